@@ -1,0 +1,1 @@
+//! Arras as a library.

@@ -1,0 +1,3 @@
+//! The `arras` program.
+
+fn main() {}

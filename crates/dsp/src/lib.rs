@@ -1,0 +1,22 @@
+//! Signal processing on plain slices: no graph, no files, and no threads but rayon's.
+//!
+//! This crate is internal to Arras. Programs use the `arras` crate.
+
+pub mod material;
+pub mod progress;
+pub mod units;
+
+// Analysis.
+
+// Playback.
+
+// Textures.
+
+/// The random stream used everywhere. It is named exactly, so that a seed keeps its meaning across releases.
+pub type Random = rand::rngs::Xoshiro256PlusPlus;
+
+/// Frames in one block of the engine's inner grid. Controls move once a block.
+pub const BLOCK: usize = 64;
+
+/// One block of one channel.
+pub type Block = [f32; BLOCK];

@@ -1,0 +1,1 @@
+//! The Arras window.

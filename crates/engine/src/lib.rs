@@ -1,0 +1,1 @@
+//! Evaluates, compiles and plays patches.

@@ -1,0 +1,1 @@
+//! The sound and scale files that Arras reads and writes.

@@ -1,0 +1,1 @@
+//! The patch: its graph, declarations, edits and file format.
