@@ -7,6 +7,7 @@ pub mod progress;
 pub mod units;
 
 // Analysis.
+pub mod sinusoids;
 
 // Playback.
 
