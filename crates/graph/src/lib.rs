@@ -1,1 +1,30 @@
-//! The patch: its graph, declarations, edits and file format.
+//! The patch: its graph, the declarations of nodes and parameters, edits with undo, and the file format.
+//!
+//! A [`Patch`] holds what the user wrote, mistakes included, so that saving never loses anything.
+//! [`resolve`] reads it against a [`Catalog`] and gives the part that can run, with a [`Problem`] for all else.
+//!
+//! This crate is internal to Arras. Programs use the `arras` crate.
+
+mod address;
+mod edit;
+mod file;
+mod history;
+mod param;
+mod patch;
+mod problem;
+mod resolve;
+mod spec;
+#[cfg(test)]
+mod tests;
+mod value;
+
+pub use address::settings_at;
+pub use edit::{Edit, EditError, Made};
+pub use file::{FORMAT, MAX_FILE_BYTES};
+pub use history::History;
+pub use param::{Param, ParamKind, Range, Scale, Unit};
+pub use patch::{End, MAX_NODES, MAX_WIRES, Node, NodeKey, Owner, Patch, Wire, WireKey};
+pub use problem::{Problem, Severity, suggest};
+pub use resolve::{Control, Link, Resolved, ResolvedNode, Route, Target, resolve, route};
+pub use spec::{Catalog, DEPTH, NodeSpec, Port, PortType};
+pub use value::{Params, Settings, Value};

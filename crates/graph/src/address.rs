@@ -1,0 +1,81 @@
+//! Finds what `node.param`, `node.wire.param` and `node.port` name.
+
+use crate::edit::Edit;
+use crate::param::Param;
+use crate::patch::{End, NodeKey, Owner, Patch};
+use crate::problem::alternatives;
+use crate::resolve::{output_at, route};
+use crate::spec::{Catalog, PortType};
+
+impl Patch {
+    /// The node that an address begins with, and the rest of the address.
+    fn split<'a>(&self, address: &'a str) -> Result<(NodeKey, Option<&'a str>), String> {
+        let (name, rest) = address.split_once('.').map_or((address, None), |(name, rest)| (name, Some(rest)));
+        let names = || self.nodes().map(|(_, node)| node.name.as_str());
+        let node = self
+            .find(name)
+            .ok_or_else(|| format!("there is no node called \"{name}\"{}", alternatives(name, names())))?;
+        Ok((node, rest))
+    }
+
+    /// The end of a wire that `node` or `node.port` names.
+    pub(crate) fn end(&self, address: &str) -> Option<End> {
+        let (name, port) = address.split_once('.').map_or((address, None), |(name, port)| (name, Some(port.into())));
+        Some(End { node: self.find(name)?, port })
+    }
+
+    /// The node that `node` or `node.port` names, and the index of that output.
+    pub fn output(&self, catalog: &Catalog, address: &str) -> Result<(NodeKey, usize), String> {
+        let (node, port) = self.split(address)?;
+        let is_sink = catalog.get(&self[node].kind).is_some_and(|spec| spec.outputs.is_empty());
+        if is_sink && port.is_none() {
+            return Ok((node, 0));
+        }
+        Ok((node, output_at(self, catalog, &End { node, port: port.map(Into::into) })?.0))
+    }
+}
+
+/// The edits that set `node.param` or `node.wire.param` to a value as typed. An empty value unsets it.
+pub fn settings_at(patch: &Patch, catalog: &Catalog, address: &str, typed: &str) -> Result<Vec<Edit>, String> {
+    let (node, path) = patch.split(address)?;
+    let path = path.ok_or_else(|| format!("\"{address}\" names no parameter: write node.param or node.wire.param"))?;
+    let about = |message| format!("{}: {message}", patch.describe(node.into()));
+    let (owners, param) = param_at(patch, catalog, node, path, true).map_err(about)?;
+    let value = if typed.is_empty() { None } else { Some(param.parse(typed).map_err(about)?) };
+    Ok(owners.into_iter().map(|owner| Edit::Set { owner, param: param.name.into(), value: value.clone() }).collect())
+}
+
+pub(crate) fn declared(params: &'static [Param], name: &str) -> Result<&'static Param, String> {
+    params.iter().find(|param| param.name == name).ok_or_else(|| {
+        format!("it has no parameter \"{name}\"{}", alternatives(name, params.iter().map(|param| param.name)))
+    })
+}
+
+/// The parameter that `param` or `wire.param` names at a node, and all that own one by that address.
+/// Control wires count only if `any_wire` is set, since a control wire cannot control another.
+pub(crate) fn param_at(
+    patch: &Patch,
+    catalog: &Catalog,
+    node: NodeKey,
+    path: &str,
+    any_wire: bool,
+) -> Result<(Vec<Owner>, &'static Param), String> {
+    let Some((wire_name, name)) = path.split_once('.') else {
+        let kind = &patch[node].kind;
+        let spec = catalog.get(kind).ok_or_else(|| format!("there is no kind of node called \"{kind}\""))?;
+        return Ok((vec![node.into()], declared(spec.params, path)?));
+    };
+    let (mut owners, mut found) = (Vec::new(), None);
+    for (key, wire) in patch.wires_into(node).filter(|(_, wire)| patch.wire_name(wire) == wire_name) {
+        if !any_wire && output_at(patch, catalog, &wire.from)?.1.ty == PortType::Control {
+            return Err(format!("\"{wire_name}\" is a control wire, which takes no control wires itself"));
+        }
+        let params = route(patch, catalog, &wire.from, &wire.to)?.params;
+        found = Some(declared(params, name).map_err(|message| format!("wire \"{wire_name}\": {message}"))?);
+        owners.push(key.into());
+    }
+    found.map(|param| (owners, param)).ok_or_else(|| {
+        let names = patch.wires_into(node).map(|(_, wire)| patch.wire_name(wire));
+        format!("no wire into \"{}\" is called \"{wire_name}\"{}", patch[node].name, alternatives(wire_name, names))
+    })
+}

@@ -1,0 +1,10 @@
+//! The patch file: RON, with one node or wire on each line, so that patches diff well.
+
+mod read;
+mod write;
+
+/// The version of the format that is written, and the newest that is read.
+pub const FORMAT: u32 = 1;
+
+/// The largest patch file. One of the most nodes and wires is about 5 MB.
+pub const MAX_FILE_BYTES: u64 = 32 << 20;

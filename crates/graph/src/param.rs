@@ -1,0 +1,310 @@
+//! A parameter is declared once. Its range checks, its slider, its help and its reference entry all come from that.
+
+use std::ops::RangeInclusive;
+
+use crate::problem::suggest;
+use crate::value::Value;
+
+/// The most entries in a list. The largest scales in the Scala archive have about 600.
+const MAX_TABLE: usize = 4096;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    None,
+    Seconds,
+    Hz,
+    Decibels,
+    PerSecond,
+    Ratio,
+    Cents,
+}
+
+impl Unit {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::None => "",
+            Self::Seconds => "s",
+            Self::Hz => "Hz",
+            Self::Decibels => "dB",
+            Self::PerSecond => "/s",
+            Self::Ratio => "×",
+            Self::Cents => "cents",
+        }
+    }
+}
+
+/// How values are spread along a slider.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scale {
+    Linear,
+    Log,
+    /// For wide ranges that begin at 0: nearly linear up to `knee`, and logarithmic past it.
+    Skewed {
+        knee: f64,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Range {
+    pub min: f64,
+    pub max: f64,
+    pub scale: Scale,
+    /// Only whole numbers are allowed.
+    pub whole: bool,
+}
+
+impl Range {
+    /// The nearest allowed value.
+    pub fn clamp(&self, value: f64) -> f64 {
+        (if self.whole { value.round() } else { value }).max(self.min).min(self.max)
+    }
+
+    /// Where a value lies along the slider, from 0 to 1.
+    pub fn travel(&self, value: f64) -> f64 {
+        let value = value.max(self.min).min(self.max);
+        match self.scale {
+            Scale::Linear => (value - self.min) / (self.max - self.min),
+            Scale::Log => (value / self.min).ln() / (self.max / self.min).ln(),
+            Scale::Skewed { knee } => ((value - self.min) / knee).ln_1p() / ((self.max - self.min) / knee).ln_1p(),
+        }
+    }
+
+    /// The value at a place along the slider.
+    pub fn value_at(&self, travel: f64) -> f64 {
+        self.clamp(match self.scale {
+            _ if travel >= 1.0 => self.max,
+            Scale::Linear => self.min + travel * (self.max - self.min),
+            Scale::Log => self.min * (self.max / self.min).powf(travel),
+            Scale::Skewed { knee } => self.min + knee * (travel * ((self.max - self.min) / knee).ln_1p()).exp_m1(),
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ParamKind {
+    /// If the parameter is optional, `default` is only where its slider starts.
+    Number {
+        range: Range,
+        default: f64,
+    },
+    Switch {
+        default: bool,
+    },
+    /// The first option is the default.
+    Choice {
+        options: &'static [&'static str],
+    },
+    /// A path, relative to the patch.
+    File {
+        extensions: &'static [&'static str],
+    },
+    /// A list of positive numbers, one of `names`, or the path of a file that holds a list. The first name is the default.
+    Table {
+        names: &'static [&'static str],
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Param {
+    pub name: &'static str,
+    /// A hash of the name, by which the audio thread finds the value without comparing text.
+    pub id: u32,
+    pub kind: ParamKind,
+    pub unit: Unit,
+    pub help: &'static str,
+    /// For an optional parameter, what leaving it unset means, in a word or two.
+    pub unset: Option<&'static str>,
+    /// It sets a size, so it takes no control wires and a change rebuilds its node.
+    pub fixed: bool,
+    /// It is among the few that users reach for first.
+    pub main: bool,
+    /// A number that may also be given as a list, or as the path of a file that holds one.
+    pub or_table: bool,
+}
+
+impl Param {
+    const fn new(name: &'static str, kind: ParamKind) -> Self {
+        // FNV-1a.
+        let (mut id, mut index) = (0x811c_9dc5_u32, 0);
+        while index < name.len() {
+            id = (id ^ name.as_bytes()[index] as u32).wrapping_mul(0x0100_0193);
+            index += 1;
+        }
+        Self { name, id, kind, unit: Unit::None, help: "", unset: None, fixed: false, main: false, or_table: false }
+    }
+
+    const fn number(name: &'static str, range: RangeInclusive<f64>, default: f64, scale: Scale) -> Self {
+        let range = Range { min: *range.start(), max: *range.end(), scale, whole: false };
+        Self::new(name, ParamKind::Number { range, default })
+    }
+
+    pub const fn linear(name: &'static str, range: RangeInclusive<f64>, default: f64) -> Self {
+        Self::number(name, range, default, Scale::Linear)
+    }
+
+    pub const fn log(name: &'static str, range: RangeInclusive<f64>, default: f64) -> Self {
+        Self::number(name, range, default, Scale::Log)
+    }
+
+    /// See [`Scale::Skewed`].
+    pub const fn skewed(name: &'static str, range: RangeInclusive<f64>, default: f64, knee: f64) -> Self {
+        Self::number(name, range, default, Scale::Skewed { knee })
+    }
+
+    pub const fn switch(name: &'static str, default: bool) -> Self {
+        Self::new(name, ParamKind::Switch { default })
+    }
+
+    pub const fn choice(name: &'static str, options: &'static [&'static str]) -> Self {
+        Self::new(name, ParamKind::Choice { options })
+    }
+
+    pub const fn file(name: &'static str, extensions: &'static [&'static str]) -> Self {
+        Self::new(name, ParamKind::File { extensions })
+    }
+
+    pub const fn table(name: &'static str, names: &'static [&'static str]) -> Self {
+        Self::new(name, ParamKind::Table { names })
+    }
+
+    pub const fn whole(mut self) -> Self {
+        if let ParamKind::Number { range, .. } = &mut self.kind {
+            range.whole = true;
+        }
+        self
+    }
+
+    pub const fn unit(self, unit: Unit) -> Self {
+        Self { unit, ..self }
+    }
+
+    pub const fn help(self, help: &'static str) -> Self {
+        Self { help, ..self }
+    }
+
+    /// Lets it be left unset, which means `meaning`: "off", "automatic", "the end".
+    pub const fn optional(self, meaning: &'static str) -> Self {
+        Self { unset: Some(meaning), ..self }
+    }
+
+    pub const fn fixed(self) -> Self {
+        Self { fixed: true, ..self }
+    }
+
+    pub const fn main(self) -> Self {
+        Self { main: true, ..self }
+    }
+
+    pub const fn or_table(self) -> Self {
+        Self { or_table: true, ..self }
+    }
+
+    pub fn range(&self) -> Option<&Range> {
+        if let ParamKind::Number { range, .. } = &self.kind { Some(range) } else { None }
+    }
+
+    pub fn default_value(&self) -> Option<Value> {
+        match self.kind {
+            _ if self.unset.is_some() => None,
+            ParamKind::Number { default, .. } => Some(default.into()),
+            ParamKind::Switch { default } => Some(default.into()),
+            ParamKind::Choice { options: names } | ParamKind::Table { names } => names.first().map(|&name| name.into()),
+            ParamKind::File { .. } => None,
+        }
+    }
+
+    /// A valid value as the audio thread sees it: a switch is 0 or 1, a choice is its index, and all else is 0.
+    /// So an optional parameter of a template or signal node leaves 0 out of its range.
+    pub fn as_number(&self, value: Option<&Value>) -> f64 {
+        match (value, self.kind) {
+            (Some(Value::Number(number)), _) => *number,
+            (Some(Value::Bool(on)), _) => f64::from(*on),
+            (Some(Value::Text(text)), ParamKind::Choice { options }) => {
+                options.iter().position(|option| option == text).unwrap_or(0) as f64
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// The path in a value, if it is one.
+    pub fn file_in<'a>(&self, value: &'a Value) -> Option<&'a str> {
+        value.text().filter(|text| match self.kind {
+            ParamKind::File { .. } => true,
+            ParamKind::Table { .. } | ParamKind::Number { .. } => self.takes_table() && looks_like_a_path(text),
+            _ => false,
+        })
+    }
+
+    fn takes_table(&self) -> bool {
+        self.or_table || matches!(self.kind, ParamKind::Table { .. })
+    }
+
+    /// What it takes, as the end of a sentence.
+    pub fn accepts(&self) -> String {
+        match self.kind {
+            ParamKind::Number { range, .. } => {
+                let noun = if range.whole { "a whole number" } else { "a number" };
+                let unit = if self.unit == Unit::Ratio { "" } else { self.unit.symbol() };
+                let numbers = format!("{noun} from {} to {} {unit}", range.min, range.max);
+                format!("{}{}", numbers.trim_end(), if self.or_table { ", a list of them, or a file" } else { "" })
+            }
+            ParamKind::Switch { .. } => "true or false".into(),
+            ParamKind::Choice { options } => format!("one of {}", options.join(", ")),
+            ParamKind::File { .. } => "the path of a file".into(),
+            ParamKind::Table { names } => format!("a list of positive numbers, a file, or one of {}", names.join(", ")),
+        }
+    }
+
+    /// Says what is wrong with a value, if anything is.
+    pub fn check(&self, value: &Value) -> Result<(), String> {
+        let allowed = |number: f64| {
+            self.range().map_or(number > 0.0 && number.is_finite(), |range| range.clamp(number) == number)
+        };
+        let names = match self.kind {
+            ParamKind::Choice { options: names } | ParamKind::Table { names } => names,
+            _ => &[],
+        };
+        let valid = match value {
+            Value::Number(number) => self.range().is_some() && allowed(*number),
+            Value::Bool(_) => matches!(self.kind, ParamKind::Switch { .. }),
+            Value::Text(text) => names.contains(&text.as_str()) || self.file_in(value).is_some(),
+            Value::List(items) if self.takes_table() && !(1..=MAX_TABLE).contains(&items.len()) => {
+                return Err(format!(
+                    "\"{}\" has {} entries, but a list holds 1 to {MAX_TABLE}",
+                    self.name,
+                    items.len()
+                ));
+            }
+            Value::List(items) => self.takes_table() && items.iter().all(|item| item.number().is_some_and(allowed)),
+            Value::Other(_) => false,
+        };
+        if valid {
+            return Ok(());
+        }
+        let hint = value.text().and_then(|text| suggest(text, names.iter().copied())).unwrap_or_default();
+        let shown: String = value.to_string().chars().take(80).collect();
+        Err(format!("\"{}\" is {shown}, but must be {}{hint}", self.name, self.accepts()))
+    }
+
+    /// Reads a value as people type it: text needs no quotes, and a number may have its unit.
+    pub fn parse(&self, typed: &str) -> Result<Value, String> {
+        let value = match self.kind {
+            ParamKind::File { .. } if !typed.starts_with('"') => typed.into(),
+            _ => {
+                let typed = typed.trim();
+                let bare = typed.strip_suffix(self.unit.symbol()).unwrap_or(typed).trim_end();
+                match (bare.parse::<f64>(), Value::from_ron(typed)) {
+                    (Ok(number), _) => number.into(),
+                    (_, Value::Other(_)) => typed.into(),
+                    (_, value) => value,
+                }
+            }
+        };
+        self.check(&value).map(|()| value)
+    }
+}
+
+/// Tells the path of a table from its name, which has neither a folder nor an extension.
+fn looks_like_a_path(text: &str) -> bool {
+    text.contains(['.', '/', '\\']) && text.parse::<f64>().is_err()
+}

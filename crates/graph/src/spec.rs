@@ -1,0 +1,130 @@
+//! What a kind of node looks like from outside: its ports and parameters.
+
+use crate::param::{Param, ParamKind};
+
+/// The one parameter of a control wire.
+pub const DEPTH: Param = Param::linear("depth", -1.0..=1.0, 0.25)
+    .main()
+    .help("How far the control moves the parameter either way, as a fraction of its slider.");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum PortType {
+    Clip,
+    Peaks,
+    Tracks,
+    Events,
+    Template,
+    Audio,
+    Control,
+}
+
+impl PortType {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Clip => "clip",
+            Self::Peaks => "peaks",
+            Self::Tracks => "tracks",
+            Self::Events => "events",
+            Self::Template => "template",
+            Self::Audio => "audio",
+            Self::Control => "control",
+        }
+    }
+
+    /// An immutable value, worked out away from the audio thread.
+    pub fn is_material(self) -> bool {
+        !matches!(self, Self::Template | Self::Audio | Self::Control)
+    }
+
+    /// Whether an input of this type takes a wire that carries `given`.
+    pub fn takes(self, given: Self) -> bool {
+        match self {
+            _ if self == given => true,
+            Self::Template => matches!(given, Self::Clip | Self::Tracks | Self::Events),
+            Self::Audio => Self::Template.takes(given),
+            _ => false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Port {
+    pub name: &'static str,
+    pub ty: PortType,
+    /// An input that takes any number of wires.
+    pub many: bool,
+    /// An input that the node can do without.
+    pub optional: bool,
+    /// The parameters of each wire into this input.
+    pub wire_params: &'static [Param],
+}
+
+impl Port {
+    pub const fn new(name: &'static str, ty: PortType) -> Self {
+        Self { name, ty, many: false, optional: false, wire_params: &[] }
+    }
+
+    pub const fn many(self) -> Self {
+        Self { many: true, ..self }
+    }
+
+    pub const fn optional(self) -> Self {
+        Self { optional: true, ..self }
+    }
+
+    pub const fn wire_params(self, wire_params: &'static [Param]) -> Self {
+        Self { wire_params, ..self }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct NodeSpec {
+    pub kind: &'static str,
+    /// The heading that it is listed under.
+    pub family: &'static str,
+    /// What it does. The first sentence stands alone as its summary.
+    pub help: &'static str,
+    pub inputs: &'static [Port],
+    pub outputs: &'static [Port],
+    pub params: &'static [Param],
+}
+
+impl NodeSpec {
+    pub fn summary(&self) -> &'static str {
+        self.help.split_inclusive(". ").next().unwrap_or_default().trim_end()
+    }
+
+    pub fn param(&self, name: &str) -> Option<&'static Param> {
+        self.params.iter().find(|param| param.name == name)
+    }
+
+    /// Whether it is worked out once, on a worker, rather than played.
+    pub fn is_material(&self) -> bool {
+        self.outputs.first().is_some_and(|port| port.ty.is_material())
+    }
+
+    /// Whether a parameter of this node, or of a wire into it, takes control wires.
+    pub fn takes_control(&self, param: &Param) -> bool {
+        !self.is_material() && !param.fixed && matches!(param.kind, ParamKind::Number { .. })
+    }
+}
+
+/// Every kind of node that is known.
+#[derive(Clone, Debug)]
+pub struct Catalog {
+    specs: Vec<&'static NodeSpec>,
+}
+
+impl Catalog {
+    pub fn new(specs: impl IntoIterator<Item = &'static NodeSpec>) -> Self {
+        Self { specs: specs.into_iter().collect() }
+    }
+
+    pub fn specs(&self) -> &[&'static NodeSpec] {
+        &self.specs
+    }
+
+    pub fn get(&self, kind: &str) -> Option<&'static NodeSpec> {
+        self.specs.iter().copied().find(|spec| spec.kind == kind)
+    }
+}
