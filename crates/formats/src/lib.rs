@@ -1,1 +1,13 @@
 //! The sound and scale files that Arras reads and writes.
+//!
+//! This crate is internal to Arras. Programs use the `arras` crate.
+
+pub mod atomic;
+pub mod scale;
+pub mod sound;
+pub mod text;
+
+mod error;
+mod input;
+
+pub use error::Error;

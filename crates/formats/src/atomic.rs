@@ -1,0 +1,221 @@
+//! Saves that either happen whole or leave the old file as it was.
+//!
+//! The bytes go to a temporary file beside the target, reach the disk, and only then take the target's name.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, BufWriter, ErrorKind, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+use crate::error::{Error, Problem};
+
+/// The longest chain of symbolic links that is followed, as in Linux.
+const MAX_LINKS: usize = 40;
+
+/// Replaces a file's contents, or makes the file.
+pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    let mut file = AtomicFile::create(path)?;
+    file.write_all(bytes).map_err(|error| Error::new(path, Problem::Writing(error)))?;
+    file.commit()
+}
+
+/// A buffered file that appears at [`commit`](Self::commit). Dropping it sooner leaves no trace.
+///
+/// Symbolic links are followed, and a file that is replaced keeps its permissions.
+/// A device or a pipe is written to, never replaced.
+#[derive(Debug)]
+pub struct AtomicFile {
+    path: PathBuf,
+    file: BufWriter<File>,
+    delivery: Delivery,
+}
+
+/// How the finished bytes reach the target.
+#[derive(Debug)]
+enum Delivery {
+    Rename {
+        temporary: TempPath,
+        target: PathBuf,
+    },
+    /// A pipe cannot seek, so the bytes wait in a nameless file.
+    Copy {
+        pipe: File,
+    },
+    /// They were written straight to a device.
+    Direct,
+}
+
+impl AtomicFile {
+    pub fn create(path: &Path) -> Result<Self, Error> {
+        let opened = match fs::metadata(path) {
+            Ok(old) if old.is_dir() => return Err(Error::new(path, Problem::Folder)),
+            Ok(old) if old.is_file() => open_beside(path, Some(old)),
+            Ok(_) => open_special(path),
+            Err(error) if error.kind() == ErrorKind::NotFound => open_beside(path, None),
+            Err(error) => Err(error),
+        };
+        let (file, delivery) = opened.map_err(|error| Error::new(path, Problem::Writing(error)))?;
+        Ok(Self { path: path.to_owned(), file: BufWriter::new(file), delivery })
+    }
+
+    /// Puts the file in its place, and returns once it is on the disk.
+    pub fn commit(self) -> Result<(), Error> {
+        deliver(self.file, self.delivery).map_err(|error| Error::new(&self.path, Problem::Writing(error)))
+    }
+}
+
+impl Write for AtomicFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+impl Seek for AtomicFile {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.file.seek(position)
+    }
+}
+
+fn open_beside(path: &Path, old: Option<Metadata>) -> io::Result<(File, Delivery)> {
+    // A rename needs no right to the file that it replaces, so a read-only file has to be respected here.
+    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+        return Err(ErrorKind::PermissionDenied.into());
+    }
+    let target = follow_links(std::path::absolute(path)?);
+    // `File::create_new` obeys the umask, where tempfile's own files are private to their owner.
+    let (file, temporary) = tempfile::Builder::new()
+        .prefix(".arras-")
+        .suffix(".part")
+        .make_in(folder_of(&target), |name| File::create_new(name))?
+        .into_parts();
+    if let Some(old) = old {
+        // The FAT file systems of memory cards refuse this, and have no permissions to keep.
+        let _ = file.set_permissions(old.permissions());
+    }
+    Ok((file, Delivery::Rename { temporary, target }))
+}
+
+fn open_special(path: &Path) -> io::Result<(File, Delivery)> {
+    let mut special = File::options().write(true).open(path)?;
+    match special.rewind() {
+        Ok(()) => Ok((special, Delivery::Direct)),
+        Err(_) => Ok((tempfile::tempfile()?, Delivery::Copy { pipe: special })),
+    }
+}
+
+fn deliver(file: BufWriter<File>, delivery: Delivery) -> io::Result<()> {
+    let mut file = file.into_inner()?;
+    match delivery {
+        Delivery::Rename { temporary, target } => {
+            file.sync_all()?;
+            drop(file);
+            temporary.persist(&target)?;
+            // This makes the new name last through a power cut, on systems that can open a folder.
+            let _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
+        }
+        Delivery::Copy { mut pipe } => {
+            file.rewind()?;
+            io::copy(&mut file, &mut pipe)?;
+        }
+        Delivery::Direct => {}
+    }
+    Ok(())
+}
+
+/// Unlike `fs::canonicalize`, this also follows a link to a file that does not exist yet.
+fn follow_links(mut path: PathBuf) -> PathBuf {
+    for _ in 0..MAX_LINKS {
+        let Ok(next) = fs::read_link(&path) else { break };
+        path = folder_of(&path).join(next);
+    }
+    path
+}
+
+fn folder_of(absolute: &Path) -> &Path {
+    absolute.parent().unwrap_or(absolute)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_old_file_stays_until_commit_and_nothing_is_left_behind() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("patch.ron");
+        write(&path, b"old").unwrap();
+        for (commit, expected) in [(false, b"old"), (true, b"new")] {
+            let mut file = AtomicFile::create(&path).unwrap();
+            file.write_all(b"new").and_then(|()| file.flush()).unwrap();
+            assert_eq!(fs::read(&path).unwrap(), b"old");
+            if commit {
+                file.commit().unwrap()
+            } else {
+                drop(file)
+            }
+            assert_eq!(fs::read(&path).unwrap(), expected);
+            assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+        }
+    }
+
+    #[test]
+    fn errors_name_the_cause() {
+        let folder = tempfile::tempdir().unwrap();
+        let message = |path: &Path| write(path, b"").unwrap_err().to_string();
+        assert!(message(folder.path()).contains("this is a folder"));
+        assert!(message(&folder.path().join("absent/a.ron")).contains("a.ron: its folder does not exist"));
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn permissions_are_ordinary_when_new_and_kept_when_old() {
+        use std::os::unix::fs::PermissionsExt;
+        let folder = tempfile::tempdir().unwrap();
+        let (path, plain) = (folder.path().join("atomic"), folder.path().join("plain"));
+        let mode = |path: &Path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
+        write(&path, b"1").unwrap();
+        fs::write(&plain, b"1").unwrap();
+        assert_eq!(mode(&path), mode(&plain));
+
+        fs::set_permissions(&path, PermissionsExt::from_mode(0o750)).unwrap();
+        write(&path, b"2").unwrap();
+        assert_eq!(mode(&path), 0o750);
+
+        fs::set_permissions(&path, PermissionsExt::from_mode(0o444)).unwrap();
+        assert!(write(&path, b"3").unwrap_err().to_string().contains("read-only"));
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn links_are_followed_even_to_a_file_that_is_not_there_yet() {
+        let folder = tempfile::tempdir().unwrap();
+        let link = folder.path().join("link");
+        std::os::unix::fs::symlink("real", &link).unwrap();
+        for contents in [b"1", b"2"] {
+            write(&link, contents).unwrap();
+            assert!(link.is_symlink());
+            assert_eq!(fs::read(folder.path().join("real")).unwrap(), contents);
+        }
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_pipe_is_fed_and_not_replaced() {
+        use std::os::unix::fs::FileTypeExt;
+        let folder = tempfile::tempdir().unwrap();
+        let pipe = folder.path().join("pipe");
+        assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+        let reader = std::thread::spawn({
+            let pipe = pipe.clone();
+            move || fs::read(pipe).unwrap()
+        });
+        write(&pipe, b"through").unwrap();
+        assert!(fs::metadata(&pipe).unwrap().file_type().is_fifo());
+        assert_eq!(reader.join().unwrap(), b"through");
+    }
+}

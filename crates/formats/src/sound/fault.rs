@@ -1,0 +1,54 @@
+//! What can be wrong with a sound file, or with what is asked of one.
+
+use super::{MAX_CHANNELS, MAX_RATE, MAX_SAMPLES, flac_encoder};
+
+const CONVERT: &str = "convert it to WAV or FLAC, for example with `ffmpeg -i FILE out.flac`";
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Fault {
+    #[error("the file is empty; copy or export it again")]
+    Empty,
+    #[error("this is not a WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF file; if it does hold sound, {CONVERT}")]
+    Unrecognised,
+    #[error("Arras cannot read {0}; {CONVERT}")]
+    Unsupported(String),
+    #[error("the file is damaged or of an unusual kind ({0}); if other programs play it, {CONVERT}")]
+    Damaged(String),
+    #[error("the file has no sound track; choose another")]
+    NoTrack,
+    #[error("a rate of {0} Hz is outside the limits of 1 to {MAX_RATE} Hz; use a rate such as 48000")]
+    Rate(u32),
+    #[error("{0} channels is outside the limits of 1 to {MAX_CHANNELS}; use files with a number in that range")]
+    Channels(usize),
+
+    #[error("there is no channel {}; the file has {channels}, so choose one up to that", index.saturating_add(1))]
+    NoSuchChannel { index: usize, channels: usize },
+    #[error("the start is {0} s; set it to 0 or later")]
+    BadStart(f64),
+    #[error("the end ({end} s) is not after the start ({start} s); set a later end")]
+    BadEnd { start: f64, end: f64 },
+    #[error("the start ({start} s) is past the end of the sound, which lasts {seconds:.3} s; set an earlier start")]
+    StartsTooLate { start: f64, seconds: f64 },
+    #[error(
+        "the sound is over the limit of {MAX_SAMPLES} samples, which here is {limit_seconds} s; \
+         choose a part of it with a start and an end, or choose one channel"
+    )]
+    TooLong { limit_seconds: u64 },
+    #[error("there is not enough memory for the sound; choose a part of it with a start and an end")]
+    OutOfMemory,
+
+    #[error("Arras writes WAV and FLAC; end the name in .wav or .flac")]
+    UnknownExtension,
+    #[error("FLAC cannot hold 32-bit float samples; use 16 or 24 bits, or write a .wav file")]
+    FlacFloat,
+    #[error("FLAC holds up to {max} channels, not {0}; write a .wav file", max = flacenc::constant::MAX_CHANNELS)]
+    FlacChannels(usize),
+    #[error("FLAC holds rates up to {max} Hz, not {0}; write a .wav file", max = flac_encoder::MAX_RATE)]
+    FlacRate(u32),
+    #[error("the FLAC encoder failed ({0}); write a .wav file")]
+    FlacEncoder(String),
+    #[error("{samples} samples do not make whole frames of {channels} channels; give each channel as many")]
+    PartFrame { samples: usize, channels: usize },
+    #[error("an earlier write failed, so the file was not saved; write it again")]
+    Incomplete,
+}

@@ -1,0 +1,291 @@
+use std::fs::{self, File};
+use std::io::Write as _;
+use std::path::{Path, PathBuf};
+
+use arras_dsp::Random;
+use arras_dsp::material::Clip;
+use arras_dsp::progress::Progress;
+use rand::{RngExt, SeedableRng};
+use tempfile::TempDir;
+
+use super::write::Format;
+use super::*;
+
+const RATE: u32 = 8000;
+const STEP_16: f32 = 1.0 / 32768.0;
+
+fn scratch(name: &str) -> (TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(name);
+    (folder, path)
+}
+
+/// Full-scale noise that 16 bits hold exactly.
+fn noise(rate: u32, channels: usize, frames: usize) -> Clip {
+    let mut random = Random::seed_from_u64(1);
+    let mut channel = || (0..frames).map(|_| f32::from(random.random::<i16>()) * STEP_16).collect();
+    Clip { rate, channels: (0..channels).map(|_| channel()).collect() }
+}
+
+fn read_part(path: &Path, selection: Selection) -> Result<Loaded, String> {
+    read(path, &selection, &Progress::default()).map_err(|error| error.to_string())
+}
+
+fn read_all(path: &Path) -> Result<Loaded, String> {
+    read_part(path, Selection::default())
+}
+
+#[track_caller]
+fn assert_refused<T>(result: Result<T, impl ToString>, expected: &str) {
+    let message = result.err().map(|error| error.to_string()).unwrap_or_default();
+    assert!(message.contains(expected), "{message:?} lacks {expected:?}");
+}
+
+#[test]
+fn every_format_gives_back_the_same_samples() {
+    let wav = [Bits::Int16, Bits::Int24, Bits::Float32].map(|bits| ("鳥.WAV", bits, &[1, 2, 3, 18, 19, 64][..]));
+    let flac = [Bits::Int16, Bits::Int24].map(|bits| ("a.flac", bits, &[1, 2, 8][..]));
+    for (name, bits, channel_counts) in wav.into_iter().chain(flac) {
+        for &channels in channel_counts {
+            for (rate, frames) in [(8000, 1), (44_100, 100), (192_000, 4097)] {
+                let (_folder, path) = scratch(name);
+                let clip = noise(rate, channels, frames);
+                let written = write(&path, &clip, Some(bits)).unwrap();
+                assert_eq!(written, Written { frames: frames as u64, peak: clip.peak(), clipped: 0 });
+                let expected = Ok(Loaded { clip, warnings: Vec::new() });
+                let found = read_all(&path);
+                assert!(found == expected, "{name} {bits:?} {channels} x {frames}: {:?}", found.map(|l| l.warnings));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_wav_of_no_frames_loads_with_a_warning_and_a_flac_is_explained() {
+    let (_folder, path) = scratch("a.wav");
+    write(&path, &noise(RATE, 2, 0), None).unwrap();
+    let loaded = read_all(&path).unwrap();
+    assert_eq!(loaded.clip, noise(RATE, 2, 0));
+    assert!(loaded.warnings.concat().contains("no samples"));
+
+    let flac = path.with_extension("flac");
+    write(&flac, &noise(RATE, 2, 0), None).unwrap();
+    assert_refused(read_all(&flac), "ends before its sound begins");
+}
+
+#[test]
+fn a_selection_is_sample_exact_whatever_the_file_is_called() {
+    for (name, channels) in [("a.wav", 2), ("a.flac", 2), ("a.wav", 20)] {
+        let (_folder, path) = scratch(name);
+        let clip = noise(RATE, channels, 12_000);
+        write(&path, &clip, None).unwrap();
+        let misnamed = path.with_extension("mp3");
+        fs::rename(&path, &misnamed).unwrap();
+        for (end, end_frame) in [(1.25, 10_000), (99.0, 12_000)] {
+            let loaded = read_part(&misnamed, Selection { start: 0.5126, end: Some(end), channel: Some(1) }).unwrap();
+            assert_eq!(loaded.clip.channels, [&clip.channels[1][4101..end_frame]]);
+            assert_eq!(loaded.warnings, [""; 0]);
+        }
+    }
+}
+
+#[test]
+fn a_bad_selection_is_explained() {
+    let (_folder, path) = scratch("a.wav");
+    write(&path, &noise(RATE, 2, 8000), None).unwrap();
+    for (start, end, channel, expected) in [
+        (-1.0, None, None, "set it to 0 or later"),
+        (f64::NAN, None, None, "set it to 0 or later"),
+        (0.5, Some(0.5), None, "is not after the start"),
+        (1.0, None, None, "which lasts 1.000 s"),
+        (1e300, None, None, "which lasts 1.000 s"),
+        (0.0, None, Some(2), "no channel 3; the file has 2"),
+    ] {
+        assert_refused(read_part(&path, Selection { start, end, channel }), expected);
+    }
+}
+
+#[test]
+fn a_file_cut_short_gives_what_it_has() {
+    for (name, channels) in [("a.wav", 2), ("a.flac", 2), ("a.wav", 20)] {
+        let (_folder, path) = scratch(name);
+        let clip = noise(RATE, channels, 20_000);
+        write(&path, &clip, Some(Bits::Int16)).unwrap();
+        let bytes = fs::read(&path).unwrap();
+        fs::write(&path, &bytes[..bytes.len() / 2]).unwrap();
+        let loaded = read_all(&path).unwrap();
+        let frames = loaded.clip.frames();
+        // FLAC loses the block that was cut.
+        let least = if name == "a.flac" { 8192 } else { 9980 };
+        assert!((least..=10_000).contains(&frames), "{name}: {frames}");
+        assert_eq!(loaded.clip.channels[1], clip.channels[1][..frames]);
+        assert!(loaded.warnings[0].contains(name) && loaded.warnings[0].contains("cut short"));
+    }
+}
+
+#[test]
+fn floats_are_written_untouched_and_read_finite() {
+    let (_folder, path) = scratch("a.wav");
+    let written = write(&path, &Clip::mono(RATE, vec![3.5, f32::NAN, 1e-30, f32::INFINITY]), None).unwrap();
+    assert_eq!(written.clipped, 0);
+    let loaded = read_all(&path).unwrap();
+    assert_eq!(loaded.clip.channels, [[3.5, 0.0, 1e-30, 0.0]]);
+    assert!(loaded.warnings[0].ends_with("now silent: 2"));
+}
+
+#[test]
+fn integers_clip_without_wrapping() {
+    let (_folder, path) = scratch("a.wav");
+    let written = write(&path, &Clip::mono(RATE, vec![1.0, 1.5, -2.0, -1.0, f32::NAN]), Some(Bits::Int16)).unwrap();
+    assert_eq!(written, Written { frames: 5, peak: 2.0, clipped: 2 });
+    assert_eq!(read_all(&path).unwrap().clip.channels, [[1.0 - STEP_16, 1.0 - STEP_16, -1.0, -1.0, 0.0]]);
+}
+
+#[test]
+fn dither_keeps_a_level_below_one_step_with_a_quarter_step_of_power() {
+    for level in [0.1, 0.5] {
+        let (_folder, path) = scratch("a.wav");
+        write(&path, &Clip::mono(RATE, vec![level * STEP_16; 40_000]), Some(Bits::Int16)).unwrap();
+        let errors: Vec<f32> = read_all(&path).unwrap().clip.channels[0].iter().map(|x| x / STEP_16 - level).collect();
+        let mean = errors.iter().sum::<f32>() / 40_000.0;
+        let power = errors.iter().map(|error| error * error).sum::<f32>() / 40_000.0;
+        assert!(mean.abs() < 0.01 && (power - 0.25).abs() < 0.01, "mean {mean}, power {power}");
+    }
+}
+
+#[test]
+fn the_file_does_not_depend_on_the_size_of_the_writes() {
+    let samples: Vec<f32> = (0..10_000).map(|index| (index as f32 * 0.01).sin() * 0.7).collect();
+    for name in ["a.wav", "a.flac"] {
+        let [small, large] = [2, 10_000].map(|size| {
+            let (_folder, path) = scratch(name);
+            let mut writer = Writer::create(&path, RATE, 2, Some(Bits::Int16)).unwrap();
+            samples.chunks(size).for_each(|chunk| writer.write(chunk).unwrap());
+            writer.finish().unwrap();
+            fs::read(&path).unwrap()
+        });
+        assert!(small == large, "{name}");
+    }
+}
+
+#[test]
+fn loud_noise_in_flac_is_no_larger_than_its_samples() {
+    let (_folder, path) = scratch("a.flac");
+    for gain in [0.999, 0.3, 0.03] {
+        let samples: Vec<f32> = noise(RATE, 1, 8192).channels[0].iter().map(|sample| sample * gain).collect();
+        write(&path, &Clip::mono(RATE, samples.clone()), None).unwrap();
+        assert!(fs::metadata(&path).unwrap().len() < 3 * 8192 + 100);
+        let found = &read_all(&path).unwrap().clip.channels[0];
+        assert!(found.len() == 8192 && found.iter().zip(&samples).all(|(a, b)| (a - b).abs() < 2.0 * STEP_16 / 256.0));
+    }
+}
+
+#[test]
+fn an_abandoned_or_failed_writer_harms_nothing() {
+    let (folder, path) = scratch("a.wav");
+    fs::write(&path, "old").unwrap();
+    Writer::create(&path, RATE, 2, None).unwrap().write(&[0.5; 20_000]).unwrap();
+    let mut writer = Writer::create(&path, RATE, 2, None).unwrap();
+    assert_refused(writer.write(&[0.5; 3]), "whole frames");
+    assert_refused(writer.finish(), "not saved");
+    assert_eq!(fs::read(&path).unwrap(), b"old");
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}
+
+#[test]
+fn what_a_format_cannot_hold_is_refused_before_any_file_is_made() {
+    for (name, rate, channels, bits, expected) in [
+        ("a.mp3", RATE, 2, None, "end the name in .wav or .flac"),
+        ("a.flac", RATE, 2, Some(Bits::Float32), "cannot hold 32-bit float"),
+        ("a.flac", RATE, 9, None, "up to 8 channels"),
+        ("a.flac", 768_000, 2, None, "rates up to 655350"),
+        ("a.wav", RATE, 65, None, "65 channels"),
+        ("a.wav", RATE, 0, None, "0 channels"),
+        ("a.wav", 0, 2, None, "0 Hz"),
+    ] {
+        let (folder, path) = scratch(name);
+        assert_refused(Writer::create(&path, rate, channels, bits), expected);
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
+    }
+}
+
+#[test]
+fn past_four_gigabytes_a_wav_is_rf64() {
+    let format = Format { rate: RATE, channels: 2, bits: Bits::Float32 };
+    let (small, large) = (wav_encoder::header(format, (1 << 29) - 100), wav_encoder::header(format, 1 << 29));
+    assert_eq!((&small[..4], &large[..4], small.len()), (&b"RIFF"[..], &b"RF64"[..], large.len()));
+    assert_eq!(large[28..36], (1u64 << 32).to_le_bytes());
+
+    let (_folder, path) = scratch("a.wav");
+    fs::write(&path, [&large[..], &0.25f32.to_le_bytes(), &0.5f32.to_le_bytes()].concat()).unwrap();
+    assert_eq!(read_all(&path).unwrap().clip.channels, [[0.25], [0.5]]);
+}
+
+/// Unix file systems keep the unwritten gigabytes as a hole.
+#[cfg(unix)]
+#[test]
+fn the_size_limit_applies_to_the_selection_and_to_what_is_really_there() {
+    let (_folder, path) = scratch("a.wav");
+    let mut file = File::create(&path).unwrap();
+    let header = wav_encoder::header(Format { rate: RATE, channels: 1, bits: Bits::Int16 }, MAX_SAMPLES + 1);
+    file.write_all(&[&header[..], &[0; 200]].concat()).unwrap();
+    assert_eq!(read_all(&path).unwrap().clip.frames(), 100);
+
+    file.set_len(header.len() as u64 + 2 * (MAX_SAMPLES + 1)).unwrap();
+    assert_refused(read_all(&path), "over the limit of 536870912 samples, which here is 67108 s");
+    assert_eq!(read_part(&path, Selection { end: Some(1.0), ..Selection::default() }).unwrap().clip.frames(), 8000);
+}
+
+#[test]
+fn what_is_not_a_sound_is_named_for_what_it_is() {
+    let (folder, path) = scratch("a.wav");
+    assert_refused(read_all(&path), "a.wav: there is no such file");
+    assert_refused(read_all(folder.path()), "this is a folder");
+    for (contents, expected) in [("", "is empty"), ("a shopping list", "not a WAV"), ("RIFX....WAVE", "RIFX")] {
+        fs::write(&path, contents).unwrap();
+        assert_refused(read_all(&path), expected);
+    }
+    if cfg!(unix) {
+        let pipe = folder.path().join("pipe.wav");
+        assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+        assert_refused(read_all(&pipe), "device, pipe or socket");
+    }
+}
+
+#[test]
+fn a_damaged_header_gives_an_error_or_a_sound_clip() {
+    for (name, channels) in [("a.wav", 3), ("a.flac", 2), ("a.wav", 20)] {
+        let (_folder, path) = scratch(name);
+        write(&path, &noise(RATE, channels, 100), None).unwrap();
+        let good = fs::read(&path).unwrap();
+        for (index, value) in (0..120).flat_map(|index| [(index, 0), (index, 0xFF)]) {
+            let mut bytes = good.clone();
+            bytes[index] = value;
+            fs::write(&path, bytes).unwrap();
+            match read_all(&path) {
+                Ok(Loaded { clip, .. }) => {
+                    assert!(clip.rate > 0 && clip.channels.iter().flatten().all(|sample| sample.is_finite()));
+                    assert!(clip.channels.iter().all(|samples| samples.len() == clip.frames()));
+                }
+                Err(message) => assert!(message.contains(name)),
+            }
+        }
+    }
+}
+
+#[test]
+fn a_decoder_that_panics_gives_an_error() {
+    assert_refused(read::contain_panic(|| panic!("index out of bounds")), "the file is damaged");
+}
+
+#[test]
+fn reading_reports_progress_and_can_be_cancelled() {
+    let (_folder, path) = scratch("a.wav");
+    write(&path, &noise(RATE, 1, 20_000), None).unwrap();
+    let (finished, cancelled) = (Progress::default(), Progress::default());
+    read(&path, &Selection::default(), &finished).unwrap();
+    assert_eq!(finished.fraction(), 1.0);
+    cancelled.cancel();
+    assert!(read(&path, &Selection::default(), &cancelled).unwrap_err().is_cancelled());
+    assert!(cancelled.fraction() < 0.5);
+}
