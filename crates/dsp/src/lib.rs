@@ -10,6 +10,12 @@ pub mod units;
 pub mod sinusoids;
 
 // Playback.
+pub mod bank;
+pub mod limiter;
+pub mod mix;
+pub mod resample;
+pub mod reverb;
+pub mod voice;
 
 // Textures.
 

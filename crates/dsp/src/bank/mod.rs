@@ -1,0 +1,17 @@
+//! The oscillator bank, which turns tracks into sound.
+//!
+//! Untransformed, a track follows its stored phases by the cubic of McAulay and Quatieri (1986). Transposed or
+//! stretched, it follows the integral of its frequency, as in SPEAR (Klingbeil 2009, 3.3.3 and 3.3.4). Here the two
+//! are one formula: the cubic is that integral plus a smooth step, the *slip*, which makes up what the integral misses
+//! of the next stored phase. A transformation drops the slip that the channels share, and keeps their differences.
+
+mod lanes;
+mod offline;
+mod oscillator;
+mod sweep;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use lanes::Lanes;
+pub use offline::{synthesize, synthesize_track_into};
+pub(crate) use sweep::{Cursor, Sweep, Tuning};

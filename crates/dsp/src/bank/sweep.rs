@@ -1,0 +1,204 @@
+//! One block's passage along the lanes: each segment that it meets becomes an oscillator for each channel.
+
+use bytemuck::{Pod, Zeroable};
+use pulp::{Arch, Simd, WithSimd};
+
+use super::lanes::{Lanes, Point, wrap};
+use super::oscillator::Oscillator;
+use crate::{BLOCK, Block};
+
+/// Cycles a frame at the Nyquist frequency.
+const NYQUIST: f32 = 0.5;
+
+/// A voice's place in one lane.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Cursor {
+    point: u32,
+    /// The cycles by which a transformation has moved the track from its stored phase at that point.
+    lead: f32,
+}
+
+/// How the tracks' time and frequencies map to the output's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Tuning {
+    /// The tracks' time that passes in one output frame.
+    pub seconds_per_frame: f64,
+    /// Cycles played for each cycle stored: pitch times stretch. Exactly 1 follows the stored phases.
+    pub cycle_ratio: f64,
+}
+
+impl Tuning {
+    /// What turns Hz into cycles a frame.
+    #[inline(always)]
+    fn per_hz(self) -> f32 {
+        (self.seconds_per_frame * self.cycle_ratio) as f32
+    }
+
+    #[inline(always)]
+    fn dropped_slip(self, point: &Point) -> f32 {
+        if self.cycle_ratio == 1.0 { 0.0 } else { point.slip }
+    }
+
+    /// The cycles gained on the stored phase between `point` and `time`.
+    #[inline(always)]
+    fn gain(self, point: &Point, next: &Point, time: f64) -> f64 {
+        let (along, cycles) = integrate(point, next, time);
+        (self.cycle_ratio - 1.0) * cycles - f64::from(self.dropped_slip(point) * smooth_step(along))
+    }
+}
+
+/// How far along its segment a time is, from 0 to 1, and the integral of frequency up to it.
+#[inline(always)]
+fn integrate(point: &Point, next: &Point, time: f64) -> (f32, f64) {
+    let seconds = time - point.time;
+    let along = seconds * point.per_second;
+    (along as f32, seconds * (f64::from(point.hz) + (f64::from(next.hz) - f64::from(point.hz)) * along / 2.0))
+}
+
+#[inline(always)]
+fn smooth_step(x: f32) -> f32 {
+    x * x * (3.0 - 2.0 * x)
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sweep {
+    /// The tracks' time at frame `from`.
+    pub time: f64,
+    /// The frames of the block to fill are `from..to`.
+    pub from: usize,
+    pub to: usize,
+    pub tuning: Tuning,
+    /// That of the block before.
+    pub previous: Tuning,
+    /// Tracks fade between this many cycles a frame and the Nyquist frequency.
+    pub fade_from: f32,
+}
+
+impl Lanes {
+    /// The cursor of a voice that starts at `time`, with the stored phase.
+    pub fn seek(&self, lane: usize, time: f64, tuning: Tuning) -> Cursor {
+        let lane = self.lanes[lane].clone();
+        let later = self.points[lane.start + 1..lane.end - 1].partition_point(|point| point.time <= time);
+        let index = lane.start + later;
+        let (point, next) = (&self.points[index], &self.points[index + 1]);
+        let lead = if point.per_second > 0.0 { wrap(-tuning.gain(point, next, time)) } else { 0.0 };
+        Cursor { point: index as u32, lead: lead as f32 }
+    }
+
+    /// Adds the lanes of some cursors to `out`, a block for each channel, and moves the cursors on.
+    pub fn add(&self, arch: Arch, sweep: &Sweep, cursors: &mut [Cursor], out: &mut [Block]) {
+        arch.dispatch(Add { lanes: self, sweep, cursors, out });
+    }
+}
+
+struct Add<'a> {
+    lanes: &'a Lanes,
+    sweep: &'a Sweep,
+    cursors: &'a mut [Cursor],
+    out: &'a mut [Block],
+}
+
+impl WithSimd for Add<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { lanes, sweep, cursors, out } = self;
+        let sweep = *sweep;
+        for cursor in cursors {
+            sweep.add_lane(simd, lanes, cursor, out);
+        }
+    }
+}
+
+impl Sweep {
+    #[inline(always)]
+    fn time_at(&self, frame: usize) -> f64 {
+        self.time + f64::from(frame as i32 - self.from as i32) * self.tuning.seconds_per_frame
+    }
+
+    #[inline(always)]
+    fn add_lane<S: Simd>(&self, simd: S, lanes: &Lanes, cursor: &mut Cursor, out: &mut [Block]) {
+        let end_time = self.time_at(self.to);
+        let mut from = self.from;
+        let mut retuned = self.tuning.cycle_ratio != self.previous.cycle_ratio;
+        while let Some([point, next, ..]) = lanes.points.get(cursor.point as usize..) {
+            let sounding = point.per_second > 0.0;
+            if std::mem::take(&mut retuned) && sounding {
+                let jump = self.previous.gain(point, next, self.time) - self.tuning.gain(point, next, self.time);
+                cursor.lead = wrap(f64::from(cursor.lead) + jump) as f32;
+            }
+            if next.time >= end_time {
+                if sounding && from < self.to {
+                    self.add_segment(simd, lanes, *cursor, from, self.to, out);
+                }
+                return;
+            }
+            let frames = ((next.time - self.time) / self.tuning.seconds_per_frame).ceil() as usize;
+            let to = (self.from + frames.min(BLOCK)).min(self.to).max(from);
+            if sounding && from < to {
+                self.add_segment(simd, lanes, *cursor, from, to, out);
+            }
+            let lead = if sounding { f64::from(cursor.lead) + self.tuning.gain(point, next, next.time) } else { 0.0 };
+            *cursor = Cursor { point: cursor.point + 1, lead: wrap(lead) as f32 };
+            from = to;
+        }
+    }
+
+    #[inline(always)]
+    fn add_segment<S: Simd>(&self, simd: S, lanes: &Lanes, cursor: Cursor, from: usize, to: usize, out: &mut [Block]) {
+        let index = cursor.point as usize;
+        let (point, next) = (&lanes.points[index], &lanes.points[index + 1]);
+        let (along, cycles) = integrate(point, next, self.time_at(from));
+        // A segment that is shorter than a frame has only one frame, so its slopes need only be finite.
+        let pace = (self.tuning.seconds_per_frame * point.per_second) as f32;
+        let pace = if pace < 1.0 { pace } else { 1.0 };
+        let (rise, per_hz) = (next.hz - point.hz, self.tuning.per_hz());
+        let (hz, hz_per_frame) = (point.hz + rise * along, rise * pace);
+        let Some(fade) = self.fade(hz, hz_per_frame, from, to) else { return };
+
+        let phase = wrap(self.tuning.cycle_ratio * cycles) as f32 + cursor.lead;
+        let (waves, next_waves) = lanes.waves[index * lanes.channels..].split_at(lanes.channels);
+        for ((wave, next), out) in waves.iter().zip(next_waves).zip(out) {
+            let slip = wave.slip - self.tuning.dropped_slip(point);
+            let cycles = [
+                phase + wave.phase + slip * smooth_step(along),
+                hz * per_hz + slip * pace * (6.0 * along * (1.0 - along)),
+                hz_per_frame * (per_hz / 2.0) + slip * pace * pace * (3.0 - 6.0 * along),
+                slip * pace * pace * (-2.0 * pace),
+            ];
+            let swell = next.amplitude - wave.amplitude;
+            let mut amplitude = [wave.amplitude + swell * along, swell * pace];
+            if let Fade::Between(first, last) = fade {
+                let frames = (to - from) as f32;
+                let (first, last) = (amplitude[0] * first, (amplitude[0] + amplitude[1] * frames) * last);
+                amplitude = [first, (last - first) / frames];
+            }
+            Oscillator { from, to, cycles, amplitude }.add_to(simd, out);
+        }
+    }
+
+    /// What keeps a track from aliasing over `from..to`, or `None` if it must be silent throughout.
+    /// A change of pitch is spread over the block, so that even a leap past the Nyquist frequency is a fade.
+    #[inline(always)]
+    fn fade(&self, hz: f32, hz_per_frame: f32, from: usize, to: usize) -> Option<Fade> {
+        let (before, now) = (self.previous.per_hz(), self.tuning.per_hz());
+        if (hz.abs() + hz_per_frame.abs() * BLOCK as f32) * before.max(now) < self.fade_from {
+            return Some(Fade::Clear);
+        }
+        let [first, last] = [from, to].map(|frame| {
+            let hz = (hz + hz_per_frame * (frame - from) as f32).abs();
+            let gain = |per_hz: f32| ((NYQUIST - hz * per_hz) / (NYQUIST - self.fade_from)).clamp(0.0, 1.0);
+            gain(before) + (gain(now) - gain(before)) * frame as f32 / BLOCK as f32
+        });
+        (first > 0.0 || last > 0.0).then_some(Fade::Between(first, last))
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Fade {
+    Clear,
+    /// The gains at the two ends.
+    Between(f32, f32),
+}

@@ -1,0 +1,117 @@
+//! The state that voices borrow, made beforehand so that the audio thread never allocates.
+
+use pulp::Arch;
+
+use super::MAX_CHANNELS;
+use super::spectrum::Spectra;
+use super::vocoder::page_samples;
+use crate::resample::Sinc;
+use crate::{BLOCK, Block};
+
+/// The lanes of a tracks voice that one page holds.
+pub(super) const LANES_PER_PAGE: usize = 32;
+/// On average a voice may have 128 tracks sounding at once, or a vocoder of two channels.
+const CURSOR_PAGES_PER_VOICE: usize = 4;
+const VOCODER_PAGES_PER_VOICE: usize = 2;
+/// However few the voices, there is room for 131,072 tracks at once, and for the widest clip to change vocoders.
+const MIN_CURSOR_PAGES: usize = 4096;
+const MIN_VOCODER_PAGES: usize = 2 * MAX_CHANNELS;
+
+/// All the pooled state and scratch space that voices need.
+pub struct VoiceMemory {
+    pub(super) rate: f64,
+    pub(super) arch: Arch,
+    /// Cursors, kept as plain numbers because only those are allocated as untouched pages.
+    pub(super) cursors: Pool<u64>,
+    /// A page for each channel of each vocoder.
+    pub(super) samples: Pool<f32>,
+    pub(super) spectra: Spectra,
+    /// Where a voice that is changing its method plays the old one.
+    pub(super) outgoing: Vec<Block>,
+    pub(super) sinc: &'static Sinc,
+}
+
+impl VoiceMemory {
+    /// The pools are zeroed pages, which take no real memory until they are first used.
+    pub fn new(rate: u32, voices: usize) -> Self {
+        let spectra = Spectra::new(rate);
+        let vocoder_pages = (voices * VOCODER_PAGES_PER_VOICE).max(MIN_VOCODER_PAGES);
+        Self {
+            rate: f64::from(rate),
+            arch: Arch::new(),
+            cursors: Pool::new((voices * CURSOR_PAGES_PER_VOICE).max(MIN_CURSOR_PAGES), LANES_PER_PAGE),
+            samples: Pool::new(vocoder_pages, page_samples(spectra.max_size())),
+            spectra,
+            outgoing: vec![[0.0; BLOCK]; MAX_CHANNELS],
+            sinc: Sinc::shared(),
+        }
+    }
+
+    pub fn sinc(&self) -> &Sinc {
+        self.sinc
+    }
+}
+
+/// Pages of one size, lent out in chains. The last returned is the first lent, so that few are ever touched.
+pub(super) struct Pool<T> {
+    items: Vec<T>,
+    page_len: usize,
+    /// The page that follows each in its chain. The free pages are one chain too.
+    next: Vec<u32>,
+    free: Chain,
+}
+
+/// Pages borrowed from a [`Pool`].
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Chain {
+    first: u32,
+    pages: u32,
+}
+
+impl Chain {
+    /// A number that no other chain has.
+    pub fn id(self) -> usize {
+        self.first as usize
+    }
+}
+
+impl<T: Copy + Default> Pool<T> {
+    fn new(pages: usize, page_len: usize) -> Self {
+        let next = (1..=pages as u32).collect();
+        Self {
+            items: vec![T::default(); pages * page_len],
+            page_len,
+            next,
+            free: Chain { first: 0, pages: pages as u32 },
+        }
+    }
+
+    /// The pages hold whatever their last borrower left.
+    pub fn take(&mut self, pages: usize) -> Option<Chain> {
+        let chain = Chain { first: self.free.first, pages: u32::try_from(pages).ok()? };
+        let left = self.free.pages.checked_sub(chain.pages)?;
+        self.free = Chain { first: self.follow(chain.first, chain.pages), pages: left };
+        Some(chain)
+    }
+
+    pub fn give_back(&mut self, chain: Chain) {
+        if chain.pages > 0 {
+            let last = self.follow(chain.first, chain.pages - 1);
+            self.next[last as usize] = self.free.first;
+            self.free = Chain { first: chain.first, pages: self.free.pages + chain.pages };
+        }
+    }
+
+    /// Visits each page of a chain, with its place in the chain.
+    pub fn for_each(&mut self, chain: Chain, mut visit: impl FnMut(usize, &mut [T])) {
+        let mut page = chain.first as usize;
+        for index in 0..chain.pages as usize {
+            visit(index, &mut self.items[page * self.page_len..][..self.page_len]);
+            page = self.next[page] as usize;
+        }
+    }
+
+    fn follow(&self, page: u32, links: u32) -> u32 {
+        (0..links).fold(page, |page, _| self.next[page as usize])
+    }
+}

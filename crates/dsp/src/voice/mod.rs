@@ -1,0 +1,187 @@
+//! Playing one piece, at any pitch and stretch, on the audio thread.
+//!
+//! A [`Sound`] is prepared once on a worker. Each playing of it is a [`Voice`], which is small, and borrows whatever
+//! else it needs from the one [`VoiceMemory`]. `docs/playback.md` describes the methods.
+
+mod attacks;
+mod clip;
+mod memory;
+mod sound;
+mod spectrum;
+#[cfg(test)]
+mod tests;
+mod time_map;
+mod tracks;
+mod vocoder;
+
+use crate::material::Clip;
+use crate::{BLOCK, Block};
+use clip::ClipVoice;
+pub use memory::VoiceMemory;
+pub use sound::Sound;
+use sound::Source;
+use tracks::TracksVoice;
+
+/// The most channels that a sound has. Any more are left out.
+pub const MAX_CHANNELS: usize = 64;
+
+/// How far pitch times stretch may be from 1 and still mean tape: some roundings of an `f32`, or 0.002 cent.
+const TAPE_TOLERANCE: f64 = 1e-6;
+/// A length this little over a whole number of frames is taken to be that number.
+const FRAME_TOLERANCE: f64 = 1e-3;
+
+/// How a voice plays. It may change at every block.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pace {
+    /// The factor on every frequency, from 0.01 to 100.
+    pub pitch: f64,
+    /// The factor on every duration, from 0.01 to 100. At 1 over `pitch`, a clip plays as tape.
+    pub stretch: f64,
+}
+
+impl Pace {
+    const MIN: f64 = 0.01;
+    const MAX: f64 = 100.0;
+
+    /// Within range, and exact where it is only a rounding away from tape or from no change.
+    fn tidied(self) -> Self {
+        let tidy = |ratio: f64| {
+            if (ratio - 1.0).abs() > TAPE_TOLERANCE { ratio.clamp(Self::MIN, Self::MAX) } else { 1.0 }
+        };
+        let pace = Self { pitch: tidy(self.pitch), stretch: tidy(self.stretch) };
+        if pace.is_tape() { Self { stretch: 1.0 / pace.pitch, ..pace } } else { pace }
+    }
+
+    fn is_tape(self) -> bool {
+        (self.pitch * self.stretch - 1.0).abs() <= TAPE_TOLERANCE
+    }
+
+    /// Cycles played for each cycle of the source.
+    fn cycle_ratio(self) -> f64 {
+        if self.is_tape() { 1.0 } else { self.pitch * self.stretch }
+    }
+}
+
+/// What became of a voice in one block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rendered {
+    Playing,
+    /// The sound is over, and the block is silent from index `frames` on.
+    Ended {
+        frames: usize,
+    },
+    /// The voice could not begin, and the block is silent. It may be tried again once others have been released.
+    NoMemory,
+}
+
+/// One playing of a [`Sound`]. From its first block until it is released, it must be given the same sound and memory.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Voice {
+    /// In the sound's own time: seconds while the voice is idle, and frames while it plays.
+    position: f64,
+    state: State,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+enum State {
+    #[default]
+    Idle,
+    Clip(ClipVoice),
+    Tracks(TracksVoice),
+}
+
+/// The part of a block that a voice fills, and where in its sound that begins.
+#[derive(Clone, Copy, Debug)]
+struct Passage {
+    /// Frames of the sound's own time.
+    position: f64,
+    pace: Pace,
+    from: usize,
+    to: usize,
+}
+
+impl Voice {
+    /// A voice that will begin this far into its sound, to the nearest frame.
+    pub fn at(seconds: f64) -> Self {
+        Self { position: seconds.max(0.0), state: State::Idle }
+    }
+
+    /// How far it has got, in seconds of the sound's own time.
+    pub fn position(&self, sound: &Sound) -> f64 {
+        match self.state {
+            State::Idle => self.position,
+            _ => self.position / sound.rate,
+        }
+    }
+
+    /// Overwrites `out`, a block for each of the sound's channels, with silence up to `offset` and the sound from there.
+    pub fn render(
+        &mut self,
+        sound: &Sound,
+        memory: &mut VoiceMemory,
+        pace: Pace,
+        offset: usize,
+        out: &mut [Block],
+    ) -> Rendered {
+        out.fill([0.0; BLOCK]);
+        let idle = matches!(self.state, State::Idle);
+        let position = if idle { (self.position * sound.rate).round() } else { self.position };
+        let (pace, from) = (pace.tidied(), offset.min(BLOCK));
+        let left = frames_left(sound.frames - position, pace);
+        if left == 0 {
+            return Rendered::Ended { frames: from };
+        }
+        let passage = Passage { position, pace, from, to: from + left.min(BLOCK - from) };
+        if idle {
+            let state = match &sound.source {
+                Source::Clip(source) => ClipVoice::start(source, memory, passage).map(State::Clip),
+                Source::Tracks(source) => TracksVoice::start(source, memory, passage).map(State::Tracks),
+            };
+            let Some(state) = state else { return Rendered::NoMemory };
+            self.state = state;
+        }
+        match (&mut self.state, &sound.source) {
+            (State::Clip(voice), Source::Clip(source)) => voice.render(source, memory, passage, out),
+            (State::Tracks(voice), Source::Tracks(source)) => voice.render(source, memory, passage, out),
+            _ => return Rendered::Ended { frames: from },
+        }
+        if left <= BLOCK - from {
+            self.position = sound.frames;
+            return Rendered::Ended { frames: passage.to };
+        }
+        self.position = position + (BLOCK - from) as f64 / pace.stretch;
+        Rendered::Playing
+    }
+
+    /// Gives back what the voice has borrowed. Every voice that has played must be released, even once it has ended.
+    /// It keeps its position, and a second release does nothing.
+    pub fn release(&mut self, memory: &mut VoiceMemory) {
+        match std::mem::take(&mut self.state) {
+            State::Idle => return,
+            State::Clip(voice) => voice.release(memory),
+            State::Tracks(voice) => voice.release(memory),
+        }
+        self.position /= memory.rate;
+    }
+}
+
+/// The output frames that so many frames of a sound last.
+fn frames_left(frames: f64, pace: Pace) -> usize {
+    (frames * pace.stretch - FRAME_TOLERANCE).ceil() as usize
+}
+
+/// The clip made `ratio` times as long (from 0.01 to 100), at the same pitch, just as a voice would play it.
+pub fn stretch(clip: &Clip, ratio: f64) -> Clip {
+    let sound = Sound::for_stretching(clip);
+    let mut memory = VoiceMemory::new(clip.rate, 1);
+    let pace = Pace { pitch: 1.0, stretch: ratio }.tidied();
+    let mut out = Clip::silence(clip.rate, sound.channels(), frames_left(sound.frames, pace));
+    let (mut voice, mut blocks) = (Voice::default(), vec![[0.0; BLOCK]; sound.channels()]);
+    for frame in (0..out.frames()).step_by(BLOCK) {
+        voice.render(&sound, &mut memory, pace, 0, &mut blocks);
+        for (channel, block) in out.channels.iter_mut().zip(&blocks) {
+            channel[frame..].iter_mut().zip(block).for_each(|(out, sample)| *out = *sample);
+        }
+    }
+    out
+}

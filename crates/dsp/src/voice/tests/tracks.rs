@@ -1,0 +1,50 @@
+use super::*;
+use crate::bank::synthesize;
+
+/// 500 Hz in stereo, a quarter cycle apart, with stored phases that run 5 Hz fast.
+fn slipping() -> Tracks {
+    let times: Vec<f64> = (0..=100).map(|index| f64::from(index) / 200.0).collect();
+    let phases =
+        times.iter().flat_map(|time| [0.0, 0.25].map(|lag| (TAU * (505.0 * time - lag).fract()) as f32)).collect();
+    let track = Track { times, frequencies: vec![500.0; 101], amplitudes: vec![1.0; 202], phases };
+    Tracks { channels: 2, start: 0.0, end: 0.5, tracks: vec![track] }
+}
+
+#[test]
+fn untransformed_tracks_follow_their_stored_phases() {
+    let out = play(&prepare_tracks(slipping()), 1.0, 1.0);
+    let offline = synthesize(&slipping(), RATE, SECOND / 2, &Progress::default()).unwrap();
+    assert!(out.concat().iter().zip(offline.channels.concat()).all(|(a, b)| (a - b).abs() < 1e-5));
+    assert!((hz(&out[0]) - 505.0).abs() < 0.1);
+    assert!((hz(&play(&prepare_tracks(slipping()), 2.0, 0.5)[0]) - 1010.0).abs() < 0.2);
+}
+
+#[test]
+fn transformed_tracks_follow_their_frequencies_and_keep_the_channels_apart() {
+    for (pitch, stretch) in [(1.5, 1.0), (1.0, 20.0), (10.0, 0.02)] {
+        let out = play(&prepare_tracks(slipping()), pitch, stretch);
+        for (frame, (left, right)) in out[0].iter().zip(&out[1]).enumerate() {
+            let (sin, cos) = (TAU * 500.0 * pitch * frame as f64 / f64::from(RATE)).sin_cos();
+            assert!((left - cos as f32).hypot(right - sin as f32) < 1e-3, "at {pitch}, {stretch}: frame {frame}");
+        }
+    }
+}
+
+#[test]
+fn a_change_of_pace_keeps_the_phase() {
+    let out =
+        play_from(Voice::default(), &prepare_tracks(slipping()), 0, |block| pace(1.0, [1.0, 3.0, 0.4][block % 3]));
+    assert!(greatest_bend(&out[0][..out[0].len() - 2]) < 0.006);
+}
+
+#[test]
+fn every_one_of_many_tracks_sounds() {
+    let track = |index: u16| Track {
+        times: vec![0.0, 1.0],
+        frequencies: vec![100.0 * f32::from(index + 1); 2],
+        amplitudes: vec![0.1; 2],
+        phases: vec![],
+    };
+    let sound = prepare_tracks(Tracks { channels: 1, start: 0.0, end: 1.0, tracks: (0..100).map(track).collect() });
+    assert!(level_db(&play(&sound, 1.5, 1.0)[0]).abs() < 0.01);
+}

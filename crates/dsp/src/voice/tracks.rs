@@ -1,0 +1,51 @@
+//! A voice that plays tracks through the oscillator bank.
+
+use super::memory::{Chain, LANES_PER_PAGE};
+use super::sound::TracksSource;
+use super::{Pace, Passage, VoiceMemory};
+use crate::Block;
+use crate::bank::{Cursor, Sweep, Tuning};
+
+/// Cycles a frame above which tracks fade: 21 kHz at a rate of 44.1 kHz, and so beyond hearing.
+const FADE_FROM: f32 = 0.48;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TracksVoice {
+    cursors: Chain,
+    tuning: Tuning,
+}
+
+impl TracksVoice {
+    pub fn start(source: &TracksSource, memory: &mut VoiceMemory, passage: Passage) -> Option<Self> {
+        let (lanes, time) = (&source.lanes, source.start + passage.position / memory.rate);
+        let tuning = tuning(passage.pace, memory.rate);
+        let cursors = memory.cursors.take(lanes.count().div_ceil(LANES_PER_PAGE))?;
+        memory.cursors.for_each(cursors, |page, cursors| {
+            for (cursor, lane) in
+                bytemuck::cast_slice_mut::<_, Cursor>(cursors).iter_mut().zip(page * LANES_PER_PAGE..lanes.count())
+            {
+                *cursor = lanes.seek(lane, time, tuning);
+            }
+        });
+        Some(Self { cursors, tuning })
+    }
+
+    pub fn render(&mut self, source: &TracksSource, memory: &mut VoiceMemory, passage: Passage, out: &mut [Block]) {
+        let Passage { position, pace, from, to } = passage;
+        let (time, tuning) = (source.start + position / memory.rate, tuning(pace, memory.rate));
+        let previous = std::mem::replace(&mut self.tuning, tuning);
+        let sweep = Sweep { time, from, to, tuning, previous, fade_from: FADE_FROM };
+        memory.cursors.for_each(self.cursors, |page, cursors| {
+            let lanes = source.lanes.count().saturating_sub(page * LANES_PER_PAGE).min(LANES_PER_PAGE);
+            source.lanes.add(memory.arch, &sweep, bytemuck::cast_slice_mut(&mut cursors[..lanes]), out);
+        });
+    }
+
+    pub fn release(self, memory: &mut VoiceMemory) {
+        memory.cursors.give_back(self.cursors);
+    }
+}
+
+fn tuning(pace: Pace, rate: f64) -> Tuning {
+    Tuning { seconds_per_frame: 1.0 / (rate * pace.stretch), cycle_ratio: pace.cycle_ratio() }
+}
