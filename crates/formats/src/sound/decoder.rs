@@ -10,6 +10,7 @@ use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
 
+use super::mended::Mended;
 use super::source::{Layout, Source, cut_short_warning};
 use super::{Fault, check_layout};
 use crate::error::Problem;
@@ -22,6 +23,7 @@ pub(super) struct Decoder {
     layout: Layout,
     /// The length that the header states, where that is not a guess.
     promised_frames: Option<u64>,
+    was_cut_short: bool,
     /// The opening frames, decoded early because only they tell the true rate and channels of some files.
     opening: Option<Vec<f32>>,
     frames: u64,
@@ -52,6 +54,8 @@ enum Ending {
 
 impl Decoder {
     pub fn open(file: File, file_bytes: u64) -> Result<Self, Problem> {
+        let file = Mended::new(file, file_bytes).map_err(Problem::Reading)?;
+        let was_cut_short = file.was_cut_short();
         let stream = MediaSourceStream::new(Box::new(file), Default::default());
         let format = symphonia::default::get_probe()
             .probe(&Hint::new(), stream, Default::default(), Default::default())
@@ -66,9 +70,12 @@ impl Decoder {
         if let (Some(rate), Some(channels)) = (params.sample_rate, &params.channels) {
             check_layout(rate, channels.count())?;
         }
-        let codec = registry.make_audio_decoder(params, &AudioDecoderOptions::default()).map_err(explain)?;
+        let container = format.format_info().short_name;
+        let is_guess = BARE_STREAMS.contains(&container) && track.delay.is_none();
+        // Trimming to a length that is only a guess would throw sound away.
+        let codec =
+            registry.make_audio_decoder(params, &AudioDecoderOptions::default().gapless(!is_guess)).map_err(explain)?;
         let is_pcm = codec.codec_info().short_name.starts_with("pcm");
-        let is_guess = BARE_STREAMS.contains(&format.format_info().short_name) && track.delay.is_none();
 
         let mut packets = Packets { format, codec, track_id: track.id };
         let mut opening = Vec::new();
@@ -95,7 +102,9 @@ impl Decoder {
         Ok(Self {
             packets,
             layout: Layout { rate, channels, frames: track.num_frames.map(|frames| frames.min(room)) },
-            promised_frames: track.num_frames.filter(|_| !is_guess),
+            // ffmpeg rounds the length of a CAF file up to whole packets.
+            promised_frames: track.num_frames.filter(|_| !is_guess && container != "caf"),
+            was_cut_short,
             packet_samples: opening.len(),
             opening: Some(opening),
             frames: 0,
@@ -136,7 +145,8 @@ impl Source for Decoder {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let is_short = self.promised_frames.map(|promised| self.frames < promised);
+        let is_short =
+            self.was_cut_short.then_some(true).or(self.promised_frames.map(|promised| self.frames < promised));
         let ending = match (self.ending, is_short) {
             (Some(Ending::NewStream), _) => {
                 Some("the file joins several recordings, and only the first is used; split it to use the others".into())
@@ -184,6 +194,7 @@ fn explain(error: SymphoniaError) -> Problem {
             Fault::Damaged("it ends before its sound begins".into()).into()
         }
         SymphoniaError::Unsupported(what) if what.contains("no suitable format reader") => Fault::Unrecognised.into(),
+        SymphoniaError::Unsupported(what) if what.contains("missing") => Fault::Damaged(what.into()).into(),
         SymphoniaError::Unsupported(what) => Fault::Unsupported(format!("this kind of file ({what})")).into(),
         SymphoniaError::DecodeError(what) => Fault::Damaged(what.into()).into(),
         other => Fault::Damaged(other.to_string()).into(),

@@ -4,6 +4,7 @@ mod decoder;
 mod dither;
 mod fault;
 mod flac_encoder;
+mod mended;
 mod read;
 mod source;
 mod wav_encoder;
@@ -30,6 +31,9 @@ pub const MAX_RATE: u32 = 1_536_000;
 /// The most samples in one selection, over all its channels: 2 GiB, or 93 minutes of stereo at 48 kHz.
 /// The file itself may be of any length.
 pub const MAX_SAMPLES: u64 = 1 << 29;
+
+/// How far a header is searched. Real files have fewer than twenty chunks before their sound.
+const MAX_CHUNKS: usize = 1000;
 
 fn check_layout(rate: u32, channels: usize) -> Result<(), Fault> {
     if !(1..=MAX_RATE).contains(&rate) {

@@ -78,7 +78,6 @@ fn open(path: &Path) -> Result<Box<dyn Source>, Problem> {
     if let Some(header) = file.rewind().and_then(|()| Header::find(&mut file)).map_err(Problem::Reading)? {
         return Ok(Box::new(WideWav::open(file, file_bytes, &header)?));
     }
-    file.rewind().map_err(Problem::Reading)?;
     Ok(Box::new(Decoder::open(file, file_bytes)?))
 }
 

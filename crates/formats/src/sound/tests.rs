@@ -124,6 +124,37 @@ fn a_file_cut_short_gives_what_it_has() {
 }
 
 #[test]
+fn aiff_and_caf_load_whole_and_cut_short() {
+    let sound = [0x40, 0].repeat(100);
+    let rate_as_80_bits = b"\x40\x0B\xFA\0\0\0\0\0\0\0";
+    let aiff_start = b"FORM\0\0\0\xF6AIFFCOMM\0\0\0\x12\0\x01\0\0\0\x64\0\x10";
+    let aiff = [&aiff_start[..], rate_as_80_bits, b"SSND\0\0\0\xD0", &[0; 8], &sound].concat();
+    // Flags, bytes and frames in a packet, channels, bits.
+    let layout = [0, 2, 1, 1, 16].map(u32::to_be_bytes);
+    let description = [&32u64.to_be_bytes()[..], &8000f64.to_be_bytes(), b"lpcm", layout.as_flattened()].concat();
+    let caf = [&b"caff\0\x01\0\0desc"[..], &description, b"data", &204u64.to_be_bytes(), &[0; 4], &sound].concat();
+    for bytes in [aiff, caf] {
+        for (lost_bytes, frames, warnings) in [(0, 100, 0), (79, 60, 1)] {
+            let (_folder, path) = scratch("a");
+            fs::write(&path, &bytes[..bytes.len() - lost_bytes]).unwrap();
+            let loaded = read_all(&path).unwrap();
+            assert_eq!((loaded.clip, loaded.warnings.len()), (Clip::mono(RATE, vec![0.5; frames]), warnings));
+        }
+    }
+}
+
+#[test]
+fn an_untagged_mp3_of_varying_bit_rate_keeps_its_end() {
+    // Silent mono frames of 1,152 samples at 48 kHz. A guess from the opening bit rate would be far too short.
+    let frame =
+        |rate_code: u8, bytes: usize| [&[0xFF, 0xFB, rate_code << 4 | 4, 0xC0][..], &vec![0; bytes - 4]].concat();
+    let (_folder, path) = scratch("a.mp3");
+    fs::write(&path, [frame(14, 960).repeat(30), frame(1, 96).repeat(70)].concat()).unwrap();
+    let loaded = read_all(&path).unwrap();
+    assert_eq!((loaded.clip.frames(), loaded.warnings.len()), (100 * 1152, 0));
+}
+
+#[test]
 fn floats_are_written_untouched_and_read_finite() {
     let (_folder, path) = scratch("a.wav");
     let written = write(&path, &Clip::mono(RATE, vec![3.5, f32::NAN, 1e-30, f32::INFINITY]), None).unwrap();

@@ -6,13 +6,11 @@ use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom, Take};
 
 use super::source::{Layout, Source, cut_short_warning};
 use super::wav_encoder::{FORMAT_EXTENSIBLE, FORMAT_FLOAT, FORMAT_INTEGER};
-use super::{Fault, check_layout};
+use super::{Fault, MAX_CHUNKS, check_layout};
 use crate::error::Problem;
 
 /// The speaker positions that a WAVE_FORMAT_EXTENSIBLE mask can name.
 const SPEAKER_POSITIONS: usize = 18;
-/// Real files have fewer than twenty chunks before their sound.
-const MAX_CHUNKS: usize = 1000;
 /// The size of the longest `fmt ` chunk, which also covers the sizes in `ds64`.
 const FIELD_BYTES: usize = 40;
 const FRAMES_PER_READ: usize = 4096;
