@@ -1,0 +1,60 @@
+//! Synthesises the demonstration sounds from physical models. Every run gives the same files.
+//!
+//! ```sh
+//! cargo run --no-default-features --example make_sounds [FOLDER]
+//! ```
+//!
+//! The folder is `patches/sounds` unless one is given. Its README lists the times that patches rely on.
+
+#[path = "make_sounds"]
+mod sounds {
+    pub mod bell;
+    pub mod birds;
+    pub mod drips;
+    pub mod knocks;
+    pub mod rain;
+    pub mod scene;
+    pub mod surf;
+
+    mod signal;
+    mod space;
+    mod syrinx;
+}
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use arras_dsp::Random;
+use arras_dsp::material::Clip;
+use arras_formats::sound::{self, Bits};
+use rand::SeedableRng;
+use sounds::{bell, birds, drips, knocks, rain, scene, surf};
+
+type Recipe = fn(&mut Random) -> Clip;
+
+const SOUNDS: [(&str, Recipe); 7] = [
+    ("birdsong.flac", birds::recording),
+    ("bell.flac", bell::recording),
+    ("knocks.flac", knocks::recording),
+    ("drips.flac", drips::recording),
+    ("surf.flac", surf::recording),
+    ("rain.flac", rain::recording),
+    ("scene.flac", scene::recording),
+];
+
+/// Each sound starts from this afresh, so that changing one leaves the others alone.
+const SEED: u64 = 1;
+
+fn main() -> ExitCode {
+    let default_folder = || Path::new(env!("CARGO_MANIFEST_DIR")).join("patches/sounds");
+    let folder = std::env::args_os().nth(1).map_or_else(default_folder, PathBuf::from);
+    for (name, recipe) in SOUNDS {
+        let (path, clip) = (folder.join(name), recipe(&mut Random::seed_from_u64(SEED)));
+        if let Err(error) = sound::write(&path, &clip, Some(Bits::Int16)) {
+            eprintln!("{error}");
+            return ExitCode::FAILURE;
+        }
+        println!("{} ({:.1} s)", path.display(), clip.seconds());
+    }
+    ExitCode::SUCCESS
+}
