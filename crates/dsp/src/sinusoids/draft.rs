@@ -1,0 +1,136 @@
+//! A track while it is being fitted: its breakpoints, and what is known about each.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use super::carrier::{Carrier, Residue, wrap};
+use super::chain::Link;
+use super::peaks::Peaks;
+use crate::material::Track;
+
+/// Why a breakpoint is there.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    Peak,
+    /// It lies in a gap between peaks.
+    Bridge,
+    /// It is the silent first or last breakpoint.
+    Silence,
+}
+
+#[derive(Clone, Copy)]
+pub struct Evidence {
+    pub origin: Origin,
+    /// The place in the chain of the peak that it belongs with.
+    pub link: usize,
+    /// That peak's noise.
+    pub noise: f32,
+    /// That peak's hop, in seconds.
+    pub hop: f32,
+}
+
+/// Part or all of a track.
+pub struct Draft {
+    pub track: Track,
+    pub channels: usize,
+    /// One for each breakpoint.
+    pub evidence: Vec<Evidence>,
+}
+
+impl Draft {
+    /// Breakpoints at the peaks of `chain[part]`, and once a hop in the gaps between them.
+    pub fn new(peaks: &Peaks, chain: &[Link], part: Range<usize>) -> Self {
+        let channels = peaks.clip.channels.len();
+        // Each end gains up to two breakpoints.
+        let room = part.len() + 4;
+        let track = Track {
+            times: Vec::with_capacity(room),
+            frequencies: Vec::with_capacity(room),
+            amplitudes: Vec::with_capacity(room * channels),
+            phases: Vec::with_capacity(room * channels),
+        };
+        let mut draft = Self { track, channels, evidence: Vec::with_capacity(room) };
+        for place in part.clone() {
+            let (link, peak) = (chain[place], chain[place].peak(peaks));
+            let hop = peaks.hop_seconds(peak.rung) as f32;
+            let values = &peaks.frames[link.tick as usize].channels[link.index as usize * channels..][..channels];
+            let evidence = Evidence { origin: Origin::Peak, link: place, noise: peak.noise, hop };
+            draft.insert(draft.len(), peaks.time(link.tick as usize), peak.hz, values, evidence);
+            if place > part.start {
+                draft.bridge(link.hops_to(chain[place - 1], peaks));
+            }
+        }
+        draft
+    }
+
+    pub fn len(&self) -> usize {
+        self.evidence.len()
+    }
+
+    /// `values` holds an amplitude and a phase for each channel.
+    pub fn insert(&mut self, index: usize, time: f64, hz: f32, values: &[(f32, f32)], evidence: Evidence) {
+        self.track.times.insert(index, time);
+        self.track.frequencies.insert(index, hz);
+        for (place, (amplitude, phase)) in (index * self.channels..).zip(values) {
+            self.track.amplitudes.insert(place, *amplitude);
+            self.track.phases.insert(place, *phase);
+        }
+        self.evidence.insert(index, evidence);
+    }
+
+    /// Divides the last segment into equal parts, without changing its sound.
+    fn bridge(&mut self, parts: u32) {
+        for left in (2..=parts).rev() {
+            let index = self.len() - 2;
+            let (times, share) = (&self.track.times, 1.0 / left as f32);
+            let time = times[index] + (times[index + 1] - times[index]) / f64::from(left);
+            let values: Vec<_> = (0..self.channels)
+                .map(|channel| {
+                    let [from, to] = self.amplitudes(index, channel);
+                    (from + (to - from) * share, radians(self.carrier(index, channel).part(time, 0.0).turns[0]))
+                })
+                .collect();
+            let strongest = (0..self.channels).max_by(|a, b| values[*a].0.total_cmp(&values[*b].0)).unwrap_or(0);
+            let hz = self.carrier(index, strongest).part(time, 0.0).turns[1] as f32;
+            self.insert(index + 1, time, hz, &values, Evidence { origin: Origin::Bridge, ..self.evidence[index] });
+        }
+    }
+
+    pub fn carrier(&self, segment: usize, channel: usize) -> Carrier {
+        Carrier::between(&self.track, segment, channel, self.channels)
+    }
+
+    /// The amplitudes at the two ends of a segment.
+    pub fn amplitudes(&self, segment: usize, channel: usize) -> [f32; 2] {
+        [segment, segment + 1].map(|index| self.track.amplitudes[index * self.channels + channel])
+    }
+
+    /// The squared amplitudes of a breakpoint, summed over the channels.
+    pub fn power(&self, index: usize) -> f32 {
+        self.track.amplitudes[index * self.channels..][..self.channels].iter().map(|a| a * a).sum()
+    }
+
+    pub fn subtract_from(&self, residues: &mut [Residue]) {
+        for (channel, residue) in residues.iter_mut().enumerate() {
+            for segment in 0..self.len() - 1 {
+                residue.add(&self.carrier(segment, channel), self.amplitudes(segment, channel).map(|a| -a));
+            }
+        }
+    }
+
+    /// The breakpoints that belong with some of the chain's peaks.
+    pub fn keep(&self, links: Range<usize>) -> Track {
+        let [from, to] = [links.start, links.end].map(|link| self.evidence.partition_point(|each| each.link < link));
+        Track {
+            times: self.track.times[from..to].to_vec(),
+            frequencies: self.track.frequencies[from..to].to_vec(),
+            amplitudes: self.track.amplitudes[from * self.channels..to * self.channels].to_vec(),
+            phases: self.track.phases[from * self.channels..to * self.channels].to_vec(),
+        }
+    }
+}
+
+/// A phase within ±π.
+pub fn radians(turns: f64) -> f32 {
+    (wrap(turns) * TAU) as f32
+}

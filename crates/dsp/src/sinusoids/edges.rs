@@ -1,0 +1,163 @@
+//! Gives a track its beginning and its end.
+//!
+//! A window smears an onset over its whole length. So the sinusoid of the outermost peak is carried outwards, and the
+//! sudden or gradual edge that best matches the sound along it is chosen, to about a millisecond.
+
+use std::f64::consts::TAU;
+use std::iter;
+
+use realfft::num_complex::Complex32;
+
+use super::carrier::{Carrier, Residue};
+use super::draft::{Draft, Evidence, Origin, radians};
+use super::peaks::{Peak, Peaks};
+
+/// How finely edges are placed, and how long a sudden one takes: too short to hear as a fade.
+const SLICE_SECONDS: f64 = 0.001;
+/// The bounds on slices in a hop. They keep the search fine for short windows and quick for long ones.
+const SLICES: (f64, f64) = (4.0, 64.0);
+/// How many hops beyond its outermost peak a track may reach.
+pub const REACH_HOPS: f64 = 1.5;
+/// The energy of one hop over that of the noise, below which a search would only find the noise's edges.
+const LEAST_PROMINENCE: f32 = 10.0;
+/// How much of the track, on the inner side of the peak, anchors the amplitude.
+const ANCHOR_HOPS: f64 = 0.5;
+/// A fade this long needs no further evidence.
+const GENTLE_HOPS: f64 = 0.5;
+/// A quicker one must have this long a stretch outside it, with no more than this share of the peak's power.
+const QUIET_HOPS: f64 = 0.25;
+const QUIET_POWER: f64 = 0.05;
+/// The energy, in multiples of the noise, that a fade must explain beyond one twice as long.
+const HALVING_TOLL: f64 = 0.5;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    Beginning,
+    End,
+}
+
+/// The sinusoid of a track's outermost peak.
+struct Edge {
+    index: usize,
+    time: f64,
+    hz: f64,
+    glide: f64,
+    /// -1 at the beginning and 1 at the end.
+    outwards: f64,
+}
+
+impl Edge {
+    /// The carrier from `distance` seconds beyond the peak.
+    fn carrier(&self, draft: &Draft, channel: usize, distance: f64, seconds: f64) -> Carrier {
+        let phase = f64::from(draft.track.phases[self.index * draft.channels + channel]) / TAU;
+        let at_peak = Carrier { start: self.time, seconds, turns: [phase, self.hz, 0.5 * self.glide, 0.0] };
+        at_peak.part(self.time + self.outwards * distance, seconds)
+    }
+}
+
+/// Ends one side of a draft in silence. `residues` still hold its sound; without them, it fades over one hop.
+pub fn close(draft: &mut Draft, side: Side, peak: &Peak, peaks: &Peaks, residues: Option<&mut [Residue]>) {
+    let (index, outwards) = if side == Side::Beginning { (0, -1.0) } else { (draft.len() - 1, 1.0) };
+    let (time, evidence) = (draft.track.times[index], draft.evidence[index]);
+    let room = if side == Side::Beginning { time - peaks.start } else { peaks.end - time };
+    let hop = peaks.hop_seconds(peak.rung);
+    // The glide is held to what keeps the frequency between 0 and half the rate.
+    let hz = f64::from(peak.hz);
+    let steepest = 0.5 * hz.min(0.5 * f64::from(peaks.clip.rate) - hz).max(0.0) / (REACH_HOPS * hop);
+    let edge =
+        Edge { index, time, hz, glide: f64::from(peak.glide_hz_per_second).clamp(-steepest, steepest), outwards };
+
+    let (held, silent) = match residues {
+        Some(residues) if draft.power(index) * evidence.hop > LEAST_PROMINENCE * evidence.noise => {
+            search(draft, &edge, hop, room, residues)
+        }
+        _ => (0.0, hop.min(room)),
+    };
+    let breakpoints = [(held, Origin::Peak), (silent, Origin::Silence)].map(|(distance, origin)| {
+        let values: Vec<_> = (0..draft.channels)
+            .map(|channel| {
+                let amplitude = draft.track.amplitudes[index * draft.channels + channel];
+                let phase = radians(edge.carrier(draft, channel, distance, 0.0).turns[0]);
+                (if origin == Origin::Silence { 0.0 } else { amplitude }, phase)
+            })
+            .collect();
+        (outwards * distance, values, Evidence { origin, ..evidence })
+    });
+    for (offset, values, evidence) in breakpoints.into_iter().filter(|(offset, ..)| *offset != 0.0) {
+        let place = if side == Side::Beginning { 0 } else { draft.len() };
+        let time = (time + offset).clamp(peaks.start, peaks.end);
+        draft.insert(place, time, (hz + edge.glide * offset) as f32, &values, evidence);
+    }
+}
+
+/// How many seconds beyond the peak the amplitude is held, and after how many it is silent.
+fn search(draft: &Draft, edge: &Edge, hop: f64, room: f64, residues: &mut [Residue]) -> (f64, f64) {
+    let reach = room.min(REACH_HOPS * hop);
+    let slices = (reach / hop * (hop / SLICE_SECONDS).clamp(SLICES.0, SLICES.1)).ceil() as usize;
+    let slice = reach / slices as f64;
+    let profiles: Vec<_> = residues
+        .iter_mut()
+        .enumerate()
+        .map(|(c, residue)| Profile::new(residue, draft, edge, c, hop, slice, slices))
+        .collect();
+    let power =
+        |sum: &dyn Fn(&Profile) -> Complex32| f64::from(profiles.iter().map(|p| sum(p).norm_sqr()).sum::<f32>());
+
+    // A quick fade is heard as a click, so there must be one in the sound: quiet outside it, or no more sound.
+    let is_cut = |end: usize| {
+        let beyond = (end + (QUIET_HOPS * hop / slice).ceil() as usize).min(slices);
+        let outside = power(&|profile| profile.held[beyond] - profile.held[end]);
+        let inside = f64::from(draft.power(edge.index)) * ((beyond - end) as f64 * slice).powi(2);
+        outside < QUIET_POWER * inside || (end == slices && reach == room)
+    };
+    // Each halving of the fade must explain more than noise would.
+    let toll = f64::from(draft.evidence[edge.index].noise) * HALVING_TOLL;
+    let mut best = (f64::MIN, (0.0, hop.min(room)));
+    for end in 1..=slices {
+        let is_cut = is_cut(end);
+        let fades = iter::successors(Some(1), |&fade| (fade < end).then(|| (2 * fade).min(end)));
+        for fade in fades.filter(|&fade| is_cut || fade as f64 * slice >= GENTLE_HOPS * hop) {
+            let matched = power(&|profile| (profile.ramps[end] - profile.ramps[end - fade]) / fade as f32);
+            let seconds = ANCHOR_HOPS * hop + (end as f64 - fade as f64 * 2.0 / 3.0) * slice;
+            let score = matched / seconds + toll * f64::from(fade.ilog2());
+            if score > best.0 {
+                best = (score, ((end - fade) as f64 * slice, end as f64 * slice));
+            }
+        }
+    }
+    best.1
+}
+
+/// One channel's sound along an edge's carrier, as running sums outwards, slice by slice.
+struct Profile {
+    /// The integral of the complex amplitude up to the start of each slice.
+    held: Vec<Complex32>,
+    /// The sum of the integrals under fades of one slice. A longer fade is the mean of those within it.
+    ramps: Vec<Complex32>,
+}
+
+impl Profile {
+    fn new(
+        residue: &mut Residue,
+        draft: &Draft,
+        edge: &Edge,
+        channel: usize,
+        hop: f64,
+        slice: f64,
+        slices: usize,
+    ) -> Self {
+        let mut measure = |near: f64, seconds: f64| {
+            let distance = if edge.outwards < 0.0 { near + seconds } else { near };
+            let [falling, rising] = residue.measure_and_add(&edge.carrier(draft, channel, distance, seconds), [0.0; 2]);
+            if edge.outwards < 0.0 { [rising, falling] } else { [falling, rising] }
+        };
+        let (mut held, mut ramps) = (vec![Complex32::ZERO; slices + 1], vec![Complex32::ZERO; slices + 1]);
+        held[0] = measure(-ANCHOR_HOPS * hop, ANCHOR_HOPS * hop).iter().sum();
+        for passed in 0..slices {
+            let [inner, outer] = measure(passed as f64 * slice, slice);
+            ramps[passed + 1] = ramps[passed] + held[passed] + inner;
+            held[passed + 1] = held[passed] + inner + outer;
+        }
+        Self { held, ramps }
+    }
+}

@@ -1,0 +1,242 @@
+//! Joins peaks into chains, after section 3.2 of Klingbeil's SPEAR thesis (2009).
+//!
+//! It departs from SPEAR in three ways. The closest pairs of track and peak are joined first, whatever the order of the
+//! tracks. Only frequency is predicted: a peak's level is compared with the last. And two tracks that are about to
+//! cross hold their courses, ignoring the confused peaks that they make together, until they have passed.
+
+use super::chain::{Link, judge};
+use super::peaks::{Peak, Peaks};
+use super::predict::Predictor;
+use super::settings::{Method, TrackSettings};
+use crate::progress::{Cancelled, Progress};
+
+/// SPEAR's greatest jump, as a fraction of the resolution. Tracks closer than this also disturb each other's peaks.
+const USUAL_JUMP: f32 = 0.75;
+/// The change of level that costs as much as the greatest jump.
+const LEVEL_COST_DB: f32 = 30.0;
+/// What it costs to have missed a frame, so that a track in progress is served before a dormant one.
+const GAP_COST: f32 = 0.25;
+/// A track must have had peaks for this many times as long as all its gaps, or it could wander on through noise.
+const GAP_PRICE: usize = 2;
+/// A greater rise across a gap is a new note, which needs an onset of its own.
+const NEW_NOTE_DB: f32 = 9.0;
+/// A greater fall across a gap is the noise that follows a note.
+const NOTE_OVER_DB: f32 = 18.0;
+/// How much of a loud peak is forgotten with each peak that follows it.
+const FORGETTING_DB: f32 = 3.0;
+/// Peaks after which a track is established. Noise seldom lasts longer than the one window that these span.
+const ESTABLISHED: usize = 5;
+/// Tracks that differ by more than this do not disturb the stronger one's peak when they cross.
+const RIVAL_DB: f32 = 12.0;
+/// The longest crossing, in hops.
+const CROSSING_HOPS: usize = 32;
+/// How much two tracks' glides may have changed lately, over the difference between them, for their courses to hold.
+const STRAIGHTNESS: f32 = 0.2;
+
+/// A track that may yet go on.
+struct Open {
+    links: Vec<Link>,
+    last: Peak,
+    last_tick: usize,
+    /// The ticks for which it has had peaks, less the price of its gaps.
+    credit: usize,
+    /// The level of its last peak, or of those just before if they were much louder.
+    recent_db: f32,
+    crossing: Option<Crossing>,
+    predictor: Predictor,
+}
+
+/// The course that a track holds while it crosses another.
+#[derive(Clone, Copy)]
+struct Crossing {
+    hz_per_tick: f32,
+    /// How long it lasts, from the track's last peak.
+    ticks: usize,
+}
+
+impl Open {
+    fn new(link: Link, peak: Peak) -> Self {
+        Self {
+            links: vec![link],
+            last: peak,
+            last_tick: link.tick as usize,
+            credit: 0,
+            recent_db: peak.level_db,
+            crossing: None,
+            predictor: Predictor::default(),
+        }
+    }
+
+    fn extend(&mut self, link: Link, peak: Peak, method: Method) {
+        let ticks = link.tick as usize - self.last_tick;
+        if peak.rung != self.last.rung {
+            self.predictor = Predictor::default();
+        } else if method == Method::Prediction {
+            self.predictor.learn(peak.hz - self.last.hz, ticks >> peak.rung);
+        }
+        let seen = ticks.min(self.due(peak.rung));
+        self.credit = (self.credit + seen).saturating_sub(GAP_PRICE * (ticks - seen));
+        self.recent_db = peak.level_db.max(self.recent_db - FORGETTING_DB);
+        self.links.push(link);
+        (self.last, self.last_tick, self.crossing) = (peak, link.tick as usize, None);
+    }
+
+    /// The most ticks from its last peak to its next, on `rung`, that do not make a gap.
+    fn due(&self, rung: u8) -> usize {
+        (1 << rung.max(self.last.rung)) + self.crossing.map_or(0, |crossing| crossing.ticks)
+    }
+
+    fn is_crossing(&self, tick: usize) -> bool {
+        self.crossing.is_some_and(|crossing| tick <= self.last_tick + crossing.ticks)
+    }
+
+    /// Its recent glide in Hz a tick, and by how much that differs from the one before.
+    fn course(&self, peaks: &Peaks) -> Option<(f32, f32)> {
+        let links = &self.links[self.links.len().checked_sub(2 * ESTABLISHED + 1)?..];
+        let [earlier, later] = [0, ESTABLISHED].map(|first| {
+            let (from, to) = (links[first], links[first + ESTABLISHED]);
+            (to.peak(peaks).hz - from.peak(peaks).hz) / (to.tick - from.tick) as f32
+        });
+        Some((0.5 * (earlier + later), (later - earlier).abs()))
+    }
+}
+
+/// A peak that a track could take.
+struct Bid {
+    cost: f32,
+    track: usize,
+    peak: usize,
+}
+
+/// The chains that are long and strong enough to be tracks, in order of their beginnings.
+pub fn link(peaks: &Peaks, settings: &TrackSettings, progress: &Progress) -> Result<Vec<Vec<Link>>, Cancelled> {
+    let gap_ticks = (settings.max_gap / peaks.tick_seconds).round() as usize;
+    let usual_jump_hz = |rung: usize| f64::from(USUAL_JUMP) / peaks.hop_seconds(rung as u8);
+    let jumps_hz = (0..peaks.rungs).map(|rung| settings.max_jump_hz.unwrap_or(usual_jump_hz(rung)) as f32).collect();
+    let linker = Linker { peaks, method: settings.method, gap_ticks, jumps_hz };
+    let finish = |track: Open| judge(&track.links, peaks, settings).map(<[Link]>::to_vec);
+
+    let (mut open, mut chains, mut bids) = (Vec::new(), Vec::new(), Vec::new());
+    for (tick, frame) in peaks.frames.iter().enumerate().filter(|(_, frame)| !frame.peaks.is_empty()) {
+        progress.report(tick, peaks.frames.len())?;
+        for index in (0..open.len()).rev() {
+            if linker.has_ended(&open[index], tick) {
+                chains.extend(finish(open.swap_remove(index)));
+            }
+        }
+        bids.clear();
+        for (index, track) in open.iter_mut().enumerate() {
+            linker.bid(track, index, tick, &mut bids);
+        }
+        bids.sort_unstable_by_key(|bid| u64::from(bid.cost.to_bits()) << 32 | bid.track as u64);
+        for (index, winner) in linker.award(&mut open, tick, &bids).into_iter().enumerate() {
+            let (link, peak) = (Link { tick: tick as u32, index: index as u32 }, frame.peaks[index]);
+            match winner {
+                Some(track) if open[track].is_crossing(tick) => {}
+                Some(track) => open[track].extend(link, peak, settings.method),
+                None => open.push(Open::new(link, peak)),
+            }
+        }
+    }
+    chains.extend(open.into_iter().filter_map(finish));
+    chains.sort_unstable_by_key(|chain| (chain[0].tick, chain[0].index));
+    Ok(chains)
+}
+
+struct Linker<'a> {
+    peaks: &'a Peaks,
+    method: Method,
+    gap_ticks: usize,
+    /// The greatest jump on each rung.
+    jumps_hz: Vec<f32>,
+}
+
+impl Linker<'_> {
+    /// The most ticks from a track's last peak to its next, on `rung`.
+    fn reach(&self, track: &Open, rung: u8) -> usize {
+        track.due(rung) + self.gap_ticks.min(track.credit / GAP_PRICE)
+    }
+
+    fn has_ended(&self, track: &Open, tick: usize) -> bool {
+        // An established track waits for the frames of longer windows, in case the choice of window changes.
+        let rung = if track.links.len() >= ESTABLISHED { self.peaks.rungs as u8 - 1 } else { track.last.rung };
+        tick - track.last_tick > self.reach(track, rung)
+    }
+
+    fn expected_hz(&self, track: &mut Open, ticks: usize) -> f32 {
+        let last = track.last;
+        let hops = ticks.div_ceil(1 << last.rung);
+        let change_hz = if self.method == Method::Nearest {
+            0.0
+        } else if let Some(crossing) = track.crossing {
+            crossing.hz_per_tick * ticks as f32
+        } else if let Some(change_hz) = track.predictor.forecast(hops) {
+            change_hz * ticks as f32 / (hops << last.rung) as f32
+        } else {
+            last.glide_hz_per_second * ticks as f32 * self.peaks.tick_seconds as f32
+        };
+        last.hz + change_hz
+    }
+
+    fn bid(&self, track: &mut Open, index: usize, tick: usize, bids: &mut Vec<Bid>) {
+        let (last, ticks) = (track.last, tick - track.last_tick);
+        let expected_hz = self.expected_hz(track, ticks);
+        let peaks = &self.peaks.frames[tick].peaks;
+        let span_hz = 2.0 * self.jumps_hz[usize::from(last.rung)];
+        let first = peaks.partition_point(|peak| peak.hz < expected_hz - span_hz);
+        for (place, peak) in peaks.iter().enumerate().skip(first).take_while(|(_, p)| p.hz <= expected_hz + span_hz) {
+            let missed = ticks > track.due(peak.rung);
+            let same_note = (last.level_db - NOTE_OVER_DB..=track.recent_db + NEW_NOTE_DB).contains(&peak.level_db);
+            if missed && (ticks > self.reach(track, peak.rung) || !same_note) {
+                continue;
+            }
+            let mut error_hz = (peak.hz - expected_hz).abs();
+            if self.method == Method::Prediction && !missed && track.crossing.is_none() {
+                // The glides measured at both ends foresee a sudden turn, which the past cannot.
+                let glide = 0.5 * (last.glide_hz_per_second + peak.glide_hz_per_second);
+                let glided_hz = last.hz + glide * ticks as f32 * self.peaks.tick_seconds as f32;
+                error_hz = error_hz.min((peak.hz - glided_hz).abs());
+            }
+            let jump = error_hz / self.jumps_hz[usize::from(last.rung + peak.rung) / 2];
+            if jump <= 1.0 {
+                let swell = (peak.level_db - last.level_db) / LEVEL_COST_DB;
+                let cost = (jump * jump + swell * swell).sqrt() + if missed { GAP_COST } else { 0.0 };
+                bids.push(Bid { cost, track: index, peak: place });
+            }
+        }
+    }
+
+    /// The track that each peak goes to, cheapest bid first. Rivals for a peak may begin a crossing.
+    fn award(&self, open: &mut [Open], tick: usize, bids: &[Bid]) -> Vec<Option<usize>> {
+        let (mut winners, mut served) = (vec![None; self.peaks.frames[tick].peaks.len()], vec![false; open.len()]);
+        for bid in bids {
+            match winners[bid.peak] {
+                None if !served[bid.track] => (winners[bid.peak], served[bid.track]) = (Some(bid.track), true),
+                Some(winner) if self.method == Method::Prediction => {
+                    if let Some([first, second]) = self.crossing(&open[winner], &open[bid.track], tick) {
+                        (open[winner].crossing, open[bid.track].crossing) = (Some(first), Some(second));
+                    }
+                }
+                _ => {}
+            }
+        }
+        winners
+    }
+
+    /// The courses of two tracks, if they are about to cross and both are straight enough to be held.
+    fn crossing(&self, a: &Open, b: &Open, tick: usize) -> Option<[Crossing; 2]> {
+        if a.crossing.is_some() || b.crossing.is_some() || (a.last.level_db - b.last.level_db).abs() > RIVAL_DB {
+            return None;
+        }
+        let ((a_glide, a_bend), (b_glide, b_bend)) = (a.course(self.peaks)?, b.course(self.peaks)?);
+        let now_hz = |track: &Open, glide: f32| track.last.hz + glide * (tick - track.last_tick) as f32;
+        let (closing, rung) = (a_glide - b_glide, a.last.rung.max(b.last.rung));
+        let meeting = (now_hz(b, b_glide) - now_hz(a, a_glide)) / closing;
+        let parting = meeting + USUAL_JUMP / self.peaks.hop_seconds(rung) as f32 / closing.abs();
+        let holds = a_bend + b_bend < STRAIGHTNESS * closing.abs() && parting <= (CROSSING_HOPS << rung) as f32;
+        (meeting > 0.0 && holds).then(|| {
+            [(a, a_glide), (b, b_glide)]
+                .map(|(track, hz_per_tick)| Crossing { hz_per_tick, ticks: tick + parting as usize - track.last_tick })
+        })
+    }
+}

@@ -1,0 +1,159 @@
+//! Turns chains of peaks into tracks that cancel the clip as nearly as they can.
+//!
+//! All tracks are subtracted, strongest first. Then each in turn is fitted to what the others leave. The region is cut
+//! into overlapping blocks that are worked on independently, at places that do not depend on the number of threads.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::carrier::Residue;
+use super::chain::Link;
+use super::draft::Draft;
+use super::edges::{self, Side};
+use super::fit::fit;
+use super::peaks::Peaks;
+use super::settings::TrackSettings;
+use super::spectrum::Source;
+use crate::material::Track;
+use crate::progress::{Cancelled, Progress};
+
+/// Hops of the longest window by which a block is widened on each side. A fit's influence falls 11 dB with each.
+const MARGIN_HOPS: usize = 3;
+/// The least length of a block in those hops, and in ticks, which keeps the margins a small part of the work.
+const BLOCK_HOPS: usize = 32;
+const BLOCK_TICKS: usize = 256;
+/// The lowest frequency that a breakpoint is given.
+const LOWEST_HZ: f32 = 1.0;
+
+pub fn refine(
+    peaks: &Peaks,
+    chains: &[Vec<Link>],
+    settings: &TrackSettings,
+    progress: &Progress,
+) -> Result<Vec<Track>, Cancelled> {
+    let longest_hop = 1 << (peaks.rungs - 1);
+    let (length, margin) = (BLOCK_TICKS.max(BLOCK_HOPS * longest_hop), MARGIN_HOPS * longest_hop);
+    let mut members = vec![Vec::new(); peaks.frames.len().div_ceil(length)];
+    for (index, chain) in chains.iter().enumerate() {
+        let (first, last) = (chain[0].tick as usize, chain[chain.len() - 1].tick as usize);
+        let blocks = members.iter_mut().take((last + margin) / length + 1).skip(first.saturating_sub(margin) / length);
+        blocks.for_each(|members| members.push(index));
+    }
+
+    let refiner = Refiner { peaks, chains, settings, source: Source::new(&peaks.clip, peaks.region()), margin };
+    let done = AtomicUsize::new(0);
+    let blocks = members.par_iter().enumerate().map(|(block, indices)| {
+        let pieces = refiner.block(block * length..(block + 1) * length, indices, progress)?;
+        progress.report(done.fetch_add(1, Relaxed) + 1, members.len())?;
+        Ok(pieces)
+    });
+    let mut tracks = vec![Track::default(); chains.len()];
+    for (index, piece) in blocks.collect::<Result<Vec<_>, Cancelled>>()?.into_iter().flatten() {
+        append(&mut tracks[index], piece);
+    }
+    let highest_hz = (0.5 * peaks.clip.rate as f32).max(LOWEST_HZ);
+    tracks.iter_mut().flat_map(|track| &mut track.frequencies).for_each(|hz| *hz = hz.clamp(LOWEST_HZ, highest_hz));
+    Ok(tracks)
+}
+
+fn append(track: &mut Track, piece: Track) {
+    if track.times.is_empty() {
+        *track = piece;
+    } else {
+        track.times.extend(piece.times);
+        track.frequencies.extend(piece.frequencies);
+        track.amplitudes.extend(piece.amplitudes);
+        track.phases.extend(piece.phases);
+    }
+}
+
+struct Refiner<'a> {
+    peaks: &'a Peaks,
+    chains: &'a [Vec<Link>],
+    settings: &'a TrackSettings,
+    source: Source<'a>,
+    /// In ticks.
+    margin: usize,
+}
+
+/// A chain's share of a block.
+struct Member {
+    chain: usize,
+    /// The links that are fitted here, which include those in the margins.
+    part: Range<usize>,
+    draft: Draft,
+    power: f32,
+}
+
+impl Refiner<'_> {
+    /// The pieces of track that belong with the peaks within `ticks`, each with the index of its chain.
+    fn block(
+        &self,
+        ticks: Range<usize>,
+        chains: &[usize],
+        progress: &Progress,
+    ) -> Result<Vec<(usize, Track)>, Cancelled> {
+        let wide = ticks.start.saturating_sub(self.margin)..ticks.end + self.margin;
+        let mut members: Vec<_> = chains.iter().map(|&chain| self.member(chain, &wide)).collect();
+        members.sort_by(|a, b| b.power.total_cmp(&a.power));
+        let refining = self.settings.refinement > 0 && !members.is_empty();
+        let mut residues = if refining { self.residues(&members) } else { Vec::new() };
+        let go_on = || if progress.is_cancelled() { Err(Cancelled) } else { Ok(()) };
+
+        for Member { chain, part, draft, .. } in &mut members {
+            go_on()?;
+            let chain = &self.chains[*chain];
+            for (side, place) in [(Side::Beginning, 0), (Side::End, chain.len() - 1)] {
+                if part.contains(&place) {
+                    let residues = refining.then_some(&mut residues[..]);
+                    edges::close(draft, side, chain[place].peak(self.peaks), self.peaks, residues);
+                }
+            }
+            draft.subtract_from(&mut residues);
+        }
+        for _ in 0..self.settings.refinement {
+            for Member { draft, .. } in &mut members {
+                go_on()?;
+                fit(draft, &mut residues, self.settings.smoothing as f32);
+                draft.subtract_from(&mut residues);
+            }
+        }
+        Ok(members.iter().map(|each| (each.chain, each.draft.keep(within(&self.chains[each.chain], &ticks)))).collect())
+    }
+
+    fn member(&self, chain: usize, ticks: &Range<usize>) -> Member {
+        let links = &self.chains[chain];
+        // One more peak on each side carries the track through a gap at the block's rim.
+        let inner = within(links, ticks);
+        let part = inner.start.saturating_sub(1)..(inner.end + 1).min(links.len());
+        let draft = Draft::new(self.peaks, links, part.clone());
+        let power = (0..draft.len()).map(|index| draft.power(index)).fold(0.0, f32::max);
+        Member { chain, part, draft, power }
+    }
+
+    /// Copies of the clip's channels, wide enough for every member and its edges.
+    fn residues(&self, members: &[Member]) -> Vec<Residue> {
+        let clip = &self.peaks.clip;
+        let reach = edges::REACH_HOPS * self.peaks.hop_seconds(self.peaks.rungs as u8 - 1);
+        let (earliest, latest) =
+            members.iter().fold((f64::MAX, 0.0_f64), |(earliest, latest), Member { draft, .. }| {
+                (earliest.min(draft.track.times[0]), latest.max(draft.track.times[draft.len() - 1]))
+            });
+        let (first, end) = (clip.frame_at(earliest - reach), clip.frame_at(latest + reach));
+        (0..clip.channels.len())
+            .map(|channel| {
+                let mut samples = vec![0.0; end - first];
+                self.source.read(channel, first as isize, self.source.swing, &mut samples);
+                Residue::new(samples, first, clip.rate)
+            })
+            .collect()
+    }
+}
+
+/// The places in a chain of its peaks within `ticks`.
+fn within(chain: &[Link], ticks: &Range<usize>) -> Range<usize> {
+    let place = |tick| chain.partition_point(|link| (link.tick as usize) < tick);
+    place(ticks.start)..place(ticks.end)
+}

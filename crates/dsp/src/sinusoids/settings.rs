@@ -1,0 +1,98 @@
+//! The controls of the analysis: those of table 3.1 in Misra's TAPESTREA thesis (2009), in seconds, Hz and dB.
+//!
+//! The defaults take only what is truly tonal. `FAITHFUL` takes all that helps a resynthesis to match the clip.
+
+use std::ops::RangeInclusive;
+
+/// The resolutions that can be asked for: windows from 2 s down to 2 ms.
+pub const RESOLUTION_HZ: RangeInclusive<f64> = 2.0..=2000.0;
+
+/// What counts as a peak.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PeakSettings {
+    /// The least distance between sinusoids that are told apart. `None` chooses it for each time and band.
+    pub resolution_hz: Option<f64>,
+    /// Where the region begins, in seconds.
+    pub start: f64,
+    /// Where it ends. `None` is the end of the clip.
+    pub end: Option<f64>,
+    pub low_hz: f64,
+    pub high_hz: f64,
+    /// The most peaks at any one time. The strongest are kept.
+    pub max_peaks: usize,
+    /// The least amplitude of a peak at 1 kHz, relative to the largest swing of the waveform in the region.
+    pub threshold_db: f64,
+    /// How much the threshold rises with each octave.
+    pub tilt_db: f64,
+    /// The least height of a peak over the noise floor around it.
+    pub prominence_db: f64,
+}
+
+impl PeakSettings {
+    pub const TONAL: Self = Self {
+        resolution_hz: None,
+        start: 0.0,
+        end: None,
+        low_hz: 20.0,
+        high_hz: 20_000.0,
+        max_peaks: 100,
+        threshold_db: -80.0,
+        tilt_db: 0.0,
+        prominence_db: 6.0,
+    };
+
+    pub const FAITHFUL: Self = Self { max_peaks: 400, threshold_db: -70.0, prominence_db: -20.0, ..Self::TONAL };
+}
+
+impl Default for PeakSettings {
+    fn default() -> Self {
+        Self::TONAL
+    }
+}
+
+/// Where a track looks for its next peak.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// Where its course so far leads.
+    Prediction,
+    /// At the frequency of its last peak.
+    Nearest,
+}
+
+/// What counts as a track.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TrackSettings {
+    pub method: Method,
+    /// How far a peak may lie from where a track looks for it. `None` is three quarters of the resolution.
+    pub max_jump_hz: Option<f64>,
+    /// The longest that a track may go without a peak, in seconds.
+    pub max_gap: f64,
+    /// The shortest track, in seconds. Its quiet stretches count for less than its loud ones.
+    pub min_length: f64,
+    /// How far a track must rise, at some time, above the threshold and the prominence that its peaks had to meet.
+    pub birth_db: f64,
+    /// How many times each track is fitted to what the others leave. With 0, the peaks are used as measured.
+    pub refinement: usize,
+    /// From 0, where the fit follows all that lies along a track, to 1, where it ignores what noise could explain.
+    pub smoothing: f64,
+}
+
+impl TrackSettings {
+    pub const TONAL: Self = Self {
+        method: Method::Prediction,
+        max_jump_hz: None,
+        max_gap: 0.05,
+        min_length: 0.03,
+        birth_db: 12.0,
+        refinement: 1,
+        smoothing: 1.0,
+    };
+
+    pub const FAITHFUL: Self = Self { max_gap: 0.01, min_length: 0.0, birth_db: 0.0, smoothing: 0.0, ..Self::TONAL };
+}
+
+impl Default for TrackSettings {
+    fn default() -> Self {
+        Self::TONAL
+    }
+}
