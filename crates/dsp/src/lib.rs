@@ -7,7 +7,9 @@ pub mod progress;
 pub mod units;
 
 // Analysis.
+pub mod residue;
 pub mod sinusoids;
+pub mod transients;
 
 // Playback.
 pub mod bank;
@@ -18,6 +20,7 @@ pub mod reverb;
 pub mod voice;
 
 // Textures.
+pub mod wavelet;
 
 /// The random stream used everywhere. It is named exactly, so that a seed keeps its meaning across releases.
 pub type Random = rand::rngs::Xoshiro256PlusPlus;

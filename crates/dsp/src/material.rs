@@ -38,6 +38,12 @@ impl Clip {
         self.channels.iter().flatten().fold(0.0, |peak, sample| peak.max(sample.abs()))
     }
 
+    /// The mean of each channel.
+    pub fn offsets(&self) -> Vec<f32> {
+        let sum = |channel: &[f32]| channel.iter().map(|&sample| f64::from(sample)).sum::<f64>();
+        self.channels.iter().map(|channel| (sum(channel) / self.frames().max(1) as f64) as f32).collect()
+    }
+
     /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         self.frames() * self.channels.len() * size_of::<f32>()
