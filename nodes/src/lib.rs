@@ -1,1 +1,29 @@
-//! The node library.
+//! The node library: a folder for each family, and a file for each node.
+//!
+//! This crate is internal to Arras. Programs use the `arras` crate.
+
+use std::sync::LazyLock;
+
+use arras_engine::Library;
+use arras_engine::node::NodeKind;
+
+mod sources;
+
+/// In the order in which they are listed to the user.
+#[rustfmt::skip]
+static KINDS: &[&NodeKind] = &[
+    &sources::loader::LOADER,
+
+    // Analysis.
+
+    // Textures.
+
+    // Arranging.
+
+    // Signals.
+];
+
+pub fn library() -> &'static Library {
+    static LIBRARY: LazyLock<Library> = LazyLock::new(|| Library::new(KINDS));
+    &LIBRARY
+}

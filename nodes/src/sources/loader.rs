@@ -1,0 +1,50 @@
+//! Reads a recording, or a part of one.
+
+use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::{Behaviour, NodeKind};
+use arras_formats::sound::{self, Selection};
+use arras_graph::{NodeSpec, Param, Port, PortType, Unit, Value};
+
+/// A week, which is longer than any recorder runs into one file.
+const LATEST: f64 = 604_800.0;
+
+const FILE: Param =
+    Param::file("file", sound::EXTENSIONS).main().help("The recording. A relative path starts at the patch's folder.");
+const START: Param =
+    Param::skewed("start", 0.0..=LATEST, 0.0, 1.0).unit(Unit::Seconds).main().help("Where in the file to begin.");
+const END: Param = Param::skewed("end", 0.0..=LATEST, 10.0, 1.0)
+    .unit(Unit::Seconds)
+    .optional("the end")
+    .main()
+    .help("Where in the file to stop.");
+const CHANNEL: Param = Param::linear("channel", 1.0..=sound::MAX_CHANNELS as f64, 1.0)
+    .whole()
+    .optional("all")
+    .help("The one channel to keep, counted from 1.");
+
+pub static LOADER: NodeKind = NodeKind {
+    spec: NodeSpec {
+        kind: "loader",
+        family: super::FAMILY,
+        help: "Reads a recording, or a part of one. It opens WAV, AIFF, FLAC, MP3, Ogg Vorbis, M4A and CAF, \
+               and the clip keeps the file's rate and channels.",
+        inputs: &[],
+        outputs: &[Port::new("clip", PortType::Clip)],
+        params: &[FILE, START, END, CHANNEL],
+    },
+    behaviour: Behaviour::Material(load),
+};
+
+fn load(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+    let params = job.params;
+    let file = params.value(&FILE).and_then(Value::text).filter(|file| !file.is_empty());
+    let file = file.ok_or("it has no recording yet; set its \"file\"")?;
+    let selection = Selection {
+        start: params.number(&START),
+        end: params.optional(&END),
+        channel: params.optional(&CHANNEL).map(|channel| channel as usize - 1),
+    };
+    let loaded = sound::read(&job.folder.join(file), &selection, job.progress)?;
+    job.warnings.extend(loaded.warnings);
+    Ok(vec![Material::Clip(loaded.clip.into())])
+}

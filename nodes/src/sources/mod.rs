@@ -1,0 +1,5 @@
+//! Where sound comes from.
+
+pub mod loader;
+
+const FAMILY: &str = "Sources";
