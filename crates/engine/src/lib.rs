@@ -4,5 +4,22 @@
 
 pub mod node;
 
+mod audio;
+mod conductor;
+mod plan;
+mod player;
+mod render;
+mod renderer;
+mod work;
+
+pub use audio::VOICES;
+pub use conductor::Transport;
 pub use node::Library;
 pub use node::material::Material;
+pub use player::{Device, Player, Readings, Status, devices};
+pub use render::{RenderError, RenderOptions, RenderReport, render_to_clip, render_to_file};
+pub use renderer::{Pulled, Renderer, check};
+
+/// The rates at which the engine runs, in Hz. Recordings may have any.
+pub const RATES: std::ops::RangeInclusive<u32> = 1000..=384_000;
+pub const DEFAULT_RATE: u32 = 48_000;

@@ -20,6 +20,11 @@ impl Error {
         Self { path: path.to_owned(), problem: problem.into() }
     }
 
+    /// For a failure in writing to an [`AtomicFile`](crate::atomic::AtomicFile).
+    pub fn writing(path: &Path, error: io::Error) -> Self {
+        Self::new(path, Problem::Writing(error))
+    }
+
     /// Whether the work was called off through its `Progress`, with nothing wrong in the file.
     pub fn is_cancelled(&self) -> bool {
         matches!(self.problem, Problem::Cancelled(_))

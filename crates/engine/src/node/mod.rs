@@ -1,12 +1,21 @@
 //! What a kind of node is made of. The engine knows no kind by name: it is handed a [`Library`].
 
 pub mod material;
+pub mod signal;
 pub mod stream;
+pub mod template;
 
+mod clock;
+mod cue;
 mod values;
 
-use arras_graph::{Catalog, NodeSpec};
+use std::path::Path;
 
+use arras_graph::{Catalog, NodeSpec, Params};
+
+pub use clock::Clock;
+pub(crate) use cue::Launch;
+pub use cue::{Child, Cue};
 pub use values::Values;
 
 /// A declaration, and the code behind it.
@@ -22,6 +31,23 @@ pub enum Behaviour {
     Material(material::Make),
     /// An endless template whose sound is made ahead, on a worker.
     Stream(stream::Prepare),
+    /// Starts other templates.
+    Template(template::Build),
+    /// A step of the schedule that gives audio or control.
+    Signal { layout: fn(&mut Setup<'_>) -> signal::Layout, build: signal::Build },
+}
+
+/// What a template or signal node is shown at every edit, away from the audio thread.
+#[derive(Debug)]
+pub struct Setup<'a> {
+    pub params: &'a Params,
+    /// What the paths in `params` are relative to.
+    pub folder: &'a Path,
+    /// The name and parameters of each wire into its inputs.
+    pub wires: Vec<(&'a str, &'a Params)>,
+    pub has_endless_child: bool,
+    /// For the user, to be shown on the node.
+    pub warnings: Vec<String>,
 }
 
 /// Every kind of node that can be played.
@@ -40,7 +66,7 @@ impl Library {
         &self.catalog
     }
 
-    pub fn kinds(&self) -> &'static [&'static NodeKind] {
-        self.kinds
+    pub(crate) fn behaviour(&self, spec: &NodeSpec) -> Option<Behaviour> {
+        self.kinds.iter().find(|kind| kind.spec.kind == spec.kind).map(|kind| kind.behaviour)
     }
 }

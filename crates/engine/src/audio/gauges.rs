@@ -1,0 +1,26 @@
+//! What the audio thread tells the others, without waiting for them.
+
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
+
+/// Every access is relaxed: each gauge stands alone.
+#[derive(Debug, Default)]
+pub struct Gauges {
+    /// Frames since the transport started.
+    pub frames: AtomicU64,
+    /// The serial of the schedule that last ran.
+    pub playing: AtomicU64,
+    /// The newest schedule whose fades are over.
+    pub settled: AtomicU64,
+    /// The schedule that is playing, if it has nothing left to play, or else 0.
+    pub exhausted: AtomicU64,
+    pub voices: AtomicUsize,
+    /// Voices that were faded out or never started, for want of room.
+    pub stolen: AtomicU64,
+    /// Times that a stream's worker fell behind.
+    pub underruns: AtomicU64,
+    /// Times that the device ran dry.
+    pub dropouts: AtomicU64,
+    /// The greatest since they were last taken. These are the bits of an `f32`, which order as the number does.
+    pub peaks: [AtomicU32; 2],
+    pub load: AtomicU32,
+}

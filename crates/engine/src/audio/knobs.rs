@@ -1,0 +1,169 @@
+//! The values of all parameters in a schedule, and how they move.
+
+use std::ops::Range;
+
+use arras_graph::{Param, ParamKind, Params};
+
+use super::ease;
+use crate::node::Values;
+
+/// One entry for each parameter. Those of a node or wire lie side by side, so that [`Values`] is two slices.
+#[derive(Debug, Default)]
+pub struct Knobs {
+    ids: Vec<u32>,
+    /// Not a number until the knob's first block.
+    now: Vec<f64>,
+    before: Vec<f64>,
+    motions: Vec<Motion>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Motion {
+    param: &'static Param,
+    /// What the user set, and how far the glide to it has got.
+    target: f64,
+    base: f64,
+    blocks_left: u32,
+    /// The sum of the control wires, as a fraction of the slider.
+    offset: f64,
+}
+
+impl Knobs {
+    pub fn add(&mut self, params: &Params) -> Range<usize> {
+        let start = self.len();
+        for (param, value) in params.iter() {
+            let target = param.as_number(value);
+            self.ids.push(param.id);
+            self.now.push(f64::NAN);
+            self.before.push(target);
+            self.motions.push(Motion { param, target, base: target, blocks_left: 0, offset: 0.0 });
+        }
+        start..self.len()
+    }
+
+    pub fn len(&self) -> usize {
+        self.ids.len()
+    }
+
+    pub fn find(&self, mut among: Range<usize>, param: &Param) -> Option<usize> {
+        among.find(|&knob| self.ids[knob] == param.id)
+    }
+
+    pub fn now(&self, knobs: Range<usize>) -> Values<'_> {
+        Values { ids: &self.ids[knobs.clone()], numbers: &self.now[knobs] }
+    }
+
+    pub fn before(&self, knobs: Range<usize>) -> Values<'_> {
+        Values { ids: &self.ids[knobs.clone()], numbers: &self.before[knobs] }
+    }
+
+    pub fn set(&mut self, knob: usize, target: f64, blocks: u32) {
+        let motion = &mut self.motions[knob];
+        if target != motion.target {
+            motion.target = target;
+            motion.blocks_left = if motion.can_glide() { blocks } else { 1 };
+        }
+    }
+
+    /// Takes up from where the same knobs stood in an older schedule, and glides on to the values set here.
+    pub fn carry(&mut self, knobs: Range<usize>, old: &Self, old_knobs: Range<usize>, blocks: u32) {
+        for (knob, was) in knobs.zip(old_knobs) {
+            let target = self.motions[knob].target;
+            (self.motions[knob], self.now[knob]) = (old.motions[was], old.now[was]);
+            self.set(knob, target, blocks);
+        }
+    }
+
+    /// Begins a block. Gives whether any of the knobs is gliding.
+    pub fn glide(&mut self, knobs: Range<usize>) -> bool {
+        self.motions[knobs].iter_mut().fold(false, |moved, motion| motion.glide() | moved)
+    }
+
+    /// Adds a control, as deep as the knob `depth` says.
+    pub fn push(&mut self, knob: usize, depth: usize, control: f64) {
+        self.motions[knob].offset += control * self.motions[depth].base;
+    }
+
+    /// Makes this block's values, once all controls are in.
+    pub fn settle(&mut self, knobs: Range<usize>) {
+        for knob in knobs {
+            let value = self.motions[knob].take_value();
+            let before = std::mem::replace(&mut self.now[knob], value);
+            self.before[knob] = if before.is_nan() { value } else { before };
+        }
+    }
+}
+
+impl Motion {
+    fn is_unset(&self, value: f64) -> bool {
+        self.param.unset.is_some() && value == 0.0
+    }
+
+    fn can_glide(&self) -> bool {
+        match self.param.kind {
+            ParamKind::Number { range, .. } => !range.whole && !self.is_unset(self.base) && !self.is_unset(self.target),
+            ParamKind::Switch { .. } => true,
+            _ => false,
+        }
+    }
+
+    /// Moves evenly along the slider, so that a pitch glides by equal intervals and a gain by equal decibels.
+    fn glide(&mut self) -> bool {
+        let share = |from: f64, to: f64| from + (to - from) / f64::from(self.blocks_left);
+        self.base = match (self.blocks_left, self.param.range()) {
+            (0, _) => return false,
+            (1, _) => self.target,
+            (_, Some(range)) => range.value_at(share(range.travel(self.base), range.travel(self.target))),
+            (_, None) => share(self.base, self.target),
+        };
+        self.blocks_left -= 1;
+        true
+    }
+
+    fn take_value(&mut self) -> f64 {
+        let offset = std::mem::take(&mut self.offset);
+        match self.param.range() {
+            Some(range) if offset != 0.0 && !self.is_unset(self.base) => {
+                range.value_at(range.travel(self.base) + offset)
+            }
+            _ => self.base,
+        }
+    }
+}
+
+/// How far a wire has faded in.
+#[derive(Clone, Copy, Debug)]
+pub struct Fade {
+    pub is_open: bool,
+    before: f64,
+    now: f64,
+}
+
+impl Fade {
+    pub fn new(is_open: bool, level: f64) -> Self {
+        Self { is_open, before: level, now: level }
+    }
+
+    pub fn carry(&mut self, old: Self) {
+        self.now = old.now;
+    }
+
+    /// Gives whether it moved.
+    pub fn step(&mut self, blocks: u32) -> bool {
+        self.before = self.now;
+        self.now = (self.now + if self.is_open { 1.0 } else { -1.0 } / f64::from(blocks)).clamp(0.0, 1.0);
+        self.now != self.before
+    }
+
+    pub fn before(&self) -> f64 {
+        ease(self.before)
+    }
+
+    pub fn now(&self) -> f64 {
+        ease(self.now)
+    }
+
+    pub fn is_over(&self) -> bool {
+        !self.is_open && self.now == 0.0
+    }
+}

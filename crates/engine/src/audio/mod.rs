@@ -1,0 +1,32 @@
+//! All that runs on the audio thread. Past its constructors, nothing here allocates, frees, locks or calls the system.
+
+mod denormals;
+mod gauges;
+mod knobs;
+mod lanes;
+mod runner;
+mod schedule;
+mod stage;
+mod swap;
+
+pub(crate) use gauges::Gauges;
+pub(crate) use knobs::{Fade, Knobs};
+pub(crate) use lanes::{Feed, Lanes};
+pub(crate) use runner::{Order, Remote, Runner};
+pub(crate) use schedule::{Asset, Link, Memory, Role, Schedule, Sounds, Step};
+pub use stage::VOICES;
+pub(crate) use stage::{Performance, Started};
+pub(crate) use swap::Moves;
+
+/// How long an edit takes to come in: a glide, or the fade of a wire. Shorter is heard as a bump on low tones.
+const EDIT_SECONDS: f64 = 0.03;
+
+fn edit_blocks(rate: u32) -> u32 {
+    (EDIT_SECONDS * f64::from(rate) / arras_dsp::BLOCK as f64).ceil() as u32
+}
+
+/// Takes 0 to 1 along a curve that is level at both ends.
+pub(crate) fn ease(fraction: f64) -> f64 {
+    let fraction = fraction.clamp(0.0, 1.0);
+    fraction * fraction * (3.0 - 2.0 * fraction)
+}

@@ -1,0 +1,210 @@
+//! A patch as flat tables, and the loop that runs them for one block.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use arras_dsp::mix::add_ramped;
+use arras_dsp::voice::Sound;
+use arras_dsp::{BLOCK, Block, Random};
+
+use super::stage::{Performance, Script, Stage};
+use super::{Fade, Knobs, Lanes, Moves, edit_blocks};
+use crate::node::signal::{Processor, Signal};
+use crate::node::template::{Passage, Shaper, Template};
+
+pub struct Schedule {
+    /// Counts the schedules that one runner is sent, from 1.
+    pub serial: u64,
+    pub rate: u32,
+    pub channels: usize,
+    /// Sources first.
+    pub steps: Vec<Step>,
+    /// One for each step.
+    pub memories: Vec<Memory>,
+    /// One for each step: it gave a sample that was not finite, and was reset.
+    pub faults: Arc<[AtomicBool]>,
+    pub links: Vec<Link>,
+    pub knobs: Knobs,
+    pub assets: Vec<Asset>,
+    pub buffers: Vec<Box<[Block]>>,
+    pub moves: Moves,
+    pub has_new_links: bool,
+}
+
+/// One node, or one output of a material node.
+pub struct Step {
+    pub role: Role,
+    pub seed: u64,
+    pub knobs: Range<usize>,
+    /// Its own, and then those of its links.
+    pub all_knobs: Range<usize>,
+    /// Its links: the inputs, then the inputs that are fading out, then the controls.
+    pub links: Range<usize>,
+    pub open_inputs: usize,
+    pub inputs: usize,
+    /// Where its audio goes. A template has one only if it is wired to an audio input.
+    pub buffer: Option<usize>,
+    pub is_mono: bool,
+    pub is_endless: bool,
+    /// Rises whenever something new is wired anywhere upstream.
+    pub novelty: u64,
+}
+
+pub enum Role {
+    /// An index into the assets.
+    Asset(usize),
+    Template(Arc<dyn Template>),
+    Signal {
+        is_output: bool,
+    },
+}
+
+/// The part of a step that changes as it plays.
+pub struct Memory {
+    pub random: Random,
+    pub tally: u64,
+    /// A new schedule comes without one where it takes over the old schedule's.
+    pub processor: Option<Box<dyn Processor>>,
+    pub performance: Performance,
+    pub control: f64,
+    /// Its knobs or links may have changed since the last block.
+    pub is_moving: bool,
+}
+
+/// A wire into a step.
+pub struct Link {
+    pub source: usize,
+    pub knobs: Range<usize>,
+    /// For a control wire, the knob that it moves.
+    pub target: Option<usize>,
+    pub fade: Fade,
+    pub passage: Passage,
+    /// This is its first block, in a patch that was already playing.
+    pub is_new: bool,
+    /// The piece that was last drawn through it.
+    pub last_piece: Option<usize>,
+}
+
+/// What voices play.
+pub enum Asset {
+    Sounds(Arc<Sounds>),
+    /// A new schedule comes without them where it takes over the old schedule's.
+    Lanes(Option<Box<Lanes>>),
+}
+
+/// A material made ready to play.
+#[derive(Debug)]
+pub struct Sounds {
+    pub sounds: Vec<Sound>,
+    /// For events, the time of each sound, rising. Any other material is one sound.
+    pub times: Option<Vec<f64>>,
+}
+
+impl Step {
+    pub fn shaper(&self) -> Option<&dyn Shaper> {
+        if let Role::Template(template) = &self.role { template.shaper() } else { None }
+    }
+
+    pub fn open_links(&self) -> Range<usize> {
+        self.links.start..self.links.start + self.open_inputs
+    }
+
+    pub fn input_links(&self) -> Range<usize> {
+        self.links.start..self.links.start + self.inputs
+    }
+}
+
+impl Schedule {
+    /// Adds one block to `out`. Gives the frame up to which anything had work, which may lie beyond the block.
+    pub(super) fn run(&mut self, stage: &mut Stage, out: &mut [Block]) -> f64 {
+        let mut busy_until = 0.0f64;
+        for step in 0..self.steps.len() {
+            if self.memories[step].is_moving {
+                self.tune(step);
+            }
+            let buffer = self.steps[step].buffer;
+            // Taking the buffer leaves an empty box, which owns no memory, and lets the step read all the others.
+            let mut blocks = buffer.map(|buffer| std::mem::take(&mut self.buffers[buffer])).unwrap_or_default();
+            blocks.fill([0.0; BLOCK]);
+            busy_until = busy_until.max(match self.steps[step].role {
+                Role::Signal { .. } => self.process(step, &mut blocks),
+                _ if buffer.is_some() => stage.perform(step, &mut self.script(), &mut blocks),
+                _ => 0.0,
+            });
+            if !is_finite(&blocks) || !self.memories[step].control.is_finite() {
+                blocks.fill([0.0; BLOCK]);
+                self.reset(step, stage);
+            }
+            if let Role::Signal { is_output: true } = self.steps[step].role {
+                out.iter_mut().zip(&blocks).for_each(|(out, block)| add_ramped(out, block, 1.0, 1.0));
+            }
+            if let Some(buffer) = buffer {
+                self.buffers[buffer] = blocks;
+            }
+        }
+        busy_until
+    }
+
+    pub(super) fn set(&mut self, knob: usize, value: f64) {
+        let step = self.steps.partition_point(|step| step.all_knobs.end <= knob);
+        if let Some(memory) = self.memories.get_mut(step) {
+            memory.is_moving = true;
+            self.knobs.set(knob, value, edit_blocks(self.rate));
+        }
+    }
+
+    pub(super) fn script(&mut self) -> Script<'_> {
+        let Self { steps, memories, links, knobs, assets, .. } = self;
+        Script { steps, memories, links, knobs, assets }
+    }
+
+    /// Moves a step's knobs and wires on by one block.
+    fn tune(&mut self, index: usize) {
+        let step = &self.steps[index];
+        let mut is_moving = self.knobs.glide(step.all_knobs.clone());
+        for link in &mut self.links[step.links.clone()] {
+            is_moving |= link.fade.step(edit_blocks(self.rate));
+            if let Some(knob) = link.target {
+                self.knobs.push(knob, link.knobs.start, self.memories[link.source].control * link.fade.now());
+                is_moving = true;
+            }
+        }
+        self.knobs.settle(step.all_knobs.clone());
+        if let Role::Template(template) = &step.role {
+            for link in &mut self.links[step.input_links()] {
+                link.passage = template.passage(self.knobs.now(step.knobs.clone()), self.knobs.now(link.knobs.clone()));
+            }
+        }
+        self.memories[index].is_moving = is_moving;
+    }
+
+    fn process(&mut self, index: usize, out: &mut [Block]) -> f64 {
+        let (step, memory) = (&self.steps[index], &mut self.memories[index]);
+        let Some(processor) = &mut memory.processor else { return 0.0 };
+        let signal = Signal {
+            values: [self.knobs.before(step.knobs.clone()), self.knobs.now(step.knobs.clone())],
+            links: &self.links[step.input_links()],
+            knobs: &self.knobs,
+            steps: &self.steps,
+            buffers: &self.buffers,
+        };
+        processor.process(&signal, out);
+        memory.control = processor.control();
+        if processor.is_ringing() { f64::INFINITY } else { 0.0 }
+    }
+
+    fn reset(&mut self, step: usize, stage: &mut Stage) {
+        self.faults[step].store(true, Relaxed);
+        stage.silence(self.memories[step].performance);
+        self.memories[step].control = 0.0;
+        if let Some(processor) = &mut self.memories[step].processor {
+            processor.reset();
+        }
+    }
+}
+
+fn is_finite(blocks: &[Block]) -> bool {
+    // Without an early way out, this is vectorised.
+    blocks.as_flattened().iter().fold(true, |finite, sample| finite & sample.is_finite())
+}

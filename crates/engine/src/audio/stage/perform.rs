@@ -1,0 +1,173 @@
+//! Runs a performance for one block.
+
+use std::ops::RangeInclusive;
+
+use arras_dsp::{BLOCK, Block};
+
+use super::instance::{Body, Instance, Ramp};
+use super::{Performance, Script, Stage};
+use crate::audio::{Asset, Role, Step};
+use crate::node::template::{Passage, Transform};
+use crate::node::{Clock, Cue};
+
+/// What all the pitches or stretches of an event may come to.
+pub const RATIOS: RangeInclusive<f64> = 0.01..=100.0;
+
+pub fn within_ratios(ratio: f64) -> f64 {
+    ratio.clamp(*RATIOS.start(), *RATIOS.end())
+}
+
+impl Stage {
+    /// Adds the sound of a step's performance to `out`. Gives the frame up to which any of it had work.
+    pub fn perform(&mut self, step: usize, script: &mut Script<'_>, out: &mut [Block]) -> f64 {
+        let mut list = script.memories[step].performance;
+        let novelty = script.steps[step].novelty;
+        if list.first.is_none() && list.novelty < novelty {
+            self.start_root(&mut list, step, script);
+        }
+        list.novelty = novelty;
+
+        let (mut before, mut cursor, mut busy_until) = (None, list.first, 0.0f64);
+        while let Some(index) = cursor {
+            self.inherit(index, script);
+            let instance = &self.instances[index];
+            let until = match instance.body {
+                Body::Voice(_) => self.sound(&mut list, index, script, out),
+                _ if instance.legacy.is_over => 0.0,
+                Body::Template(_) => self.advance(&mut list, index, script),
+                Body::Score => self.read_score(&mut list, index, script),
+            };
+            let instance = &mut self.instances[index];
+            instance.is_first = false;
+            busy_until = busy_until.max(until);
+            cursor = instance.next;
+            if instance.children == 0 && until <= (self.frame + BLOCK as u64) as f64 {
+                self.remove(&mut list, before, index, script.assets);
+            } else {
+                before = Some(index);
+            }
+        }
+        script.memories[step].performance = list;
+        busy_until
+    }
+
+    /// Makes an instance fade from a frame on, in the way that its wire asks for.
+    pub(super) fn stop(&mut self, index: usize, frame: f64, script: &Script<'_>) {
+        let instance = &self.instances[index];
+        let seconds = instance.link.and_then(|link| script.links[link].passage.fade);
+        let ramp = match seconds.zip(instance.parent) {
+            Some((seconds, parent)) => {
+                Ramp { from: frame, frames: seconds / self.instances[parent].legacy.clock.speed() }
+            }
+            None => self.edit_ramp(frame),
+        };
+        let instance = &mut self.instances[index];
+        instance.cutoff = instance.cutoff.min(if seconds.is_some() { ramp.end() } else { frame });
+        instance.fade_out(ramp);
+    }
+
+    /// Works out an instance's transform, fades and clock for this block, from its parent's.
+    fn inherit(&mut self, index: usize, script: &Script<'_>) {
+        let (from, end) = (self.from(index), (self.frame + BLOCK as u64) as f64);
+        let Instance { link, parent, shaper, born, step, .. } = self.instances[index];
+        let link = link.map(|link| &script.links[link]);
+        let passage = link.map_or(&Passage::PLAIN, |link| &link.passage);
+        let (mut total, mut cutoff, mut is_over) = (passage.transform, f64::INFINITY, false);
+        if let Some(parent) = parent {
+            let legacy = self.instances[parent].legacy;
+            let pitch = if shaper == Some(parent) { 1.0 } else { legacy.total.pitch };
+            (total, cutoff, is_over) = (total.and(Transform { pitch, ..legacy.total }), legacy.cutoff, legacy.is_over);
+            let by_length = passage.length.map_or(f64::INFINITY, |length| legacy.clock.frame_of(born + length));
+            let stops_at = if link.is_some() && script.steps[step].is_endless {
+                by_length.min(legacy.closes_at)
+            } else {
+                by_length
+            };
+            if stops_at < end && self.instances[index].cutoff.is_infinite() {
+                self.stop(index, stops_at.max(from), script);
+            }
+        }
+
+        let instance = &mut self.instances[index];
+        total = total.and(instance.own);
+        total.amplitude *= instance.level(end) * link.map_or(1.0, |link| link.fade.now());
+        let speed = 1.0 / (self.rate * within_ratios(total.stretch));
+        let legacy = &mut instance.legacy;
+        if instance.is_first {
+            legacy.clock = Clock::new(instance.start, instance.skip, speed);
+        }
+        legacy.clock.set_speed(from, speed);
+        legacy.total = total;
+        legacy.cutoff = cutoff.min(instance.cutoff);
+        legacy.is_over = is_over
+            || instance.fall.is_some_and(|fall| fall.end() <= end)
+            || link.is_some_and(|link| link.fade.is_over());
+    }
+
+    /// The frame from which an instance's part of this block runs.
+    fn from(&self, index: usize) -> f64 {
+        let instance = &self.instances[index];
+        if instance.is_first { instance.start } else { self.horizon() - BLOCK as f64 }
+    }
+
+    fn advance(&mut self, list: &mut Performance, index: usize, script: &mut Script<'_>) -> f64 {
+        let (steps, from, until, room) = (script.steps, self.from(index), self.horizon(), self.room());
+        let intervals = self.intervals(index, steps);
+        let instance = &mut self.instances[index];
+        let step = &steps[instance.step];
+        let (Role::Template(template), Body::Template(state)) = (&step.role, &mut instance.body) else { return 0.0 };
+        self.launches.clear();
+        let mut cue = Cue {
+            values: script.knobs.now(step.knobs.clone()),
+            random: &mut script.memories[instance.step].random,
+            clock: instance.legacy.clock,
+            from,
+            until,
+            is_first: instance.is_first,
+            is_pass: instance.parent.is_some() && instance.link.is_none(),
+            links: &script.links[step.open_links()],
+            knobs: script.knobs,
+            intervals,
+            launches: &mut self.launches,
+            room,
+            refused: 0,
+            closes_at: f64::INFINITY,
+        };
+        let busy_until = template.advance(&mut cue, state).min(instance.legacy.cutoff);
+        instance.legacy.closes_at = cue.closes_at;
+        self.stolen += cue.refused;
+        // Launches that come to nothing are paid for too, which bounds the cost of the block.
+        let budget = self.budget - self.launches.len();
+        for launch in 0..self.launches.len() {
+            self.launch(list, index, (self.launches[launch], from), script);
+        }
+        self.budget = budget;
+        busy_until
+    }
+
+    /// The intervals of the nearest shaper that has any, and its seconds for each of this instance's.
+    fn intervals<'a>(&self, index: usize, steps: &'a [Step]) -> (&'a [f64], f64) {
+        let shapers = std::iter::successors(self.instances[index].shaper, |&shaper| self.instances[shaper].shaper);
+        let found = shapers.map(|shaper| &self.instances[shaper]).find_map(|shaper| {
+            let intervals = steps[shaper.step].shaper()?.intervals();
+            let scale = shaper.legacy.clock.speed() / self.instances[index].legacy.clock.speed();
+            (!intervals.is_empty()).then_some((intervals, scale))
+        });
+        found.unwrap_or((&[], 1.0))
+    }
+
+    fn read_score(&mut self, list: &mut Performance, index: usize, script: &Script<'_>) -> f64 {
+        let Instance { step, legacy, .. } = self.instances[index];
+        let Role::Asset(asset) = script.steps[step].role else { return 0.0 };
+        let Asset::Sounds(sounds) = &script.assets[asset] else { return 0.0 };
+        let (times, from) = (sounds.times.as_deref().unwrap_or_default(), self.from(index));
+        let first_at = |frame: f64| times.partition_point(|&time| time < legacy.clock.position_at(frame));
+        let due = first_at(from)..first_at(self.horizon());
+        for piece in due.clone() {
+            if !self.start_piece(list, index, (asset, piece), (times[piece], from), script) {
+                break;
+            }
+        }
+        if due.end < times.len() { legacy.cutoff } else { 0.0 }
+    }
+}

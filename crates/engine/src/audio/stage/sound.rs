@@ -1,0 +1,187 @@
+//! The instances that make sound: the leaves of a performance.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use arras_dsp::mix::add_ramped;
+use arras_dsp::voice::{Pace, Rendered, Voice};
+use arras_dsp::Block;
+
+use super::instance::{Body, Instance, Sounding, Source};
+use super::perform::within_ratios;
+use super::{MOST_VOICES, Performance, Script, Stage, Started};
+use crate::audio::{Asset, Role};
+use crate::node::signal::{fold, sides};
+use crate::node::template::{Onset, Pieces, Transform};
+
+/// 120 dB. However many gains are nested, a voice stays far from the largest `f32`.
+const MOST_AMPLITUDE: f64 = 1e6;
+
+impl Stage {
+    /// Adds one block of a voice to `out`. Gives the frame at which it ended, or infinity.
+    pub(super) fn sound(
+        &mut self,
+        list: &mut Performance,
+        index: usize,
+        script: &mut Script<'_>,
+        out: &mut [Block],
+    ) -> f64 {
+        if self.instances[index].is_first {
+            self.shape_onset(index, script);
+            self.begin(index);
+        }
+        let Instance { step, start, legacy, body: Body::Voice(ref sounding), .. } = self.instances[index] else {
+            return 0.0;
+        };
+        let (is_new, ticket) = (sounding.gains.is_none(), sounding.ticket);
+        if !sounding.is_leaving && !matches!(script.steps[step].role, Role::Asset(asset) if asset == sounding.asset) {
+            self.succeed(list, index, script);
+            if is_new {
+                return 0.0;
+            }
+        }
+        if start >= self.horizon() {
+            return if legacy.is_over { 0.0 } else { f64::INFINITY };
+        }
+
+        let frame = self.frame as f64;
+        let transform = self.final_transform(index, ticket, script);
+        let pace = Pace { pitch: transform.pitch, stretch: transform.stretch };
+        let offset = if is_new { (start - frame).round() as usize } else { 0 };
+        let Instance { body: Body::Voice(sounding), rise, .. } = &mut self.instances[index] else { return 0.0 };
+        let (mut amplitude, mut until, mut piece_of_events) = (transform.amplitude, f64::INFINITY, None);
+        let channels = match (&mut sounding.source, &mut script.assets[sounding.asset]) {
+            (Source::Piece { piece, voice }, Asset::Sounds(sounds)) => {
+                let sound = &sounds.sounds[*piece];
+                piece_of_events = sounds.times.as_ref().map(|_| *piece);
+                match voice.render(sound, &mut self.memory, pace, offset, &mut self.scratch[..sound.channels()]) {
+                    Rendered::Playing => {}
+                    Rendered::Ended { frames } => until = frame + frames as f64,
+                    Rendered::NoMemory => return self.lose_voice(),
+                }
+                sound.channels()
+            }
+            (Source::Lane { lane, is_starved }, Asset::Lanes(Some(lanes))) => {
+                *lane = lane.or_else(|| lanes.lend());
+                let Some(lane) = *lane else { return self.lose_voice() };
+                let controls = (pace, script.knobs.now(script.steps[step].knobs.clone()));
+                let scratch = &mut self.scratch[..lanes.channels()];
+                let is_fed = lanes.read(lane, controls, self.memory.sinc(), offset, scratch);
+                self.underruns += u64::from(!is_fed && !*is_starved);
+                *is_starved = !is_fed;
+                amplitude *= f64::from(is_fed);
+                lanes.channels()
+            }
+            _ => return 0.0,
+        };
+        if is_new && rise.is_some() {
+            sounding.gains = Some([0.0; 3]);
+        }
+        sounding.mix(&self.scratch[..channels], amplitude, transform.pan, out);
+        if is_new && until > frame + offset as f64 {
+            self.log(Started { frame: self.frame + offset as u64, step, piece: piece_of_events, transform });
+        }
+        if legacy.is_over { until.min(self.horizon()) } else { until }
+    }
+
+    fn begin(&mut self, index: usize) {
+        let quick = self.quick_ramp(self.instances[index].start);
+        let Instance { body: Body::Voice(sounding), skip, rise, .. } = &mut self.instances[index] else { return };
+        match &mut sounding.source {
+            Source::Piece { voice, .. } => *voice = Voice::at(*skip),
+            Source::Lane { .. } => *rise = Some(quick),
+        }
+    }
+
+    fn lose_voice(&mut self) -> f64 {
+        self.stolen += 1;
+        0.0
+    }
+
+    /// Only a renderer empties the log, and it does so at every block.
+    fn log(&mut self, started: Started) {
+        if self.started.len() < MOST_VOICES {
+            self.started.push(started);
+        }
+    }
+
+    /// Lets each shaper downstream put a new voice later.
+    fn shape_onset(&mut self, index: usize, script: &mut Script<'_>) {
+        let Instance { start: wanted, shaper: mut cursor, .. } = self.instances[index];
+        let (mut start, mut ticket) = (wanted, 0);
+        while let Some(instance) = cursor.map(|shaper| &mut self.instances[shaper]) {
+            let (step, clock) = (&script.steps[instance.step], instance.legacy.clock);
+            if let (Some(shaper), Body::Template(state)) = (step.shaper(), &mut instance.body) {
+                let time = clock.position_at(start);
+                let mut onset = Onset { time, tolerance: clock.speed() / 2.0, ticket };
+                let tally = &mut script.memories[instance.step].tally;
+                shaper.shape_onset(&mut onset, script.knobs.now(step.knobs.clone()), state, tally);
+                ticket = onset.ticket;
+                if onset.time > time {
+                    start = clock.frame_of(onset.time);
+                }
+            }
+            cursor = instance.shaper;
+        }
+        let instance = &mut self.instances[index];
+        instance.start = start;
+        if let Body::Voice(sounding) = &mut instance.body {
+            sounding.ticket = ticket;
+        }
+        // A length counts from the delayed onset, also where the event came through nodes that only pass it on.
+        let mut index = index;
+        while let Instance { parent: Some(parent), link: Some(link), .. } = self.instances[index]
+            && start > wanted
+        {
+            self.instances[index].born += (start - wanted) * self.instances[parent].legacy.clock.speed();
+            if script.links[link].passage.pieces != Pieces::Inherit {
+                break;
+            }
+            index = parent;
+        }
+    }
+
+    /// The transform that a voice plays with: shaped, and within range.
+    fn final_transform(&self, index: usize, ticket: u64, script: &Script<'_>) -> Transform {
+        let total = self.instances[index].legacy.total;
+        let (mut pitch, mut cursor) = (total.pitch, self.instances[index].shaper);
+        while let Some(instance) = cursor.map(|shaper| &self.instances[shaper]) {
+            let step = &script.steps[instance.step];
+            if let Some(shaper) = step.shaper() {
+                pitch = shaper.shape_pitch(within_ratios(pitch), ticket, script.knobs.now(step.knobs.clone()));
+            }
+            pitch *= instance.legacy.total.pitch;
+            cursor = instance.shaper;
+        }
+        let pitch = within_ratios(pitch);
+        Transform {
+            pitch,
+            stretch: if total.tape { 1.0 / pitch } else { within_ratios(total.stretch) },
+            amplitude: total.amplitude.min(MOST_AMPLITUDE),
+            pan: total.pan.clamp(-1.0, 1.0),
+            tape: total.tape,
+        }
+    }
+}
+
+impl Sounding {
+    fn mix(&mut self, channels: &[Block], amplitude: f64, pan: f64, out: &mut [Block]) {
+        let is_mono = channels.len() == 1;
+        if pan != self.sides.0 {
+            self.sides = (pan, sides(pan, is_mono));
+        }
+        let [left, right] = match out.len() {
+            1 => [1.0; 2],
+            _ => self.sides.1.map(|side| if is_mono { side * FRAC_1_SQRT_2 } else { side }),
+        };
+        let now = [left, right, 1.0].map(|side| (side * amplitude) as f32);
+        let before = self.gains.replace(now).unwrap_or(now);
+        if let [mono] = channels {
+            return (0..2).zip(out).for_each(|(side, out)| add_ramped(out, mono, before[side], now[side]));
+        }
+        for (channel, block) in channels.iter().enumerate() {
+            let (place, share) = fold(channel, channels.len(), out.len());
+            let side = place.min(2);
+            add_ramped(&mut out[place], block, before[side] * share as f32, now[side] * share as f32);
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Makes new instances.
+
+use arras_dsp::voice::Voice;
+use rand::RngExt;
+
+use super::instance::{Body, Instance, Legacy, Sounding, Source};
+use super::{Performance, Script, Stage};
+use crate::audio::{Asset, Role};
+use crate::node::template::{Pieces, State, Transform};
+use crate::node::{Clock, Launch};
+
+impl Stage {
+    pub(super) fn start_root(&mut self, list: &mut Performance, step: usize, script: &mut Script<'_>) {
+        if let Some(body) = body_of(step, None, script) {
+            self.insert(list, Instance::new(step, self.frame as f64, body));
+        }
+    }
+
+    /// Starts what a template has asked for. `from` is the frame before which a start is late.
+    pub(super) fn launch(
+        &mut self,
+        list: &mut Performance,
+        parent: usize,
+        (launch, from): (Launch, f64),
+        script: &mut Script<'_>,
+    ) {
+        let Instance { step: parent_step, draws, keeper, .. } = self.instances[parent];
+        let link = launch.child.map(|child| script.steps[parent_step].links.start + child);
+        let step = link.map_or(parent_step, |link| script.links[link].source);
+        let passage = link.map(|link| script.links[link].passage);
+        let pieces = passage.map_or(Pieces::Inherit, |passage| passage.pieces);
+        let draws = pieces == Pieces::One || (pieces == Pieces::Inherit && draws);
+        let Some(body) = body_of(step, link.filter(|_| draws), script) else { return };
+        let stretch = passage.map_or(1.0, |passage| passage.transform.stretch) * launch.transform.stretch;
+        let mut child = self.child_of(parent, step, (launch.time, from), body, script);
+        child.skip /= stretch;
+        let child = Instance { link, draws, own: launch.transform, ..child };
+        if child.start >= self.instances[parent].legacy.cutoff - 0.5 {
+            return;
+        }
+        let is_kept = link.is_some() && script.steps[step].is_endless && passage.is_some_and(|p| p.length.is_none());
+        if is_kept {
+            while let Some(earlier) = self.unkeep(keeper, |_, kept| kept.link == link) {
+                self.stop(earlier, child.start, script);
+            }
+        }
+        match self.insert(list, child) {
+            Some(index) if is_kept => self.keep(keeper, index),
+            Some(index) if link.is_none() => self.instances[index].keeper = keeper,
+            _ => {}
+        }
+    }
+
+    /// Starts one piece of the events that a score plays.
+    pub(super) fn start_piece(
+        &mut self,
+        list: &mut Performance,
+        score: usize,
+        (asset, piece): (usize, usize),
+        times: (f64, f64),
+        script: &Script<'_>,
+    ) -> bool {
+        let body = Body::Voice(Sounding::new(asset, Source::Piece { piece, voice: Voice::default() }));
+        let child = self.child_of(score, self.instances[score].step, times, body, script);
+        child.start < self.instances[score].legacy.cutoff - 0.5 && self.insert(list, child).is_some()
+    }
+
+    /// Crosses over from a voice to the same place in the asset that has replaced its own. A piece of events has no
+    /// such place, and only fades.
+    pub(super) fn succeed(&mut self, list: &mut Performance, index: usize, script: &mut Script<'_>) {
+        let old = self.instances[index];
+        let Body::Voice(old_sounding) = old.body else { return };
+        let ramp = self.edit_ramp(self.frame as f64);
+        self.instances[index].leave(ramp);
+        let Some(Body::Voice(mut sounding)) = body_of(old.step, None, script) else { return };
+        if let (Source::Piece { piece, voice }, Asset::Sounds(sounds), Source::Piece { voice: successor, .. }) =
+            (old_sounding.source, &script.assets[old_sounding.asset], &mut sounding.source)
+        {
+            *successor = Voice::at(voice.position(&sounds.sounds[piece]));
+        }
+        sounding.ticket = old_sounding.ticket;
+        let rise = if old_sounding.gains.is_some() { Some(ramp) } else { old.rise };
+        let Some(successor) = self.insert(list, Instance { body: Body::Voice(sounding), rise, ..old }) else { return };
+        if let Some(keeper) = old.parent.map(|parent| self.instances[parent].keeper)
+            && self.unkeep(keeper, |kept, _| kept == index).is_some()
+        {
+            self.keep(keeper, successor);
+        }
+    }
+
+    fn keep(&mut self, keeper: usize, index: usize) {
+        self.instances[index].next_kept = self.instances[keeper].first_kept.replace(index);
+    }
+
+    /// A child whose own time is 0 at its parent's `time`. If that is before the frame `from`, it fades in from there.
+    fn child_of(
+        &self,
+        parent: usize,
+        step: usize,
+        (time, from): (f64, f64),
+        body: Body,
+        script: &Script<'_>,
+    ) -> Instance {
+        let elder = &self.instances[parent];
+        let clock = elder.legacy.clock;
+        let is_late = clock.frame_of(time) < from - 0.5;
+        let start = if is_late { from } else { clock.frame_of(time) };
+        let is_shaper = script.steps[elder.step].shaper().is_some();
+        Instance {
+            parent: Some(parent),
+            shaper: if is_shaper { Some(parent) } else { elder.shaper },
+            born: time,
+            skip: if is_late { clock.position_at(from) - time } else { 0.0 },
+            rise: is_late.then(|| self.quick_ramp(from)),
+            ..Instance::new(step, start, body)
+        }
+    }
+}
+
+/// What an instance of a step is. Events are one piece if there is a link to draw it through, and a score if not.
+fn body_of(step: usize, draw_through: Option<usize>, script: &mut Script<'_>) -> Option<Body> {
+    let Role::Asset(asset) = script.steps[step].role else { return Some(Body::Template(State::default())) };
+    let piece = match (&script.assets[asset], draw_through) {
+        (Asset::Lanes(_), _) => {
+            return Some(Body::Voice(Sounding::new(asset, Source::Lane { lane: None, is_starved: false })));
+        }
+        (Asset::Sounds(sounds), _) if sounds.sounds.is_empty() => return None,
+        (Asset::Sounds(sounds), None) if sounds.times.is_some() => return Some(Body::Score),
+        (Asset::Sounds(sounds), Some(link)) if sounds.sounds.len() > 1 => {
+            let (count, random) = (sounds.sounds.len(), &mut script.memories[step].random);
+            let piece = match script.links[link].last_piece {
+                Some(last) => (last + random.random_range(1..count)) % count,
+                None => random.random_range(0..count),
+            };
+            *script.links[link].last_piece.insert(piece)
+        }
+        (Asset::Sounds(_), _) => 0,
+    };
+    Some(Body::Voice(Sounding::new(asset, Source::Piece { piece, voice: Voice::default() })))
+}
+
+impl Instance {
+    fn new(step: usize, start: f64, body: Body) -> Self {
+        let never = f64::INFINITY;
+        let clock = Clock::new(start, 0.0, 1.0);
+        Self {
+            is_live: true,
+            step,
+            link: None,
+            parent: None,
+            children: 0,
+            next: None,
+            shaper: None,
+            keeper: 0,
+            first_kept: None,
+            next_kept: None,
+            own: Transform::NONE,
+            draws: false,
+            start,
+            born: 0.0,
+            skip: 0.0,
+            is_first: true,
+            rise: None,
+            fall: None,
+            cutoff: never,
+            legacy: Legacy { total: Transform::NONE, clock, cutoff: never, closes_at: never, is_over: false },
+            body,
+        }
+    }
+}

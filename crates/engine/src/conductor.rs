@@ -1,0 +1,250 @@
+//! Keeps a [`Runner`] playing the current patch. It has no thread of its own: a player or a renderer drives it.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use arras_dsp::progress::Progress;
+use arras_graph::{NodeKey, Patch, Problem, Resolved, Severity, resolve};
+
+use crate::audio::{Feed, Gauges, Order, Remote, Runner};
+use crate::node::material::Material;
+use crate::node::{Behaviour, Library};
+use crate::plan::{Drafter, Opened, Plan, audible, knob_values, lay_out};
+use crate::work::{Evaluation, Value, Workshop};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Transport {
+    #[default]
+    Stopped,
+    /// It starts as soon as all that can be heard is ready.
+    Waiting,
+    Playing,
+}
+
+/// Which materials are worked out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    All,
+    Audible,
+}
+
+/// What the last pass over the patch found.
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub problems: Vec<Problem>,
+    pub working: HashMap<NodeKey, Progress>,
+    pub materials: HashMap<NodeKey, Vec<Material>>,
+}
+
+pub(crate) struct Conductor {
+    pub patch: Arc<Patch>,
+    pub transport: Transport,
+    pub findings: Findings,
+    /// That of the last schedule sent. It is empty unless the transport is playing.
+    pub plan: Plan,
+    /// The ends of new lanes, which the driver takes and serves.
+    pub feeds: Vec<Feed>,
+    library: &'static Library,
+    scope: Scope,
+    rate: u32,
+    remote: Remote,
+    folder: PathBuf,
+    resolved: Resolved,
+    workshop: Workshop,
+    /// Something has changed that the runner has not been told.
+    is_stale: bool,
+    must_stop: bool,
+    take: u64,
+    /// Those of the last schedule sent, and of the first in its take.
+    serial: u64,
+    first_serial: u64,
+    /// What the runner had settled at the last pass.
+    settled: u64,
+    faults: Arc<[AtomicBool]>,
+    /// The nodes that have been reset since the patch last changed.
+    faulty: Vec<NodeKey>,
+}
+
+impl Conductor {
+    pub fn new(library: &'static Library, rate: u32, scope: Scope) -> (Self, Runner) {
+        let (runner, remote) = Runner::new(rate);
+        let conductor = Self {
+            patch: Arc::default(),
+            transport: Transport::Stopped,
+            findings: Findings::default(),
+            plan: Plan::default(),
+            feeds: Vec::new(),
+            library,
+            scope,
+            rate,
+            remote,
+            folder: PathBuf::new(),
+            resolved: Resolved::default(),
+            workshop: Workshop::default(),
+            is_stale: false,
+            must_stop: false,
+            take: 0,
+            serial: 0,
+            first_serial: 0,
+            settled: 0,
+            faults: Arc::default(),
+            faulty: Vec::new(),
+        };
+        (conductor, runner)
+    }
+
+    pub fn rate(&self) -> u32 {
+        self.rate
+    }
+
+    pub fn gauges(&self) -> &Arc<Gauges> {
+        &self.remote.gauges
+    }
+
+    /// Goes on with a new runner. The materials are kept, and what was playing starts again.
+    pub fn replace_runner(&mut self, rate: u32) -> Runner {
+        let (runner, remote) = Runner::new(rate);
+        let was_stopped = self.transport == Transport::Stopped;
+        self.stop();
+        (self.remote, self.rate) = (remote, rate);
+        if !was_stopped {
+            self.play();
+        }
+        runner
+    }
+
+    pub fn set_patch(&mut self, patch: Arc<Patch>, folder: PathBuf) {
+        self.resolved = resolve(&patch, self.library.catalog());
+        (self.patch, self.folder, self.is_stale) = (patch, folder, true);
+        self.faulty.clear();
+    }
+
+    pub fn play(&mut self) {
+        if self.transport == Transport::Stopped {
+            (self.transport, self.is_stale) = (Transport::Waiting, true);
+            self.take += 1;
+            self.first_serial = self.serial + 1;
+            self.faulty.clear();
+            self.workshop.forget_failures();
+        }
+    }
+
+    pub fn stop(&mut self) {
+        self.must_stop |= self.transport == Transport::Playing;
+        (self.transport, self.plan, self.is_stale) = (Transport::Stopped, Plan::default(), true);
+        self.faults = Arc::default();
+    }
+
+    /// Whether the patch has played all that it has, and nothing more is being worked out.
+    pub fn is_exhausted(&self) -> bool {
+        self.transport == Transport::Playing && !self.is_busy() && self.gauges().exhausted.load(Relaxed) == self.serial
+    }
+
+    /// How long the transport has been playing.
+    pub fn seconds_played(&self) -> f64 {
+        // Until the runner has taken the start, its gauge still shows the take before.
+        let has_begun =
+            self.transport == Transport::Playing && self.gauges().playing.load(Relaxed) >= self.first_serial;
+        if has_begun { self.gauges().frames.load(Relaxed) as f64 / f64::from(self.rate) } else { 0.0 }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.is_stale || !self.findings.working.is_empty()
+    }
+
+    pub fn problems(&self) -> Vec<Problem> {
+        let reset = "its sound grew past any number, so it was reset; turn down the gains before it";
+        let faults = self.faulty.iter().map(|&node| Problem::new(Severity::Warning, &self.patch, node, reset));
+        let mut problems: Vec<_> =
+            self.resolved.problems.iter().chain(&self.findings.problems).cloned().chain(faults).collect();
+        problems.sort_by_key(|problem| problem.line);
+        problems
+    }
+
+    /// Notes the nodes that the runner has had to reset.
+    pub fn collect_faults(&mut self) {
+        for (fault, unit) in self.faults.iter().zip(&self.plan.units) {
+            let is_in_patch = || self.patch.find(&unit.name) == Some(unit.node);
+            if fault.swap(false, Relaxed) && is_in_patch() && !self.faulty.contains(&unit.node) {
+                self.faulty.push(unit.node);
+            }
+        }
+    }
+
+    /// Frees what the runner has sent back, and does what has become possible. Gives whether it made a pass.
+    pub fn update(&mut self) -> bool {
+        while self.remote.returns.pop().is_ok() {}
+        if self.must_stop {
+            self.must_stop = self.remote.orders.push(Order::Stop).is_err();
+        }
+        let settled = self.gauges().settled.load(Relaxed);
+        let has_ghosts_to_drop = std::mem::replace(&mut self.settled, settled) != settled && self.plan.has_ghosts();
+        self.is_stale |= has_ghosts_to_drop || self.workshop.has_news();
+        if !self.is_stale {
+            return false;
+        }
+        self.is_stale = false;
+        self.pass();
+        true
+    }
+
+    fn pass(&mut self) {
+        self.workshop.begin_pass();
+        let audible = audible(&self.resolved);
+        let mut evaluation = Evaluation::new(&self.patch, &self.folder, &mut self.workshop);
+        // What can be heard has the first call on the workers.
+        let evaluate = |evaluation: &mut Evaluation<'_>, is_audible: bool| {
+            for &key in self.resolved.order.iter().filter(|key| audible.contains(key) == is_audible) {
+                let node = &self.resolved.nodes[key];
+                if let Some(Behaviour::Material(make)) = self.library.behaviour(node.spec) {
+                    evaluation.evaluate(key, node, make);
+                }
+            }
+        };
+        evaluate(&mut evaluation, true);
+        let (mut opened, take) = (Opened::new(), Some(self.take).filter(|_| self.transport != Transport::Stopped));
+        let mut drafter = Drafter::new(&mut evaluation, &self.plan, (self.rate, take), &mut opened);
+        let mut plan = drafter.draft(self.library, &self.resolved, &audible);
+        let is_waiting = drafter.is_waiting;
+        if self.scope == Scope::All {
+            evaluate(&mut evaluation, false);
+        }
+        let Evaluation { values, problems, working, .. } = evaluation;
+        let ready = |(node, value)| if let Value::Ready(_, materials) = value { Some((node, materials)) } else { None };
+        self.findings = Findings { problems, working, materials: values.into_iter().filter_map(ready).collect() };
+        self.workshop.sweep();
+
+        if self.transport == Transport::Playing || (self.transport == Transport::Waiting && !is_waiting) {
+            plan.add_ghosts(&self.plan, self.serial + 1, self.settled);
+            plan.sort(&self.patch);
+            self.is_stale = !self.send(plan, &opened);
+        }
+    }
+
+    /// Gives false if the ring is full, as it is when no device is taking orders. A later pass then tries again.
+    fn send(&mut self, plan: Plan, opened: &Opened) -> bool {
+        if self.must_stop || self.remote.orders.is_full() {
+            return false;
+        }
+        let is_playing = self.transport == Transport::Playing;
+        let changes = knob_values(&plan).zip(knob_values(&self.plan)).enumerate().filter(|(_, (new, old))| new != old);
+        let mut orders: Vec<_> = changes.map(|(knob, (value, _))| Order::Set { knob, value }).collect();
+        if !is_playing || !plan.has_shape_of(&self.plan) || orders.len() > self.remote.orders.slots() {
+            self.collect_faults();
+            self.serial += 1;
+            let (schedule, feeds) = lay_out(&plan, is_playing.then_some(&self.plan), (self.serial, self.rate), opened);
+            opened.values().for_each(|(key, _)| self.workshop.forget(*key));
+            self.feeds.extend(feeds);
+            self.faults = schedule.faults.clone();
+            orders = vec![if is_playing { Order::Swap } else { Order::Start }(Box::new(schedule))];
+        }
+        // They are written as one chunk, so that the changes of one edit fall in one block.
+        if let Ok(chunk) = self.remote.orders.write_chunk_uninit(orders.len()) {
+            chunk.fill_from_iter(orders);
+        }
+        (self.plan, self.transport) = (plan, Transport::Playing);
+        true
+    }
+}

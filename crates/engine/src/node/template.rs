@@ -1,0 +1,119 @@
+//! Nodes that start other templates: loops, bags, timelines and the like.
+//!
+//! A [`Template`] is immutable, and is shared by all its instances. What an instance must remember lies in its
+//! [`State`], which is plain data in a pool, so starting one allocates nothing and an edit can swap the template
+//! under it.
+
+use std::sync::Arc;
+
+use bytemuck::Pod;
+
+use super::{Cue, Setup, Values};
+
+/// An error is for the user, and leaves the node silent. A template may keep only the parameters that are `fixed`,
+/// a list or a file. All others move, and are read from the [`Cue`].
+pub type Build = fn(&mut Setup<'_>) -> Result<Arc<dyn Template>, String>;
+
+pub trait Template: Send + Sync {
+    /// Whether an instance goes on until it is stopped.
+    fn is_endless(&self) -> bool;
+
+    /// What the node does to all that comes through one wire.
+    fn passage(&self, node: Values<'_>, wire: Values<'_>) -> Passage;
+
+    /// Starts what is due in this block. Gives the frame up to which the instance has work of its own, which may be
+    /// infinite. Past that frame it lives on only while its children do.
+    fn advance(&self, cue: &mut Cue<'_>, state: &mut State) -> f64;
+
+    fn shaper(&self) -> Option<&dyn Shaper> {
+        None
+    }
+}
+
+/// A template that has a say in every event upstream of it. Its times are seconds since its instance began.
+pub trait Shaper {
+    /// Called once for each event. `tally` belongs to the node, and is 0 when the transport starts.
+    fn shape_onset(&self, onset: &mut Onset, values: Values<'_>, state: &mut State, tally: &mut u64);
+
+    /// Called in every block of each event, with the product of the pitches upstream.
+    fn shape_pitch(&self, pitch: f64, ticket: u64, values: Values<'_>) -> f64;
+
+    /// The only intervals that loops and bags upstream should draw, rising. Empty if any will do.
+    fn intervals(&self) -> &[f64];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Onset {
+    /// It may be put later, and not earlier.
+    pub time: f64,
+    /// Times closer than this fall on one frame.
+    pub tolerance: f64,
+    /// A number that the event carries to [`Shaper::shape_pitch`].
+    pub ticket: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Transform {
+    pub pitch: f64,
+    pub stretch: f64,
+    /// A factor on the samples.
+    pub amplitude: f64,
+    pub pan: f64,
+    pub tape: bool,
+}
+
+impl Transform {
+    pub const NONE: Self = Self { pitch: 1.0, stretch: 1.0, amplitude: 1.0, pan: 0.0, tape: false };
+
+    /// Both at once.
+    pub fn and(self, other: Self) -> Self {
+        /// Keeps the product of any nesting finite, and leaves room for factors that cancel.
+        const LARGEST: f64 = 1e100;
+        Self {
+            pitch: (self.pitch * other.pitch).clamp(1.0 / LARGEST, LARGEST),
+            stretch: (self.stretch * other.stretch).clamp(1.0 / LARGEST, LARGEST),
+            amplitude: (self.amplitude * other.amplitude).min(LARGEST),
+            pan: self.pan + other.pan,
+            tape: self.tape || other.tape,
+        }
+    }
+}
+
+/// It may change at every block, and applies to children that are already playing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Passage {
+    pub transform: Transform,
+    /// Seconds of the parent's time, after which a child fades.
+    pub length: Option<f64>,
+    /// Seconds of the parent's time that a child plays on for while it fades. Without it, the child starts nothing
+    /// more, and what is sounding fades quickly.
+    pub fade: Option<f64>,
+    pub pieces: Pieces,
+}
+
+impl Passage {
+    pub const PLAIN: Self = Self { transform: Transform::NONE, length: None, fade: None, pieces: Pieces::Inherit };
+}
+
+/// How events play when they are started.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pieces {
+    /// One piece, drawn at random.
+    One,
+    /// Each piece at its time.
+    All,
+    /// As the node downstream has it: this one only passes its child on.
+    Inherit,
+}
+
+/// What one instance remembers from block to block. It begins as zeros.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct State([u64; 16]);
+
+impl State {
+    /// The state as a type of the template's choosing. One that does not fit fails to compile.
+    pub fn get<T: Pod>(&mut self) -> &mut T {
+        const { assert!(size_of::<T>() <= size_of::<Self>() && align_of::<T>() <= align_of::<u64>()) };
+        bytemuck::from_bytes_mut(&mut bytemuck::bytes_of_mut(&mut self.0)[..size_of::<T>()])
+    }
+}

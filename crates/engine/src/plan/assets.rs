@@ -1,0 +1,101 @@
+//! Has materials and streams made ready to play. The old asset plays until the new one is ready.
+
+use std::sync::{Arc, Mutex};
+
+use arras_dsp::material::Piece;
+use arras_dsp::progress::Progress;
+use arras_dsp::voice::Sound;
+use arras_graph::{NodeKey, ResolvedNode};
+
+use super::{Asset, Drafter, Part, Unit};
+use crate::audio::{Lanes, Sounds};
+use crate::node::material::{Failure, Material};
+use crate::node::stream::Prepare;
+use crate::work::{Key, KeyMaker, Made, Value};
+
+impl Drafter<'_, '_> {
+    pub(super) fn sounds(&mut self, node: NodeKey, output: usize, old: Option<&Unit>) -> Option<Part> {
+        let rate = self.rate;
+        let sounds = self.evaluation.output(node, output).then(|key, material| {
+            let key = KeyMaker::new("sounds").with((key, rate)).key();
+            self.evaluation.want(node, key, move |progress| prepare(&material, rate, progress))
+        });
+        let asset = sounds.then(|key, made| {
+            let channels = made.value.sounds.iter().map(Sound::channels).max().unwrap_or(1);
+            let id = current(old, key).map_or_else(|| self.new_id(), |old| old.id);
+            Value::Ready(key, Asset { id, key, channels, sounds: Some(made.value.clone()), closed: None })
+        });
+        self.part(asset, old)
+    }
+
+    pub(super) fn stream(
+        &mut self,
+        key: NodeKey,
+        node: &ResolvedNode,
+        (prepare, seed): (Prepare, u64),
+        old: Option<&Unit>,
+    ) -> Option<Part> {
+        let (rate, take) = (self.rate, self.take);
+        let maker = KeyMaker::new(node.spec.kind).with(rate).fixed_params(&node.params, self.evaluation.folder);
+        let stream = self.evaluation.run(key, node, maker, move |job| {
+            let stream = prepare(job, rate)?;
+            let bytes = stream.bytes();
+            Ok((stream, bytes))
+        });
+        let asset = stream.then(|source, stream| {
+            // Lanes are used up as they play, so each take has its own, and none is opened before it is needed.
+            let Some(take) = take else { return Value::Missing };
+            let hash = KeyMaker::new("lanes").with((source, seed, take)).key();
+            if let Some(old) = current(old, hash) {
+                return Value::Ready(hash, old.clone());
+            }
+            let (params, channels) = (node.params.clone(), stream.channels());
+            let lanes = self.evaluation.want(key, hash, move |progress| {
+                let lanes = Lanes::open(stream.as_ref(), &params, rate, seed, progress)?;
+                Ok(Made { value: Mutex::new(Some(lanes)), bytes: 0, warnings: Vec::new() })
+            });
+            lanes.map(|made| {
+                let id = self.new_id();
+                self.opened.insert(id, (hash, made));
+                Asset { id, key: hash, channels, sounds: None, closed: None }
+            })
+        });
+        self.part(asset, old)
+    }
+
+    fn part(&mut self, asset: Value<Asset>, old: Option<&Unit>) -> Option<Part> {
+        let asset = match asset {
+            Value::Ready(_, asset) => asset,
+            Value::Missing => return None,
+            Value::Coming => {
+                self.is_waiting = true;
+                old?.assets().first()?.clone()
+            }
+        };
+        Some(Part::Assets(vec![asset]))
+    }
+}
+
+fn current(unit: Option<&Unit>, key: Key) -> Option<&Asset> {
+    unit?.assets().first().filter(|asset| asset.key == key)
+}
+
+fn prepare(material: &Material, rate: u32, progress: &Progress) -> Result<Made<Arc<Sounds>>, Failure> {
+    let (pieces, times) = match material {
+        Material::Clip(clip) => (vec![Piece::Clip(clip.clone())], None),
+        Material::Tracks(tracks) => (vec![Piece::Tracks(tracks.clone())], None),
+        Material::Events(events) => {
+            let (pieces, times) = events.events.iter().map(|event| (event.piece.clone(), event.time)).unzip();
+            (pieces, Some(times))
+        }
+        Material::Peaks(_) => return Err("peaks cannot be played; put a tracker after them".into()),
+    };
+    let share = |piece: usize| piece as f32 / pieces.len() as f32;
+    let sounds = pieces
+        .iter()
+        .enumerate()
+        .map(|(index, piece)| Sound::prepare(piece, rate, &progress.stage(share(index), share(index + 1))))
+        .collect::<Result<Vec<_>, _>>()?;
+    let bytes = sounds.iter().map(Sound::bytes).sum();
+    Ok(Made { value: Arc::new(Sounds { sounds, times }), bytes, warnings: Vec::new() })
+}

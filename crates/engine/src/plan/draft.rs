@@ -1,0 +1,195 @@
+//! Lists what can be heard in a patch. Whatever is already playing keeps its id, and with it its state.
+
+use std::collections::{HashMap, HashSet};
+
+use arras_graph::{NodeKey, Owner, Params, Patch, Resolved, ResolvedNode, Severity};
+
+use super::wires::{Wanted, identify};
+use super::{Id, Opened, Part, Plan, Target, Unit};
+use crate::node::{Behaviour, Library, Setup};
+use crate::work::{Evaluation, KeyMaker};
+
+/// The nodes that reach an output.
+pub fn audible(resolved: &Resolved) -> HashSet<NodeKey> {
+    let mut audible = HashSet::new();
+    for &key in resolved.order.iter().rev() {
+        let node = &resolved.nodes[key];
+        if node.spec.outputs.is_empty() || audible.contains(&key) {
+            audible.insert(key);
+            audible.extend(node.links.iter().map(|link| link.source));
+            audible.extend(node.controls.iter().map(|control| control.source));
+        }
+    }
+    audible
+}
+
+pub struct Drafter<'a, 'e> {
+    pub(super) evaluation: &'a mut Evaluation<'e>,
+    pub(super) rate: u32,
+    /// Counts the times that the transport has started. There is none while it is stopped.
+    pub(super) take: Option<u64>,
+    pub(super) opened: &'a mut Opened,
+    /// Something that can be heard is still being worked out.
+    pub is_waiting: bool,
+    plan: Plan,
+    /// For each output that is done, its index in the plan, unless it is silent.
+    places: HashMap<(NodeKey, usize), Option<usize>>,
+    by_name: HashMap<(&'a str, usize), &'a Unit>,
+    /// Only those whose names have left the patch.
+    by_key: HashMap<(NodeKey, usize), &'a Unit>,
+}
+
+impl<'a, 'e> Drafter<'a, 'e> {
+    pub fn new(
+        evaluation: &'a mut Evaluation<'e>,
+        old: &'a Plan,
+        (rate, take): (u32, Option<u64>),
+        opened: &'a mut Opened,
+    ) -> Self {
+        let patch: &Patch = evaluation.patch;
+        let renamed = old.units.iter().filter(|unit| patch.find(&unit.name).is_none());
+        Self {
+            by_name: old.units.iter().map(|unit| ((unit.name.as_str(), unit.output), unit)).collect(),
+            by_key: renamed.map(|unit| ((unit.node, unit.output), unit)).collect(),
+            plan: Plan { units: Vec::new(), last_id: old.last_id },
+            places: HashMap::new(),
+            is_waiting: false,
+            evaluation,
+            rate,
+            take,
+            opened,
+        }
+    }
+
+    /// The plan's units are not yet in their final order.
+    pub fn draft(&mut self, library: &Library, resolved: &Resolved, audible: &HashSet<NodeKey>) -> Plan {
+        for &key in &resolved.order {
+            let node = &resolved.nodes[key];
+            match library.behaviour(node.spec) {
+                Some(Behaviour::Material(_)) | None => {}
+                Some(behaviour) if audible.contains(&key) => self.add_node(resolved, key, behaviour),
+                // It is built only to find what is wrong with it.
+                Some(behaviour) => drop(self.build(key, node, behaviour, &[], false)),
+            }
+        }
+        std::mem::take(&mut self.plan)
+    }
+
+    pub(super) fn new_id(&mut self) -> Id {
+        self.plan.last_id += 1;
+        self.plan.last_id
+    }
+
+    /// A file that is read again has new keys, and a renamed node has a new name, so either will do.
+    fn old_unit(&self, key: NodeKey, node: &ResolvedNode, output: usize) -> Option<&'a Unit> {
+        let name = self.evaluation.patch[key].name.as_str();
+        let found = [self.by_name.get(&(name, output)), self.by_key.get(&(key, output))];
+        found.into_iter().flatten().copied().find(|unit| unit.spec.kind == node.spec.kind)
+    }
+
+    fn seed(&self, key: NodeKey) -> u64 {
+        let patch = self.evaluation.patch;
+        KeyMaker::new("seed").number(patch.seed()).text(&patch[key].name).key().seed()
+    }
+
+    fn add_node(&mut self, resolved: &Resolved, key: NodeKey, behaviour: Behaviour) {
+        let node = &resolved.nodes[key];
+        let old = self.old_unit(key, node, 0);
+        let is_stream = matches!(behaviour, Behaviour::Stream(_));
+        let mut inputs = Vec::new();
+        let mut has_endless_child = false;
+        for link in node.links.iter().filter(|_| !is_stream) {
+            if let Some(source) = self.source(resolved, link.source, link.output) {
+                has_endless_child |= source.is_endless;
+                inputs.push(Wanted {
+                    key: link.wire,
+                    source: source.id,
+                    target: Target::Input(link.input),
+                    params: &link.params,
+                });
+            }
+        }
+        let part = match behaviour {
+            Behaviour::Stream(prepare) => self.stream(key, node, (prepare, self.seed(key)), old),
+            _ => self.build(key, node, behaviour, &inputs, has_endless_child),
+        };
+        let Some(part) = part else { return };
+        let is_endless = if let Part::Template(template) = &part { template.is_endless() } else { is_stream };
+
+        let mut wires = identify(&inputs, old, &mut self.plan.last_id);
+        let ids: HashMap<_, _> = wires.iter().map(|wire| (wire.key, wire.id)).collect();
+        let mut controls = Vec::new();
+        for control in &node.controls {
+            let owner = match control.owner {
+                Owner::Node(_) => Some(None),
+                Owner::Wire(wire) => ids.get(&wire).copied().map(Some),
+            };
+            if let Some((owner, source)) = owner.zip(self.source(resolved, control.source, 0)) {
+                let target = Target::Param(owner, control.param);
+                controls.push(Wanted { key: control.wire, source: source.id, target, params: &control.params });
+            }
+        }
+        wires.extend(identify(&controls, old, &mut self.plan.last_id));
+        let unit = Unit { is_endless, wires, params: node.params.clone(), ..self.unit(key, node, 0, part) };
+        self.place(unit);
+    }
+
+    fn build(
+        &mut self,
+        key: NodeKey,
+        node: &ResolvedNode,
+        behaviour: Behaviour,
+        inputs: &[Wanted<'_>],
+        has_endless_child: bool,
+    ) -> Option<Part> {
+        let (patch, folder) = (self.evaluation.patch, self.evaluation.folder);
+        let wires = inputs.iter().map(|wire| (patch.wire_name(&patch[wire.key]), wire.params)).collect();
+        let mut setup = Setup { params: &node.params, folder, wires, has_endless_child, warnings: Vec::new() };
+        let part = match behaviour {
+            Behaviour::Template(build) => build(&mut setup).map(Part::Template),
+            Behaviour::Signal { layout, build } => Ok(Part::Signal(layout(&mut setup), build)),
+            Behaviour::Material(_) | Behaviour::Stream(_) => return None,
+        };
+        setup.warnings.iter().for_each(|warning| self.evaluation.report(Severity::Warning, key, warning));
+        part.inspect_err(|message| self.evaluation.report(Severity::Error, key, message)).ok()
+    }
+
+    /// The unit at the far end of a wire. That of a material is made when it is first asked for.
+    fn source(&mut self, resolved: &Resolved, key: NodeKey, output: usize) -> Option<&Unit> {
+        let node = &resolved.nodes[key];
+        if node.spec.is_material() && !self.places.contains_key(&(key, output)) {
+            self.places.insert((key, output), None);
+            let part = self.sounds(key, output, self.old_unit(key, node, output))?;
+            let unit = self.unit(key, node, output, part);
+            self.place(unit);
+        }
+        self.places.get(&(key, output)).copied().flatten().map(|place| &self.plan.units[place])
+    }
+
+    fn unit(&mut self, key: NodeKey, node: &ResolvedNode, output: usize, part: Part) -> Unit {
+        let maker = KeyMaker::new("fixed");
+        Unit {
+            id: self.old_unit(key, node, output).map_or_else(|| self.new_id(), |old| old.id),
+            node: key,
+            name: self.evaluation.patch[key].name.clone(),
+            spec: node.spec,
+            output,
+            seed: self.seed(key),
+            params: Params::new(&[], &Default::default()),
+            fixed: if node.spec.is_material() {
+                maker
+            } else {
+                maker.fixed_params(&node.params, self.evaluation.folder)
+            }
+            .key(),
+            is_endless: false,
+            part,
+            wires: Vec::new(),
+        }
+    }
+
+    fn place(&mut self, unit: Unit) {
+        self.places.insert((unit.node, unit.output), Some(self.plan.units.len()));
+        self.plan.units.push(unit);
+    }
+}

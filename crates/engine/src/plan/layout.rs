@@ -1,0 +1,156 @@
+//! Lays a sorted plan out as the flat tables of a schedule.
+
+use std::collections::HashMap;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
+
+use arras_dsp::{BLOCK, Block, Random};
+use rand::SeedableRng;
+
+use super::{Id, Part, Plan, Target, Unit, Wire};
+use crate::audio::{Asset, Fade, Feed, Knobs, Lanes, Link, Memory, Moves, Performance, Role, Schedule, Step};
+use crate::node::signal::Layout;
+use crate::node::template::Passage;
+use crate::work::{Key, Made};
+
+/// The lanes that are new in a plan, by the id of their asset, and under their key in the workshop.
+pub type Opened = HashMap<Id, (Key, Arc<Made<Mutex<Option<(Lanes, Feed)>>>>)>;
+
+/// The values that a plan's knobs are set to, in the order of its schedule.
+pub fn knob_values(plan: &Plan) -> impl Iterator<Item = f64> {
+    let owners =
+        plan.units.iter().flat_map(|unit| [&unit.params].into_iter().chain(unit.wires.iter().map(|wire| &wire.params)));
+    owners.flat_map(|params| params.iter().map(|(param, value)| param.as_number(value)))
+}
+
+/// `old` is the plan that is playing, if any is. Gives also the feeds of the new lanes.
+pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), opened: &Opened) -> (Schedule, Vec<Feed>) {
+    let places = plan.places();
+    let old_units: HashMap<_, _> = old.iter().flat_map(|old| &old.units).map(|unit| (unit.id, unit)).collect();
+    let mut feeds = Vec::new();
+    let mut schedule = Schedule {
+        serial,
+        rate,
+        channels: plan.channels(),
+        steps: Vec::new(),
+        memories: Vec::new(),
+        faults: plan.units.iter().map(|_| AtomicBool::new(false)).collect(),
+        links: Vec::new(),
+        knobs: Knobs::default(),
+        assets: Vec::new(),
+        buffers: Vec::new(),
+        moves: old.map(|old| moves(old, plan)).unwrap_or_default(),
+        has_new_links: true,
+    };
+    for unit in &plan.units {
+        let role = match &unit.part {
+            Part::Assets(_) => Role::Asset(schedule.assets.len()),
+            Part::Template(template) => Role::Template(template.clone()),
+            Part::Signal(..) => Role::Signal { is_output: unit.speakers().is_some() },
+        };
+        for asset in unit.assets() {
+            let (lanes, feed) = opened.get(&asset.id).and_then(|(_, made)| made.value.lock().ok()?.take()).unzip();
+            schedule.assets.push(asset.sounds.clone().map_or(Asset::Lanes(lanes.map(Box::new)), Asset::Sounds));
+            feeds.extend(feed);
+        }
+        add_step(&mut schedule, unit, role, &places, old.map(|old| old.last_id));
+        schedule.memories.push(memory(unit, old_units.get(&unit.id).copied(), rate));
+    }
+    assign_buffers(&mut schedule, plan);
+    (schedule, feeds)
+}
+
+/// Wires with ids past `last_old` are new, and fade in.
+fn add_step(schedule: &mut Schedule, unit: &Unit, role: Role, places: &HashMap<Id, usize>, last_old: Option<Id>) {
+    let (knobs, first_link) = (schedule.knobs.add(&unit.params), schedule.links.len());
+    let mut knobs_of = HashMap::from([(None, knobs.clone())]);
+    let mut novelty = unit.assets().first().map_or(unit.id, |asset| asset.id);
+    for wire in &unit.wires {
+        let wire_knobs = schedule.knobs.add(&wire.params);
+        knobs_of.insert(Some(wire.id), wire_knobs.clone());
+        let target = match wire.target {
+            Target::Param(owner, param) => {
+                knobs_of.get(&owner).and_then(|among| schedule.knobs.find(among.clone(), param))
+            }
+            Target::Input(_) => None,
+        };
+        let (source, is_new) = (places[&wire.source], last_old.is_some_and(|last| wire.id > last));
+        if is_open_input(wire) {
+            novelty = novelty.max(wire.id).max(schedule.steps[source].novelty);
+        }
+        let fade = Fade::new(wire.closed.is_none(), if is_new { 0.0 } else { 1.0 });
+        let passage = Passage::PLAIN;
+        schedule.links.push(Link { source, knobs: wire_knobs, target, fade, passage, is_new, last_piece: None });
+    }
+    schedule.steps.push(Step {
+        role,
+        seed: unit.seed,
+        all_knobs: knobs.start..schedule.knobs.len(),
+        knobs,
+        links: first_link..schedule.links.len(),
+        open_inputs: unit.wires.iter().filter(|wire| is_open_input(wire)).count(),
+        inputs: unit.wires.iter().filter(|wire| matches!(wire.target, Target::Input(_))).count(),
+        buffer: None,
+        is_mono: true,
+        is_endless: unit.is_endless,
+        novelty,
+    });
+}
+
+fn is_open_input(wire: &Wire) -> bool {
+    wire.closed.is_none() && matches!(wire.target, Target::Input(_))
+}
+
+fn memory(unit: &Unit, old: Option<&Unit>, rate: u32) -> Memory {
+    let mut random = Random::seed_from_u64(unit.seed);
+    let processor = match unit.part {
+        Part::Signal(_, build) if old.is_none() => Some(build(rate, &mut random)),
+        _ => None,
+    };
+    Memory { random, tally: 0, processor, performance: Performance::default(), control: 0.0, is_moving: true }
+}
+
+fn moves(old: &Plan, new: &Plan) -> Moves {
+    let follow = |ids: fn(&Unit) -> Vec<Id>| {
+        let places: HashMap<_, _> = new.units.iter().flat_map(ids).enumerate().map(|(place, id)| (id, place)).collect();
+        old.units.iter().flat_map(ids).map(|id| places.get(&id).copied()).collect()
+    };
+    Moves {
+        steps: follow(|unit| vec![unit.id]),
+        links: follow(|unit| unit.wires.iter().map(|wire| wire.id).collect()),
+        assets: follow(|unit| unit.assets().iter().map(|asset| asset.id).collect()),
+    }
+}
+
+/// Gives a buffer to each step whose audio is read. It is free for another step once its last reader has run.
+fn assign_buffers(schedule: &mut Schedule, plan: &Plan) {
+    let Schedule { steps, links, buffers, channels: most, .. } = schedule;
+    let sources = |step: &Step| links[step.input_links()].iter().map(|link| link.source).collect::<Vec<_>>();
+    let mut last_reader = vec![None; steps.len()];
+    for (reader, step) in steps.iter().enumerate().filter(|(_, step)| matches!(step.role, Role::Signal { .. })) {
+        sources(step).into_iter().for_each(|source| last_reader[source] = Some(reader));
+    }
+
+    let (mut widths, mut free) = (Vec::<usize>::new(), HashMap::<usize, Vec<usize>>::new());
+    for (index, unit) in plan.units.iter().enumerate() {
+        let sources = sources(&steps[index]);
+        let carried =
+            sources.iter().map(|&source| widths[source]).chain(unit.assets().iter().map(|asset| asset.channels));
+        let least = if matches!(unit.part, Part::Signal(Layout::Spread, _)) { 2 } else { 1 };
+        widths.push(carried.fold(least, usize::max));
+        steps[index].is_mono = widths[index] == 1;
+        if unit.speakers().is_some() || last_reader[index].is_some() {
+            let width = unit.speakers().unwrap_or(widths[index].max(2).min(*most));
+            let buffer = free.entry(width).or_default().pop().unwrap_or_else(|| {
+                buffers.push(Box::<[Block]>::from(vec![[0.0; BLOCK]; width]));
+                buffers.len() - 1
+            });
+            steps[index].buffer = Some(buffer);
+        }
+        for source in sources {
+            if let Some(buffer) = last_reader[source].take_if(|reader| *reader == index).and(steps[source].buffer) {
+                free.entry(buffers[buffer].len()).or_default().push(buffer);
+            }
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! The compiler: from a resolved patch to a schedule, in three passes.
+//!
+//! 1. [`draft`] lists what can be heard, and matches it with what is playing.
+//! 2. [`ghosts`] adds what an edit removed, for as long as it takes to fade out, and sorts the whole.
+//! 3. [`layout`] lays that out as flat tables, and assigns the buffers.
+//!
+//! Between them stands a [`Plan`], whose parts keep their [`Id`] for as long as they play.
+
+mod assets;
+mod draft;
+mod ghosts;
+mod layout;
+mod wires;
+
+use std::sync::Arc;
+
+use arras_graph::{NodeKey, NodeSpec, Param, Params, WireKey};
+
+use crate::audio::Sounds;
+use crate::node::signal::{self, Layout};
+use crate::node::template::Template;
+use crate::work::Key;
+pub(crate) use draft::{Drafter, audible};
+pub(crate) use layout::{Opened, knob_values, lay_out};
+
+/// Ids rise, so a greater one is newer.
+pub type Id = u64;
+
+#[derive(Clone, Default)]
+pub struct Plan {
+    /// Sources first.
+    pub units: Vec<Unit>,
+    /// The last that was given out.
+    pub last_id: Id,
+}
+
+/// A node, or one output of a material node.
+#[derive(Clone)]
+pub struct Unit {
+    pub id: Id,
+    pub node: NodeKey,
+    pub name: String,
+    pub spec: &'static NodeSpec,
+    pub output: usize,
+    pub seed: u64,
+    pub params: Params,
+    /// A hash of the values that cannot move while it plays.
+    pub fixed: Key,
+    pub is_endless: bool,
+    pub part: Part,
+    pub wires: Vec<Wire>,
+}
+
+#[derive(Clone)]
+pub enum Part {
+    /// The current asset, and then older ones whose voices are fading.
+    Assets(Vec<Asset>),
+    Template(Arc<dyn Template>),
+    Signal(Layout, signal::Build),
+}
+
+#[derive(Clone)]
+pub struct Asset {
+    pub id: Id,
+    pub key: Key,
+    pub channels: usize,
+    /// A stream has none: its lanes belong to the schedule.
+    pub sounds: Option<Arc<Sounds>>,
+    pub closed: Closed,
+}
+
+#[derive(Clone)]
+pub struct Wire {
+    pub id: Id,
+    pub key: WireKey,
+    pub source: Id,
+    pub target: Target,
+    pub params: Params,
+    pub closed: Closed,
+}
+
+/// For what is fading out, the serial of the schedule in which it began to.
+pub type Closed = Option<u64>;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Target {
+    Input(usize),
+    /// A parameter of the unit, or of one of its wires.
+    Param(Option<Id>, &'static Param),
+}
+
+impl Plan {
+    pub fn has_ghosts(&self) -> bool {
+        self.units.iter().any(|unit| {
+            unit.wires.iter().any(|wire| wire.closed.is_some())
+                || unit.assets().iter().any(|asset| asset.closed.is_some())
+        })
+    }
+
+    /// Whether the two give the same schedule, but for the values of its knobs.
+    pub fn has_shape_of(&self, other: &Self) -> bool {
+        let has_shape_of = |(a, b): (&Unit, &Unit)| {
+            let wire = |wire: &Wire| (wire.id, wire.closed);
+            (a.id, a.seed, a.fixed, a.is_endless) == (b.id, b.seed, b.fixed, b.is_endless)
+                && a.wires.iter().map(wire).eq(b.wires.iter().map(wire))
+                && a.assets().iter().map(|asset| asset.id).eq(b.assets().iter().map(|asset| asset.id))
+        };
+        self.units.len() == other.units.len() && self.units.iter().zip(&other.units).all(has_shape_of)
+    }
+
+    /// A node that makes the patch go on for ever, as near to the output as there is one.
+    pub fn endless(&self) -> Option<&Unit> {
+        let heard = self.units.iter().filter(|unit| matches!(unit.part, Part::Signal(..))).flat_map(|unit| &unit.wires);
+        let heard: std::collections::HashSet<_> = heard.map(|wire| wire.source).collect();
+        self.units.iter().find(|unit| unit.is_endless && heard.contains(&unit.id))
+    }
+
+    /// Those of the widest output.
+    pub fn channels(&self) -> usize {
+        self.units.iter().filter_map(Unit::speakers).max().unwrap_or(2)
+    }
+}
+
+impl Unit {
+    fn assets(&self) -> &[Asset] {
+        if let Part::Assets(assets) = &self.part { assets } else { &[] }
+    }
+
+    fn speakers(&self) -> Option<usize> {
+        if let Part::Signal(Layout::Speakers(channels), _) = self.part { Some(channels) } else { None }
+    }
+}

@@ -1,0 +1,58 @@
+//! Tells which wires of an edited patch are the ones that are already playing.
+
+use std::collections::{HashMap, HashSet};
+
+use arras_graph::{Params, WireKey};
+
+use super::{Id, Target, Unit, Wire};
+
+pub struct Wanted<'a> {
+    pub key: WireKey,
+    pub source: Id,
+    pub target: Target,
+    pub params: &'a Params,
+}
+
+/// A wire that differs in any of this is another wire, and the one fades into the other.
+#[derive(PartialEq, Eq, Hash)]
+struct Likeness {
+    source: Id,
+    input: Option<usize>,
+    param: Option<(Option<Id>, u32)>,
+    fixed: Vec<u64>,
+}
+
+impl Likeness {
+    fn new(source: Id, target: Target, params: &Params) -> Self {
+        let (input, param) = match target {
+            Target::Input(input) => (Some(input), None),
+            Target::Param(wire, param) => (None, Some((wire, param.id))),
+        };
+        let fixed =
+            params.iter().filter(|(param, _)| param.fixed).map(|(param, value)| param.as_number(value).to_bits());
+        Self { source, input, param, fixed: fixed.collect() }
+    }
+}
+
+/// Gives each wire the id of an open one that is like it, or else a new id. Among several, keys decide, and then order.
+pub fn identify(wanted: &[Wanted<'_>], old: Option<&Unit>, last_id: &mut Id) -> Vec<Wire> {
+    let open = || old.into_iter().flat_map(|old| &old.wires).filter(|wire| wire.closed.is_none());
+    let of_old = |wire: &Wire| Likeness::new(wire.source, wire.target, &wire.params);
+    let of_new = |wire: &Wanted<'_>| Likeness::new(wire.source, wire.target, wire.params);
+
+    let by_key: HashMap<_, _> = open().map(|wire| ((wire.key, of_old(wire)), wire.id)).collect();
+    let keyed: Vec<_> = wanted.iter().map(|wire| by_key.get(&(wire.key, of_new(wire))).copied()).collect();
+    let taken: HashSet<_> = keyed.iter().flatten().collect();
+    let mut spare = HashMap::<_, Vec<_>>::new();
+    for wire in open().rev().filter(|wire| !taken.contains(&wire.id)) {
+        spare.entry(of_old(wire)).or_default().push(wire.id);
+    }
+    let identified = |(wire, id): (&Wanted<'_>, &Option<Id>)| {
+        let id = id.or_else(|| spare.get_mut(&of_new(wire))?.pop()).unwrap_or_else(|| {
+            *last_id += 1;
+            *last_id
+        });
+        Wire { id, key: wire.key, source: wire.source, target: wire.target, params: wire.params.clone(), closed: None }
+    };
+    wanted.iter().zip(&keyed).map(identified).collect()
+}

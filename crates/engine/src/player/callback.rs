@@ -1,0 +1,121 @@
+//! The body of the device's callback: fits the runner's channels to the device's, and guards the listener's ears.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+use arras_dsp::limiter::Limiter;
+use cpal::{FromSample, SizedSample};
+use rtrb::{Consumer, Producer, RingBuffer};
+
+use crate::audio::{Gauges, Runner, ease};
+use crate::node::signal::fold;
+
+/// A stream may open in the middle of a sound.
+const FADE_IN_SECONDS: f64 = 0.02;
+
+/// Holds the runner for as long as a stream lives, and sends it home when the stream is dropped.
+pub struct Callback {
+    runner: Option<Box<Runner>>,
+    home: Producer<Box<Runner>>,
+    gauges: Arc<Gauges>,
+    limiter: Limiter,
+    rate: f64,
+    frame: Vec<f32>,
+    frames_played: u64,
+}
+
+impl Callback {
+    pub fn new(runner: Box<Runner>, gauges: Arc<Gauges>, rate: u32, channels: usize) -> (Self, Consumer<Box<Runner>>) {
+        let (home, homecoming) = RingBuffer::new(1);
+        let (limiter, frame) = (Limiter::new(rate, channels), vec![0.0; channels.max(1)]);
+        (
+            Self { runner: Some(runner), home, gauges, limiter, rate: f64::from(rate), frame, frames_played: 0 },
+            homecoming,
+        )
+    }
+
+    pub fn fill<T: SizedSample + FromSample<f32>>(&mut self, interleaved: &mut [T]) {
+        let Some(runner) = &mut self.runner else { return };
+        // The monotonic clock is read from shared memory, without entering the kernel.
+        let began = Instant::now();
+        let mut frames = interleaved.chunks_exact_mut(self.frame.len());
+        let (count, mut peaks) = (frames.len(), [0.0f32; 2]);
+        while frames.len() > 0 {
+            let pulled = runner.pull(frames.len());
+            for (index, out) in pulled.range.zip(&mut frames) {
+                fit(pulled.channels.iter().map(|block| block[index]), &mut self.frame);
+                let gain = ease(self.frames_played as f64 / (FADE_IN_SECONDS * self.rate)) as f32;
+                self.frames_played += 1;
+                peaks
+                    .iter_mut()
+                    .zip(self.frame.iter().cycle())
+                    .for_each(|(peak, sample)| *peak = peak.max(sample.abs()));
+                self.limiter.process(&mut self.frame);
+                out.iter_mut()
+                    .zip(&self.frame)
+                    .for_each(|(out, sample)| *out = T::from_sample((sample * gain).min(BELOW_ONE)));
+            }
+        }
+        for (gauge, peak) in self.gauges.peaks.iter().zip(peaks) {
+            gauge.fetch_max(peak.to_bits(), Relaxed);
+        }
+        let load = began.elapsed().as_secs_f64() * self.rate / count.max(1) as f64;
+        self.gauges.load.fetch_max((load as f32).to_bits(), Relaxed);
+    }
+}
+
+/// Integer formats end one step short of 1.
+const BELOW_ONE: f32 = 1.0 - f32::EPSILON;
+
+/// A mono patch goes to both speakers. Channels that the device lacks are folded into those that it has.
+fn fit(samples: impl ExactSizeIterator<Item = f32>, frame: &mut [f32]) {
+    frame.fill(0.0);
+    let channels = samples.len();
+    for (channel, sample) in samples.enumerate() {
+        let (place, share) = fold(channel, channels, frame.len());
+        frame[place] += sample * share as f32;
+    }
+    if let (1, [left, right, ..]) = (channels, frame) {
+        *right = *left;
+    }
+}
+
+impl Drop for Callback {
+    fn drop(&mut self) {
+        if let Some(runner) = self.runner.take() {
+            self.home.push(runner).ok();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn fitted<const N: usize>(samples: &[f32]) -> [f32; N] {
+        let mut frame = [9.0; N];
+        fit(samples.iter().copied(), &mut frame);
+        frame
+    }
+
+    #[test]
+    fn any_patch_fits_any_device() {
+        assert_eq!(fitted(&[0.5]), [0.5, 0.5, 0.0]);
+        assert_eq!(fitted(&[0.5, 0.25]), [0.375]);
+        assert_eq!(fitted(&[0.5, 0.25]), [0.5, 0.25, 0.0, 0.0]);
+        assert_eq!(fitted(&[1.0, 0.25, 0.5]), [0.75, 0.25]);
+    }
+
+    #[test]
+    fn the_runner_outlives_its_stream() {
+        let (runner, remote) = Runner::new(48_000);
+        let (mut callback, mut homecoming) = Callback::new(Box::new(runner), remote.gauges, 48_000, 2);
+        let mut samples = [1u16; 882];
+        callback.fill(&mut samples);
+        assert_eq!(samples, [32_768; 882]);
+        assert!(homecoming.pop().is_err());
+        drop(callback);
+        assert!(homecoming.pop().is_ok());
+    }
+}

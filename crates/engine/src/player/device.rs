@@ -1,0 +1,157 @@
+//! Finds and opens sound devices, through cpal.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use arras_graph::suggest;
+use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
+use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig, SupportedBufferSize};
+
+use super::callback::Callback;
+use crate::RATES;
+use crate::audio::Gauges;
+
+/// The buffer that is asked for. Some systems give two seconds unasked, in which no edit is heard at once.
+const BUFFER_SECONDS: f64 = 0.02;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Device {
+    pub id: String,
+    pub name: String,
+    pub rate: u32,
+    pub channels: usize,
+}
+
+/// The outputs of every sound system that is built in.
+pub fn devices() -> Vec<Device> {
+    outputs().filter_map(|handle| Choice::of(handle, None, 2).ok()).map(|choice| choice.device).collect()
+}
+
+fn hosts() -> impl Iterator<Item = cpal::Host> {
+    let default = cpal::default_host();
+    let default_id = default.id();
+    let others = cpal::available_hosts().into_iter().filter(move |id| *id != default_id);
+    [default].into_iter().chain(others.filter_map(|id| cpal::host_from_id(id).ok()))
+}
+
+fn outputs() -> impl Iterator<Item = cpal::Device> {
+    hosts().filter_map(|host| host.output_devices().ok()).flatten()
+}
+
+fn labels(handle: &cpal::Device) -> [String; 2] {
+    let id = handle.id().map(|id| id.to_string()).unwrap_or_default();
+    let name = handle.description().map_or_else(|_| id.clone(), |description| description.name().to_owned());
+    [id, name]
+}
+
+/// A device, and the way to open it.
+pub struct Choice {
+    pub device: Device,
+    handle: cpal::Device,
+    config: cpal::SupportedStreamConfig,
+}
+
+impl Choice {
+    /// Keeps to `rate`, and gives at least `channels`, where the device can.
+    pub fn find(wanted: Option<&str>, rate: Option<u32>, channels: usize) -> Result<Self, String> {
+        let Some(wanted) = wanted else {
+            let mut choices = hosts().filter_map(|host| host.default_output_device());
+            let found = choices.find_map(|handle| Self::of(handle, rate, channels).ok());
+            return found.ok_or_else(|| "there is no sound device; connect one, or start the sound server".into());
+        };
+        let mut known = Vec::new();
+        for handle in outputs() {
+            let labels = labels(&handle);
+            if labels.iter().any(|label| label.eq_ignore_ascii_case(wanted)) {
+                return Self::of(handle, rate, channels);
+            }
+            known.extend(labels);
+        }
+        let hint = suggest(wanted, known.iter().map(String::as_str));
+        Err(format!("there is no sound device \"{wanted}\"{}", hint.unwrap_or("; `arras devices` lists them".into())))
+    }
+
+    fn of(handle: cpal::Device, rate: Option<u32>, channels: usize) -> Result<Self, String> {
+        let [id, name] = labels(&handle);
+        let default =
+            handle.default_output_config().map_err(|error| format!("\"{name}\" cannot be opened: {error}"))?;
+        let rate = rate.unwrap_or(default.sample_rate()).clamp(*RATES.start(), *RATES.end());
+        let least = channels.max(default.channels().into());
+        let supported = handle.supported_output_configs().into_iter().flatten();
+        let config = supported
+            .filter(|range| range.sample_format() == default.sample_format())
+            .filter_map(|range| range.try_with_sample_rate(rate))
+            .min_by_key(|config| {
+                (usize::from(config.channels()) < least, usize::from(config.channels()).abs_diff(least))
+            })
+            .unwrap_or(default);
+        if !RATES.contains(&config.sample_rate()) {
+            return Err(format!(
+                "\"{name}\" runs at {} Hz, which is past the limit of {}",
+                config.sample_rate(),
+                RATES.end()
+            ));
+        }
+        let device = Device { id, name, rate: config.sample_rate(), channels: config.channels().into() };
+        Ok(Self { device, handle, config })
+    }
+
+    /// The buffer sizes to try, best first.
+    pub fn buffer_sizes(&self) -> impl Iterator<Item = BufferSize> + use<> {
+        let frames = ((BUFFER_SECONDS * f64::from(self.device.rate)) as u32).next_power_of_two() / 2;
+        let fixed = match *self.config.buffer_size() {
+            SupportedBufferSize::Range { min, max } => Some(BufferSize::Fixed(frames.max(min).min(max))),
+            SupportedBufferSize::Unknown => None,
+        };
+        fixed.into_iter().chain([BufferSize::Default])
+    }
+
+    /// `is_lost` is set if the stream ever fails for good.
+    pub fn open(
+        &self,
+        buffer_size: BufferSize,
+        callback: Callback,
+        gauges: Arc<Gauges>,
+        is_lost: Arc<AtomicBool>,
+    ) -> Result<cpal::Stream, String> {
+        let owner = std::thread::current();
+        let on_error = move |error: cpal::Error| match error.kind() {
+            ErrorKind::Xrun => drop(gauges.dropouts.fetch_add(1, Relaxed)),
+            ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
+            _ => {
+                is_lost.store(true, Relaxed);
+                owner.unpark();
+            }
+        };
+        let config = StreamConfig { buffer_size, ..self.config.config() };
+        let build = match self.config.sample_format() {
+            SampleFormat::F32 => Self::build::<f32>,
+            SampleFormat::F64 => Self::build::<f64>,
+            SampleFormat::I8 => Self::build::<i8>,
+            SampleFormat::I16 => Self::build::<i16>,
+            SampleFormat::I24 => Self::build::<cpal::I24>,
+            SampleFormat::I32 => Self::build::<i32>,
+            SampleFormat::I64 => Self::build::<i64>,
+            SampleFormat::U8 => Self::build::<u8>,
+            SampleFormat::U16 => Self::build::<u16>,
+            SampleFormat::U24 => Self::build::<cpal::U24>,
+            SampleFormat::U32 => Self::build::<u32>,
+            SampleFormat::U64 => Self::build::<u64>,
+            format => {
+                return Err(format!("\"{}\" takes only {format} samples; choose another device", self.device.name));
+            }
+        };
+        let stream =
+            build(self, config, callback, Box::new(on_error)).and_then(|stream| stream.play().map(|()| stream));
+        stream.map_err(|error| format!("\"{}\" cannot be opened: {error}", self.device.name))
+    }
+
+    fn build<T: SizedSample + FromSample<f32>>(
+        &self,
+        config: StreamConfig,
+        mut callback: Callback,
+        on_error: Box<dyn FnMut(cpal::Error) + Send>,
+    ) -> Result<cpal::Stream, cpal::Error> {
+        self.handle.build_output_stream(config, move |samples: &mut [T], _| callback.fill(samples), on_error, None)
+    }
+}

@@ -1,0 +1,83 @@
+//! Plays a patch on a sound device, and follows its edits.
+
+mod callback;
+mod device;
+mod status;
+mod worker;
+
+use std::path::PathBuf;
+use std::sync::mpsc::{Sender, channel};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::{self, JoinHandle};
+
+use arras_graph::Patch;
+
+use crate::node::Library;
+pub use device::{Device, devices};
+pub use status::{Readings, Status};
+use worker::{Command, Worker};
+
+/// A handle to the thread that runs the engine. No method blocks, but dropping it waits for the sound to fade.
+pub struct Player {
+    commands: Sender<Command>,
+    status: Arc<Mutex<Arc<Status>>>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Player {
+    /// `device` is an id or a name from [`devices`], or else the system's default is used. Without a device all works
+    /// but the sound. `on_change` is called on another thread when there is a new [`Status`], and never while idle.
+    pub fn new(library: &'static Library, device: Option<String>, on_change: impl Fn() + Send + 'static) -> Self {
+        let (commands, received) = channel();
+        let status = Arc::new(Mutex::new(Arc::new(Status::default())));
+        let shared = status.clone();
+        let publish = move |status| {
+            *shared.lock().unwrap_or_else(PoisonError::into_inner) = Arc::new(status);
+            on_change();
+        };
+        let run = move || Worker::new(library, device).run(&received, publish);
+        let thread = thread::Builder::new().name("arras engine".into()).spawn(run).inspect_err(|error| {
+            let failed = Status { device: Err(format!("the engine could not start: {error}")), ..Status::default() };
+            *status.lock().unwrap_or_else(PoisonError::into_inner) = Arc::new(failed);
+        });
+        Self { commands, status, thread: thread.ok() }
+    }
+
+    /// `folder` is what the patch's paths are relative to.
+    pub fn set_patch(&self, patch: Arc<Patch>, folder: PathBuf) {
+        self.send(Command::SetPatch(patch, folder));
+    }
+
+    /// Starts from the beginning, once all that can be heard is ready. A finite patch stops by itself.
+    pub fn play(&self) {
+        self.send(Command::Play);
+    }
+
+    pub fn stop(&self) {
+        self.send(Command::Stop);
+    }
+
+    pub fn use_device(&self, device: Option<String>) {
+        self.send(Command::UseDevice(device));
+    }
+
+    pub fn status(&self) -> Arc<Status> {
+        self.status.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    fn send(&self, command: Command) {
+        if let (Ok(()), Some(thread)) = (self.commands.send(command), &self.thread) {
+            thread.thread().unpark();
+        }
+    }
+}
+
+impl Drop for Player {
+    fn drop(&mut self) {
+        self.send(Command::Quit);
+        if let Some(thread) = self.thread.take() {
+            // If it panicked, that has been printed already.
+            thread.join().ok();
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! What a player tells of itself.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use arras_graph::{NodeKey, Patch, Problem};
+
+use super::Device;
+use crate::{Material, Transport};
+
+#[derive(Clone, Debug)]
+pub struct Status {
+    /// The patch that all else here is about. It may be a little behind the last one given.
+    pub patch: Arc<Patch>,
+    pub problems: Vec<Problem>,
+    /// The nodes that are being worked out, and how far each has got, from 0 to 1.
+    pub working: HashMap<NodeKey, f32>,
+    /// The outputs of the material nodes that are ready.
+    pub materials: HashMap<NodeKey, Vec<Material>>,
+    pub transport: Transport,
+    /// The device, or why there is none.
+    pub device: Result<Device, String>,
+    /// The player has not yet tried to open a device, so `device` tells nothing.
+    pub is_starting: bool,
+    /// How many times the transport has been asked to start.
+    pub plays: u64,
+    pub readings: Readings,
+}
+
+impl Default for Status {
+    fn default() -> Self {
+        Self {
+            patch: Arc::default(),
+            problems: Vec::new(),
+            working: HashMap::new(),
+            materials: HashMap::new(),
+            transport: Transport::Stopped,
+            device: Err("looking for a sound device".into()),
+            is_starting: true,
+            plays: 0,
+            readings: Readings::default(),
+        }
+    }
+}
+
+/// The counts are since the transport last started.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Readings {
+    pub seconds: f64,
+    /// The largest sample on the left and right since the last status, before the limiter.
+    pub peak: [f32; 2],
+    /// The largest share of its time that the audio thread has needed, since the last status.
+    pub load: f32,
+    pub voices: usize,
+    /// Voices that were faded out or never started, for want of room.
+    pub stolen: u64,
+    /// Times that a texture's worker fell behind.
+    pub underruns: u64,
+    /// Times that the device ran dry.
+    pub dropouts: u64,
+}

@@ -1,0 +1,224 @@
+//! Renders a patch from its start, into a file or into memory.
+
+mod events;
+mod tap;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use arras_dsp::material::Clip;
+use arras_dsp::progress::{Cancelled, Progress};
+use arras_formats::sound::{Bits, MAX_SAMPLES, Writer};
+use arras_graph::{Patch, Problem, resolve};
+
+use crate::node::Library;
+use crate::{DEFAULT_RATE, RATES, Renderer};
+use events::EventLog;
+pub(crate) use tap::missing_output;
+
+/// 100 weeks, as long as a timeline.
+const MOST_SECONDS: f64 = 60_480_000.0;
+const MOST_BLOCK: usize = 1 << 16;
+/// The part of the progress that goes to working out the materials.
+const PREPARING: f32 = 0.3;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct RenderOptions {
+    /// Without it, a finite patch runs until its tails end, and an endless one is refused.
+    pub seconds: Option<f64>,
+    pub rate: u32,
+    pub bits: Option<Bits>,
+    /// `node` or `node.port`: renders that alone, in place of what is wired to the output.
+    pub node: Option<String>,
+    /// How many frames are asked for at a time, as a device would. It changes no sample.
+    pub block: usize,
+    /// Where to write a table of the voices that start.
+    pub events: Option<PathBuf>,
+}
+
+impl Default for RenderOptions {
+    fn default() -> Self {
+        Self { seconds: None, rate: DEFAULT_RATE, bits: None, node: None, block: 4096, events: None }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct RenderReport {
+    pub seconds: f64,
+    pub channels: usize,
+    /// The largest magnitude of any sample, before clipping.
+    pub peak: f32,
+    /// Samples that were cut down to full scale.
+    pub clipped: u64,
+    /// Voices that were faded out or never started, for want of room.
+    pub stolen: u64,
+    pub warnings: Vec<Problem>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum RenderError {
+    /// At least one of them is an error.
+    #[error("{}", .0.iter().map(Problem::to_string).collect::<Vec<_>>().join("\n"))]
+    Problems(Vec<Problem>),
+    #[error("the patch never ends, because of its node \"{node}\"; say how many seconds to render")]
+    Endless { node: String },
+    /// An option cannot be met.
+    #[error("{0}")]
+    Option(String),
+    #[error(transparent)]
+    File(#[from] arras_formats::Error),
+    #[error("cancelled")]
+    Cancelled,
+}
+
+impl From<Cancelled> for RenderError {
+    fn from(_: Cancelled) -> Self {
+        Self::Cancelled
+    }
+}
+
+/// The file appears only once it is whole.
+pub fn render_to_file(
+    library: &'static Library,
+    patch: Arc<Patch>,
+    folder: &Path,
+    options: &RenderOptions,
+    out: &Path,
+    progress: &Progress,
+) -> Result<RenderReport, RenderError> {
+    let mut render = Render::prepare(library, patch, folder, options, progress)?;
+    let mut writer = Writer::create(out, options.rate, render.renderer.channels(), options.bits)?;
+    let report = render.run(|samples| Ok(writer.write(samples)?))?;
+    let clipped = writer.finish()?.clipped;
+    render.finish(RenderReport { clipped, ..report })
+}
+
+pub fn render_to_clip(
+    library: &'static Library,
+    patch: Arc<Patch>,
+    folder: &Path,
+    options: &RenderOptions,
+    progress: &Progress,
+) -> Result<(Clip, RenderReport), RenderError> {
+    let mut render = Render::prepare(library, patch, folder, options, progress)?;
+    let channels = render.renderer.channels();
+    let fits = |frames: u64| match frames.saturating_mul(channels as u64) {
+        ..=MAX_SAMPLES => Ok(()),
+        _ => Err(RenderError::Option(format!("memory holds at most {MAX_SAMPLES} samples; render to a file instead"))),
+    };
+    fits(render.frames.unwrap_or(0))?;
+    let mut clip = Clip::silence(options.rate, channels, 0);
+    let report = render.run(|samples| {
+        for (index, channel) in clip.channels.iter_mut().enumerate() {
+            channel.extend(samples.iter().skip(index).step_by(channels));
+        }
+        fits(clip.frames() as u64)
+    })?;
+    Ok((clip, render.finish(report)?))
+}
+
+struct Render<'a> {
+    renderer: Renderer,
+    options: &'a RenderOptions,
+    progress: Progress,
+    frames: Option<u64>,
+    log: Option<EventLog>,
+}
+
+impl<'a> Render<'a> {
+    fn prepare(
+        library: &'static Library,
+        mut patch: Arc<Patch>,
+        folder: &Path,
+        options: &'a RenderOptions,
+        progress: &Progress,
+    ) -> Result<Self, RenderError> {
+        options.check().map_err(RenderError::Option)?;
+        // Mistakes in the text are told at once, before any slow work.
+        let mut problems = resolve(&patch, library.catalog()).problems;
+        problems.extend(missing_output(library, &patch).filter(|_| options.node.is_none()));
+        refuse_errors(problems)?;
+        if let Some(node) = &options.node {
+            patch = Arc::new(tap::tap(library, &patch, node).map_err(RenderError::Option)?);
+        }
+        let mut renderer = Renderer::new(library, options.rate);
+        renderer.set_patch(patch, folder, &progress.stage(0.0, PREPARING))?;
+        refuse_errors(renderer.problems())?;
+        if let (None, Some(unit)) = (options.seconds, renderer.conductor.plan.endless()) {
+            return Err(RenderError::Endless { node: unit.name.clone() });
+        }
+        let frames = options.seconds.map(|seconds| (seconds * f64::from(options.rate)).round() as u64);
+        let log = options.events.as_deref().map(|path| EventLog::create(path, options.rate)).transpose()?;
+        Ok(Self { renderer, options, progress: progress.stage(PREPARING, 1.0), frames, log })
+    }
+
+    fn run(&mut self, mut write: impl FnMut(&[f32]) -> Result<(), RenderError>) -> Result<RenderReport, RenderError> {
+        let (channels, rate) = (self.renderer.channels(), self.options.rate);
+        let mut samples = vec![0.0; self.options.block * channels];
+        let (mut done, mut peak) = (0, 0.0f32);
+        loop {
+            let wanted = self.frames.map_or(u64::MAX, |frames| frames - done).min(self.options.block as u64) as usize;
+            let filled = self.fill(&mut samples[..wanted * channels])?;
+            peak = samples[..filled * channels].iter().fold(peak, |peak, sample| peak.max(sample.abs()));
+            write(&samples[..filled * channels])?;
+            done += filled as u64;
+            // Where the end is not known, there always seems to be a minute to go.
+            self.progress.report(done as usize, self.frames.unwrap_or(done + 60 * u64::from(rate)) as usize)?;
+            if filled < self.options.block {
+                let (seconds, stolen) = (done as f64 / f64::from(rate), self.renderer.stolen());
+                return Ok(RenderReport {
+                    seconds,
+                    channels,
+                    peak,
+                    clipped: 0,
+                    stolen,
+                    warnings: self.renderer.problems(),
+                });
+            }
+        }
+    }
+
+    /// Gives how many frames it filled, which is fewer than asked for only at the end.
+    fn fill(&mut self, samples: &mut [f32]) -> Result<usize, RenderError> {
+        let (channels, mut filled) = (self.renderer.channels(), 0);
+        while filled * channels < samples.len() {
+            self.renderer.serve();
+            let pulled = self.renderer.pull(&mut samples[filled * channels..]);
+            if let Some(log) = &mut self.log {
+                log.add(&mut self.renderer, self.frames)?;
+            }
+            if self.frames.is_none() && pulled.before_end < pulled.frames {
+                return Ok(filled + pulled.before_end);
+            }
+            filled += pulled.frames;
+        }
+        Ok(filled)
+    }
+
+    fn finish(self, report: RenderReport) -> Result<RenderReport, RenderError> {
+        self.log.map(EventLog::finish).transpose()?;
+        self.progress.report(1, 1).ok();
+        Ok(report)
+    }
+}
+
+impl RenderOptions {
+    fn check(&self) -> Result<(), String> {
+        match self.seconds {
+            Some(seconds) if !(seconds > 0.0 && seconds <= MOST_SECONDS) => {
+                Err(format!("the length is {seconds} s, but must be above 0 and at most {MOST_SECONDS} s"))
+            }
+            _ if !RATES.contains(&self.rate) => {
+                Err(format!("the rate is {} Hz, but must be from {} to {} Hz", self.rate, RATES.start(), RATES.end()))
+            }
+            _ if !(1..=MOST_BLOCK).contains(&self.block) => {
+                Err(format!("the block is {} frames, but must be from 1 to {MOST_BLOCK}", self.block))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn refuse_errors(problems: Vec<Problem>) -> Result<(), RenderError> {
+    if problems.iter().any(Problem::is_error) { Err(RenderError::Problems(problems)) } else { Ok(()) }
+}

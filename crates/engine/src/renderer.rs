@@ -1,0 +1,115 @@
+//! The whole engine on one thread, for sound that no device is waiting for.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use arras_dsp::progress::{Cancelled, Progress};
+use arras_graph::{Patch, Problem};
+
+use crate::audio::{Runner, Started};
+use crate::conductor::{Conductor, Scope};
+use crate::node::Library;
+
+/// How often a wait for workers looks for a cancellation.
+const PATIENCE: Duration = Duration::from_millis(50);
+
+/// Runs the very schedule that a player runs, and waits wherever a player could not. It can be edited as it goes.
+pub struct Renderer {
+    pub(crate) conductor: Conductor,
+    runner: Runner,
+}
+
+impl Renderer {
+    /// `rate` is within [`RATES`](crate::RATES).
+    pub fn new(library: &'static Library, rate: u32) -> Self {
+        let (conductor, runner) = Conductor::new(library, rate, Scope::Audible);
+        Self { conductor, runner }
+    }
+
+    /// Plays a patch: the first from its start, and any later one as an edit. Returns once its materials are ready.
+    pub fn set_patch(&mut self, patch: Arc<Patch>, folder: &Path, progress: &Progress) -> Result<(), Cancelled> {
+        self.conductor.set_patch(patch, folder.to_owned());
+        self.conductor.play();
+        wait(&mut self.conductor, progress)
+    }
+
+    pub fn channels(&self) -> usize {
+        self.conductor.plan.channels()
+    }
+
+    pub fn problems(&mut self) -> Vec<Problem> {
+        self.conductor.collect_faults();
+        self.conductor.problems()
+    }
+
+    /// Voices that were faded out or never started, for want of room.
+    pub fn stolen(&self) -> u64 {
+        self.conductor.gauges().stolen.load(Relaxed)
+    }
+
+    /// Does what a player's other threads do. Call it before each [`pull`](Self::pull).
+    pub fn serve(&mut self) {
+        self.conductor.update();
+        self.conductor.feeds.retain_mut(|feed| feed.serve());
+    }
+
+    /// Does what a player's audio thread does: fills the start of `interleaved`, no further than the end of a block.
+    pub fn pull(&mut self, interleaved: &mut [f32]) -> Pulled {
+        let channels = self.channels();
+        let pulled = self.runner.pull(interleaved.len() / channels);
+        for (channel, block) in pulled.channels.iter().enumerate().take(channels) {
+            let out = interleaved.iter_mut().skip(channel).step_by(channels);
+            out.zip(&block[pulled.range.clone()]).for_each(|(out, sample)| *out = *sample);
+        }
+        let frames = pulled.range.len();
+        Pulled {
+            frames,
+            before_end: pulled.end.map_or(frames, |end| end.saturating_sub(pulled.range.start).min(frames)),
+        }
+    }
+
+    pub(crate) fn started(&mut self) -> Vec<Started> {
+        self.runner.started().collect()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pulled {
+    pub frames: usize,
+    /// How many of them came before the patch ran out of sound.
+    pub before_end: usize,
+}
+
+/// Returns when no work is left.
+pub(crate) fn wait(conductor: &mut Conductor, progress: &Progress) -> Result<(), Cancelled> {
+    const STEPS: usize = 1000;
+    let mut most = 1;
+    loop {
+        conductor.update();
+        let working = &conductor.findings.working;
+        if working.is_empty() {
+            return progress.report(1, 1);
+        }
+        most = most.max(working.len());
+        let done = (most - working.len()) as f32 + working.values().map(Progress::fraction).sum::<f32>();
+        progress.report((done * STEPS as f32) as usize, most * STEPS)?;
+        std::thread::park_timeout(PATIENCE);
+    }
+}
+
+/// Every problem with a patch, those found only by working out its materials included.
+pub fn check(
+    library: &'static Library,
+    patch: Arc<Patch>,
+    folder: &Path,
+    progress: &Progress,
+) -> Result<Vec<Problem>, Cancelled> {
+    let (mut conductor, _) = Conductor::new(library, crate::DEFAULT_RATE, Scope::All);
+    conductor.set_patch(patch.clone(), folder.to_owned());
+    wait(&mut conductor, progress)?;
+    let mut problems = conductor.problems();
+    problems.extend(crate::render::missing_output(library, &patch));
+    Ok(problems)
+}

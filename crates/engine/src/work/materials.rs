@@ -1,0 +1,133 @@
+//! One pass over a patch's material nodes: finds which are ready, and sets to work those that can begin.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use arras_dsp::progress::Progress;
+use arras_graph::{NodeKey, Patch, Problem, ResolvedNode, Severity};
+
+use super::{Key, KeyMaker, Made, Poll, Workshop};
+use crate::node::material::{Failure, Job, Make, Material};
+
+/// What there is, so far, of something that a node needs.
+#[derive(Clone)]
+pub enum Value<T> {
+    Ready(Key, T),
+    Coming,
+    /// There will be none. The node that is at fault has a problem which says why.
+    Missing,
+}
+
+pub struct Evaluation<'a> {
+    pub patch: &'a Patch,
+    pub folder: &'a Path,
+    pub workshop: &'a mut Workshop,
+    pub values: HashMap<NodeKey, Value<Vec<Material>>>,
+    pub problems: Vec<Problem>,
+    pub working: HashMap<NodeKey, Progress>,
+}
+
+impl<'a> Evaluation<'a> {
+    pub fn new(patch: &'a Patch, folder: &'a Path, workshop: &'a mut Workshop) -> Self {
+        Self { patch, folder, workshop, values: HashMap::new(), problems: Vec::new(), working: HashMap::new() }
+    }
+
+    /// The node's sources must have been evaluated before it.
+    pub fn evaluate(&mut self, key: NodeKey, node: &ResolvedNode, make: Make) {
+        let maker = KeyMaker::new(node.spec.kind).params(&node.params, self.folder);
+        let value = self.run(key, node, maker, move |job| {
+            let materials = make(job)?;
+            let bytes = materials.iter().map(Material::bytes).sum();
+            Ok((materials, bytes))
+        });
+        self.values.insert(key, value);
+    }
+
+    /// Has a job run on a node's inputs, once they are all ready. `work` gives its result and the size of that.
+    pub fn run<T: Clone + Send + Sync + 'static>(
+        &mut self,
+        key: NodeKey,
+        node: &ResolvedNode,
+        mut maker: KeyMaker,
+        work: impl FnOnce(&mut Job<'_>) -> Result<(T, usize), Failure> + Send + 'static,
+    ) -> Value<T> {
+        let is_wired = |input: usize| node.links.iter().any(|link| link.input == input);
+        if node.spec.inputs.iter().enumerate().any(|(input, port)| !port.optional && !is_wired(input)) {
+            return Value::Missing;
+        }
+        let (mut inputs, mut is_waiting) = (Vec::new(), false);
+        for link in &node.links {
+            match self.output(link.source, link.output) {
+                Value::Ready(source, material) => {
+                    maker = maker.with((link.input, source));
+                    inputs.push((link.input, material));
+                }
+                Value::Coming => is_waiting = true,
+                Value::Missing => return Value::Missing,
+            }
+        }
+        if is_waiting {
+            self.working.insert(key, Progress::default());
+            return Value::Coming;
+        }
+        let (params, folder, hash) = (node.params.clone(), self.folder.to_owned(), maker.key());
+        let made = self.want(key, hash, move |progress| {
+            let mut job = Job { params: &params, folder: &folder, progress, inputs: &inputs, warnings: Vec::new() };
+            let (value, bytes) = work(&mut job)?;
+            Ok(Made { value, bytes, warnings: job.warnings })
+        });
+        made.map(|made| made.value.clone())
+    }
+
+    pub fn output(&self, node: NodeKey, output: usize) -> Value<Material> {
+        match self.values.get(&node) {
+            Some(Value::Ready(key, materials)) => materials.get(output).map_or(Value::Missing, |material| {
+                Value::Ready(KeyMaker::new("output").with((key, output)).key(), material.clone())
+            }),
+            Some(Value::Coming) => Value::Coming,
+            Some(Value::Missing) | None => Value::Missing,
+        }
+    }
+
+    /// Asks the workshop, and books its progress, warnings or failure to a node.
+    pub fn want<T: Send + Sync + 'static>(
+        &mut self,
+        node: NodeKey,
+        key: Key,
+        work: impl FnOnce(&Progress) -> Result<Made<T>, Failure> + Send + 'static,
+    ) -> Value<Arc<Made<T>>> {
+        match self.workshop.want(key, work) {
+            Poll::Ready(made) => {
+                made.warnings.iter().for_each(|warning| self.report(Severity::Warning, node, warning));
+                Value::Ready(key, made)
+            }
+            Poll::Working(progress) => {
+                self.working.insert(node, progress);
+                Value::Coming
+            }
+            Poll::Failed(message) => {
+                self.report(Severity::Error, node, &message);
+                Value::Missing
+            }
+        }
+    }
+
+    pub fn report(&mut self, severity: Severity, node: NodeKey, message: &str) {
+        self.problems.push(Problem::new(severity, self.patch, node, message));
+    }
+}
+
+impl<T> Value<T> {
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Value<U> {
+        self.then(|key, value| Value::Ready(key, change(value)))
+    }
+
+    pub fn then<U>(self, next: impl FnOnce(Key, T) -> Value<U>) -> Value<U> {
+        match self {
+            Self::Ready(key, value) => next(key, value),
+            Self::Coming => Value::Coming,
+            Self::Missing => Value::Missing,
+        }
+    }
+}
