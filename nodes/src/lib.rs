@@ -9,6 +9,10 @@ use arras_engine::node::NodeKind;
 
 mod sources;
 
+mod arranging;
+mod level;
+mod signals;
+
 /// In the order in which they are listed to the user.
 #[rustfmt::skip]
 static KINDS: &[&NodeKind] = &[
@@ -19,8 +23,17 @@ static KINDS: &[&NodeKind] = &[
     // Textures.
 
     // Arranging.
+    &arranging::transform::TRANSFORM,
+    &arranging::r#loop::LOOP,
+    &arranging::mixed_bag::MIXED_BAG,
+    &arranging::timeline::TIMELINE,
+    &arranging::quantizer::QUANTIZER,
 
     // Signals.
+    &signals::bus::BUS,
+    &signals::reverb::REVERB,
+    &signals::lfo::LFO,
+    &signals::output::OUTPUT,
 ];
 
 pub fn library() -> &'static Library {

@@ -1,0 +1,105 @@
+//! Draws from several sounds at random, each as often as its likelihood says (TAPESTREA, section 3.4.6).
+
+use std::sync::Arc;
+
+use arras_engine::node::template::{Passage, Pieces, State, Template};
+use arras_engine::node::{Behaviour, Child, Cue, NodeKind, Setup, Values};
+use arras_graph::{NodeSpec, Param, Port, PortType};
+use bytemuck::{Pod, Zeroable};
+use rand::RngExt;
+
+use super::passage::{FADE, GAIN, LENGTH, PAN, PITCH, STRETCH, TAPE, level, passage};
+use super::rhythm::{
+    DENSITY, DISTRIBUTION, PERIODICITY, RANDOMNESS, Rhythm, VARY_GAIN, VARY_PAN, VARY_PITCH, VARY_STRETCH, variation,
+};
+
+const LIKELIHOOD: Param = Param::linear("likelihood", 0.0..=20.0, 1.0)
+    .main()
+    .help("How often this sound is drawn, compared with the others. At 0 it never is.");
+const ONCE: Param = Param::switch("once", false).help("Once drawn, this sound is not put back.");
+
+const SOUNDS: Port = Port::new("sounds", PortType::Template)
+    .many()
+    .wire_params(&[LIKELIHOOD, RANDOMNESS, ONCE, PITCH, STRETCH, GAIN, PAN, TAPE, LENGTH, FADE]);
+
+pub static MIXED_BAG: NodeKind = NodeKind {
+    spec: NodeSpec {
+        kind: "mixed_bag",
+        family: super::FAMILY,
+        help: "Plays sounds drawn at random from those wired to it. Each wire says how likely its sound is, \
+               and how much it varies.",
+        inputs: &[SOUNDS],
+        outputs: &[Port::new("template", PortType::Template)],
+        params: &[DENSITY, PERIODICITY, GAIN, PAN, DISTRIBUTION, VARY_PITCH, VARY_STRETCH, VARY_GAIN, VARY_PAN],
+    },
+    behaviour: Behaviour::Template(build),
+};
+
+/// As many as an instance has bits to remember.
+const MOST_ONCE: usize = 768;
+
+fn build(setup: &mut Setup<'_>) -> Result<Arc<dyn Template>, String> {
+    let once = setup.wires.iter().filter(|(_, wire)| wire.switch(&ONCE)).count();
+    if once > MOST_ONCE {
+        return Err(format!("{once} of its wires play once, but at most {MOST_ONCE} can; use several bags"));
+    }
+    Ok(Arc::new(MixedBag { is_endless: once < setup.wires.len() || setup.has_endless_child }))
+}
+
+struct MixedBag {
+    is_endless: bool,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Bag {
+    rhythm: Rhythm,
+    /// A bit for each wire that plays once, set when it has.
+    drawn: [u64; MOST_ONCE / 64],
+}
+
+/// A sound that is still in the bag.
+struct Item<'a> {
+    child: Child<'a>,
+    likelihood: f64,
+    /// Its bit, if it plays once.
+    bit: Option<usize>,
+}
+
+fn items<'a>(cue: &Cue<'a>, drawn: [u64; MOST_ONCE / 64]) -> impl Iterator<Item = Item<'a>> + use<'a> {
+    let mut bits = 0..MOST_ONCE;
+    let item = move |child: Child<'a>| {
+        let bit = if child.values.switch(&ONCE) { bits.next() } else { None };
+        Item { child, likelihood: child.values.get(&LIKELIHOOD), bit }
+    };
+    let is_drawn = move |bit: usize| drawn[bit / 64] >> (bit % 64) & 1 == 1;
+    cue.children().map(item).filter(move |item| item.likelihood > 0.0 && !item.bit.is_some_and(is_drawn))
+}
+
+impl Template for MixedBag {
+    fn is_endless(&self) -> bool {
+        self.is_endless
+    }
+
+    fn passage(&self, node: Values<'_>, wire: Values<'_>) -> Passage {
+        passage(wire, level(node), Pieces::One)
+    }
+
+    fn advance(&self, cue: &mut Cue<'_>, state: &mut State) -> f64 {
+        let Bag { rhythm, drawn } = state.get();
+        rhythm.run(cue, cue.is_first, |cue, time| {
+            let mut mark = cue.random.random::<f64>() * items(cue, *drawn).map(|item| item.likelihood).sum::<f64>();
+            let reaches_mark = |item: &Item<'_>| {
+                mark -= item.likelihood;
+                mark <= 0.0
+            };
+            let Some(item) = items(cue, *drawn).find(reaches_mark) else { return false };
+            if let Some(bit) = item.bit {
+                drawn[bit / 64] |= 1 << (bit % 64);
+            }
+            let variation = variation(item.child.values.get(&RANDOMNESS), cue);
+            cue.start(item.child.index, time, variation)
+        });
+        if self.is_endless || items(cue, *drawn).next().is_some() { f64::INFINITY } else { 0.0 }
+    }
+}

@@ -1,0 +1,13 @@
+//! Templates that place other templates in time, and change them.
+
+pub mod r#loop;
+pub mod mixed_bag;
+pub mod quantizer;
+pub mod timeline;
+pub mod transform;
+
+mod passage;
+mod rhythm;
+mod scales;
+
+const FAMILY: &str = "Arranging";

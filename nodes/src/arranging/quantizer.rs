@@ -1,0 +1,137 @@
+//! Snaps the pitches and onsets of the events upstream of it (TAPESTREA, section 3.4.7).
+
+use std::sync::Arc;
+
+use arras_engine::node::template::{Onset, Passage, Shaper, State, Template};
+use arras_engine::node::{Behaviour, Cue, NodeKind, Setup, Values};
+use arras_graph::{NodeSpec, Param, Port, PortType, Unit, Value};
+use bytemuck::{Pod, Zeroable};
+
+use super::passage::pass_on;
+use super::scales;
+
+const SCALE: Param = Param::table("scale", scales::NAMES).main().help(
+    "The pitches allowed, as ratios to the sound's own. The last of a list is the period at which it repeats. \
+     A file is a Scala scale, or a list of numbers.",
+);
+const MODE: Param = Param::choice("mode", &["nearest", "sequence", "off"])
+    .main()
+    .help("Moves each pitch to the nearest degree, or plays the degrees in order as a melody, or leaves pitch alone.");
+const NEAREST: usize = 0;
+const SEQUENCE: usize = 1;
+const GRID: Param =
+    Param::log("grid", 0.001..=3600.0, 0.25).unit(Unit::Seconds).optional("off").or_table().main().help(
+        "Delays each event to the next multiple of this. A list gives the intervals allowed between events instead.",
+    );
+
+pub static QUANTIZER: NodeKind = NodeKind {
+    spec: NodeSpec {
+        kind: "quantizer",
+        family: super::FAMILY,
+        help: "Puts the events of a loop, bag or timeline in tune and in time. Wire it after them.",
+        inputs: &[Port::new("sound", PortType::Template)],
+        outputs: &[Port::new("template", PortType::Template)],
+        params: &[SCALE, MODE, GRID],
+    },
+    behaviour: Behaviour::Template(build),
+};
+
+struct Quantizer {
+    is_endless: bool,
+    /// Ratios, as written.
+    melody: Vec<f64>,
+    /// In octaves: the period, and the degrees from 0 up to and with it.
+    period: f64,
+    degrees: Vec<f64>,
+    intervals: Vec<f64>,
+}
+
+fn build(setup: &mut Setup<'_>) -> Result<Arc<dyn Template>, String> {
+    let melody = table(setup, &SCALE)?;
+    let last = melody.last().copied().unwrap_or(1.0);
+    if last <= 1.0 && setup.params.whole(&MODE) == NEAREST {
+        return Err(format!(
+            "the last ratio of \"scale\" is {last}, but as its period it must be above 1; end it with 2 for an octave"
+        ));
+    }
+    let period = if last > 1.0 { last.log2() } else { 1.0 };
+    let mut degrees: Vec<_> = melody.iter().map(|ratio| ratio.log2().rem_euclid(period)).chain([0.0, period]).collect();
+    degrees.sort_by(f64::total_cmp);
+    let mut intervals = table(setup, &GRID)?;
+    intervals.iter().try_for_each(|&interval| GRID.check(&interval.into()))?;
+    intervals.sort_by(f64::total_cmp);
+    Ok(Arc::new(Quantizer { is_endless: setup.has_endless_child, melody, period, degrees, intervals }))
+}
+
+/// The list that a parameter holds or names. It is empty if the value is no list.
+fn table(setup: &Setup<'_>, param: &Param) -> Result<Vec<f64>, String> {
+    let Some(value) = setup.params.value(param) else { return Ok(Vec::new()) };
+    match (param.file_in(value), value) {
+        (Some(file), _) => arras_formats::scale::read(&setup.folder.join(file)).map_err(|error| error.to_string()),
+        (None, Value::Text(name)) => Ok(scales::named(name).unwrap_or_default()),
+        (None, _) => Ok(value.numbers().unwrap_or_default()),
+    }
+}
+
+impl Template for Quantizer {
+    fn is_endless(&self) -> bool {
+        self.is_endless
+    }
+
+    fn passage(&self, _: Values<'_>, _: Values<'_>) -> Passage {
+        Passage::PLAIN
+    }
+
+    fn advance(&self, cue: &mut Cue<'_>, _: &mut State) -> f64 {
+        pass_on(cue)
+    }
+
+    fn shaper(&self) -> Option<&dyn Shaper> {
+        Some(self)
+    }
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct LastOnset {
+    time: f64,
+    count: u64,
+}
+
+impl Shaper for Quantizer {
+    fn shape_onset(&self, onset: &mut Onset, values: Values<'_>, state: &mut State, tally: &mut u64) {
+        if values.whole(&MODE) == SEQUENCE {
+            onset.ticket = *tally;
+            *tally += 1;
+        }
+        let (earliest, last) = (onset.time - onset.tolerance, state.get::<LastOnset>());
+        if let Some(grid) = values.optional(&GRID) {
+            onset.time = (earliest / grid).ceil() * grid;
+        } else if let (Some(&longest), 1..) = (self.intervals.last(), last.count) {
+            // Loops and bags draw allowed intervals to begin with. Any other event can only wait for the next one.
+            let gap = earliest - last.time;
+            let rests = ((gap / longest).ceil() - 1.0).max(0.0) * longest;
+            let interval = self.intervals.iter().copied().find(|interval| rests + interval >= gap).unwrap_or(longest);
+            onset.time = last.time + if gap > 0.0 { rests + interval } else { 0.0 };
+        }
+        *last = LastOnset { time: onset.time, count: last.count + 1 };
+    }
+
+    fn shape_pitch(&self, pitch: f64, ticket: u64, values: Values<'_>) -> f64 {
+        match values.whole(&MODE) {
+            NEAREST => {
+                let octaves = pitch.log2();
+                let within = octaves.rem_euclid(self.period);
+                let above = self.degrees.partition_point(|degree| *degree < within).clamp(1, self.degrees.len() - 1);
+                let (low, high) = (self.degrees[above - 1], self.degrees[above]);
+                (octaves - within + if within - low <= high - within { low } else { high }).exp2()
+            }
+            SEQUENCE => self.melody.get(ticket as usize % self.melody.len().max(1)).copied().unwrap_or(pitch),
+            _ => pitch,
+        }
+    }
+
+    fn intervals(&self) -> &[f64] {
+        &self.intervals
+    }
+}

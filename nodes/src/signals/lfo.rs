@@ -1,0 +1,78 @@
+//! A slow wave, to move parameters with.
+
+use std::f64::consts::TAU;
+
+use arras_dsp::{BLOCK, Block, Random};
+use arras_engine::node::signal::{Layout, Processor, Signal};
+use arras_engine::node::{Behaviour, Clock, NodeKind};
+use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use rand::{RngExt, SeedableRng};
+
+const RATE: Param = Param::log("rate", 0.0001..=50.0, 0.2).unit(Unit::Hz).main().help("Cycles a second.");
+const SHAPE: Param = Param::choice("shape", &["sine", "triangle", "saw", "square", "random"]).main().help(
+    "Sine and triangle rise from 0, saw rises from -1, square begins at 1, and random holds a new value each cycle.",
+);
+const PHASE: Param = Param::linear("phase", 0.0..=1.0, 0.0).help("How far into its cycle it begins.");
+
+pub static LFO: NodeKind = NodeKind {
+    spec: NodeSpec {
+        kind: "lfo",
+        family: super::FAMILY,
+        help: "Moves a parameter back and forth. Wire it to any number of a node that plays, \
+               and set how far with the wire's depth.",
+        inputs: &[],
+        outputs: &[Port::new("control", PortType::Control)],
+        params: &[RATE, SHAPE, PHASE],
+    },
+    behaviour: Behaviour::Signal { layout: |_| Layout::Control, build },
+};
+
+/// A jump from end to end is spread over this long, or over this part of a cycle if that is shorter, so as not to click.
+const EDGE_SECONDS: f64 = 0.01;
+const EDGE_CYCLES: f64 = 0.25;
+
+struct Lfo {
+    rate: f64,
+    seed: u64,
+    frame: f64,
+    cycles: Clock,
+    value: f64,
+}
+
+fn build(rate: u32, random: &mut Random) -> Box<dyn Processor> {
+    Box::new(Lfo {
+        rate: f64::from(rate),
+        seed: random.random(),
+        frame: 0.0,
+        cycles: Clock::new(0.0, 0.0, 1.0),
+        value: 0.0,
+    })
+}
+
+impl Lfo {
+    fn wave(&self, shape: usize, cycles: f64) -> f64 {
+        let phase = cycles.fract();
+        match shape {
+            0 => (TAU * phase).sin(),
+            1 => 1.0 - 4.0 * ((phase + 0.25).fract() - 0.5).abs(),
+            2 => 2.0 * phase - 1.0,
+            3 => (0.5 - phase).signum(),
+            _ => Random::seed_from_u64(self.seed.wrapping_add(cycles as u64)).random_range(-1.0..1.0),
+        }
+    }
+}
+
+impl Processor for Lfo {
+    fn process(&mut self, signal: &Signal<'_>, _: &mut [Block]) {
+        let (values, hz) = (signal.now(), signal.now().get(&RATE));
+        self.cycles.set_speed(self.frame, hz / self.rate);
+        let wanted = self.wave(values.whole(&SHAPE), self.cycles.position_at(self.frame) + values.get(&PHASE));
+        let most = 2.0 * BLOCK as f64 / (self.rate * EDGE_SECONDS.min(EDGE_CYCLES / hz));
+        self.value = if self.frame == 0.0 { wanted } else { wanted.clamp(self.value - most, self.value + most) };
+        self.frame += BLOCK as f64;
+    }
+
+    fn control(&self) -> f64 {
+        self.value
+    }
+}
