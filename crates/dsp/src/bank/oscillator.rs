@@ -63,7 +63,9 @@ impl Oscillator {
         let rounder = simd.splat_f32s(ROUNDER);
         let wrapped = simd.sub_f32s(cycles, simd.sub_f32s(simd.add_f32s(cycles, rounder), rounder));
         // The cosine of x is the sine of a quarter cycle less |x|.
-        let angle = simd.sub_f32s(simd.splat_f32s(0.25), simd.abs_f32s(wrapped));
+        // pulp's own `abs_f32s` is not always inlined, and is then ten times as slow as all the rest.
+        let magnitude = simd.and_u32s(bytemuck::cast(wrapped), simd.splat_u32s(u32::MAX >> 1));
+        let angle = simd.sub_f32s(simd.splat_f32s(0.25), bytemuck::cast(magnitude));
         let scaled = simd.mul_f32s(polynomial(simd, self.amplitude, frame), angle);
         simd.mul_add_e_f32s(scaled, polynomial(simd, SINE, simd.mul_f32s(angle, angle)), sum)
     }

@@ -187,11 +187,13 @@ impl Sweep {
         if (hz.abs() + hz_per_frame.abs() * BLOCK as f32) * before.max(now) < self.fade_from {
             return Some(Fade::Clear);
         }
-        let [first, last] = [from, to].map(|frame| {
+        let fade_from = self.fade_from;
+        let gain_at = move |frame: usize| {
             let hz = (hz + hz_per_frame * (frame - from) as f32).abs();
-            let gain = |per_hz: f32| ((NYQUIST - hz * per_hz) / (NYQUIST - self.fade_from)).clamp(0.0, 1.0);
+            let gain = |per_hz: f32| ((NYQUIST - hz * per_hz) / (NYQUIST - fade_from)).clamp(0.0, 1.0);
             gain(before) + (gain(now) - gain(before)) * frame as f32 / BLOCK as f32
-        });
+        };
+        let (first, last) = (gain_at(from), gain_at(to));
         (first > 0.0 || last > 0.0).then_some(Fade::Between(first, last))
     }
 }

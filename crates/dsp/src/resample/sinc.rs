@@ -13,6 +13,8 @@ use crate::BLOCK;
 
 /// Taps at full bandwidth. With `KAISER_BETA` they pass up to 0.42 of the rate and stop 80 dB from 0.58.
 const TAPS: usize = 32;
+/// Taps for a source whose upper half band is empty, which leaves four times the room for the filter's slope.
+const DOUBLED_TAPS: usize = TAPS / 4;
 const KAISER_BETA: f64 = 7.9;
 /// Rows of taps between one frame and the next. Interpolating 64 errs by -74 dB at the top of the passband.
 const PHASE_BITS: u32 = 6;
@@ -22,8 +24,6 @@ const FRACTION_BITS: u32 = 32;
 const KERNELS_PER_OCTAVE: usize = 6;
 /// A kernel serves steps this far above its own, where its stopband folds back to 0.4 of the rate.
 const OVERRUN: f64 = 1.035;
-/// The first kernel serves further: the source has nothing above 0.5 of the rate, which this step folds to 0.42.
-const FULL_BAND_STEP: f64 = 1.16;
 /// Samples in the widest vector, and in a cache line.
 const VECTOR: usize = 16;
 
@@ -31,6 +31,7 @@ const VECTOR: usize = 16;
 #[derive(Debug)]
 pub struct Sinc {
     kernels: Vec<Kernel>,
+    doubled: Kernel,
     arch: Arch,
 }
 
@@ -40,6 +41,9 @@ impl Sinc {
     /// The most source frames that are read on either side of a position.
     pub const REACH: usize = TAPS / 2 * Self::MAX_STEP as usize;
 
+    /// Up to this step nothing need be filtered out: it folds the top of the source's band no lower than 0.42.
+    pub(crate) const FULL_BAND_STEP: f64 = 1.16;
+
     /// The one set of tables. The first call builds it, and so must not be on the audio thread.
     pub fn shared() -> &'static Self {
         static SHARED: LazyLock<Sinc> = LazyLock::new(|| Sinc::new(Arch::new()));
@@ -47,12 +51,18 @@ impl Sinc {
     }
 
     pub(super) fn new(arch: Arch) -> Self {
+        let lanes = arch.dispatch(CountLanes);
+        let kernel = |taps: usize, step, max_step| Kernel::new(taps.next_multiple_of(lanes), step, max_step);
         let last = KERNELS_PER_OCTAVE * Self::MAX_STEP.log2() as usize;
         let lowered = (1..=last)
             .map(|index| (index as f64 / KERNELS_PER_OCTAVE as f64).exp2())
-            .filter(|step| *step > FULL_BAND_STEP)
-            .map(|step| Kernel::new(step, step * OVERRUN));
-        Self { kernels: [Kernel::new(1.0, FULL_BAND_STEP)].into_iter().chain(lowered).collect(), arch }
+            .filter(|&step| step > Self::FULL_BAND_STEP)
+            .map(|step| kernel((TAPS as f64 * step).round() as usize, step, step * OVERRUN));
+        Self {
+            kernels: [kernel(TAPS, 1.0, Self::FULL_BAND_STEP)].into_iter().chain(lowered).collect(),
+            doubled: kernel(DOUBLED_TAPS, 1.0, 2.0 * Self::FULL_BAND_STEP),
+            arch,
+        }
     }
 
     /// Fills `out` with the source at `position`, `position + step` and so on, taking it as silent outside its ends.
@@ -66,6 +76,13 @@ impl Sinc {
             Some(kernel) => self.arch.dispatch(Read { kernel, source, position, step, out }),
             None => out.fill(0.0),
         }
+    }
+
+    /// Gives what [`Self::read`] does at a step up to `FULL_BAND_STEP`, but sooner, from a copy of the source at twice
+    /// its rate. The position and the step are still in frames of the source.
+    pub(crate) fn read_doubled(&self, doubled: &[f32], position: f64, step: f64, out: &mut [f32]) {
+        let (kernel, position) = (&self.doubled, 2.0 * position);
+        self.arch.dispatch(Read { kernel, source: doubled, position, step: (2.0 * step).min(kernel.max_step), out });
     }
 }
 
@@ -91,8 +108,7 @@ struct Kernel {
 
 impl Kernel {
     /// The kernel whose cutoff is the Nyquist frequency of reading at `step`.
-    fn new(step: f64, max_step: f64) -> Self {
-        let taps = ((TAPS as f64 * step).round() as usize).next_multiple_of(VECTOR);
+    fn new(taps: usize, step: f64, max_step: f64) -> Self {
         let phases = 1 << PHASE_BITS;
         let rows: Vec<_> = (0..=phases).map(|phase| row(taps, step, phase as f64 / phases as f64)).collect();
         let mut table: Vec<f32> = Vec::with_capacity(2 * taps * phases + VECTOR);
@@ -125,6 +141,16 @@ fn bessel_i0(x: f64) -> f64 {
     (1..=20).rev().fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2))
 }
 
+struct CountLanes;
+
+impl WithSimd for CountLanes {
+    type Output = usize;
+
+    fn with_simd<S: Simd>(self, _: S) -> usize {
+        S::F32_LANES
+    }
+}
+
 struct Read<'a> {
     kernel: &'a Kernel,
     source: &'a [f32],
@@ -155,8 +181,9 @@ impl WithSimd for Read<'_> {
                     &padded[..length]
                 }
             };
-            // Naming the commonest length lets its loop be unrolled.
+            // Naming the commonest lengths lets their loops be unrolled.
             match kernel.taps {
+                DOUBLED_TAPS => convolve(simd, table, DOUBLED_TAPS, window, start, step, out),
                 TAPS => convolve(simd, table, TAPS, window, start, step, out),
                 taps => convolve(simd, table, taps, window, start, step, out),
             }
@@ -168,18 +195,27 @@ impl WithSimd for Read<'_> {
 fn convolve<S: Simd>(simd: S, table: &[f32], taps: usize, window: &[f32], start: u64, step: u64, out: &mut [f32]) {
     const BLEND_BITS: u32 = FRACTION_BITS - PHASE_BITS;
     let table = &table[..(2 * taps) << PHASE_BITS];
+    // Three short passes keep the processor busier than one, whose every step would wait for the one before.
+    let mut blends = [0.0; BLOCK];
+    let mut fraction = start as u32;
+    for blend in &mut blends {
+        *blend = (fraction % (1 << BLEND_BITS)) as i32 as f32 / (1 << BLEND_BITS) as f32;
+        fraction = fraction.wrapping_add(step as u32);
+    }
+    let mut sums = [simd.splat_f32s(0.0); BLOCK];
     let mut position = start;
-    for out in out {
-        let fraction = position as u32;
-        let blend = simd.splat_f32s((fraction % (1 << BLEND_BITS)) as f32 / (1 << BLEND_BITS) as f32);
-        let (weights, slopes) = table[(fraction >> BLEND_BITS) as usize * 2 * taps..][..2 * taps].split_at(taps);
+    for (total, &blend) in sums.iter_mut().zip(&blends).take(out.len()) {
+        let (weights, slopes) = table[(position as u32 >> BLEND_BITS) as usize * 2 * taps..][..2 * taps].split_at(taps);
         let samples = &window[(position >> FRACTION_BITS) as usize..][..taps];
         let (weights, slopes) = (S::as_simd_f32s(weights).0, S::as_simd_f32s(slopes).0);
-        let mut sum = simd.splat_f32s(0.0);
+        let (mut sum, blend) = (simd.splat_f32s(0.0), simd.splat_f32s(blend));
         for ((&weight, &slope), &sample) in weights.iter().zip(slopes).zip(S::as_simd_f32s(samples).0) {
             sum = simd.mul_add_e_f32s(simd.mul_add_e_f32s(slope, blend, weight), sample, sum);
         }
-        *out = simd.reduce_sum_f32s(sum);
+        *total = sum;
         position = position.wrapping_add(step);
+    }
+    for (out, &sum) in out.iter_mut().zip(&sums) {
+        *out = simd.reduce_sum_f32s(sum);
     }
 }

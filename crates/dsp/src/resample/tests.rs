@@ -53,6 +53,16 @@ fn every_instruction_set_reads_the_ideal_tone() {
 }
 
 #[test]
+fn a_doubled_copy_reads_as_its_source_does() {
+    for step in [0.01, 0.5, 0.9, Sinc::FULL_BAND_STEP] {
+        let (mut direct, mut doubled) = ([0.0; 300], [0.0; 300]);
+        Sinc::shared().read(&tone(0.35, 1000), 100.3, step, &mut direct);
+        Sinc::shared().read_doubled(&tone(0.175, 2000), 100.3, step, &mut doubled);
+        assert!(greatest_error(&direct, &doubled) < 5e-4, "step {step}");
+    }
+}
+
+#[test]
 fn what_would_alias_is_removed() {
     for step in [1.25, 1.3, 1.46, 2.0, 2.9, 4.0] {
         let mut out = [0.0; 300];

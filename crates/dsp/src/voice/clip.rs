@@ -4,6 +4,7 @@ use super::sound::{ClipSource, TOP_OCTAVE};
 use super::vocoder::Vocoder;
 use super::{Passage, VoiceMemory};
 use crate::Block;
+use crate::resample::Sinc;
 
 /// The crossfade from one method to another: a cycle of 50 Hz.
 const CROSSFADE_SECONDS: f64 = 0.02;
@@ -95,13 +96,8 @@ impl Method {
         match self {
             Self::Vocoder(vocoder) => vocoder.render(source, memory, passage, out),
             Self::Tape(position) => {
-                let Passage { pace, from, to, .. } = passage;
-                let octave = octave_for(pace.pitch);
-                let scale = octave_scale(octave);
-                for (channel, out) in source.channels(octave).iter().zip(out) {
-                    memory.sinc.read(channel, *position * scale, pace.pitch * scale, &mut out[from..to]);
-                }
-                *position += (to - from) as f64 * pace.pitch;
+                play_tape(source, memory.sinc, *position, passage, out);
+                *position += (passage.to - passage.from) as f64 * passage.pace.pitch;
             }
         }
     }
@@ -109,6 +105,21 @@ impl Method {
     fn release(self, memory: &mut VoiceMemory) {
         if let Self::Vocoder(vocoder) = self {
             vocoder.release(memory);
+        }
+    }
+}
+
+fn play_tape(source: &ClipSource, sinc: &Sinc, position: f64, passage: Passage, out: &mut [Block]) {
+    let (pitch, frames) = (passage.pace.pitch, passage.from..passage.to);
+    if pitch != 1.0 && pitch <= Sinc::FULL_BAND_STEP && !source.doubled.is_empty() {
+        for (channel, out) in source.doubled.iter().zip(out) {
+            sinc.read_doubled(channel, position, pitch, &mut out[frames.clone()]);
+        }
+    } else {
+        let octave = octave_for(pitch);
+        let scale = octave_scale(octave);
+        for (channel, out) in source.channels(octave).iter().zip(out) {
+            sinc.read(channel, position * scale, pitch * scale, &mut out[frames.clone()]);
         }
     }
 }

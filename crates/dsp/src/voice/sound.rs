@@ -13,6 +13,8 @@ use crate::resample::{Sinc, convert_rate};
 const LOUDNESS_PARTS: usize = 256;
 /// The highest octave copy, at which the highest pitch reads fewer than two frames for each that it plays.
 pub(super) const TOP_OCTAVE: usize = (Pace::MAX as u32).ilog2() as usize;
+/// Clips up to this long get a copy at twice the rate. They are the grains, which are played by the thousand.
+const DOUBLED_SECONDS: f64 = 2.0;
 /// Frames decimated between one report of progress and the next.
 const REPORT_FRAMES: usize = 1 << 16;
 
@@ -37,6 +39,8 @@ pub(super) enum Source {
 pub(super) struct ClipSource {
     /// The clip at the engine's rate, then at half that rate, and so on.
     octaves: Vec<Arc<Clip>>,
+    /// The channels at twice the engine's rate, or none if the clip is long.
+    pub doubled: Vec<Vec<f32>>,
     /// Frames, rising.
     pub attacks: Vec<f64>,
 }
@@ -75,19 +79,20 @@ impl Sound {
                     let left = 0.5f32.powi(octave as i32 + 1);
                     octaves.push(halve(&octaves[octave], &progress.stage(1.0 - left, 1.0 - left / 2.0))?.into());
                 }
-                Ok(Self::of_octaves(octaves))
+                let doubled = if octaves[0].seconds() <= DOUBLED_SECONDS { double(&octaves[0]) } else { Vec::new() };
+                Ok(Self::of_copies(octaves, doubled))
             }
         }
     }
 
     /// A sound that can only be played at its own pitch, which needs no octave copies.
     pub(super) fn for_stretching(clip: &Clip) -> Self {
-        Self::of_octaves(vec![Arc::new(clip.clone())])
+        Self::of_copies(vec![Arc::new(clip.clone())], Vec::new())
     }
 
-    fn of_octaves(octaves: Vec<Arc<Clip>>) -> Self {
+    fn of_copies(octaves: Vec<Arc<Clip>>, doubled: Vec<Vec<f32>>) -> Self {
         let clip = octaves[0].clone();
-        let source = ClipSource { attacks: find_attacks(&clip), octaves };
+        let source = ClipSource { attacks: find_attacks(&clip), octaves, doubled };
         let edge = |part: usize| part * clip.frames() / LOUDNESS_PARTS;
         let peak = |part: usize| {
             let frames = edge(part)..(edge(part + 1) + 1).min(clip.frames());
@@ -132,7 +137,9 @@ impl Sound {
     pub fn bytes(&self) -> usize {
         let source = match &self.source {
             Source::Clip(clip) => {
-                clip.octaves.iter().map(|octave| octave.bytes()).sum::<usize>() + size_of_val(&clip.attacks[..])
+                clip.octaves.iter().map(|octave| octave.bytes()).sum::<usize>()
+                    + clip.doubled.iter().map(|channel| size_of_val(&channel[..])).sum::<usize>()
+                    + size_of_val(&clip.attacks[..])
             }
             Source::Tracks(tracks) => tracks.lanes.bytes(),
         };
@@ -144,6 +151,16 @@ impl Sound {
         let part = (seconds / self.seconds() * LOUDNESS_PARTS as f64) as usize;
         self.loudness.get(part).copied().unwrap_or(0.0)
     }
+}
+
+/// The clip's channels at twice its rate.
+fn double(clip: &Clip) -> Vec<Vec<f32>> {
+    let double = |source: &Vec<f32>| {
+        let mut out = vec![0.0; 2 * source.len()];
+        Sinc::shared().read(source, 0.0, 0.5, &mut out);
+        out
+    };
+    clip.channels.iter().take(MAX_CHANNELS).map(double).collect()
 }
 
 /// The clip at half its rate.
