@@ -33,7 +33,11 @@ impl Ring {
     }
 
     fn block(&self, delay: usize) -> Block {
-        std::array::from_fn(|frame| self.at(frame, delay))
+        let first = self.head.wrapping_sub(delay) & (self.samples.len() - 1);
+        match self.samples[first..].first_chunk() {
+            Some(unbroken) => *unbroken,
+            None => std::array::from_fn(|frame| self.at(frame, delay)),
+        }
     }
 }
 
@@ -122,19 +126,23 @@ impl Predelay {
 pub(super) struct Diffuser {
     samples: Vec<f32>,
     head: usize,
+    /// That at the end of the last block.
+    feedback: Option<f32>,
 }
 
 impl Diffuser {
     pub fn new(frames: usize) -> Self {
-        Self { samples: vec![0.0; frames.max(1)], head: 0 }
+        Self { samples: vec![0.0; frames.max(1)], head: 0, feedback: None }
     }
 
     pub fn frames(&self) -> usize {
         self.samples.len()
     }
 
-    pub fn process(&mut self, block: &mut Block, feedback: f32) {
-        for sample in block {
+    pub fn process(&mut self, block: &mut Block, target: f32) {
+        let from = self.feedback.replace(target).unwrap_or(target);
+        for (frame, sample) in block.iter_mut().enumerate() {
+            let feedback = from + (target - from) * (frame + 1) as f32 / BLOCK as f32;
             let delayed = self.samples[self.head];
             let fed = *sample + feedback * delayed;
             self.samples[self.head] = fed;
@@ -145,5 +153,6 @@ impl Diffuser {
 
     pub fn reset(&mut self) {
         self.samples.fill(0.0);
+        self.feedback = None;
     }
 }

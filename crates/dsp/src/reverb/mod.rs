@@ -17,9 +17,8 @@ use crate::mix::add_ramped;
 use crate::{BLOCK, Block, Random};
 use delay::{Diffuser, Line, MIN_LOOP_FRAMES, Predelay};
 
+/// Also the most channels: each is fed to its own lines, and takes its own mix of them.
 const LINES: usize = 16;
-/// The input channels are folded into at most this many, each with its own predelay and diffusers.
-const FEEDS: usize = 4;
 /// The longest line at sizes 0 and 1: about the time that sound takes to cross a room, and a large hall.
 const LONGEST_SECONDS: Range<f32> = 0.025..0.125;
 /// The longest line over the shortest.
@@ -43,6 +42,8 @@ const DAMPING_HZ: f32 = 5000.0;
 const DAMPED_SHARE: f32 = 0.1;
 /// The time in which a change of any setting is followed.
 const EASING_SECONDS: f32 = 0.04;
+/// Enough for the shortest decay at rest. More would overfill lines that are still long from a longer one.
+const MAX_INPUT_GAIN: f32 = 2.0;
 /// -100 dB, under the last bit of 16-bit sound.
 const SILENCE: f32 = 1e-5;
 const MAX_PREDELAY_SECONDS: f32 = 1.0;
@@ -75,7 +76,9 @@ impl Settings {
 
 pub struct Reverb {
     rate: f32,
-    feeds: [Feed; FEEDS],
+    feeds: [Feed; LINES],
+    /// How many of the feeds have had any input. The rest are silent, and are left alone.
+    used_feeds: usize,
     loops: [Loop; LINES],
     rotations: [Rotation; LINES / 2],
     /// The decay and damping that have been reached, and the gain on the input. `None` before the first block.
@@ -97,6 +100,8 @@ struct Loop {
     share: f32,
     input_sign: f32,
     bass: f32,
+    /// Those of the bass and the treble at the end of the last block.
+    gains: [f32; 2],
 }
 
 /// A slow swing of two lines into each other.
@@ -120,13 +125,14 @@ impl Reverb {
                 share: LENGTH_SPREAD.powf(-(rank as f32 + random.random_range(0.1..0.9)) / LINES as f32),
                 input_sign: if random.random() { 1.0 } else { -1.0 },
                 bass: 0.0,
+                gains: [0.0; 2],
             }
         });
         let rotations = std::array::from_fn(|_| Rotation {
             cycles: random.random(),
             cycles_per_block: random.random_range(ROTATION_HZ) * BLOCK as f32 / rate,
         });
-        Self { rate, feeds, loops, rotations, eased: None, input_gain: None, ringing_frames: 0 }
+        Self { rate, feeds, used_feeds: 0, loops, rotations, eased: None, input_gain: None, ringing_frames: 0 }
     }
 
     /// Overwrites `wet` with the reverberation of `input`. Both have a block for each of 1 to 16 channels.
@@ -148,11 +154,11 @@ impl Reverb {
         self.note_ringing(input, &lines, settings.predelay);
 
         // Each pass keeps `kept_power`, so the passes sum to `kept_power / (1 - kept_power)` of what is fed in.
-        let gain = ((1.0 - kept_power) / kept_power.max(SILENCE)).sqrt();
+        let gain = ((1.0 - kept_power) / kept_power).sqrt().min(MAX_INPUT_GAIN);
         let last_gain = self.input_gain.replace(gain).unwrap_or(gain);
         let feeds = self.diffuse(input, settings.predelay, decay);
         for (index, (each, block)) in self.loops.iter_mut().zip(&mut lines).enumerate() {
-            let feed = &feeds[index % input.len().clamp(1, FEEDS)];
+            let feed = &feeds[index % input.len().clamp(1, LINES)];
             add_ramped(block, feed, last_gain * each.input_sign, gain * each.input_sign);
             each.line.write(block);
         }
@@ -165,7 +171,7 @@ impl Reverb {
 
     /// Silences it at once.
     pub fn reset(&mut self) {
-        for feed in &mut self.feeds {
+        for feed in &mut self.feeds[..std::mem::take(&mut self.used_feeds)] {
             feed.predelay.reset();
             feed.diffusers.iter_mut().for_each(Diffuser::reset);
         }
@@ -181,26 +187,31 @@ impl Reverb {
         let longest = LONGEST_SECONDS.start * (LONGEST_SECONDS.end / LONGEST_SECONDS.start).powf(size);
         let longest = longest.min(decay / MIN_PASSES) * self.rate;
         let treble_decay = decay * DAMPED_SHARE.powf(damping);
-        let smoothing = 1.0 - (-TAU * (DAMPING_HZ / self.rate).min(0.25)).exp();
+        // A bilinear low-pass. Its zero at the Nyquist frequency lets the shelf reach the treble's gain.
+        let warped = (TAU / 2.0 * (DAMPING_HZ / self.rate).min(0.25)).tan();
+        let smoothing = 2.0 * warped / (1.0 + warped);
         let (mut lines, mut kept_power) = ([[0.0; BLOCK]; LINES], 0.0);
         for (each, out) in self.loops.iter_mut().zip(&mut lines) {
             let (block, frames) = each.line.read((longest * each.share) as usize + MIN_LOOP_FRAMES, easing);
-            let [bass_gain, treble_gain] = [decay, treble_decay].map(|decay| decay_gain(frames / self.rate, decay));
-            for (out, sample) in out.iter_mut().zip(block) {
-                each.bass += (sample - each.bass) * smoothing;
-                *out = sample * treble_gain + each.bass * (bass_gain - treble_gain);
-            }
-            kept_power += bass_gain * bass_gain / LINES as f32;
+            let gains = [decay, treble_decay].map(|decay| decay_gain(frames / self.rate, decay));
+            let last = std::mem::replace(&mut each.gains, gains);
+            let bass = block.map(|sample| {
+                let before = each.bass;
+                each.bass = before * (1.0 - smoothing) + sample * smoothing;
+                (before + each.bass) / 2.0
+            });
+            add_ramped(out, &block, last[1], gains[1]);
+            add_ramped(out, &bass, last[0] - last[1], gains[0] - gains[1]);
+            kept_power += gains[0] * gains[0] / LINES as f32;
         }
         (lines, kept_power)
     }
 
-    fn diffuse(&mut self, input: &[Block], predelay: f32, decay: f32) -> [Block; FEEDS] {
-        let mut blocks = [[0.0; BLOCK]; FEEDS];
-        for (index, (feed, block)) in self.feeds.iter_mut().zip(&mut blocks).enumerate() {
-            let channels = input.iter().skip(index).step_by(FEEDS);
-            let gain = (channels.len() as f32).sqrt().recip();
-            channels.for_each(|channel| add_ramped(block, channel, gain, gain));
+    fn diffuse(&mut self, input: &[Block], predelay: f32, decay: f32) -> [Block; LINES] {
+        let mut blocks = [[0.0; BLOCK]; LINES];
+        blocks.iter_mut().zip(input).for_each(|(block, channel)| *block = *channel);
+        self.used_feeds = self.used_feeds.max(input.len().min(LINES));
+        for (feed, block) in self.feeds.iter_mut().zip(&mut blocks).take(self.used_feeds) {
             feed.predelay.process(block, (predelay * self.rate).round() as usize, 1.0 / (EASING_SECONDS * self.rate));
             for diffuser in &mut feed.diffusers {
                 let feedback = decay_gain(diffuser.frames() as f32 / self.rate, decay * DIFFUSER_SHARE);

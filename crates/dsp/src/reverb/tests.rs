@@ -25,6 +25,11 @@ fn impulse(frame: usize) -> f32 {
     f32::from(frame == 0)
 }
 
+fn noise() -> impl FnMut(usize) -> f32 {
+    let mut random = Random::seed_from_u64(2);
+    move |_| random.random_range(-1.0..1.0) * 3f32.sqrt()
+}
+
 fn power(samples: &[f32]) -> f64 {
     samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() / samples.len() as f64
 }
@@ -48,10 +53,69 @@ fn the_tail_falls_sixty_decibels_in_the_decay_time() {
 }
 
 #[test]
+fn the_tail_is_as_dense_and_as_even_as_noise() {
+    /// The share of Gaussian noise that lies beyond its standard deviation.
+    const OUTLYING: f64 = 0.3173;
+    const WINDOW: usize = 2400;
+    for size in [0.0, 0.5, 1.0] {
+        let wet = run(48_000, 1, 2.0, impulse, |_| Settings { size, ..PLAIN }).remove(0);
+        let undecayed = |(n, sample): (usize, &f32)| sample / decay_gain(n as f32 / 48_000.0, PLAIN.decay);
+        let tail: Vec<f32> = wet.iter().enumerate().map(undecayed).skip(4 * WINDOW).collect();
+        for (index, window) in tail.chunks_exact(WINDOW).enumerate() {
+            let deviation = power(window).sqrt() as f32;
+            let density = window.iter().filter(|x| x.abs() > deviation).count() as f64 / WINDOW as f64 / OUTLYING;
+            let level_db = 10.0 * (power(window) / power(&tail)).log10();
+            assert!(density > 0.85 && level_db.abs() < 1.0, "size {size}, window {index}: {density}, {level_db} dB");
+        }
+    }
+}
+
+#[test]
+fn damping_shortens_only_the_treble() {
+    let decay_at = |hz: f32| {
+        let burst = |n: usize| (TAU * hz * n as f32 / 48_000.0).sin() * (-((n as f32 - 600.0) / 100.0).powi(2)).exp();
+        let seconds = if hz < 1000.0 { 2.0 } else { 0.3 };
+        decay_seconds(&run(48_000, 1, seconds, burst, |_| Settings { damping: 1.0, ..PLAIN })[0], 48_000)
+    };
+    assert!((decay_at(200.0) - 2.0).abs() < 0.25);
+    assert!(decay_at(15_000.0) < 0.35);
+}
+
+#[test]
+fn the_channels_are_unrelated_and_as_loud_as_the_input() {
+    for (channels, decay) in [(1, 0.3), (2, 2.0), (3, 1.0), (16, 1.0)] {
+        let wet = run(48_000, channels, 2.0, noise(), |_| Settings { decay, ..PLAIN });
+        for (index, channel) in wet.iter().enumerate() {
+            let level_db = 10.0 * power(&channel[48_000..]).log10();
+            assert!(level_db.abs() < 1.5, "{channels} channels: {level_db} dB");
+            for other in &wet[..index] {
+                let correlation = channel.iter().zip(other).map(|(a, b)| a * b).sum::<f32>() / channel.len() as f32;
+                assert!(correlation.abs() < 0.15, "{channels} channels: {correlation}");
+            }
+        }
+    }
+}
+
+#[test]
 fn predelay_delays_the_first_echo() {
     let onset =
         |predelay| run(48_000, 1, 1.2, impulse, |_| Settings { predelay, ..PLAIN })[0].iter().position(|&x| x != 0.0);
     assert_eq!(onset(1.0), onset(0.0).map(|frame| frame + 48_000));
+}
+
+#[test]
+fn leaping_settings_neither_click_nor_run_away() {
+    let tone = |n: usize| ((std::f64::consts::TAU * n as f64 / 240.0).sin() * (n as f64 / 4800.0).min(1.0)) as f32;
+    for period in [BLOCK, 100 * BLOCK] {
+        let wet = run(48_000, 2, 5.0, tone, |frame| {
+            let mut random = Random::seed_from_u64((frame / period) as u64);
+            let mut extreme = || f32::from(random.random::<bool>());
+            Settings { decay: 100.0 * extreme(), size: extreme(), damping: extreme(), predelay: extreme() }
+        });
+        let peak = wet[0].iter().fold(0.0f32, |peak, sample| peak.max(sample.abs()));
+        let bend = wet[0].windows(3).map(|x| (x[0] - 2.0 * x[1] + x[2]).abs()).fold(0.0, f32::max);
+        assert!((0.1..10.0).contains(&peak) && bend < 0.02 * peak, "peak {peak}, second difference {bend}");
+    }
 }
 
 #[test]
