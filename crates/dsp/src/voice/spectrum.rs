@@ -5,6 +5,9 @@
 //! read from anywhere. It departs from both in taking the angle that best fits the back frame to the last output over
 //! the whole of the peak and over all channels, which keeps the stereo image. As in Röbel (2003), the peaks that an
 //! attack brings keep their own phase, while steady ones run on through it.
+//!
+//! No angle makes two frames of noise agree, so they partly cancel where they overlap. Each peak is therefore raised by
+//! as much as its fit falls short, which leaves a steady tone alone.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -24,6 +27,9 @@ pub(super) const OVERLAP: usize = 4;
 const WINDOW_SUM: f32 = 1.5;
 /// A peak belongs to an attack if its power has risen this much in one hop.
 const ATTACK_RISE: f32 = 2.0;
+/// The share of the power that is lost for each unit by which the coherence of two frames falls short of 1.
+/// The windows' overlap accounts for 0.51. The rest, measured on white noise, is smeared out of the frame.
+const INCOHERENT_LOSS: f64 = 0.6;
 
 struct Plan {
     window: Vec<f32>,
@@ -44,6 +50,7 @@ pub(super) struct Spectra {
     turns: Vec<Complex32>,
     power: Vec<f32>,
     back_power: Vec<f32>,
+    last_power: Vec<f32>,
 }
 
 impl Plan {
@@ -87,6 +94,7 @@ impl Spectra {
             turns: vec![Complex32::ZERO; bins],
             power: vec![0.0; bins],
             back_power: vec![0.0; bins],
+            last_power: vec![0.0; bins],
             plans,
         }
     }
@@ -101,24 +109,26 @@ impl Spectra {
         self.turns[..=size / 2].fill(Complex32::ZERO);
         self.power[..=size / 2].fill(0.0);
         self.back_power[..=size / 2].fill(0.0);
+        self.last_power[..=size / 2].fill(0.0);
     }
 
     /// Replaces `spectrum`, a channel's last output, with the frame of `source` that begins at `first`.
     pub fn analyse(&mut self, source: &[f32], first: i64, spectrum: &mut [Complex32]) {
         let (plan, back) = (&self.plans[plan_index(self.size)], &mut self.bins[..=self.size / 2]);
         plan.transform(source, first - (self.size / OVERLAP) as i64, &mut self.samples, back, &mut self.scratch);
-        for ((turn, power), (last, back)) in
-            self.turns.iter_mut().zip(&mut self.back_power).zip(spectrum.iter().zip(&*back))
-        {
+        for ((turn, last), back) in self.turns.iter_mut().zip(&*spectrum).zip(&*back) {
             *turn += last * back.conj();
-            *power += back.norm_sqr();
         }
+        add_power(&mut self.back_power, back);
+        add_power(&mut self.last_power, spectrum);
         plan.transform(source, first, &mut self.samples, spectrum, &mut self.scratch);
-        self.power.iter_mut().zip(&*spectrum).for_each(|(power, bin)| *power += bin.norm_sqr());
+        add_power(&mut self.power, spectrum);
     }
 
     /// Finds the turn of each peak. A peak runs from one trough of the power to the next.
-    pub fn lock(&mut self, at_attack: bool) {
+    /// If this frame or the last is `cut` by an end of the clip, a poor fit does not mean that they will cancel.
+    pub fn lock(&mut self, at_attack: bool, cut: bool) {
+        let loss = if cut { 0.0 } else { INCOHERENT_LOSS };
         let bins = self.size / 2 + 1;
         let (turns, power, back_power) = (&mut self.turns[..bins], &self.power[..bins], &self.back_power[..bins]);
         let (mut first, mut fit) = (0, Complex32::ZERO);
@@ -128,7 +138,9 @@ impl Spectra {
             if trough || bin + 1 == bins {
                 let total = |power: &[f32]| power[first..=bin].iter().sum::<f32>();
                 let fresh = at_attack && total(power) > ATTACK_RISE * total(back_power);
-                turns[first..=bin].fill(if fresh { Complex32::ONE } else { direction(fit) });
+                let turn =
+                    if fresh { Complex32::ONE } else { turn(fit, total(&self.last_power), total(back_power), loss) };
+                turns[first..=bin].fill(turn);
                 (first, fit) = (bin + 1, Complex32::ZERO);
             }
         }
@@ -150,9 +162,14 @@ impl Spectra {
     }
 }
 
-/// The number of magnitude 1 with the same angle, or 1 if there is no telling the angle.
-fn direction(number: Complex32) -> Complex32 {
-    let wide = Complex64::new(number.re.into(), number.im.into());
-    let scale = wide.norm_sqr().sqrt().recip();
-    if scale.is_normal() { Complex32::new((wide.re * scale) as f32, (wide.im * scale) as f32) } else { Complex32::ONE }
+fn add_power(power: &mut [f32], spectrum: &[Complex32]) {
+    power.iter_mut().zip(spectrum).for_each(|(power, bin)| *power += bin.norm_sqr());
+}
+
+/// The angle of a peak's `fit`, with the gain that makes up for what will cancel. It is 1 if there is nothing to fit.
+fn turn(fit: Complex32, last_power: f32, back_power: f32, loss: f64) -> Complex32 {
+    let fit = Complex64::new(fit.re.into(), fit.im.into());
+    let coherence = (fit.norm_sqr() / (f64::from(last_power) * f64::from(back_power))).sqrt().min(1.0);
+    let scale = (fit.norm_sqr() * (1.0 - loss * (1.0 - coherence))).sqrt().recip();
+    if scale.is_normal() { Complex32::new((fit.re * scale) as f32, (fit.im * scale) as f32) } else { Complex32::ONE }
 }

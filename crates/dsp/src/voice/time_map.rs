@@ -7,6 +7,9 @@
 /// The most of the time between two anchors that either may take at natural speed.
 const MAX_SHARE: f64 = 1.0 / 3.0;
 
+/// Natural speed goes on this many half frames after an anchor, for an attack has a body that would be echoed too.
+const BODY_REACH: f64 = 1.5;
+
 /// All in frames of the clip.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct TimeMap {
@@ -35,8 +38,8 @@ impl TimeMap {
         let (earlier, later) =
             attacks.split_at(attacks.partition_point(|&attack| attack <= even.max(self.origin + self.lead_in)));
         let (before, reach) = match earlier.last() {
-            Some(&attack) if attack > self.origin + self.lead_in => (attack, self.reach),
-            _ => (self.origin, self.reach + self.lead_in),
+            Some(&attack) if attack > self.origin + self.lead_in => (attack, BODY_REACH * self.reach),
+            _ => (self.origin, BODY_REACH * self.reach + self.lead_in),
         };
         let after = later.first().copied().unwrap_or(end);
         let limit = MAX_SHARE * (after - before) * ratio.min(1.0);

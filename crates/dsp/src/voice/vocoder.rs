@@ -57,6 +57,8 @@ pub(super) struct Vocoder {
     read: f64,
     /// Where the next frame will be added. All that lies before is finished.
     finished: usize,
+    /// Whether the last frame reached past an end of the clip.
+    cut: bool,
 }
 
 impl Vocoder {
@@ -69,7 +71,7 @@ impl Vocoder {
         let map = TimeMap::new(&source.attacks, passage.position, (size / 2) as f64 / scale);
         // Reading begins where the frames first overlap fully.
         let read = (size - size / OVERLAP + Sinc::REACH) as f64 + (passage.position * scale).fract();
-        Some(Self { pages, map, octave, size, read, finished: 0 })
+        Some(Self { pages, map, octave, size, read, finished: 0, cut: false })
     }
 
     /// Whether it can go on at this pace with its octave copy and its frame size.
@@ -113,7 +115,9 @@ impl Vocoder {
                 spectra.analyse(source, first, split_page(page, size).0);
             }
         });
-        spectra.lock(self.map.meets_attack(&source.attacks, centre));
+        let cut = first < hop as i64 || first as f64 + size as f64 > source.frames() * scale;
+        let last_cut = std::mem::replace(&mut self.cut, cut);
+        spectra.lock(self.map.meets_attack(&source.attacks, centre), cut || last_cut);
 
         // What has been read is dropped, to make room.
         let spent = (self.read as usize).saturating_sub(Sinc::REACH).min(self.finished);

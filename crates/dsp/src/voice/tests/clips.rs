@@ -1,3 +1,4 @@
+use num_complex::Complex64;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
@@ -19,6 +20,17 @@ fn knocks(at: &[usize]) -> Vec<f32> {
     samples
 }
 
+/// What is left when the steady tone that fits best is taken away.
+fn without_tone(samples: &[f32], hz: f64) -> Vec<f32> {
+    let period = f64::from(RATE) / hz;
+    let samples = &samples[..((samples.len() as f64 / period).floor() * period).round() as usize];
+    let wave = |frame: usize| Complex64::cis(TAU * frame as f64 / period);
+    let sum: Complex64 =
+        samples.iter().enumerate().map(|(frame, &sample)| wave(frame).conj() * f64::from(sample)).sum();
+    let fit = sum * 2.0 / samples.len() as f64;
+    samples.iter().enumerate().map(|(frame, sample)| sample - (fit * wave(frame)).re as f32).collect()
+}
+
 #[test]
 fn an_untransformed_clip_is_played_bit_for_bit() {
     let channels = vec![noise(1001), tone(440.0, 1001)];
@@ -35,11 +47,34 @@ fn a_clip_of_another_rate_keeps_its_pitch() {
 
 #[test]
 fn tape_is_the_same_wave_at_another_speed() {
-    let sound = prepare_clip(vec![tone(170.0, SECOND)]);
-    for pitch in [0.3f32, 1.1, 1.9, 2.0, 13.0, 100.0] {
-        let out = play(&sound, f64::from(pitch), f64::from(1.0 / pitch)).remove(0);
+    let sounds = [SECOND, 3 * SECOND].map(|frames| prepare_clip(vec![tone(170.0, frames)]));
+    for (sound, pitch) in
+        sounds.iter().flat_map(|sound| [0.3f32, 1.1, 1.9, 2.0, 13.0, 100.0].map(|pitch| (sound, pitch)))
+    {
+        let out = play(sound, f64::from(pitch), f64::from(1.0 / pitch)).remove(0);
         let ideal = tone(170.0 * f64::from(pitch), out.len());
         assert!(middle(&out).iter().zip(middle(&ideal)).all(|(a, b)| (a - b).abs() < 1e-3), "pitch {pitch}");
+    }
+}
+
+#[test]
+fn a_stretched_tone_stays_pure() {
+    let sound = prepare_clip(vec![tone(443.0, SECOND)]);
+    for (pitch, stretch) in [(1.0, 0.5), (1.0, 7.3), (1.5, 1.0), (0.6, 1.0)] {
+        let out = play(&sound, pitch, stretch).remove(0);
+        let rest = without_tone(middle(&out), 443.0 * pitch);
+        assert!(level_db(&rest) < -60.0, "at {pitch}, {stretch}: {} dB", level_db(&rest));
+    }
+}
+
+#[test]
+fn stretched_noise_keeps_its_level() {
+    let clip = Clip::mono(RATE, noise(SECOND));
+    for ratio in [0.25, 0.8, 1.5, 4.0] {
+        let out = stretch(&clip, ratio).channels.remove(0);
+        let change = level_db(middle(&out)) - level_db(&clip.channels[0]);
+        assert_eq!(out.len(), (SECOND as f64 * ratio) as usize);
+        assert!(change.abs() < 0.5, "at {ratio}: {change} dB");
     }
 }
 
@@ -55,6 +90,16 @@ fn attacks_stay_sharp_and_on_time() {
         };
         let shares: Vec<f64> = at.iter().map(knock).collect();
         assert!(shares.iter().all(|share| (share - 1.0 / 3.0).abs() < 0.01), "at {pitch}, {stretch}: {shares:?}");
+    }
+}
+
+#[test]
+fn an_attack_just_after_the_start_is_heard_once() {
+    let clip = Clip::mono(RATE, knocks(&[300]));
+    for ratio in [0.5, 4.0] {
+        let out = stretch(&clip, ratio).channels.remove(0);
+        let error: Vec<f32> = out.iter().zip(&clip.channels[0]).map(|(a, b)| a - b).collect();
+        assert!(energy(&error) < 1e-5 * energy(&out), "at {ratio}");
     }
 }
 

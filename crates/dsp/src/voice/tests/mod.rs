@@ -89,6 +89,34 @@ fn greatest_bend(samples: &[f32]) -> f32 {
 }
 
 #[test]
+fn pitch_length_and_level_are_right_over_the_whole_range() {
+    let paces = [(1.0, 2.0), (1.5, 1.0), (0.7, 0.6), (3.0, 1.0 / 3.0), (0.01, 100.0), (100.0, 0.01), (100.0, 1.0)];
+    let corners = [(0.01, 1.0), (1.0, 0.01), (1.0, 100.0), (100.0, 100.0), (0.01, 0.01)];
+    for (pitch, stretch) in paces.into_iter().chain(corners) {
+        let source_hz = if pitch < 0.1 {
+            15_000.0
+        } else if pitch > 10.0 {
+            150.0
+        } else {
+            1000.0
+        };
+        let seconds = if stretch < 0.1 {
+            8.0
+        } else if stretch > 10.0 {
+            0.1
+        } else {
+            0.5
+        };
+        for (kind, sound) in both_tones(source_hz, seconds).iter().enumerate() {
+            let out = play(sound, pitch, stretch).remove(0);
+            let (cents, level) = (1200.0 * (hz(middle(&out)) / (source_hz * pitch)).log2(), level_db(middle(&out)));
+            assert_eq!(out.len(), (seconds * stretch * f64::from(RATE)).round() as usize);
+            assert!(cents.abs() < 1.0 && level.abs() < 0.2, "{kind} at {pitch}, {stretch}: {cents} cents, {level} dB");
+        }
+    }
+}
+
+#[test]
 fn what_is_transposed_past_the_nyquist_frequency_is_silent() {
     for sound in both_tones(10_000.0, 0.5) {
         for (pitch, stretch) in [(3.0, 1.0), (3.0, 1.0 / 3.0), (4.0, 0.25), (7.0, 1.0), (50.0, 1.0)] {
@@ -123,6 +151,23 @@ fn a_voice_can_begin_part_way_through() {
         assert!((voice.position(&sound) - 0.2).abs() < 1e-9);
         voice.release(&mut memory);
         assert!((voice.position(&sound) - 0.2).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn leaps_of_pace_do_not_click() {
+    let paces = [(1.0, 1.0), (1.0, 3.0), (1.0, 1.0), (2.0, 0.5), (0.5, 0.5), (5.0, 1.0), (1.0, 0.05), (1.1, 50.0)];
+    for (kind, sound) in both_tones(150.0, 8.0).iter().enumerate() {
+        for blocks in [1, 7, 100] {
+            let pace_at = |block: usize| paces[block / blocks % paces.len()];
+            let out = play_from(Voice::default(), sound, 0, |block| pace(pace_at(block).0, pace_at(block).1)).remove(0);
+            // A leap of 675 Hz bends the wave by 0.09, and a step in it would by up to 2.
+            let bend = greatest_bend(&out[100..out.len() * 3 / 4]);
+            assert!(bend < 0.12, "{kind}, every {blocks} blocks: {bend}");
+            // Crossfades between unrelated phases lose 1.3 dB on average, and the fastest leaps leave nothing else.
+            let level = level_db(middle(&out));
+            assert!(level.abs() < 2.0, "{kind}, every {blocks} blocks: {level} dB");
+        }
     }
 }
 
