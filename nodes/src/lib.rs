@@ -7,11 +7,16 @@ use std::sync::LazyLock;
 use arras_engine::Library;
 use arras_engine::node::NodeKind;
 
+mod analysis;
 mod sources;
+mod textures;
 
 mod arranging;
 mod level;
 mod signals;
+
+#[cfg(test)]
+mod trial;
 
 /// In the order in which they are listed to the user.
 #[rustfmt::skip]
@@ -19,8 +24,11 @@ static KINDS: &[&NodeKind] = &[
     &sources::loader::LOADER,
 
     // Analysis.
+    &analysis::transient_detector::TRANSIENT_DETECTOR,
+    &analysis::residue::RESIDUE,
 
     // Textures.
+    &textures::wavelet_texture::WAVELET_TEXTURE,
 
     // Arranging.
     &arranging::transform::TRANSFORM,
