@@ -10,8 +10,6 @@ packages_for() {
             echo libx11-6 libx11-xcb1 libxcursor1 libxi6 libxrandr2 libxkbcommon0 libxkbcommon-x11-0 \
                 libwayland-client0 fonts-dejavu-core
             ;;
-        # File dialogs come from the desktop's portal, or failing that from zenity.
-        dialogs) is_installed xdg-desktop-portal || echo zenity ;;
         window-test) echo xvfb xauth xdotool ;;
         # The headers of JACK 1 do as well, and the two cannot be installed together.
         jack) is_installed libjack-dev || echo libjack-jackd2-dev ;;
@@ -63,9 +61,9 @@ advise_other_system() {
             if command -v cc >/dev/null && pkg-config --exists alsa 2>/dev/null; then return; fi
             cat <<'ADVICE'
 Arras needs a C compiler, pkg-config and ALSA's headers. Its window needs xkbcommon and the X11 or Wayland libraries.
-  Fedora:   sudo dnf install gcc pkgconf-pkg-config alsa-lib-devel libxkbcommon-x11 libXcursor libXi libXrandr zenity
-  Arch:     sudo pacman -S --needed gcc pkgconf alsa-lib libxkbcommon-x11 libxcursor libxi libxrandr zenity
-  openSUSE: sudo zypper install gcc pkg-config alsa-devel libxkbcommon-x11-0 libXcursor1 libXi6 libXrandr2 zenity
+  Fedora:   sudo dnf install gcc pkgconf-pkg-config alsa-lib-devel libxkbcommon-x11 libXcursor libXi libXrandr
+  Arch:     sudo pacman -S --needed gcc pkgconf alsa-lib libxkbcommon-x11 libxcursor libxi libxrandr
+  openSUSE: sudo zypper install gcc pkg-config alsa-devel libxkbcommon-x11-0 libXcursor1 libXi6 libXrandr2
 The tests of the real window also need Xvfb and xdotool.
 ADVICE
             ;;

@@ -1,1 +1,92 @@
-//! The Arras window.
+//! The Arras window: a board of nodes and wires, an inspector, and a transport.
+//!
+//! Each component has its own state, `Message`, `update` and `view`, and returns an `Event` to [`app`]. Every change to
+//! the patch goes through [`document`], and all that a key or a button can ask for is a [`command`].
+//!
+//! This crate is internal to Arras. Programs use the `arras` crate.
+
+mod app;
+mod board;
+mod command;
+mod dialog;
+mod document;
+mod inspector;
+mod listener;
+mod numbers;
+mod paths;
+mod render;
+mod report;
+mod shape;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod widgets;
+
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use arras_engine::Library;
+use iced::{Size, window};
+
+use app::App;
+use document::Document;
+
+/// Fits a classroom projector.
+const WINDOW: Size = Size::new(1280.0, 720.0);
+/// The least that shows the whole toolbar and the tallest dialog.
+const SMALLEST_WINDOW: Size = Size::new(900.0, 560.0);
+
+/// Why the editor did not open.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0}")]
+    File(String),
+    #[error(
+        "cannot reach a display to open the editor on (on Linux, DISPLAY or WAYLAND_DISPLAY names it, and X11 needs \
+         libxkbcommon-x11, libXcursor and libXi); `arras render` and `arras play` work without one"
+    )]
+    NoDisplay,
+    #[error("cannot open the editor's window: {0}; ICED_BACKEND=tiny-skia draws without a graphics card")]
+    Window(String),
+}
+
+/// Opens the editor on a patch, a sound or nothing, and returns when it is closed. Call it on the main thread.
+pub fn run(library: &'static Library, file: Option<PathBuf>) -> Result<(), Error> {
+    let catalog = library.catalog();
+    let opened = Cell::new(file.map(|file| Document::open(catalog, &file)).transpose().map_err(Error::File)?);
+
+    // iced panics if it cannot connect to a display, which it does before it calls `boot`.
+    let connected = Arc::new(AtomicBool::new(false));
+    let (report_panic, is_connected) = (panic::take_hook(), connected.clone());
+    panic::set_hook(Box::new(move |panic| {
+        if is_connected.load(Relaxed) {
+            report_panic(panic);
+        }
+    }));
+    let on_connect = connected.clone();
+    let boot = move || {
+        on_connect.store(true, Relaxed);
+        App::new(library, opened.take().unwrap_or_else(|| Document::empty(catalog, Path::new("."))), None)
+    };
+    let window = window::Settings {
+        size: WINDOW,
+        min_size: Some(SMALLEST_WINDOW),
+        exit_on_close_request: false,
+        ..Default::default()
+    };
+    let application = iced::application(boot, App::update, App::view)
+        .settings(theme::settings())
+        .window(window)
+        .title(App::title)
+        .theme(App::theme)
+        .subscription(App::subscription);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(|| application.run()));
+    match (outcome, connected.swap(true, Relaxed)) {
+        (Ok(closed), _) => closed.map_err(|error| Error::Window(error.to_string())),
+        (Err(_), false) => Err(Error::NoDisplay),
+        (Err(panic), true) => panic::resume_unwind(panic),
+    }
+}

@@ -1,0 +1,90 @@
+//! The layout of the window, and where keys go.
+
+use arras_engine::Transport;
+use iced::keyboard::key::Named;
+use iced::keyboard::{self, Key};
+use iced::widget::{bottom_center, center, column, container, mouse_area, row, space, stack};
+use iced::{Center, Element, Event, Fill, mouse};
+
+use super::{App, Message};
+use crate::command::Command;
+use crate::listener::listener;
+use crate::{dialog, inspector};
+
+impl App {
+    pub fn view(&self) -> Element<'_, Message> {
+        let palette = self.palette;
+        let board = self.board.view(&self.document, palette).map(Message::Board);
+        let inspector = self.inspector.view(&self.document, &self.report, palette).map(Message::Inspector);
+        let window = column![
+            self.toolbar(),
+            palette.divider(),
+            row![stack![board, self.invitation(), self.notice()], palette.divider().width(1).height(Fill), inspector],
+            palette.divider(),
+            self.status_bar(),
+        ];
+        // Every layer is always there, so that each keeps its widgets' state.
+        let dialog = self.dialog.as_ref().map_or(space().into(), |dialog| dialog.view(palette).map(Message::Dialog));
+        stack![listener(|event| self.left_over(event)), window, dialog, listener(|event| self.first(event))].into()
+    }
+
+    /// The keys that a text field must not get.
+    fn first(&self, event: &Event) -> Option<Message> {
+        let Event::Keyboard(keyboard::Event::KeyPressed { key: Key::Named(key), repeat, .. }) = event else {
+            return None;
+        };
+        match key {
+            Named::Escape => Some(Message::Escape),
+            _ if self.dialog.is_some() => dialog::for_key(*key, *repeat).map(Message::Dialog),
+            Named::Enter | Named::Tab if self.inspector.is_typing() => {
+                Some(Message::Inspector(inspector::Message::Submit))
+            }
+            _ => None,
+        }
+    }
+
+    /// What no widget took.
+    fn left_over(&self, event: &Event) -> Option<Message> {
+        let is_typing = self.inspector.is_typing();
+        match event {
+            _ if self.dialog.is_some() => None,
+            // A Backspace that was meant for a field must never delete the node.
+            Event::Keyboard(keyboard::Event::KeyPressed { modifiers, .. }) if is_typing && modifiers.is_empty() => None,
+            Event::Keyboard(keyboard::Event::KeyPressed { key, physical_key, modifiers, repeat, .. }) => {
+                let latin = key.to_latin(*physical_key).map(|letter| Key::Character(letter.to_string().into()));
+                let command = Command::for_key(latin.as_ref().unwrap_or(key), *modifiers)?;
+                (!repeat || command.repeats()).then_some(Message::Command(command))
+            }
+            Event::Mouse(mouse::Event::ButtonPressed(_)) if is_typing => {
+                Some(Message::Inspector(inspector::Message::Leave))
+            }
+            _ => None,
+        }
+    }
+
+    /// What an empty board says.
+    fn invitation(&self) -> Element<'_, Message> {
+        if self.document.patch().nodes().len() > 0 {
+            return space().into();
+        }
+        let words = column![
+            self.palette.heading("Double-click, or press Tab, to add a node"),
+            self.palette.caption("A patch begins with a loader, which reads a recording, and ends with an output."),
+        ];
+        center(words.spacing(8).align_x(Center)).into()
+    }
+
+    fn notice(&self) -> Element<'_, Message> {
+        let palette = self.palette;
+        let callout = match (&self.notice, &self.status.device) {
+            (Some(notice), _) => {
+                mouse_area(palette.callout(&notice.words, notice.color)).on_press(Message::DismissNotice)
+            }
+            (None, Err(why)) if self.status.transport != Transport::Stopped => {
+                mouse_area(palette.callout(format!("Nothing can be heard: {why}."), palette.warning))
+            }
+            _ => return space().into(),
+        };
+        bottom_center(container(callout).max_width(620)).padding(16).into()
+    }
+}

@@ -1,0 +1,122 @@
+//! A wire in the hand, and what dropping it would do.
+
+use arras_graph::{Edit, End, NodeKey, Owner, Param, PortType, Wire, WireKey};
+
+use super::card::{Role, Socket};
+use super::scene::{Hit, Scene};
+use crate::document::Document;
+
+#[derive(Debug)]
+pub struct Pull {
+    /// The end that stays plugged in.
+    pub anchor: Socket,
+    /// The wire that was pulled out, and the socket that it came out of.
+    pub lifted: Option<(WireKey, Socket)>,
+    pub landing: Landing,
+}
+
+#[derive(Debug)]
+pub enum Landing {
+    Nowhere,
+    /// Where it came from.
+    Back,
+    Connect(Wire),
+    /// A control wire over a node or wire could move any of these.
+    Choose(Vec<(Wire, &'static Param)>),
+    Refused(String),
+}
+
+impl Pull {
+    /// From a wired input it takes the selected or newest wire. From any other socket it starts a new one.
+    pub fn from(socket: Socket, scene: &Scene, document: &Document) -> Self {
+        let cable = scene.wires_at(&socket).max_by_key(|cable| document.selection.contains(&cable.key.into()));
+        let lifted = cable.and_then(|cable| {
+            let source = scene.card(document.patch().wire(cable.key)?.from.node)?;
+            Some((cable.key, source.sockets.iter().find(|socket| socket.at == cable.curve.0[0])?.clone()))
+        });
+        match lifted {
+            Some((key, anchor)) => Self { anchor, lifted: Some((key, socket)), landing: Landing::Back },
+            None => Self { anchor: socket, lifted: None, landing: Landing::Back },
+        }
+    }
+
+    pub fn lifted_wire(&self) -> Option<WireKey> {
+        self.lifted.as_ref().map(|(key, _)| *key)
+    }
+
+    /// Whether a socket is of a type and side to take the free end.
+    pub fn suits(&self, socket: &Socket) -> bool {
+        let (from, to) = if self.anchor.role == Role::Output { (&self.anchor, socket) } else { (socket, &self.anchor) };
+        let types_fit = to.ty.zip(from.ty).is_some_and(|(to, from)| to.takes(from));
+        types_fit && from.role == Role::Output && to.role != Role::Output && from.node != to.node
+    }
+
+    pub fn aim(&mut self, hit: &Hit, scene: &Scene, document: &Document) {
+        let (anchor, held) = (&self.anchor, end(&self.anchor, document));
+        let is_output = anchor.role == Role::Output;
+        let is_control = is_output && anchor.ty == Some(PortType::Control);
+        let origin = self.lifted.as_ref().map_or(anchor, |(_, socket)| socket);
+        self.landing = match hit {
+            Hit::Socket(socket) if socket.node == origin.node && socket.at == origin.at => Landing::Back,
+            &Hit::Node(node) if node == anchor.node || (node == origin.node && !is_control) => Landing::Back,
+            Hit::Socket(socket) => match (is_output, socket.role == Role::Output) {
+                (true, true) => Landing::Refused("both ends are outputs; inputs are on the left of a node".into()),
+                (false, false) => Landing::Refused("both ends are inputs; outputs are on the right of a node".into()),
+                (true, false) => checked(Wire::new(held, end(socket, document)), document),
+                (false, true) => checked(Wire::new(end(socket, document), held), document),
+            },
+            &Hit::Node(node) if is_control => controls(held, node, None, document),
+            &Hit::Wire(key) if is_control && self.lifted_wire() != Some(key) => match document.patch().wire(key) {
+                Some(wire) => controls(held, wire.to.node, Some(key), document),
+                None => Landing::Nowhere,
+            },
+            &Hit::Node(node) if is_output => checked(Wire::new(held, node), document),
+            &Hit::Node(node) => {
+                let output = scene.card(node).and_then(|card| card.sockets.iter().find(|socket| self.suits(socket)));
+                checked(Wire::new(output.map_or(node.into(), |socket| end(socket, document)), held), document)
+            }
+            Hit::Wire(_) | Hit::Nothing => Landing::Nowhere,
+        };
+    }
+}
+
+/// Leaves out the port where a file would, so that saved patches read like written ones.
+fn end(socket: &Socket, document: &Document) -> End {
+    let spec = document.patch().node(socket.node).and_then(|node| document.catalog.get(&node.kind));
+    let is_implied = spec.is_some_and(|spec| match socket.role {
+        Role::Output => spec.outputs.first().is_some_and(|port| port.name == socket.name),
+        Role::Input => spec.inputs.len() == 1,
+        Role::Param => false,
+    });
+    if is_implied { socket.node.into() } else { End::new(socket.node, &socket.name) }
+}
+
+fn checked(wire: Wire, document: &Document) -> Landing {
+    let verdict = document.patch().check(document.catalog, &Edit::Connect(wire.clone()));
+    verdict.map_or_else(Landing::Refused, |()| Landing::Connect(wire))
+}
+
+/// The parameters that take control: those of one wire into a node, or else those of the node and of all its wires.
+fn controls(from: End, node: NodeKey, only: Option<WireKey>, document: &Document) -> Landing {
+    let patch = document.patch();
+    let Some(spec) = patch.node(node).and_then(|node| document.catalog.get(&node.kind)) else {
+        return checked(Wire::new(from, node), document);
+    };
+    let own = only.is_none().then(|| (Owner::Node(node), String::new()));
+    let links = patch.wires_into(node).filter(|(key, _)| only.is_none_or(|only| only == *key));
+    let mut choices = Vec::new();
+    for (owner, prefix) in
+        own.into_iter().chain(links.map(|(key, it)| (key.into(), format!("{}.", patch.wire_name(it)))))
+    {
+        let params = document.declared(owner).iter();
+        for param in params.filter(|&param| spec.takes_control(param) && *param != arras_graph::DEPTH) {
+            choices.push((Wire::new(from.clone(), End::new(node, format!("{prefix}{}", param.name))), param));
+        }
+    }
+    match choices.first().map(|(wire, _)| checked(wire.clone(), document)) {
+        Some(Landing::Connect(_)) => Landing::Choose(choices),
+        Some(refusal) => refusal,
+        None if spec.is_material() => checked(Wire::new(from, node), document),
+        None => Landing::Refused("it has no parameter that a control wire can move".into()),
+    }
+}

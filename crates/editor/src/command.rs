@@ -1,0 +1,119 @@
+//! All that a button or a key can ask for, with its name and its shortcuts.
+
+use iced::keyboard::key::Named;
+use iced::keyboard::{Key, Modifiers};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    New,
+    Open,
+    Save,
+    SaveAs,
+    Render,
+    Quit,
+    Undo,
+    Redo,
+    AddNode,
+    Rename,
+    Delete,
+    SelectAll,
+    PlayOrStop,
+    ZoomIn,
+    ZoomOut,
+    ZoomToFit,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Shortcut {
+    Bare(Named),
+    /// With Ctrl, or Command on macOS.
+    Ctrl(&'static str),
+    CtrlShift(&'static str),
+}
+
+/// A command's first shortcut is the one that the window shows.
+const SHORTCUTS: &[(Shortcut, Command)] = &[
+    (Shortcut::Ctrl("n"), Command::New),
+    (Shortcut::Ctrl("o"), Command::Open),
+    (Shortcut::Ctrl("s"), Command::Save),
+    (Shortcut::CtrlShift("s"), Command::SaveAs),
+    (Shortcut::Ctrl("r"), Command::Render),
+    (Shortcut::Ctrl("q"), Command::Quit),
+    (Shortcut::Ctrl("z"), Command::Undo),
+    (Shortcut::CtrlShift("z"), Command::Redo),
+    (Shortcut::Ctrl("y"), Command::Redo),
+    (Shortcut::Bare(Named::Tab), Command::AddNode),
+    (Shortcut::Bare(Named::F2), Command::Rename),
+    (Shortcut::Bare(Named::Delete), Command::Delete),
+    (Shortcut::Bare(Named::Backspace), Command::Delete),
+    (Shortcut::Ctrl("a"), Command::SelectAll),
+    (Shortcut::Bare(Named::Space), Command::PlayOrStop),
+    (Shortcut::Ctrl("+"), Command::ZoomIn),
+    (Shortcut::Ctrl("="), Command::ZoomIn),
+    (Shortcut::CtrlShift("="), Command::ZoomIn),
+    (Shortcut::Ctrl("-"), Command::ZoomOut),
+    (Shortcut::Bare(Named::Home), Command::ZoomToFit),
+    (Shortcut::Ctrl("0"), Command::ZoomToFit),
+];
+
+impl Command {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::New => "New",
+            Self::Open => "Open",
+            Self::Save => "Save",
+            Self::SaveAs => "Save as",
+            Self::Render => "Render",
+            Self::Quit => "Quit",
+            Self::Undo => "Undo",
+            Self::Redo => "Redo",
+            Self::AddNode => "Add node",
+            Self::Rename => "Rename",
+            Self::Delete => "Delete",
+            Self::SelectAll => "Select all",
+            Self::PlayOrStop => "Play or stop",
+            Self::ZoomIn => "Zoom in",
+            Self::ZoomOut => "Zoom out",
+            Self::ZoomToFit => "Zoom to fit",
+        }
+    }
+
+    /// Its shortcut as people write it.
+    pub fn keys(self) -> String {
+        let ctrl = if cfg!(target_os = "macos") { "Cmd" } else { "Ctrl" };
+        let written = |(shortcut, _): &(Shortcut, Self)| match shortcut {
+            Shortcut::Bare(key) => format!("{key:?}"),
+            Shortcut::Ctrl(key) => format!("{ctrl}+{}", key.to_uppercase()),
+            Shortcut::CtrlShift(key) => format!("{ctrl}+Shift+{}", key.to_uppercase()),
+        };
+        SHORTCUTS.iter().find(|(_, command)| *command == self).map(written).unwrap_or_default()
+    }
+
+    pub fn tip(self) -> String {
+        format!("{} ({})", self.label(), self.keys())
+    }
+
+    pub fn for_key(key: &Key, modifiers: Modifiers) -> Option<Self> {
+        let is_pressed = |shortcut| match (shortcut, key.as_ref()) {
+            (Shortcut::Bare(wanted), Key::Named(key)) => wanted == key && modifiers.is_empty(),
+            (Shortcut::Ctrl(wanted), Key::Character(key)) => {
+                key.eq_ignore_ascii_case(wanted) && modifiers == Modifiers::COMMAND
+            }
+            (Shortcut::CtrlShift(wanted), Key::Character(key)) => {
+                key.eq_ignore_ascii_case(wanted) && modifiers == Modifiers::COMMAND | Modifiers::SHIFT
+            }
+            _ => false,
+        };
+        SHORTCUTS.iter().find(|(shortcut, _)| is_pressed(*shortcut)).map(|&(_, command)| command)
+    }
+
+    /// Whether a drag on the board can go on after it.
+    pub fn spares_a_drag(self) -> bool {
+        matches!(self, Self::PlayOrStop | Self::ZoomIn | Self::ZoomOut)
+    }
+
+    /// Whether holding its key down does it again.
+    pub fn repeats(self) -> bool {
+        matches!(self, Self::Undo | Self::Redo | Self::ZoomIn | Self::ZoomOut)
+    }
+}

@@ -1,0 +1,43 @@
+//! The settings of a render, under the file dialog.
+
+use std::fmt;
+
+use arras_formats::sound::Bits;
+use iced::widget::{row, space};
+use iced::{Center, Element};
+
+use super::{LENGTH, Message};
+use crate::render::{Form, RATES};
+use crate::theme::Palette;
+
+#[derive(Clone, Copy, PartialEq)]
+struct Depth(Option<Bits>);
+
+impl fmt::Display for Depth {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self.0 {
+            None => "the format's best",
+            Some(Bits::Int16) => "16",
+            Some(Bits::Int24) => "24",
+            Some(Bits::Float32) => "32, float",
+        })
+    }
+}
+
+pub fn view<'a>(form: &'a Form, palette: &'static Palette) -> Element<'a, Message> {
+    let depths = [None, Some(Bits::Int16), Some(Bits::Int24), Some(Bits::Float32)].map(Depth).to_vec();
+    let length = palette.input("until it ends", &form.seconds).id(LENGTH).width(110);
+    row![
+        palette.caption("Seconds"),
+        length.on_input(|seconds| Message::Form(Form { seconds, ..form.clone() })),
+        space().width(8),
+        palette.caption("Rate"),
+        palette.menu(RATES.to_vec(), Some(form.rate), |rate| Message::Form(Form { rate, ..form.clone() })),
+        space().width(8),
+        palette.caption("Bits"),
+        palette.menu(depths, Some(Depth(form.bits)), |Depth(bits)| Message::Form(Form { bits, ..form.clone() })),
+    ]
+    .spacing(8)
+    .align_y(Center)
+    .into()
+}

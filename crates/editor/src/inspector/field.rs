@@ -1,0 +1,86 @@
+//! The control for each kind of parameter.
+
+use arras_graph::{Owner, Param, ParamKind, Value};
+use iced::widget::tooltip::Position;
+use iced::widget::{Column, column, container, row, space, text};
+use iced::{Center, Color, Element, Fill, Length};
+
+use super::panes::Pane;
+use super::{Field, INPUT, Message};
+use crate::board::elide;
+use crate::numbers;
+use crate::theme::BODY_TEXT;
+use crate::widgets::Look;
+
+const VALUE_WIDTH: f32 = 132.0;
+const RESET_WIDTH: f32 = 20.0;
+
+impl<'a> Pane<'a> {
+    /// A value that a click turns into a text field.
+    pub fn typable(&self, field: Field, shown: &str, size: f32, width: f32) -> Element<'a, Message> {
+        match self.draft.filter(|draft| draft.field == field) {
+            Some(draft) => {
+                let input = self.palette.input("", &draft.text).id(INPUT).on_input(Message::Typed);
+                input.size(size).padding([4, 10]).width(width).into()
+            }
+            None => {
+                let words = text(elide(shown, size, width - 18.0)).size(size).wrapping(text::Wrapping::None);
+                let button = self.palette.button(Look::Field, words).padding([4, 10]).width(width);
+                button.on_press(Message::StartTyping(field)).into()
+            }
+        }
+    }
+
+    /// Why what was typed into a field was not taken.
+    pub fn refusal(&self, field: Field) -> Option<Element<'a, Message>> {
+        let why = self.draft.filter(|draft| draft.field == field)?.refusal.as_ref()?;
+        Some(self.palette.caption(why).color(self.palette.error).into())
+    }
+
+    /// A field of the patch or of a wire, beside its name.
+    pub fn labelled(&self, label: &'a str, field: Field, shown: &str) -> Column<'a, Message> {
+        let value = self.typable(field, shown, BODY_TEXT, VALUE_WIDTH + RESET_WIDTH);
+        column![row![text(label).width(Fill), value].align_y(Center), self.refusal(field)].spacing(4)
+    }
+
+    pub fn param(&self, owner: Owner, param: &'static Param, color: Color) -> Element<'a, Message> {
+        let (palette, field, set) = (self.palette, Field::Param(owner, param), self.document.value(owner, param));
+        let value = numbers::current(param, set);
+        let to = move |value: Option<Value>| Message::Set(owner, param.name.into(), value);
+        let menu = |names: &'static [&'static str], width: Length| {
+            let chosen = names.iter().copied().find(|&name| value.as_ref().and_then(Value::text) == Some(name));
+            palette.menu(names.to_vec(), chosen, move |name| to(Some(name.into()))).placeholder("Choose").width(width)
+        };
+        let typable = || self.typable(field, &numbers::shown(param, set), BODY_TEXT, VALUE_WIDTH);
+        let browse = |label| palette.button(Look::Plain, text(label).center()).on_press(Message::Browse(owner, param));
+
+        let (control, below): (Element<_>, Option<Element<_>>) = match &param.kind {
+            ParamKind::Number { range, default } => {
+                let number = value.as_ref().and_then(Value::number);
+                let slide = move |travel| Message::Slid(owner, param, numbers::slid(range, *default, travel));
+                let color = if number.is_some() { color } else { palette.faint };
+                let slider =
+                    palette.slider(range.travel(number.unwrap_or(*default)), color, slide, Message::SlideEnded);
+                (typable(), Some(slider))
+            }
+            ParamKind::Switch { .. } => {
+                let switch = palette.switch(value == Some(true.into()), color, move |on| to(Some(on.into())));
+                (container(switch).width(VALUE_WIDTH).padding([3, 0]).into(), None)
+            }
+            ParamKind::Choice { options } => (menu(options, VALUE_WIDTH.into()).into(), None),
+            ParamKind::File { .. } => (typable(), Some(browse("Choose a file…").width(Fill).into())),
+            ParamKind::Table { names } => (typable(), Some(row![menu(names, Fill), browse("File…")].spacing(6).into())),
+        };
+        let reset = match set {
+            Some(_) => {
+                let cross = palette.button(Look::Quiet, text("×").size(19).color(palette.dim).center()).padding(0);
+                let words = format!("Reset to {}", numbers::shown(param, None));
+                palette.tip(cross.width(RESET_WIDTH).on_press(to(None)), words, Position::Top)
+            }
+            None => space().width(RESET_WIDTH).into(),
+        };
+        let help = format!("{}\nIt takes {}.", param.help, param.accepts());
+        let name = palette.tip(text(param.name).width(Fill), help, Position::Left);
+        column![row![name, reset, control].spacing(2).align_y(Center), below, self.refusal(field)].spacing(3).into()
+    }
+}

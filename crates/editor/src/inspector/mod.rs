@@ -1,0 +1,179 @@
+//! The panel that shows and changes what is selected. All that it knows of a node comes from the node's declaration.
+
+mod field;
+mod panes;
+
+use arras_graph::{Edit, NodeKey, Owner, Param, Value};
+use iced::widget::{Id, operation};
+use iced::{Element, Fill, Task};
+
+use crate::command::Command;
+use crate::document::Document;
+use crate::report::Report;
+use crate::theme::Palette;
+use crate::{numbers, paths};
+
+const WIDTH: f32 = 310.0;
+const INPUT: Id = Id::new("inspector input");
+const SCROLL: Id = Id::new("inspector scroll");
+
+/// What can be typed into.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Field {
+    Title,
+    Seed,
+    Name(Owner),
+    Param(Owner, &'static Param),
+}
+
+#[derive(Clone, Debug)]
+pub enum Message {
+    StartTyping(Field),
+    Typed(String),
+    /// Takes what was typed, or keeps the field open to say what is wrong with it.
+    Submit,
+    /// Takes what was typed, and closes the field either way.
+    Leave,
+    Slid(Owner, &'static Param, f64),
+    SlideEnded,
+    Set(Owner, String, Option<Value>),
+    Browse(Owner, &'static Param),
+    Select(Option<Owner>),
+    DropLooseWires,
+    Command(Command),
+}
+
+pub enum Event {
+    Run(Task<Message>),
+    Command(Command),
+    Browse(Owner, &'static Param),
+    Reveal(NodeKey),
+}
+
+/// What is being typed. The patch has none of it yet.
+struct Draft {
+    field: Field,
+    text: String,
+    refusal: Option<String>,
+}
+
+#[derive(Default)]
+pub struct Inspector {
+    draft: Option<Draft>,
+}
+
+impl Inspector {
+    pub fn update(&mut self, message: Message, document: &mut Document) -> Result<Option<Event>, String> {
+        if !matches!(message, Message::Typed(_) | Message::Submit) {
+            self.finish_typing(document)?;
+        }
+        match message {
+            Message::StartTyping(field) => return Ok(Some(Event::Run(self.start_typing(field, document)))),
+            Message::Typed(text) => self.draft = self.draft.take().map(|draft| Draft { text, refusal: None, ..draft }),
+            Message::Submit => {
+                self.draft = self.draft.take().and_then(|draft| {
+                    let refusal = draft.field.take(&draft.text, document).err()?;
+                    Some(Draft { refusal: Some(refusal), ..draft })
+                });
+            }
+            Message::Leave => {}
+            Message::Slid(owner, param, number) => {
+                let value = Some(number.into());
+                if numbers::current(param, document.value(owner, param)) != value {
+                    document.drag([Edit::Set { owner, param: param.name.into(), value }])?;
+                }
+            }
+            Message::SlideEnded => document.end_drag(),
+            Message::Set(owner, param, value) => document.set(owner, &param, value)?,
+            Message::Browse(owner, param) => return Ok(Some(Event::Browse(owner, param))),
+            Message::Select(owner) => {
+                document.selection = owner.filter(|&it| document.patch().settings(it).is_some()).into_iter().collect();
+                return Ok(owner.and_then(|owner| match owner {
+                    Owner::Node(key) => Some(Event::Reveal(key)),
+                    Owner::Wire(key) => document.patch().wire(key).map(|wire| Event::Reveal(wire.to.node)),
+                }));
+            }
+            Message::DropLooseWires => _ = document.edit(Edit::DropLooseWires)?,
+            Message::Command(command) => return Ok(Some(Event::Command(command))),
+        }
+        Ok(None)
+    }
+
+    pub fn view<'a>(
+        &'a self,
+        document: &'a Document,
+        report: &'a Report,
+        palette: &'static Palette,
+    ) -> Element<'a, Message> {
+        let pane = panes::Pane { draft: self.draft.as_ref(), document, report, palette };
+        palette.scroll(pane.view().padding(16)).id(SCROLL).width(WIDTH).height(Fill).into()
+    }
+
+    pub fn rename(&mut self, document: &Document) -> Task<Message> {
+        document.only_selected().map_or(Task::none(), |owner| self.start_typing(Field::Name(owner), document))
+    }
+
+    fn start_typing(&mut self, field: Field, document: &Document) -> Task<Message> {
+        self.draft = Some(Draft { field, text: field.text(document), refusal: None });
+        Task::batch([operation::focus(INPUT), operation::select_all(INPUT)])
+    }
+
+    pub fn is_typing(&self) -> bool {
+        self.draft.is_some()
+    }
+
+    pub fn finish_typing(&mut self, document: &mut Document) -> Result<(), String> {
+        let Some(draft) = self.draft.take() else { return Ok(()) };
+        draft.field.take(&draft.text, document).map_err(|why| format!("Nothing was changed: {why}."))
+    }
+
+    /// Says whether anything was being typed.
+    pub fn cancel_typing(&mut self) -> bool {
+        self.draft.take().is_some()
+    }
+}
+
+pub fn scroll_to_top<M>() -> Task<M> {
+    operation::snap_to(SCROLL, operation::RelativeOffset::START)
+}
+
+impl Field {
+    /// What it holds, in full.
+    fn text(self, document: &Document) -> String {
+        let patch = document.patch();
+        match self {
+            Self::Title => patch.title().into(),
+            Self::Seed => patch.seed().to_string(),
+            Self::Name(Owner::Node(key)) => patch.node(key).map(|node| node.name.clone()).unwrap_or_default(),
+            Self::Name(Owner::Wire(key)) => patch.wire(key).map(|it| patch.wire_name(it).into()).unwrap_or_default(),
+            Self::Param(owner, param) => match numbers::current(param, document.value(owner, param)) {
+                None => String::new(),
+                Some(value) => match param.file_in(&value) {
+                    Some(path) => paths::rebased(path, document.base(), document.folder()),
+                    None => numbers::typed(&value),
+                },
+            },
+        }
+    }
+
+    /// Puts what was typed into the patch. An empty parameter returns to its default.
+    fn take(self, typed: &str, document: &mut Document) -> Result<(), String> {
+        if typed == self.text(document) {
+            return Ok(());
+        }
+        let typed = typed.trim();
+        let edit = match self {
+            Self::Title => Edit::SetTitle(typed.into()),
+            Self::Seed => Edit::SetSeed(typed.parse().map_err(|_| "the seed must be a whole number, 0 or more")?),
+            Self::Name(Owner::Node(key)) => Edit::RenameNode(key, typed.into()),
+            Self::Name(Owner::Wire(key)) => Edit::RenameWire(key, (!typed.is_empty()).then(|| typed.into())),
+            Self::Param(owner, param) if typed.is_empty() => return document.set(owner, param.name, None),
+            Self::Param(owner, param) => {
+                let value = param.parse(typed)?;
+                let path = param.file_in(&value).map(|path| paths::rebased(path, document.folder(), document.base()));
+                return document.set(owner, param.name, Some(path.map_or(value, Value::Text)));
+            }
+        };
+        document.edit(edit).map(drop)
+    }
+}

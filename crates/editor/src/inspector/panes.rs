@@ -1,0 +1,145 @@
+//! What the inspector shows for a node, for a wire, for several things, and for the patch as a whole.
+
+use arras_graph::{NodeKey, Owner, Problem, WireKey, route};
+use iced::widget::{Column, button, column, row, text};
+use iced::{Center, Color, Element, Fill};
+
+use super::{Draft, Field, Message, WIDTH};
+use crate::board::{elide, type_of};
+use crate::command::Command;
+use crate::document::Document;
+use crate::numbers::counted;
+use crate::report::Report;
+use crate::shape::Shape;
+use crate::theme::{BODY_TEXT, HEADING_TEXT, Palette, SMALL_TEXT};
+use crate::widgets::Look;
+
+/// The most problems, wires or settings in one list. A longer one would slow the window down.
+const MOST_LISTED: usize = 100;
+const INNER_WIDTH: f32 = WIDTH - 32.0;
+const SPACING: f32 = 10.0;
+
+pub(super) struct Pane<'a> {
+    pub draft: Option<&'a Draft>,
+    pub document: &'a Document,
+    pub report: &'a Report,
+    pub palette: &'static Palette,
+}
+
+impl<'a> Pane<'a> {
+    pub fn view(&self) -> Column<'a, Message> {
+        let pane = match (self.document.only_selected(), self.document.selection.len()) {
+            (Some(Owner::Node(key)), _) => self.node(key),
+            (Some(Owner::Wire(key)), _) => self.wire(key),
+            (None, 0) => return self.patch().spacing(SPACING),
+            (None, count) => column![self.palette.heading(format!("{count} selected"))],
+        };
+        let delete = self.palette.button(Look::Plain, Command::Delete.label());
+        pane.push(self.palette.divider()).push(delete.on_press(Message::Command(Command::Delete))).spacing(SPACING)
+    }
+
+    fn node(&self, key: NodeKey) -> Column<'a, Message> {
+        const PLACEHOLDER: &str = "It makes no sound, but it is saved as it was read, with its settings and wires.";
+        let (palette, patch, name) = (self.palette, self.document.patch(), Field::Name(key.into()));
+        let (node, spec) = (&patch[key], self.document.catalog.get(&patch[key].kind));
+        let (ty, color) = (spec.and_then(type_of), palette.port(spec.and_then(type_of)));
+        let wires: Vec<_> = patch.wires_into(key).take(MOST_LISTED).map(|(key, _)| self.wire_link(key)).collect();
+        column![
+            column![self.typable(name, &node.name, HEADING_TEXT, INNER_WIDTH), self.refusal(name)].spacing(4),
+            row![Shape::of(ty).icon(color), text(elide(&node.kind, BODY_TEXT, INNER_WIDTH - 20.0)).color(color)]
+                .spacing(6)
+                .align_y(Center),
+            palette.caption(spec.map_or(PLACEHOLDER, |spec| spec.help)),
+            palette.divider(),
+            self.settings(key.into(), color),
+            (!wires.is_empty()).then(|| self.section("Wires in", column(wires))),
+        ]
+    }
+
+    fn wire_link(&self, key: WireKey) -> Element<'a, Message> {
+        let patch = self.document.patch();
+        let port = patch[key].to.port.as_ref().map(|port| format!(", to {port}")).unwrap_or_default();
+        let words = elide(&format!("{}{port}", patch.wire_name(&patch[key])), BODY_TEXT, INNER_WIDTH - 40.0);
+        let ty = route(patch, self.document.catalog, &patch[key].from, &patch[key].to).ok().map(|route| route.ty);
+        let face = row![Shape::of(ty).icon(self.palette.port(ty)), text(words)].spacing(6).align_y(Center);
+        let link = self.palette.button(Look::Quiet, face).padding(4).width(Fill);
+        link.on_press(Message::Select(Some(key.into()))).into()
+    }
+
+    fn wire(&self, key: WireKey) -> Column<'a, Message> {
+        let (palette, patch) = (self.palette, self.document.patch());
+        let wire = &patch[key];
+        let ty = route(patch, self.document.catalog, &wire.from, &wire.to).ok().map(|route| route.ty);
+        let kind = text(format!("{} wire", ty.map_or("broken", |ty| ty.name()))).color(palette.port(ty));
+        column![
+            palette.heading(format!("{} to {}", patch.end_text(&wire.from), patch.end_text(&wire.to))),
+            row![Shape::of(ty).icon(palette.port(ty)), kind].spacing(6).align_y(Center),
+            palette.divider(),
+            self.labelled("name", Field::Name(key.into()), patch.wire_name(wire)),
+            self.settings(key.into(), palette.port(ty)),
+        ]
+    }
+
+    /// Its parameters, what is set on it that it does not declare, and its problems. Those come last, so that one that
+    /// appears during a drag moves no slider.
+    fn settings(&self, owner: Owner, color: Color) -> Column<'a, Message> {
+        let (palette, declared) = (self.palette, self.document.declared(owner));
+        let settings = self.document.patch().settings(owner).into_iter().flatten();
+        let undeclared = settings.filter(|(name, _)| declared.iter().all(|param| param.name != *name));
+        let undeclared = undeclared.take(MOST_LISTED).map(|(name, value)| {
+            let words = palette.caption(elide(&format!("{name}: {value}"), SMALL_TEXT, INNER_WIDTH - 80.0));
+            let remove = palette.button(Look::Quiet, "Remove").on_press(Message::Set(owner, name.clone(), None));
+            row![words.width(Fill), remove].align_y(Center).into()
+        });
+        let problems = self.report.problems_of(owner).take(MOST_LISTED);
+        let problems =
+            problems.map(|it| palette.callout(&it.message, palette.severity(it.severity)).width(Fill).into());
+        let params = declared.iter().map(|param| self.param(owner, param, color));
+        column(params.chain(undeclared).chain(problems)).spacing(SPACING)
+    }
+
+    fn patch(&self) -> Column<'a, Message> {
+        let (palette, patch, problems) = (self.palette, self.document.patch(), &self.report.problems);
+        let size = format!("{}, {}", counted(patch.nodes().len(), "node"), counted(patch.wires().len(), "wire"));
+        let has_loose_wires = problems.iter().any(|problem| problem.owner.is_none() && problem.subject.is_some());
+        let drop_loose =
+            palette.button(Look::Plain, "Remove the wires to missing nodes").on_press(Message::DropLooseWires);
+        let listed = column(problems.iter().take(MOST_LISTED).map(|problem| self.problem_link(problem)));
+        let listed = listed.push(has_loose_wires.then_some(drop_loose)).spacing(6);
+        column![
+            palette.heading(self.document.name()),
+            palette.caption(size),
+            palette.divider(),
+            self.labelled("title", Field::Title, patch.title()),
+            self.labelled("seed", Field::Seed, &patch.seed().to_string()),
+            (!problems.is_empty()).then(|| self.section("Problems", listed)),
+            self.section("How to", self.guide()),
+        ]
+    }
+
+    fn problem_link(&self, problem: &'a Problem) -> Element<'a, Message> {
+        let words = self.palette.callout(problem.to_string(), self.palette.severity(problem.severity)).width(Fill);
+        let select = problem.owner.map(|owner| Message::Select(Some(owner)));
+        button(words).padding(0).style(button::text).on_press_maybe(select).into()
+    }
+
+    fn guide(&self) -> Column<'a, Message> {
+        let keys = [Command::AddNode, Command::PlayOrStop, Command::Rename, Command::Delete, Command::ZoomToFit];
+        let gestures = [
+            ("Wire", "Drag from a port"),
+            ("Unwire", "Drag off an input"),
+            ("Pan", "Right or middle drag"),
+            ("Zoom", "Wheel"),
+        ];
+        let lines = gestures
+            .map(|(what, how)| (what, how.to_owned()))
+            .into_iter()
+            .chain(keys.map(|it| (it.label(), it.keys())));
+        let line = |(what, how)| row![self.palette.caption(what).width(Fill), text(how).size(SMALL_TEXT)].into();
+        column(lines.map(line)).spacing(5)
+    }
+
+    fn section(&self, title: &'a str, content: Column<'a, Message>) -> Column<'a, Message> {
+        column![self.palette.divider(), text(title), content].spacing(8)
+    }
+}

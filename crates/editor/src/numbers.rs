@@ -1,0 +1,100 @@
+//! Values as the window shows them, and as a slider sets them.
+
+use std::path::Path;
+
+use arras_graph::{Param, Range, Value};
+
+/// As many as tell two positions of a slider apart.
+const SHOWN_DIGITS: i32 = 4;
+/// About a pixel of a slider's travel.
+const PIXEL: f64 = 0.004;
+/// How near to its default a slider snaps to it.
+const DETENT: f64 = 1.5 * PIXEL;
+
+/// The value that was set, or else the default.
+pub fn current(param: &Param, set: Option<&Value>) -> Option<Value> {
+    set.cloned().or_else(|| param.default_value())
+}
+
+/// A value in few characters, with its unit.
+pub fn shown(param: &Param, set: Option<&Value>) -> String {
+    match current(param, set) {
+        None => param.unset.unwrap_or("none").to_owned(),
+        Some(Value::Number(number)) => format!("{} {}", short(number), param.unit.symbol()).trim_end().to_owned(),
+        Some(Value::Bool(on)) => if on { "on" } else { "off" }.to_owned(),
+        Some(Value::List(items)) => format!("list of {}", items.len()),
+        Some(value) => match param.file_in(&value).and_then(|path| Path::new(path).file_name()) {
+            Some(name) => name.to_string_lossy().into_owned(),
+            None => typed(&value),
+        },
+    }
+}
+
+/// A value in full, as [`Param::parse`] reads it.
+pub fn typed(value: &Value) -> String {
+    value.text().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+fn short(number: f64) -> String {
+    if number == 0.0 || !number.is_finite() {
+        return number.abs().to_string();
+    }
+    rounded(number, SHOWN_DIGITS - 1 - number.abs().log10().floor() as i32).to_string()
+}
+
+/// Goes through text, so that the result is the number that a person would type.
+fn rounded(number: f64, decimals: i32) -> f64 {
+    format!("{number:.*}", decimals.clamp(0, 12) as usize).parse().unwrap_or(number)
+}
+
+/// The value at a place on a slider, with no more digits than the hand can mean.
+pub fn slid(range: &Range, default: f64, travel: f64) -> f64 {
+    if travel <= 0.0 || travel >= 1.0 {
+        return range.value_at(travel);
+    }
+    if (travel - range.travel(default)).abs() < DETENT {
+        return default;
+    }
+    let step = range.value_at(travel + PIXEL) - range.value_at(travel - PIXEL);
+    range.clamp(rounded(range.value_at(travel), -step.max(f64::MIN_POSITIVE).log10().floor() as i32))
+}
+
+/// Minutes, seconds and tenths.
+pub fn clock(seconds: f64) -> String {
+    let tenths = (seconds * 10.0) as u64;
+    format!("{}:{:02}.{}", tenths / 600, tenths / 10 % 60, tenths % 10)
+}
+
+/// A peak amplitude in words.
+pub fn level(peak: f32) -> String {
+    if peak > 0.0 { format!("peak {:.1} dB", 20.0 * peak.log10()) } else { "silent".into() }
+}
+
+/// A number of things, such as "1 node" or "2 nodes".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use arras_graph::Unit;
+
+    use super::*;
+
+    const DENSITY: Param = Param::log("density", 0.001..=1000.0, 0.5).unit(Unit::PerSecond);
+
+    #[test]
+    fn a_slider_gives_round_numbers_its_ends_and_its_default() {
+        let range = DENSITY.range().unwrap();
+        let values = [0.0, 0.452, 0.5, 0.7, 0.9, 1.0].map(|travel| slid(range, 0.5, travel));
+        assert_eq!(values, [0.001, 0.5, 1.0, 16.0, 251.0, 1000.0]);
+    }
+
+    #[test]
+    fn values_are_short_and_carry_their_unit() {
+        assert_eq!(shown(&DENSITY, Some(&(1.0 / 3.0).into())), "0.3333 /s");
+        assert_eq!(shown(&DENSITY.optional("off"), None), "off");
+        assert_eq!(shown(&Param::file("file", &[]), Some(&"a/b.wav".into())), "b.wav");
+        assert_eq!(clock(61.27), "1:01.2");
+    }
+}

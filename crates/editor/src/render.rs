@@ -1,0 +1,110 @@
+//! A render to a file: what the user asks for, and the thread that does it while editing goes on.
+
+use std::path::PathBuf;
+use std::thread::{self, JoinHandle};
+
+use arras_dsp::progress::Progress;
+use arras_engine::{Library, RenderError, RenderOptions, RenderReport, render_to_file};
+use arras_formats::sound::Bits;
+
+use crate::document::Document;
+
+/// The first is given to a name that has none of them.
+pub const EXTENSIONS: &[&str] = &["wav", "flac"];
+pub const RATES: [u32; 5] = [44_100, 48_000, 88_200, 96_000, 192_000];
+pub const ENDLESS: &str = "This patch never ends, so its render needs a length.";
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Form {
+    /// As typed. Without it, the render runs until the patch ends.
+    pub seconds: String,
+    pub rate: u32,
+    /// Without them, the best that the file's format has.
+    pub bits: Option<Bits>,
+}
+
+impl Default for Form {
+    fn default() -> Self {
+        Self { seconds: String::new(), rate: RenderOptions::default().rate, bits: None }
+    }
+}
+
+impl Form {
+    pub fn options(&self) -> Result<RenderOptions, String> {
+        let typed = self.seconds.trim();
+        let seconds = match typed.trim_end_matches(['s', ' ']).parse::<f64>() {
+            _ if typed.is_empty() => None,
+            Ok(seconds) if seconds > 0.0 && seconds.is_finite() => Some(seconds),
+            _ => return Err(format!("The length is \"{typed}\", but must be a number of seconds above 0.")),
+        };
+        Ok(RenderOptions { seconds, rate: self.rate, bits: self.bits, ..RenderOptions::default() })
+    }
+}
+
+pub enum Ended {
+    Written(RenderReport),
+    Cancelled,
+    Endless,
+    Failed(String),
+}
+
+/// What the user should know of a render that was written, each as a line to add.
+pub fn caveats(report: &RenderReport) -> String {
+    let clipped = (report.clipped > 0).then(|| "It is clipped: lower a gain, or render to a float WAV.".to_owned());
+    let stolen = (report.stolen > 0).then(|| format!("For want of voices, {} were cut short.", report.stolen));
+    let warning = report.warnings.first().map(ToString::to_string);
+    [clipped, stolen, warning].into_iter().flatten().flat_map(|line| ["\n".into(), line]).collect()
+}
+
+pub struct Job {
+    pub file: PathBuf,
+    progress: Progress,
+    /// It is taken once it has finished.
+    thread: Option<JoinHandle<Ended>>,
+}
+
+impl Job {
+    /// Renders the patch as it stands now.
+    pub fn start(
+        library: &'static Library,
+        document: &Document,
+        options: RenderOptions,
+        file: PathBuf,
+    ) -> Result<Self, String> {
+        let progress = Progress::default();
+        let (patch, base) = (document.patch().clone(), document.base().to_owned());
+        let (out, watched) = (file.clone(), progress.clone());
+        let render = move || match render_to_file(library, patch, &base, &options, &out, &watched) {
+            Ok(report) => Ended::Written(report),
+            Err(_) if watched.is_cancelled() => Ended::Cancelled,
+            Err(RenderError::Endless { .. }) => Ended::Endless,
+            Err(error) => Ended::Failed(error.to_string()),
+        };
+        let thread = thread::Builder::new().name("render".into()).spawn(render);
+        Ok(Self { file, progress, thread: Some(thread.map_err(|error| format!("cannot start a render: {error}"))?) })
+    }
+
+    pub fn fraction(&self) -> f32 {
+        self.progress.fraction()
+    }
+
+    pub fn cancel(&self) {
+        self.progress.cancel();
+    }
+
+    /// How it ended, once it has.
+    pub fn ended(&mut self) -> Option<Ended> {
+        let thread = self.thread.take_if(|thread| thread.is_finished())?;
+        Some(thread.join().unwrap_or_else(|_| Ended::Failed("it stopped on a fault in Arras".into())))
+    }
+}
+
+/// Waits for the thread, which removes its unfinished file as it leaves.
+impl Drop for Job {
+    fn drop(&mut self) {
+        self.cancel();
+        if let Some(thread) = self.thread.take() {
+            _ = thread.join();
+        }
+    }
+}

@@ -1,0 +1,130 @@
+use std::fs;
+
+use arras_dsp::progress::Progress;
+use arras_formats::sound::{self, Selection};
+use iced::keyboard::key::Named;
+
+use super::rig::Rig;
+
+const NODES: &str = r#""tone": (kind: "loader", params: {"file": "tone.wav"}), "out": (kind: "output")"#;
+const WIRES: &str = r#"(from: "tone", to: "out")"#;
+
+fn with_a_change() -> Rig {
+    let mut rig = Rig::new(NODES, WIRES);
+    rig.tap(Named::Tab);
+    rig.enter("lfo");
+    rig
+}
+
+fn read(rig: &Rig, name: &str) -> String {
+    fs::read_to_string(rig.path(name)).unwrap()
+}
+
+#[test]
+fn saving_elsewhere_rebases_paths_and_the_file_opens_again() {
+    let mut rig = with_a_change();
+    fs::create_dir(rig.path("deep")).unwrap();
+    rig.click("Save as");
+    rig.enter("deep/鳥");
+    assert!(read(&rig, "deep/鳥.ron").contains(r#""file": "../tone.wav""#));
+    assert_eq!(rig.app.title(), "鳥.ron - Arras");
+
+    rig.ctrl("n");
+    assert_eq!(rig.patch().nodes().len(), 0);
+    rig.ctrl("o");
+    (0..2).for_each(|_| rig.click("鳥.ron"));
+    assert_eq!(rig.patch().to_ron(), read(&rig, "deep/鳥.ron"));
+    let tone = rig.key_of("tone");
+    rig.wait_until(|app| app.report.summaries.contains_key(&tone));
+}
+
+#[test]
+fn unsaved_work_is_lost_only_on_the_users_word() {
+    let mut rig = with_a_change();
+    rig.ctrl("q");
+    rig.tap(Named::Escape);
+    rig.ctrl("n");
+    rig.click("Cancel");
+    assert!(!rig.has_quit && rig.patch().find("lfo").is_some());
+    rig.ctrl("q");
+    rig.tap(Named::Enter);
+    assert!(rig.has_quit && read(&rig, "patch.ron").contains("lfo"));
+
+    let mut rig = with_a_change();
+    rig.ctrl("q");
+    rig.click("Discard changes");
+    assert!(rig.has_quit && !read(&rig, "patch.ron").contains("lfo"));
+}
+
+#[test]
+fn a_save_that_fails_does_not_quit() {
+    let mut rig = with_a_change();
+    fs::remove_dir_all(rig.path("")).unwrap();
+    rig.ctrl("q");
+    rig.tap(Named::Enter);
+    assert!(!rig.has_quit && rig.notice().contains("not saved"), "{}", rig.notice());
+    assert_eq!(rig.app.title(), "patch.ron* - Arras");
+}
+
+#[test]
+fn a_file_is_replaced_only_after_a_warning() {
+    let mut rig = with_a_change();
+    fs::write(rig.path("other.ron"), "precious").unwrap();
+    rig.click("Save as");
+    rig.enter("other");
+    assert_eq!(read(&rig, "other.ron"), "precious");
+    rig.click("Replace");
+    assert!(read(&rig, "other.ron").contains("lfo"));
+}
+
+#[test]
+fn a_file_that_will_not_open_leaves_the_patch_alone() {
+    let mut rig = with_a_change();
+    fs::write(rig.path("bad.ron"), "(format: 1, nodes: {").unwrap();
+    rig.ctrl("o");
+    rig.enter("bad.ron");
+    assert!(rig.find("Open a patch or a sound").is_some() && rig.find("Discard changes").is_none());
+    assert!(rig.patch().find("lfo").is_some());
+}
+
+#[test]
+fn an_unknown_node_is_a_placeholder_that_is_saved_again() {
+    let nodes = format!(r#"{NODES}, "odd": (kind: "granulator", params: {{"grain": (1, 2)}})"#);
+    let mut rig = Rig::new(&nodes, r#"(from: "tone", to: "odd.source"), (from: "odd", to: "out")"#);
+    let card = rig.app.board.scene.card(rig.key_of("odd")).unwrap();
+    assert_eq!(card.sockets.iter().map(|socket| socket.name.as_str()).collect::<Vec<_>>(), ["source", "out"]);
+    rig.select("odd");
+    rig.ctrl("s");
+    let saved = read(&rig, "patch.ron");
+    assert!(saved.contains("granulator") && saved.contains("(1, 2)") && saved.contains("odd.source"), "{saved}");
+}
+
+#[test]
+fn with_no_sound_card_it_says_so_and_renders() {
+    let mut rig = Rig::new(NODES, WIRES);
+    rig.wait_until(|app| !app.status.is_starting);
+    assert!(rig.find("No sound card. You can still edit and render.").is_some());
+    rig.tap(Named::Space);
+    rig.wait_until(|app| app.status.plays == 1);
+    let why = rig.app.status.device.clone().unwrap_err();
+    assert!(rig.find(&format!("Nothing can be heard: {why}.")).is_some());
+
+    rig.ctrl("r");
+    rig.enter("mix");
+    rig.wait_until(|app| app.job.is_none());
+    // The tone peaks at -6 dB, and is 3 dB down on each side.
+    assert!(rig.notice().ends_with("mix.wav (peak -9.0 dB)."), "{}", rig.notice());
+}
+
+#[test]
+fn an_endless_patch_is_asked_for_a_length() {
+    let wires = r#"(from: "tone", to: "again"), (from: "again", to: "out")"#;
+    let mut rig = Rig::new(&format!(r#"{NODES}, "again": (kind: "loop")"#), wires);
+    rig.ctrl("r");
+    rig.enter("mix.flac");
+    rig.wait_until(|app| app.dialog.is_some());
+    rig.enter("1.5");
+    rig.wait_until(|app| app.job.is_none());
+    let loaded = sound::read(&rig.path("mix.flac"), &Selection::default(), &Progress::default()).unwrap();
+    assert_eq!(loaded.clip.seconds(), 1.5);
+}

@@ -1,0 +1,115 @@
+//! Every colour and type size in the window. Views take their colours from a [`Palette`] and name none themselves.
+
+use arras_graph::{PortType, Severity};
+use iced::{Color, Font, color};
+
+/// Bundled, so that the window looks the same everywhere.
+pub const FONT: Font = Font::with_name("Fira Sans");
+
+pub const SMALL_TEXT: f32 = 12.0;
+pub const BODY_TEXT: f32 = 13.0;
+pub const HEADING_TEXT: f32 = 17.0;
+pub const CORNER: f32 = 5.0;
+
+#[derive(Debug)]
+pub struct Palette {
+    pub name: &'static str,
+    pub board: Color,
+    pub grid: Color,
+    /// Bars, the inspector and dialogs.
+    pub panel: Color,
+    /// Nodes and buttons.
+    pub raised: Color,
+    /// What is typed into.
+    pub sunken: Color,
+    /// What a dialog lays over the window.
+    pub shade: Color,
+    pub line: Color,
+    pub text: Color,
+    pub dim: Color,
+    pub faint: Color,
+    pub accent: Color,
+    pub on_accent: Color,
+    pub success: Color,
+    pub warning: Color,
+    pub error: Color,
+    clip: Color,
+    peaks: Color,
+    tracks: Color,
+    events: Color,
+    template: Color,
+    audio: Color,
+    control: Color,
+}
+
+pub static DARK: Palette = Palette {
+    name: "Dark",
+    board: color!(0x14161b),
+    grid: color!(0x1a1d23),
+    panel: color!(0x1e2128),
+    raised: color!(0x292d37),
+    sunken: color!(0x15171c),
+    shade: color!(0x08090c, 0.6),
+    line: color!(0x3a404d),
+    text: color!(0xe9e7e2),
+    dim: color!(0xa3a9b6),
+    faint: color!(0x6b7280),
+    accent: color!(0xe8b75d),
+    on_accent: color!(0x1b1608),
+    success: color!(0x62d39b),
+    warning: color!(0xf0c674),
+    error: color!(0xff8078),
+    clip: color!(0x5fb0f2),
+    peaks: color!(0xb69cff),
+    tracks: color!(0xf28fc6),
+    events: color!(0xff9660),
+    template: color!(0xe8c75d),
+    audio: color!(0x62d39b),
+    control: color!(0x7fdbe6),
+};
+
+impl Palette {
+    /// The colour of a port or wire, whose type is unknown on a placeholder.
+    pub fn port(&self, ty: Option<PortType>) -> Color {
+        match ty {
+            Some(PortType::Clip) => self.clip,
+            Some(PortType::Peaks) => self.peaks,
+            Some(PortType::Tracks) => self.tracks,
+            Some(PortType::Events) => self.events,
+            Some(PortType::Template) => self.template,
+            Some(PortType::Audio) => self.audio,
+            Some(PortType::Control) => self.control,
+            None => self.faint,
+        }
+    }
+
+    pub fn severity(&self, severity: Severity) -> Color {
+        match severity {
+            Severity::Warning => self.warning,
+            Severity::Error => self.error,
+        }
+    }
+
+    /// The theme of the widgets that have no style of their own.
+    pub fn theme(&self) -> iced::Theme {
+        let palette = iced::theme::Palette {
+            background: self.panel,
+            text: self.text,
+            primary: self.accent,
+            success: self.success,
+            warning: self.warning,
+            danger: self.error,
+        };
+        iced::Theme::custom(self.name, palette)
+    }
+}
+
+/// `base` with a share of `tint`. It is opaque, so both renderers give the same colour.
+pub fn mix(base: Color, tint: Color, share: f32) -> Color {
+    let blend = |base: f32, tint: f32| base + (tint - base) * share;
+    Color::from_rgb(blend(base.r, tint.r), blend(base.g, tint.g), blend(base.b, tint.b))
+}
+
+pub fn settings() -> iced::Settings {
+    iced::Settings { default_font: FONT, default_text_size: BODY_TEXT.into(), antialiasing: true, ..Default::default() }
+}

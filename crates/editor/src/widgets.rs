@@ -1,0 +1,188 @@
+//! iced's widgets in the palette's colours. None casts a shadow, which the software renderer draws slowly.
+
+use std::time::Duration;
+
+use iced::widget::text::{IntoFragment, Wrapping};
+use iced::widget::{
+    Button, Container, Scrollable, Text, TextInput, button, container, overlay::menu, pick_list, progress_bar,
+    scrollable, slider, space, text, text_input, toggler, tooltip,
+};
+use iced::{Border, Color, Element, Fill, border};
+
+use crate::theme::{CORNER, HEADING_TEXT, Palette, SMALL_TEXT, mix};
+
+/// Long enough that passing over a control shows nothing.
+const TIP_DELAY: Duration = Duration::from_millis(450);
+/// Less than a pixel of the inspector's sliders.
+const SLIDER_STEP: f64 = 0.001;
+
+/// How much a button stands out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Look {
+    /// Only its label shows until the pointer is over it.
+    Quiet,
+    Plain,
+    /// The likeliest thing to press.
+    Primary,
+    /// A value that a click turns into a text field.
+    Field,
+    /// The highlighted line of a list.
+    Chosen,
+}
+
+fn outline(color: Color) -> Border {
+    border::rounded(CORNER).color(color).width(1)
+}
+
+impl Palette {
+    pub fn heading<'a>(&self, words: impl IntoFragment<'a>) -> Text<'a> {
+        text(words).size(HEADING_TEXT).color(self.text).wrapping(Wrapping::WordOrGlyph)
+    }
+
+    pub fn caption<'a>(&self, words: impl IntoFragment<'a>) -> Text<'a> {
+        text(words).size(SMALL_TEXT).color(self.dim).wrapping(Wrapping::WordOrGlyph)
+    }
+
+    pub fn button<'a, M>(&'static self, look: Look, label: impl Into<Element<'a, M>>) -> Button<'a, M> {
+        button(label).padding([5, 10]).style(move |_, status| {
+            let (fill, ink) = match look {
+                Look::Quiet => (self.panel, self.text),
+                Look::Plain => (mix(self.raised, self.line, 0.4), self.text),
+                Look::Primary => (self.accent, self.on_accent),
+                Look::Field => (self.sunken, self.text),
+                Look::Chosen => (mix(self.panel, self.accent, 0.2), self.text),
+            };
+            let (fill, text_color) = match status {
+                button::Status::Active => ((look != Look::Quiet).then_some(fill), ink),
+                button::Status::Hovered => (Some(mix(fill, self.text, 0.09)), ink),
+                button::Status::Pressed => (Some(mix(fill, self.text, 0.18)), ink),
+                button::Status::Disabled => ((look != Look::Quiet).then_some(self.raised), self.faint),
+            };
+            let background = fill.map(Into::into);
+            button::Style { background, text_color, border: border::rounded(CORNER), ..Default::default() }
+        })
+    }
+
+    pub fn input<'a, M: Clone>(&'static self, placeholder: &str, value: &str) -> TextInput<'a, M> {
+        text_input(placeholder, value).padding([5, 10]).style(move |_, status| text_input::Style {
+            background: self.sunken.into(),
+            border: outline(if matches!(status, text_input::Status::Focused { .. }) { self.accent } else { self.line }),
+            icon: self.dim,
+            placeholder: self.faint,
+            value: self.text,
+            selection: mix(self.sunken, self.accent, 0.35),
+        })
+    }
+
+    /// A slider over travel from 0 to 1.
+    pub fn slider<'a, M: Clone + 'a>(
+        &'static self,
+        travel: f64,
+        color: Color,
+        on_slide: impl Fn(f64) -> M + 'a,
+        on_release: M,
+    ) -> Element<'a, M> {
+        let style = move |_: &_, status| slider::Style {
+            rail: slider::Rail {
+                backgrounds: (color.into(), self.line.into()),
+                width: 3.0,
+                border: border::rounded(1.5),
+            },
+            handle: slider::Handle {
+                shape: slider::HandleShape::Circle { radius: 6.0 },
+                background: if status == slider::Status::Active { color } else { self.text }.into(),
+                border_width: 0.0,
+                border_color: color,
+            },
+        };
+        slider(0.0..=1.0, travel, on_slide).step(SLIDER_STEP).on_release(on_release).style(style).into()
+    }
+
+    pub fn menu<'a, T: ToString + PartialEq + Clone + 'a, M: Clone + 'a>(
+        &'static self,
+        options: Vec<T>,
+        chosen: Option<T>,
+        on_choose: impl Fn(T) -> M + 'a,
+    ) -> pick_list::PickList<'a, T, Vec<T>, T, M> {
+        pick_list(options, chosen, on_choose)
+            .padding([4, 10])
+            .style(move |_, status| pick_list::Style {
+                text_color: self.text,
+                placeholder_color: self.dim,
+                handle_color: self.dim,
+                background: self.sunken.into(),
+                border: outline(if status == pick_list::Status::Active { self.sunken } else { self.line }),
+            })
+            .menu_style(move |_| menu::Style {
+                background: self.raised.into(),
+                border: outline(self.line),
+                text_color: self.text,
+                selected_text_color: self.on_accent,
+                selected_background: self.accent.into(),
+                shadow: Default::default(),
+            })
+    }
+
+    pub fn switch<'a, M: 'a>(
+        &'static self,
+        is_on: bool,
+        color: Color,
+        on_flip: impl Fn(bool) -> M + 'a,
+    ) -> Element<'a, M> {
+        let style = move |theme: &_, status| toggler::Style {
+            background: if is_on { color } else { self.line }.into(),
+            foreground: if is_on { self.sunken } else { self.dim }.into(),
+            ..toggler::default(theme, status)
+        };
+        toggler(is_on).size(18).on_toggle(on_flip).style(style).into()
+    }
+
+    pub fn bar<'a, M: 'a>(&'static self, fraction: f32, color: Color) -> Element<'a, M> {
+        let style = move |_: &_| progress_bar::Style {
+            background: self.sunken.into(),
+            bar: color.into(),
+            border: border::rounded(3),
+        };
+        progress_bar(0.0..=1.0, fraction).girth(6).style(style).into()
+    }
+
+    pub fn scroll<'a, M>(&'static self, content: impl Into<Element<'a, M>>) -> Scrollable<'a, M> {
+        let bar = scrollable::Scrollbar::new().width(5).scroller_width(5).margin(3);
+        scrollable(content).direction(scrollable::Direction::Vertical(bar)).style(move |theme, status| {
+            let mut style = scrollable::default(theme, status);
+            style.vertical_rail.background = None;
+            style.vertical_rail.scroller.background = self.faint.into();
+            style
+        })
+    }
+
+    /// A box that floats over the window.
+    pub fn sheet<'a, M>(&self, content: impl Into<Element<'a, M>>) -> Container<'a, M> {
+        boxed(content, self.panel, self.line)
+    }
+
+    /// Words in a box of a colour that says how much they matter.
+    pub fn callout<'a, M: 'a>(&self, words: impl IntoFragment<'a>, color: Color) -> Container<'a, M> {
+        let words = text(words).color(self.text).wrapping(Wrapping::WordOrGlyph);
+        boxed(words, mix(self.panel, color, 0.14), mix(self.panel, color, 0.6)).padding([7, 10])
+    }
+
+    pub fn tip<'a, M: 'a>(
+        &self,
+        content: impl Into<Element<'a, M>>,
+        words: impl IntoFragment<'a>,
+        position: tooltip::Position,
+    ) -> Element<'a, M> {
+        let tip = boxed(self.caption(words).color(self.text), self.raised, self.line).padding([6, 9]).max_width(280);
+        tooltip(content, tip, position).delay(TIP_DELAY).gap(4).into()
+    }
+
+    pub fn divider<'a, M: 'a>(&self) -> Container<'a, M> {
+        let color = mix(self.panel, self.line, 0.6);
+        container(space()).width(Fill).height(1).style(move |_| container::background(color))
+    }
+}
+
+pub fn boxed<'a, M>(content: impl Into<Element<'a, M>>, fill: Color, edge: Color) -> Container<'a, M> {
+    container(content).style(move |_| container::background(fill).border(outline(edge)))
+}
