@@ -1,3 +1,5 @@
 //! The `arras` program.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    arras::main()
+}

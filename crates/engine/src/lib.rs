@@ -17,7 +17,9 @@ pub use conductor::Transport;
 pub use node::Library;
 pub use node::material::Material;
 pub use player::{Device, Player, Readings, Status, devices};
-pub use render::{RenderError, RenderOptions, RenderReport, render_to_clip, render_to_file};
+pub use render::{
+    MOST_BLOCK, RenderError, RenderOptions, RenderReport, missing_output, render_to_clip, render_to_file,
+};
 pub use renderer::{Pulled, Renderer, check};
 
 /// The rates at which the engine runs, in Hz. Recordings may have any.

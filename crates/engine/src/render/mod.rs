@@ -14,11 +14,11 @@ use arras_graph::{Patch, Problem, resolve};
 use crate::node::Library;
 use crate::{DEFAULT_RATE, RATES, Renderer};
 use events::EventLog;
-pub(crate) use tap::missing_output;
+pub use tap::missing_output;
 
 /// 100 weeks, as long as a timeline.
 const MOST_SECONDS: f64 = 60_480_000.0;
-const MOST_BLOCK: usize = 1 << 16;
+pub const MOST_BLOCK: usize = 1 << 16;
 /// The part of the progress that goes to working out the materials.
 const PREPARING: f32 = 0.3;
 

@@ -2,9 +2,9 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use arras_dsp::Block;
 use arras_dsp::mix::add_ramped;
 use arras_dsp::voice::{Pace, Rendered, Voice};
-use arras_dsp::Block;
 
 use super::instance::{Body, Instance, Sounding, Source};
 use super::perform::within_ratios;

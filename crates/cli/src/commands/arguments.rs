@@ -1,0 +1,59 @@
+//! Arguments that several commands take.
+
+use std::path::{Path, PathBuf};
+
+use crate::Error;
+use crate::document::Document;
+
+/// A patch file, and changes to it that last for one run.
+#[derive(clap::Args)]
+pub struct PatchArgs {
+    /// The patch file
+    #[arg(value_name = "PATCH")]
+    pub path: PathBuf,
+    /// Set a parameter for this run; may be repeated
+    #[arg(long = "set", value_name = "NODE.PARAM=VALUE", value_parser = setting)]
+    settings: Vec<(String, String)>,
+    /// Use this seed in place of the patch's
+    #[arg(long)]
+    seed: Option<u64>,
+}
+
+impl PatchArgs {
+    pub fn load(&self) -> Result<Document, Error> {
+        let mut document = Document::open(&self.path)?;
+        let folder = document.folder.clone();
+        for (address, value) in &self.settings {
+            document
+                .set(address, value, |typed| from_working_folder(typed, &folder))
+                .map_err(|cause| Error::new(format!("{}: --set {address}: {cause}", self.path.display())))?;
+        }
+        if let Some(seed) = self.seed {
+            document.set_seed(seed);
+        }
+        Ok(document)
+    }
+}
+
+/// A path typed in a shell means what it means to the shell, unless the file is to be found only beside the patch.
+fn from_working_folder(typed: &str, patch_folder: &Path) -> Option<String> {
+    if !Path::new(typed).exists() && patch_folder.join(typed).exists() {
+        return None;
+    }
+    std::path::absolute(typed).ok()?.into_os_string().into_string().ok()
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    // A node's name may hold "=", but never ".".
+    let split = || {
+        let (node, rest) = text.split_once('.')?;
+        let (param, value) = rest.split_once('=')?;
+        Some((format!("{node}.{param}"), value.to_owned()))
+    };
+    split().ok_or("write node.param=value, such as flock.density=12")
+}
+
+pub fn seconds(text: &str) -> Result<f64, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds: &f64| seconds.is_finite() && *seconds > 0.0);
+    seconds.ok_or("give a number of seconds above 0, such as 30 or 2.5")
+}

@@ -1,0 +1,23 @@
+//! `arras [FILE]`
+
+use std::path::PathBuf;
+
+use crate::Error;
+use crate::document::missing;
+
+pub fn run(file: Option<PathBuf>) -> Result<(), Error> {
+    match file.as_deref().and_then(missing) {
+        Some(message) => Err(Error::new(message)),
+        None => open(file),
+    }
+}
+
+#[cfg(feature = "editor")]
+fn open(file: Option<PathBuf>) -> Result<(), Error> {
+    arras_editor::run(arras_nodes::library(), file).map_err(Error::new)
+}
+
+#[cfg(not(feature = "editor"))]
+fn open(_file: Option<PathBuf>) -> Result<(), Error> {
+    Err(Error::new("this Arras was built without the editor; build it with `--features editor`, or see `arras --help`"))
+}

@@ -1,0 +1,77 @@
+//! The command line. Each command has a file, with its arguments and a `run`.
+
+mod arguments;
+mod check;
+mod devices;
+mod edit;
+mod nodes;
+mod play;
+mod render;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::terminal::{interrupt, tell};
+
+/// Takes recorded sound apart and weaves the parts into new sound.
+///
+/// Without a command, it opens the editor.
+#[derive(Parser)]
+#[command(name = "arras", version, args_conflicts_with_subcommands = true)]
+struct CommandLine {
+    /// What to open in the editor
+    file: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Render(render::Args),
+    Play(play::Args),
+    Check(check::Args),
+    Nodes(nodes::Args),
+    /// List the sound outputs
+    Devices,
+}
+
+/// Runs the program on the arguments of this process.
+pub fn main() -> ExitCode {
+    refuse_misspelt_command();
+    let CommandLine { file, command } = CommandLine::parse();
+    let outcome = match command {
+        None => edit::run(file),
+        Some(Command::Render(args)) => render::run(args),
+        Some(Command::Play(args)) => play::run(args),
+        Some(Command::Check(args)) => check::run(args),
+        Some(Command::Nodes(args)) => nodes::run(args),
+        Some(Command::Devices) => devices::run(),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(_) if interrupt::is_requested() => {
+            tell("interrupted; nothing was written");
+            interrupt::STATUS.into()
+        }
+        Err(error) => {
+            tell(error);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Any first word might be a file for the editor, so clap cannot tell a misspelt command by itself.
+fn refuse_misspelt_command() {
+    let Some(word) = std::env::args_os().nth(1).and_then(|word| word.into_string().ok()) else { return };
+    let mut program = CommandLine::command();
+    program.build();
+    let is_a_word = word.chars().all(char::is_alphabetic) && !Path::new(&word).exists();
+    if is_a_word && program.find_subcommand(&word).is_none() {
+        let hint = arras_graph::suggest(&word, program.get_subcommands().map(|command| command.get_name()));
+        let message = format!("there is no command or file called \"{word}\"{}", hint.unwrap_or_default());
+        program.error(ErrorKind::InvalidSubcommand, message).exit();
+    }
+}

@@ -1,0 +1,61 @@
+//! `arras play`
+
+mod monitor;
+mod session;
+mod watch;
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use arras_graph::{Problem, Severity, resolve};
+
+use self::session::Session;
+use self::watch::Watch;
+use super::arguments::{self, PatchArgs};
+use crate::Error;
+use crate::document::{Document, catalog, missing};
+use crate::terminal::interrupt;
+
+/// How often the player and the file are looked at.
+const TICK: Duration = Duration::from_millis(20);
+
+/// Play a patch, and reload it whenever its file changes
+#[derive(clap::Args)]
+pub struct Args {
+    /// Stop after this long [default: when the patch ends, or on Ctrl-C]
+    #[arg(long, value_parser = arguments::seconds, allow_negative_numbers = true)]
+    seconds: Option<f64>,
+    #[command(flatten)]
+    patch: PatchArgs,
+    /// The sound output, from `arras devices` [default: the system's]
+    #[arg(long)]
+    device: Option<String>,
+}
+
+pub fn run(args: Args) -> Result<(), Error> {
+    let mut watch = Watch::new(&args.patch.path);
+    let document = load(&args.patch)?;
+    interrupt::catch();
+    let mut session = Session::start(document, args.device);
+    while !interrupt::is_requested() {
+        match session.follow()? {
+            Some(played) if args.seconds.is_none_or(|seconds| played < seconds) => thread::sleep(TICK),
+            _ => break,
+        }
+        if watch.has_changed(Instant::now()) {
+            session.reload(load(&args.patch));
+        }
+    }
+    Ok(())
+}
+
+/// Refuses a patch with any mistake that is quick to find, so that it never disturbs what is playing.
+fn load(args: &PatchArgs) -> Result<Document, Error> {
+    let document = args.load()?;
+    let mut problems = resolve(&document.patch, catalog()).problems;
+    problems.extend(arras_engine::missing_output(arras_nodes::library(), &document.patch));
+    for (node, path) in document.files() {
+        problems.extend(missing(&path).map(|message| Problem::new(Severity::Error, &document.patch, node, message)));
+    }
+    if problems.iter().any(Problem::is_error) { Err(document.refusal(&problems)) } else { Ok(document) }
+}

@@ -1,0 +1,69 @@
+//! Keeps a good version of the patch playing. Dropping it fades the sound out.
+
+use std::sync::Arc;
+
+use arras_engine::{Player, Transport};
+use arras_graph::Problem;
+
+use super::monitor::Monitor;
+use crate::Error;
+use crate::document::Document;
+
+pub struct Session {
+    player: Player,
+    monitor: Monitor,
+    /// What the player was given last.
+    current: Document,
+    /// The newest version whose materials were all made.
+    good: Option<Document>,
+    /// How many times the player has been asked to play.
+    plays: u64,
+}
+
+impl Session {
+    pub fn start(document: Document, device: Option<String>) -> Self {
+        let player = Player::new(arras_nodes::library(), device, || ());
+        let mut session = Self { player, monitor: Monitor::new(), current: document.clone(), good: None, plays: 0 };
+        session.play(document);
+        session
+    }
+
+    /// Acts on the player's news. Gives the seconds played so far, or nothing once the patch has ended.
+    pub fn follow(&mut self) -> Result<Option<f64>, Error> {
+        let status = self.player.status();
+        let seconds = status.readings.seconds;
+        let is_about = |document: &Document| Arc::ptr_eq(&document.patch, &status.patch);
+        if !is_about(&self.current) || status.plays < self.plays {
+            return Ok(Some(seconds));
+        }
+        if !self.good.as_ref().is_some_and(is_about) {
+            if status.problems.iter().any(Problem::is_error) {
+                let refusal = self.current.refusal(&status.problems);
+                let Some(good) = self.good.clone() else { return Err(refusal) };
+                self.reload(Err(refusal));
+                self.play(good);
+                return Ok(Some(seconds));
+            }
+            if status.working.is_empty() && self.good.replace(self.current.clone()).is_some() {
+                self.monitor.say(format!("{}: reloaded", self.current.name()));
+            }
+        }
+        self.monitor.show(&self.current, &status)?;
+        Ok((status.transport != Transport::Stopped).then_some(seconds))
+    }
+
+    pub fn reload(&mut self, loaded: Result<Document, Error>) {
+        match loaded {
+            Ok(document) => self.play(document),
+            Err(error) => self.monitor.say(format!("{error}\n{}: playing the last good version", self.current.name())),
+        }
+    }
+
+    /// What is playing goes on. A broken version may have stopped the transport, which then starts again.
+    fn play(&mut self, document: Document) {
+        self.player.set_patch(document.patch.clone(), document.folder.clone());
+        self.player.play();
+        self.plays += 1;
+        self.current = document;
+    }
+}

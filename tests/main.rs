@@ -1,0 +1,5 @@
+//! Tests of the whole product. They form one program, because each further one would link everything again.
+
+mod commands;
+mod embedding;
+mod support;
