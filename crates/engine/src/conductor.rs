@@ -56,6 +56,8 @@ pub(crate) struct Conductor {
     /// Something has changed that the runner has not been told.
     is_stale: bool,
     must_stop: bool,
+    /// At some time in this take.
+    was_endless: bool,
     take: u64,
     /// Those of the last schedule sent, and of the first in its take.
     serial: u64,
@@ -85,6 +87,7 @@ impl Conductor {
             workshop: Workshop::default(),
             is_stale: false,
             must_stop: false,
+            was_endless: false,
             take: 0,
             serial: 0,
             first_serial: 0,
@@ -125,6 +128,7 @@ impl Conductor {
         if self.transport == Transport::Stopped {
             (self.transport, self.is_stale) = (Transport::Waiting, true);
             self.take += 1;
+            self.was_endless = false;
             self.first_serial = self.serial + 1;
             self.faulty.clear();
             self.workshop.forget_failures();
@@ -137,9 +141,10 @@ impl Conductor {
         self.faults = Arc::default();
     }
 
-    /// Whether the patch has played all that it has, and nothing more is being worked out.
-    pub fn is_exhausted(&self) -> bool {
-        self.transport == Transport::Playing && !self.is_busy() && self.gauges().exhausted.load(Relaxed) == self.serial
+    /// Whether the patch has played to its end. One that is silent only because it is being rewired has not.
+    pub fn is_finished(&self) -> bool {
+        let is_exhausted = !self.is_busy() && self.gauges().exhausted.load(Relaxed) == self.serial;
+        self.transport == Transport::Playing && is_exhausted && !self.was_endless && self.plan.has_sound()
     }
 
     /// How long the transport has been playing.
@@ -244,6 +249,7 @@ impl Conductor {
         if let Ok(chunk) = self.remote.orders.write_chunk_uninit(orders.len()) {
             chunk.fill_from_iter(orders);
         }
+        self.was_endless = self.was_endless || plan.endless().is_some();
         (self.plan, self.transport) = (plan, Transport::Playing);
         true
     }

@@ -12,6 +12,7 @@ mod ghosts;
 mod layout;
 mod wires;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use arras_graph::{NodeKey, NodeSpec, Param, Params, WireKey};
@@ -111,8 +112,12 @@ impl Plan {
     /// A node that makes the patch go on for ever, as near to the output as there is one.
     pub fn endless(&self) -> Option<&Unit> {
         let heard = self.units.iter().filter(|unit| matches!(unit.part, Part::Signal(..))).flat_map(|unit| &unit.wires);
-        let heard: std::collections::HashSet<_> = heard.map(|wire| wire.source).collect();
+        let heard: HashSet<_> = heard.map(|wire| wire.source).collect();
         self.units.iter().find(|unit| unit.is_endless && heard.contains(&unit.id))
+    }
+
+    pub fn has_sound(&self) -> bool {
+        self.units.iter().any(|unit| !unit.assets().is_empty())
     }
 
     /// Those of the widest output.

@@ -83,7 +83,7 @@ impl Worker {
             if let Some((patch, folder)) = patch {
                 self.conductor.set_patch(patch, folder);
             }
-            if self.conductor.is_exhausted() {
+            if self.conductor.is_finished() {
                 self.conductor.stop();
             }
             has_news |= self.conductor.update();
