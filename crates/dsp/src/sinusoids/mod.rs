@@ -20,7 +20,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 
-pub use peaks::{Peaks, find_peaks};
+pub use peaks::{PeakError, Peaks, find_peaks};
 pub use settings::{Method, PeakSettings, RESOLUTION_HZ, TrackSettings};
 
 use crate::material::Tracks;

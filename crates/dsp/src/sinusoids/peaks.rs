@@ -27,6 +27,17 @@ const TILT_PIVOT_HZ: f32 = 1000.0;
 const NOISE_BINS: f32 = 1.5;
 /// A smaller swing than this (-300 dB) is silence, and a larger one than its inverse is not sound.
 const LEAST_SWING: f32 = 1e-15;
+/// The most memory that the peaks of one region may take: hours of sound, at the default settings.
+const MAX_BYTES: usize = 2 << 30;
+
+/// Why there are no peaks to give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum PeakError {
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
+    #[error("its peaks would take more than {} GiB of memory", MAX_BYTES >> 30)]
+    TooMany,
+}
 
 /// The spectral peaks of a region of a clip, frame by frame.
 #[derive(Clone, Debug)]
@@ -50,6 +61,12 @@ pub(super) struct Frame {
     pub peaks: Vec<Peak>,
     /// The amplitude and phase of each peak in each channel.
     pub channels: Vec<(f32, f32)>,
+}
+
+impl Frame {
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&self.peaks[..]) + size_of_val(&self.channels[..])
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -82,8 +99,7 @@ impl Peaks {
 
     /// The memory that it holds, apart from the clip, which is shared.
     pub fn bytes(&self) -> usize {
-        let peak = size_of::<Peak>() + self.clip.channels.len() * size_of::<(f32, f32)>();
-        size_of::<Self>() + self.frames.len() * size_of::<Frame>() + self.count() * peak
+        size_of::<Self>() + self.frames.iter().map(Frame::bytes).sum::<usize>()
     }
 
     pub(super) fn time(&self, tick: usize) -> f64 {
@@ -100,7 +116,16 @@ impl Peaks {
 }
 
 /// Finds the peaks of a region of a clip. A region that is empty or silent has none.
-pub fn find_peaks(clip: &Arc<Clip>, settings: &PeakSettings, progress: &Progress) -> Result<Peaks, Cancelled> {
+pub fn find_peaks(clip: &Arc<Clip>, settings: &PeakSettings, progress: &Progress) -> Result<Peaks, PeakError> {
+    find_peaks_within(MAX_BYTES, clip, settings, progress)
+}
+
+pub(super) fn find_peaks_within(
+    max_bytes: usize,
+    clip: &Arc<Clip>,
+    settings: &PeakSettings,
+    progress: &Progress,
+) -> Result<Peaks, PeakError> {
     let rate = f64::from(clip.rate);
     let first = clip.frame_at(settings.start);
     let last = settings.end.map_or(clip.frames(), |end| clip.frame_at(end)).max(first);
@@ -119,12 +144,15 @@ pub fn find_peaks(clip: &Arc<Clip>, settings: &PeakSettings, progress: &Progress
 
     let windows: Vec<_> = (0..rungs).map(|rung| Window::new(hop << rung)).collect();
     let ticks = (last - first).div_ceil(hop);
+    if ticks * size_of::<Frame>() > max_bytes {
+        return Err(PeakError::TooMany);
+    }
     let surveyed = if rungs > 1 { 0.5 } else { 0.0 };
     let wanted = |hz| in_range(settings, hz);
     let survey = Survey::new(&source, &windows, ticks, &wanted, &progress.stage(0.0, surveyed))?;
     let picker = Picker { source: &source, settings, survey, hop };
 
-    let (progress, done) = (progress.stage(surveyed, 1.0), AtomicUsize::new(0));
+    let (progress, done, bytes) = (progress.stage(surveyed, 1.0), AtomicUsize::new(0), AtomicUsize::new(0));
     peaks.frames = vec![Frame::default(); ticks];
     peaks.frames.par_chunks_mut(BATCH_TICKS).enumerate().try_for_each_init(
         || windows.iter().map(|window| Spectrum::new(&source, window)).collect::<Vec<_>>(),
@@ -132,6 +160,9 @@ pub fn find_peaks(clip: &Arc<Clip>, settings: &PeakSettings, progress: &Progress
             let mut levels = vec![Vec::new(); rungs];
             for (tick, frame) in (batch * BATCH_TICKS..).zip(frames) {
                 *frame = picker.frame(tick, spectra, &mut levels);
+                if bytes.fetch_add(frame.bytes(), Relaxed) + frame.bytes() > max_bytes {
+                    return Err(PeakError::TooMany);
+                }
                 progress.report(done.fetch_add(1, Relaxed) + 1, ticks)?;
             }
             Ok(())

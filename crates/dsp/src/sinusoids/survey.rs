@@ -6,6 +6,7 @@
 //! frame's own floor counts, so that a knock does not call for a short window in the middle of a held tone.
 
 use std::array;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -37,6 +38,9 @@ const STEP_COST: f32 = 0.015;
 /// The lowest peak that a window may find, in multiples of its resolution. Lower down, it cannot tell a tone from a
 /// rumble.
 const LOWEST_PEAK: f32 = 3.0;
+/// The highest, likewise. Higher up, it would take the pulses of a regular trill for a row of steady tones, which lie
+/// far closer together than the ear resolves.
+const HIGHEST_PEAK: f32 = 160.0;
 /// A score too low for any sound to give.
 const LEAST_SCORE: f32 = 1e-12;
 
@@ -89,9 +93,10 @@ fn position(hz: f32) -> f32 {
     ((1.0 + hz / MEL_CORNER_HZ).ln() * BANDS_PER_NEPER).min(BANDS as f32 - 0.5)
 }
 
-/// The lowest band that a window may serve.
-fn lowest_band(rung: usize) -> usize {
-    position(LOWEST_PEAK * COARSEST_HZ as f32 / (1 << rung) as f32).round() as usize
+/// The bands that a window may serve.
+fn bands(rung: usize) -> Range<usize> {
+    let band = |multiple: f32| position(multiple * COARSEST_HZ as f32 / (1 << rung) as f32).round() as usize;
+    band(LOWEST_PEAK)..if rung <= USUAL_WINDOW { BANDS } else { band(HIGHEST_PEAK) }
 }
 
 /// Every second frame is enough for the survey. A row is one cell, or one such frame if that is longer.
@@ -146,7 +151,7 @@ fn choose(scores: &[Vec<Scores>], cell: usize, ticks: usize) -> [u8; BANDS] {
     for (rung, rows) in scores.iter().enumerate() {
         let sums = blur(rows, rung, cell, ticks);
         let share = 1.0 - STEP_COST * rung.abs_diff(USUAL_WINDOW) as f32;
-        for (best, sum) in best.iter_mut().zip(sums).skip(lowest_band(rung)) {
+        for (best, sum) in best[bands(rung)].iter_mut().zip(&sums[bands(rung)]) {
             // Where nothing stands out, the share alone decides.
             let score = share * sum.max(LEAST_SCORE);
             if score > best.0 {

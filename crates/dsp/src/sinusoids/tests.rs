@@ -179,6 +179,19 @@ fn a_bell_in_noise_keeps_its_onset_and_leaves_the_noise() {
 }
 
 #[test]
+fn a_low_pair_and_quick_chirps_both_resolve() {
+    let pair = mix(&[&steady(2.0, 0.2, 100.0), &steady(2.0, 0.2, 120.0)]);
+    let envelope = |t: f64| if t % 0.1 < 0.05 { 0.2 * (TAU * (t % 0.1) / 0.1).sin() } else { 0.0 };
+    let chirps = tone(RATE, 2.0, envelope, |t| 3000.0 + 60_000.0 * (t % 0.1));
+    let sound = mix(&[&pair, &chirps, &noise(pair.len(), 0.001, 4)]);
+    let (low, high): (Vec<_>, Vec<_>) = analyze(&sound).tracks.into_iter().partition(|t| t.frequencies[0] < 1000.0);
+    let [low, high] = [low, high].map(|tracks| Tracks { channels: 1, start: 0.0, end: 2.0, tracks });
+    assert_eq!(pitches(&low, 1.0), [100, 120]);
+    assert_matches(&chirps, &high, 25.0);
+    assert_eq!(high.tracks.len(), 20);
+}
+
+#[test]
 fn a_knock_leaves_a_held_tone_whole() {
     let held = steady(2.0, 0.1, 800.0);
     let mut knock = noise(held.len(), 1.0, 5);
@@ -292,11 +305,22 @@ fn tiny_silent_and_extreme_input_gives_valid_tracks() {
 }
 
 #[test]
+fn peaks_past_the_memory_limit_are_refused() {
+    let clip = Arc::new(Clip::mono(RATE, noise(10_000, 0.1, 12)));
+    let find = |max_bytes| peaks::find_peaks_within(max_bytes, &clip, &PeakSettings::FAITHFUL, &Progress::default());
+    let needed = find(usize::MAX).unwrap().bytes();
+    assert_eq!(
+        [0, needed / 2, needed].map(|limit| find(limit).err()),
+        [Some(PeakError::TooMany), Some(PeakError::TooMany), None]
+    );
+}
+
+#[test]
 fn both_stages_can_be_cancelled() {
     let (clip, progress) = (Arc::new(Clip::mono(RATE, steady(0.5, 0.5, 440.0))), Progress::default());
     let peaks = find_peaks(&clip, &PeakSettings::TONAL, &progress).unwrap();
     assert_eq!(progress.fraction(), 1.0);
     progress.cancel();
-    assert_eq!(find_peaks(&clip, &PeakSettings::TONAL, &progress).err(), Some(Cancelled));
+    assert_eq!(find_peaks(&clip, &PeakSettings::TONAL, &progress).err(), Some(Cancelled.into()));
     assert_eq!(track(&peaks, &TrackSettings::TONAL, &progress), Err(Cancelled));
 }
