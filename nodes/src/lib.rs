@@ -24,6 +24,8 @@ static KINDS: &[&NodeKind] = &[
     &sources::loader::LOADER,
 
     // Analysis.
+    &analysis::sinusoidal_analyzer::SINUSOIDAL_ANALYZER,
+    &analysis::tracker::TRACKER,
     &analysis::transient_detector::TRANSIENT_DETECTOR,
     &analysis::residue::RESIDUE,
 

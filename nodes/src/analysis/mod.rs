@@ -1,6 +1,10 @@
 //! Taking a recording apart.
 
 pub mod residue;
+#[cfg(test)]
+mod sinusoid_tests;
+pub mod sinusoidal_analyzer;
+pub mod tracker;
 pub mod transient_detector;
 
 const FAMILY: &str = "Analysis";

@@ -1,0 +1,65 @@
+//! Joins spectral peaks into tracks.
+
+use arras_dsp::sinusoids::{Method, TrackSettings, track};
+use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::{Behaviour, NodeKind};
+use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+
+const USUAL: TrackSettings = TrackSettings::TONAL;
+
+const METHOD: Param = Param::choice("method", &["prediction", "nearest"])
+    .help("Where a track looks for its next peak: where its glide and vibrato lead, or at its last frequency.");
+const MAX_JUMP: Param = Param::log("max_jump", 0.1..=5000.0, 75.0)
+    .unit(Unit::Hz)
+    .optional("automatic")
+    .help("How far a peak may lie from where a track looks for it. Lower keeps only steady tracks.");
+const MAX_GAP: Param = Param::skewed("max_gap", 0.0..=2.0, USUAL.max_gap, 0.05)
+    .unit(Unit::Seconds)
+    .main()
+    .help("The longest that a track may go without a peak and still carry on.");
+const MIN_LENGTH: Param = Param::skewed("min_length", 0.0..=10.0, USUAL.min_length, 0.05)
+    .unit(Unit::Seconds)
+    .main()
+    .help("The shortest track that is kept. Its quiet stretches count for less than its loud ones.");
+const BIRTH: Param = Param::linear("birth", 0.0..=60.0, USUAL.birth_db)
+    .unit(Unit::Decibels)
+    .main()
+    .help("How far a track must rise, at some time, above the analyzer's threshold and prominence. 0 keeps noise too.");
+const REFINEMENT: Param = Param::linear("refinement", 0.0..=8.0, USUAL.refinement as f64)
+    .whole()
+    .help("How many times the tracks are fitted to the clip. More is closer and slower; 0 leaves onsets soft.");
+const SMOOTHING: Param = Param::linear("smoothing", 0.0..=1.0, USUAL.smoothing)
+    .help("At 0, refinement follows all that lies along a track; at 1, it leaves out what noise could explain.");
+
+pub static TRACKER: NodeKind = NodeKind {
+    spec: NodeSpec {
+        kind: "tracker",
+        family: super::FAMILY,
+        help: "Joins peaks into tracks: sinusoids that can be played at any pitch and speed, \
+               or subtracted from the clip that they were found in.",
+        inputs: &[Port::new("peaks", PortType::Peaks)],
+        outputs: &[Port::new("tracks", PortType::Tracks)],
+        params: &[METHOD, MAX_JUMP, MAX_GAP, MIN_LENGTH, BIRTH, REFINEMENT, SMOOTHING],
+    },
+    behaviour: Behaviour::Material(join),
+};
+
+fn join(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+    let (peaks, params) = (job.peaks(0)?, job.params);
+    let settings = TrackSettings {
+        method: if params.choice(&METHOD) == "nearest" { Method::Nearest } else { Method::Prediction },
+        max_jump_hz: params.optional(&MAX_JUMP),
+        max_gap: params.number(&MAX_GAP),
+        min_length: params.number(&MIN_LENGTH),
+        birth_db: params.number(&BIRTH),
+        refinement: params.whole(&REFINEMENT),
+        smoothing: params.number(&SMOOTHING),
+    };
+    let tracks = track(peaks, &settings, job.progress)?;
+    if peaks.count() == 0 {
+        job.warn("found no tracks, because it was given no peaks");
+    } else if tracks.tracks.is_empty() {
+        job.warn("found no tracks: if the sound has a pitch, lower \"birth\" or \"min_length\", or raise \"max_jump\"");
+    }
+    Ok(vec![Material::Tracks(tracks.into())])
+}
