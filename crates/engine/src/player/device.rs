@@ -22,12 +22,23 @@ pub struct Device {
     pub channels: usize,
 }
 
+/// What a stream's threads say of it.
+#[derive(Default)]
+pub struct Health {
+    pub is_lost: AtomicBool,
+    /// It has had an error that may pass, and has not asked for sound since. ALSA's PulseAudio plug-in starts so.
+    pub is_stalled: AtomicBool,
+}
+
 /// The outputs of every sound system that is built in.
 pub fn devices() -> Vec<Device> {
     outputs().filter_map(|handle| Choice::of(handle, None, 2).ok()).map(|choice| choice.device).collect()
 }
 
 fn hosts() -> impl Iterator<Item = cpal::Host> {
+    // ALSA would print several lines about each card that is not there. If it cannot be hushed, it does.
+    #[cfg(target_os = "linux")]
+    alsa::Output::local_error_handler().ok();
     let default = cpal::default_host();
     let default_id = default.id();
     let others = cpal::available_hosts().into_iter().filter(move |id| *id != default_id);
@@ -106,20 +117,20 @@ impl Choice {
         fixed.into_iter().chain([BufferSize::Default])
     }
 
-    /// `is_lost` is set if the stream ever fails for good.
     pub fn open(
         &self,
         buffer_size: BufferSize,
         callback: Callback,
         gauges: Arc<Gauges>,
-        is_lost: Arc<AtomicBool>,
+        health: Arc<Health>,
     ) -> Result<cpal::Stream, String> {
-        let owner = std::thread::current();
+        let (owner, reported) = (std::thread::current(), health.clone());
         let on_error = move |error: cpal::Error| match error.kind() {
             ErrorKind::Xrun => drop(gauges.dropouts.fetch_add(1, Relaxed)),
             ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
-            _ => {
-                is_lost.store(true, Relaxed);
+            kind => {
+                let flag = if kind == ErrorKind::BackendError { &reported.is_stalled } else { &reported.is_lost };
+                flag.store(true, Relaxed);
                 owner.unpark();
             }
         };
@@ -142,7 +153,7 @@ impl Choice {
             }
         };
         let stream =
-            build(self, config, callback, Box::new(on_error)).and_then(|stream| stream.play().map(|()| stream));
+            build(self, config, callback, health, Box::new(on_error)).and_then(|stream| stream.play().map(|()| stream));
         stream.map_err(|error| format!("\"{}\" cannot be opened: {error}", self.device.name))
     }
 
@@ -150,8 +161,13 @@ impl Choice {
         &self,
         config: StreamConfig,
         mut callback: Callback,
+        health: Arc<Health>,
         on_error: Box<dyn FnMut(cpal::Error) + Send>,
     ) -> Result<cpal::Stream, cpal::Error> {
-        self.handle.build_output_stream(config, move |samples: &mut [T], _| callback.fill(samples), on_error, None)
+        let fill = move |samples: &mut [T], _: &_| {
+            health.is_stalled.store(false, Relaxed);
+            callback.fill(samples);
+        };
+        self.handle.build_output_stream(config, fill, on_error, None)
     }
 }

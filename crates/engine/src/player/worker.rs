@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::mpsc::Receiver;
 use std::thread;
 use std::time::{Duration, Instant};
@@ -11,7 +11,7 @@ use arras_graph::Patch;
 use rtrb::Consumer;
 
 use super::callback::Callback;
-use super::device::{Choice, Device};
+use super::device::{Choice, Device, Health};
 use super::{Readings, Status};
 use crate::audio::{Feed, Runner};
 use crate::conductor::{Conductor, Scope, Transport};
@@ -21,6 +21,8 @@ use crate::node::Library;
 const TICK: Duration = Duration::from_millis(33);
 /// How often a missing device is looked for, while there is something to play on it.
 const RETRY: Duration = Duration::from_secs(1);
+/// A stream that stays stalled this long is lost.
+const STALL: Duration = Duration::from_millis(500);
 /// Long enough for the fade at a stop to pass through the device's buffers.
 const DRAIN: Duration = Duration::from_millis(200);
 /// The audio thread cannot wake a feeder, so that looks for work, several times in each chunk.
@@ -50,7 +52,16 @@ struct Output {
     stream: cpal::Stream,
     device: Device,
     homecoming: Consumer<Box<Runner>>,
-    is_lost: Arc<AtomicBool>,
+    health: Arc<Health>,
+    stalled_since: Option<Instant>,
+}
+
+impl Output {
+    fn is_lost(&mut self) -> bool {
+        let is_stalled = self.health.is_stalled.load(Relaxed);
+        self.stalled_since = is_stalled.then(|| self.stalled_since.unwrap_or_else(Instant::now));
+        self.health.is_lost.load(Relaxed) || self.stalled_since.is_some_and(|since| since.elapsed() >= STALL)
+    }
 }
 
 impl Worker {
@@ -93,8 +104,10 @@ impl Worker {
                 self.last_played = Some(Instant::now());
             }
 
-            let is_moving =
-                self.conductor.transport != Transport::Stopped || self.conductor.is_busy() || self.is_draining();
+            let is_moving = self.conductor.transport != Transport::Stopped
+                || self.conductor.is_busy()
+                || self.is_draining()
+                || self.output.as_ref().is_ok_and(|output| output.stalled_since.is_some());
             has_news |= is_moving;
             if has_news && Instant::now() >= next_tick {
                 publish(self.status());
@@ -133,8 +146,9 @@ impl Worker {
 
     /// Gives whether the device has changed.
     fn watch_device(&mut self) -> bool {
+        let is_lost = self.output.as_mut().is_ok_and(Output::is_lost);
         let must_reopen = match &self.output {
-            Ok(output) if output.is_lost.load(Relaxed) => {
+            Ok(output) if is_lost => {
                 let message = format!("\"{}\" was lost; the sound goes on when a device is back", output.device.name);
                 self.close(message);
                 return true;
@@ -170,10 +184,10 @@ impl Worker {
         for buffer_size in choice.buffer_sizes() {
             let runner = self.runner.take().filter(|_| device.rate == self.conductor.rate());
             let runner = runner.unwrap_or_else(|| Box::new(self.conductor.replace_runner(device.rate)));
-            let (gauges, is_lost) = (self.conductor.gauges().clone(), Arc::<AtomicBool>::default());
+            let (gauges, health) = (self.conductor.gauges().clone(), Arc::<Health>::default());
             let (callback, mut homecoming) = Callback::new(runner, gauges.clone(), device.rate, device.channels);
-            match choice.open(buffer_size, callback, gauges, is_lost.clone()) {
-                Ok(stream) => return Ok(Output { stream, device, homecoming, is_lost }),
+            match choice.open(buffer_size, callback, gauges, health.clone()) {
+                Ok(stream) => return Ok(Output { stream, device, homecoming, health, stalled_since: None }),
                 Err(message) => (self.runner, failure) = (homecoming.pop().ok(), message),
             }
         }
