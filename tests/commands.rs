@@ -265,3 +265,11 @@ fn nodes_describes_every_kind() {
     assert!(density["min"] == 0.001 && density["max"] == 1000.0 && density["takes_control"] == true, "{density}");
     scratch.run("nodes revrb", 1).told(&["did you mean \"reverb\"?"]);
 }
+
+#[test]
+fn the_node_reference_is_current() {
+    assert!(
+        Scratch::new().run("nodes --markdown", 0).out.lines().eq(include_str!("../docs/nodes.md").lines()),
+        "run: cargo run --no-default-features -- nodes --markdown > docs/nodes.md"
+    );
+}

@@ -2,4 +2,5 @@
 
 mod commands;
 mod embedding;
+mod gallery;
 mod support;

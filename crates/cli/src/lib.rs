@@ -1,6 +1,6 @@
 //! Renders Arras patches from another program.
 //!
-//! ```no_run
+//! ```
 //! use arras::{Options, Patch};
 //!
 //! let mut patch = Patch::open("patches/flock.ron")?;

@@ -29,7 +29,8 @@ impl Document {
 
     /// A line for each thing about a finished render that may not be as it was meant.
     pub fn warnings(&self, report: &RenderReport) -> Vec<String> {
-        let peak_db = peak_db(report);
+        // Rounded up, so that lowering the gain by this much is enough.
+        let peak_db = (10.0 * peak_db(report)).ceil() / 10.0;
         let level = if report.clipped > 0 {
             Some(format!(
                 "{} samples were clipped; lower the gain by {peak_db:.1} dB, or write 32-bit float",
