@@ -10,7 +10,7 @@ use crate::Error;
 use crate::commands::devices;
 use crate::document::Document;
 use crate::render::stolen_voices;
-use crate::terminal::{progress, tell};
+use crate::terminal::{counted, progress, tell};
 
 /// Trouble that goes on is reported no more often than this.
 const QUIET: Duration = Duration::from_secs(5);
@@ -77,10 +77,7 @@ fn summary(status: &Status) -> String {
     let Readings { seconds, voices, load, .. } = status.readings;
     match status.transport {
         _ if status.device.is_err() => "Waiting for the sound output".into(),
-        Transport::Waiting => {
-            let slowest = status.working.values().copied().fold(1.0, f32::min);
-            format!("Analysing {:3.0}%", 100.0 * slowest)
-        }
+        Transport::Waiting => format!("Analysing: {} to go", counted(status.working.len(), "node")),
         _ => format!("{seconds:7.1} s  {voices:4} voices  load {:3.0}%", 100.0 * load),
     }
 }
