@@ -3,4 +3,5 @@
 mod commands;
 mod embedding;
 mod gallery;
+mod sound;
 mod support;

@@ -1,0 +1,159 @@
+//! The checks that every kind of node must pass. A new kind enters them by being in the library.
+
+use arras_dsp::material::Clip;
+use arras_graph::{Edit, NodeSpec, Owner, Param, ParamKind, Patch, PortType, Value};
+use arras_nodes::library;
+
+use super::measure::peak;
+use super::studio::*;
+
+/// Sources of every type, from `scene.wav`.
+pub const SOURCES: &str =
+    "clip loader file=scene.wav; peaks sinusoidal_analyzer; tracks tracker; events transient_detector
+    template loop density=30 length=0.1; clip > peaks; peaks > tracks; clip > events; clip > template";
+
+/// A patch in which a node called `it` has every input wired, and is heard.
+fn bench(spec: &NodeSpec) -> Patch {
+    let mut text = format!("{SOURCES}; it {}", spec.kind);
+    if spec.kind == "loader" {
+        text += " file=scene.wav";
+    }
+    for port in spec.inputs {
+        let source = if port.ty == PortType::Audio { "template" } else { port.ty.name() };
+        text += &format!("; {source} > it.{}", port.name);
+    }
+    text += match spec.outputs.first().map(|port| port.ty) {
+        None => "",
+        Some(PortType::Peaks) => "; out output; after tracker; it > after; after > out",
+        Some(PortType::Control) => "; out output; it > template.gain; template > out",
+        Some(_) => "; out output; it > out",
+    };
+    patch(&text)
+}
+
+fn studio() -> Studio {
+    let studio = Studio::new();
+    studio.add("scene.wav", &scene());
+    studio
+}
+
+fn specs() -> impl Iterator<Item = &'static NodeSpec> {
+    library().catalog().specs().iter().copied()
+}
+
+/// The parameters of `it`, and of the wires into it.
+fn params(patch: &Patch, spec: &'static NodeSpec) -> Vec<(Owner, &'static Param)> {
+    let it = patch.find("it").unwrap();
+    let wires = patch.wires_into(it).zip(spec.inputs).map(|((wire, _), port)| (wire.into(), port.wire_params));
+    let owners = [(it.into(), spec.params)].into_iter().chain(wires);
+    owners.flat_map(|(owner, params)| params.iter().map(move |param| (owner, param))).collect()
+}
+
+pub fn extremes(param: &Param) -> Vec<Value> {
+    match param.kind {
+        ParamKind::Number { range, .. } => vec![range.min.into(), range.max.into()],
+        ParamKind::Switch { default } => vec![(!default).into()],
+        ParamKind::Choice { options } => options[1..].iter().map(|&option| option.into()).collect(),
+        ParamKind::Table { .. } => {
+            [[1e-300, 1.0 + 1e-15], [1.0, 1e300]].map(|list| Value::List(list.map(Value::from).into())).into()
+        }
+        ParamKind::File { .. } => vec!["missing".into()],
+    }
+}
+
+fn set(patch: &mut Patch, owner: Owner, param: &Param, value: Value) {
+    patch.apply(library().catalog(), Edit::Set { owner, param: param.name.into(), value: Some(value) }).unwrap();
+}
+
+#[track_caller]
+fn assert_sane(live: &mut Live<'_>, seconds: f64) {
+    assert!(live.seconds(seconds).iter().all(|sample| sample.is_finite()), "{}", live.patch.to_ron());
+    for problem in live.renderer.problems() {
+        let is_fault = problem.message.contains("fault in Arras") || problem.message.contains("was reset");
+        assert!(!is_fault, "{problem}\n{}", live.patch.to_ron());
+    }
+}
+
+#[test]
+fn every_declaration_is_whole() {
+    for spec in specs() {
+        assert!(spec.summary().ends_with('.'), "{}", spec.kind);
+        for params in spec.inputs.iter().map(|port| port.wire_params).chain([spec.params]) {
+            for (index, param) in params.iter().enumerate() {
+                let name = format!("{}.{}", spec.kind, param.name);
+                assert!(param.help.ends_with('.'), "{name} has no help");
+                assert!(params[..index].iter().all(|other| other.id != param.id), "{name} shares its id");
+                assert!(
+                    param.default_value().is_none_or(|value| param.check(&value).is_ok()),
+                    "{name} has a bad default"
+                );
+                let holds_zero = param.range().is_some_and(|range| range.clamp(0.0) == 0.0);
+                assert!(spec.is_material() || param.unset.is_none() || !holds_zero, "{name} cannot tell 0 from unset");
+            }
+        }
+    }
+}
+
+#[test]
+fn every_node_sounds_the_same_at_any_block_size_without_allocating() {
+    let studio = studio();
+    for spec in specs() {
+        assert_eq!(studio.play(bench(spec)).renderer.problems(), [], "{}", spec.kind);
+        let [first, rest @ ..] = [1, 64, 441, 4096].map(|block| studio.play(bench(spec)).frames(30_000, block));
+        assert!(peak(&first) > 0.001, "{} is silent", spec.kind);
+        assert!(rest.iter().all(|sound| *sound == first), "{} depends on the block size", spec.kind);
+    }
+}
+
+#[test]
+fn every_node_is_finite_at_each_extreme_whether_it_starts_there_or_is_moved_there() {
+    let studio = studio();
+    for spec in specs() {
+        let plain = bench(spec);
+        let mut moved = studio.play(plain.clone());
+        for (owner, param) in params(&plain, spec) {
+            for value in extremes(param) {
+                moved.patch = plain.clone();
+                set(&mut moved.patch, owner, param, value);
+                moved.send();
+                assert_sane(&mut moved, 0.05);
+                if !spec.is_material() {
+                    assert_sane(&mut studio.play(moved.patch.clone()), 0.1);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn every_node_is_finite_on_tiny_or_silent_input() {
+    let studio = Studio::new();
+    for samples in [vec![], vec![0.5], noise(0.0021, 0.5, 1), vec![0.0; 24_000], vec![1.0; 24_000]] {
+        studio.add("scene.wav", &Clip::mono(44_100, samples));
+        specs().for_each(|spec| assert_sane(&mut studio.play(bench(spec)), 0.1));
+    }
+}
+
+#[test]
+fn every_node_is_saved_and_loaded_whole() {
+    let studio = studio();
+    for spec in specs() {
+        let mut patch = bench(spec);
+        for (owner, param) in params(&patch, spec) {
+            // A little off its default, so that a value that was lost would be heard.
+            let value = match param.kind {
+                ParamKind::Number { range, default } => range.value_at((range.travel(default) - 0.013).abs()).into(),
+                ParamKind::File { .. } => continue,
+                _ => extremes(param).pop().unwrap_or_else(|| param.default_value().unwrap()),
+            };
+            set(&mut patch, owner, param, value);
+        }
+        let loaded = Patch::from_ron(&patch.to_ron()).unwrap();
+        let settings = |patch: &Patch| {
+            let nodes = patch.nodes().map(|(_, node)| node.params.clone());
+            nodes.chain(patch.wires().map(|(_, wire)| wire.params.clone())).collect::<Vec<_>>()
+        };
+        assert_eq!(settings(&loaded), settings(&patch));
+        assert!(studio.play(loaded).seconds(0.3) == studio.play(patch).seconds(0.3), "{}", spec.kind);
+    }
+}
