@@ -166,12 +166,12 @@ impl Document {
     }
 
     /// Adds a node and selects it. It gets a number if its name is taken.
-    pub fn add(&mut self, node: Node, at: Point) -> Result<(), String> {
+    pub fn add(&mut self, node: Node, at: Point) -> Result<Option<NodeKey>, String> {
         let name = self.patch().free_name(&node.name);
-        if let Made::Node(key) = self.edit(Edit::AddNode(Node { name, at: Some((at.x, at.y)), ..node }))? {
-            self.select(key);
-        }
-        Ok(())
+        let made = self.edit(Edit::AddNode(Node { name, at: Some((at.x, at.y)), ..node }))?;
+        let Made::Node(key) = made else { return Ok(None) };
+        self.select(key);
+        Ok(Some(key))
     }
 
     /// Adds a wire, perhaps in the place of another, whose settings it keeps where they still apply.

@@ -1,6 +1,6 @@
 //! The toolbar with the transport, and the status bar.
 
-use arras_engine::Transport;
+use arras_engine::{Status, Transport};
 use iced::widget::tooltip::Position;
 use iced::widget::{Row, column, container, row, space, text};
 use iced::{Center, Element, Fill, Right};
@@ -18,6 +18,27 @@ use crate::{inspector, paths};
 const METER_FLOOR_DB: f32 = -60.0;
 /// The peak above which the meter warns: -3 dB.
 const LOUD: f32 = 0.708;
+
+/// What a meter keeps from one status to the next: at 30 a second, it falls 27 dB in a second.
+const METER_FALL: f32 = 0.9;
+
+/// The engine's readings, made to fall slowly enough to be read.
+#[derive(Default)]
+pub struct Meters {
+    peak: [f32; 2],
+    load: f32,
+}
+
+impl Meters {
+    pub fn follow(&mut self, status: &Status) {
+        let follow = |shown: f32, read: f32| match status.transport {
+            Transport::Playing => read.max(shown * METER_FALL),
+            _ => 0.0,
+        };
+        self.peak = [0, 1].map(|side| follow(self.peak[side], status.readings.peak[side]));
+        self.load = follow(self.load, status.readings.load);
+    }
+}
 
 impl App {
     pub(super) fn toolbar(&self) -> Element<'_, Message> {
@@ -58,7 +79,7 @@ impl App {
             Transport::Playing => text(numbers::clock(readings.seconds)).size(HEADING_TEXT),
             Transport::Stopped => text(numbers::clock(0.0)).size(HEADING_TEXT).color(palette.faint),
         };
-        let meter = readings.peak.map(|peak| {
+        let meter = self.meters.peak.map(|peak| {
             let color = if peak > LOUD { palette.warning } else { palette.success };
             palette.bar(1.0 - (20.0 * peak.log10()).max(METER_FLOOR_DB) / METER_FLOOR_DB, color)
         });
@@ -128,7 +149,7 @@ impl App {
         let losses = losses.into_iter().filter(|&(count, _)| count > 0);
         let losses =
             losses.map(|(count, noun)| palette.caption(counted(count as usize, noun)).color(palette.warning).into());
-        let load = format!("{}, load {:.0}%", counted(readings.voices, "voice"), readings.load * 100.0);
+        let load = format!("{}, load {:.0}%", counted(readings.voices, "voice"), self.meters.load * 100.0);
         Some(row(losses).push(palette.caption(load)).spacing(10).into())
     }
 

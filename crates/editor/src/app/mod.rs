@@ -61,6 +61,7 @@ pub struct App {
     pub notice: Option<Notice>,
     player: Player,
     pub status: Arc<Status>,
+    meters: bars::Meters,
     pub report: Report,
     pub job: Option<Job>,
     render_form: render::Form,
@@ -87,6 +88,7 @@ impl App {
             notice: None,
             status: player.status(),
             player,
+            meters: bars::Meters::default(),
             report: Report::default(),
             job: None,
             render_form: render::Form::default(),
@@ -205,7 +207,11 @@ impl App {
                 return Ok(task.map(Message::Dialog));
             }
             dialog::Event::Cancelled => {}
-            dialog::Event::Picked(Pick::Node(kind, at)) => self.document.add(document::node_of(kind), at)?,
+            dialog::Event::Picked(Pick::Node(kind, at)) => {
+                let added = self.document.add(document::node_of(kind), at)?;
+                self.catch_up();
+                added.into_iter().for_each(|node| self.board.reveal(node));
+            }
             dialog::Event::Picked(Pick::Control(wire, replacing)) => self.document.connect(wire, replacing)?,
             dialog::Event::Answered(answer) => return self.answered(answer),
             dialog::Event::Chose(purpose, file) => {
@@ -233,6 +239,7 @@ impl App {
 
     fn read_status(&mut self) {
         self.status = self.player.status();
+        self.meters.follow(&self.status);
         // News of an older patch might name the nodes of another document.
         if Arc::ptr_eq(&self.status.patch, &self.heard) {
             let report = Report::new(&self.status);

@@ -62,7 +62,14 @@ impl Camera {
         self.centre_on(area.center());
     }
 
-    pub fn centre_on(&mut self, world: Point) {
+    /// Pans as little as will show an area, or its top left corner if it is too large.
+    pub fn include(&mut self, area: Rectangle) {
+        let area = self.screen_area(area).expand(MARGIN / 2.0);
+        let by = |start: f32, length: f32, room: f32| (room - start - length).min(0.0).max(-start).round();
+        self.pan(Vector::new(by(area.x, area.width, self.size.width), by(area.y, area.height, self.size.height)));
+    }
+
+    fn centre_on(&mut self, world: Point) {
         let corner = world - Vector::new(self.size.width, self.size.height) * (0.5 / self.zoom);
         self.corner = Point::new(corner.x.round(), corner.y.round());
     }

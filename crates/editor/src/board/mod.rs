@@ -111,10 +111,10 @@ impl Board {
         self.layers.clear();
     }
 
-    /// Pans to a node, unless all of it is in view.
+    /// Pans just far enough to show all of a node.
     pub fn reveal(&mut self, key: NodeKey) {
-        if let Some(card) = self.scene.card(key).filter(|card| !card.bounds.is_within(&self.camera.view())) {
-            self.camera.centre_on(card.bounds.center());
+        if let Some(card) = self.scene.card(key) {
+            self.camera.include(card.bounds);
             self.layers.clear();
         }
     }

@@ -110,7 +110,7 @@ impl<'a> Pane<'a> {
             palette.heading(self.document.name()),
             palette.caption(size),
             palette.divider(),
-            self.labelled("title", Field::Title, patch.title()),
+            self.labelled("title", Field::Title, if patch.title().is_empty() { "none" } else { patch.title() }),
             self.labelled("seed", Field::Seed, &patch.seed().to_string()),
             (!problems.is_empty()).then(|| self.section("Problems", listed)),
             self.section("How to", self.guide()),

@@ -29,6 +29,15 @@ fn a_chain_is_built_from_nothing_and_undone_to_nothing() {
 }
 
 #[test]
+fn a_node_added_at_the_edge_is_brought_into_view() {
+    let mut rig = Rig::new("", "");
+    rig.point_at(Point::new(950.0, 670.0));
+    rig.tap(Named::Tab);
+    rig.enter("loop");
+    assert!(rig.app.board.scene.cards[0].bounds.is_within(&rig.app.board.camera.view()));
+}
+
+#[test]
 fn a_wire_of_the_wrong_type_is_refused_with_the_reason() {
     let mut rig = Rig::new(r#""a": (kind: "reverb", at: (0, 0)), "b": (kind: "loop", at: (300, 0))"#, "");
     rig.wire("a", "b");
