@@ -35,6 +35,11 @@ impl Callback {
         )
     }
 
+    /// For a stream that opens before the sound starts, whose first attack must stay whole.
+    pub fn skip_fade_in(&mut self) {
+        self.frames_played = (FADE_IN_SECONDS * self.rate).ceil() as u64;
+    }
+
     pub fn fill<T: SizedSample + FromSample<f32>>(&mut self, interleaved: &mut [T]) {
         let Some(runner) = &mut self.runner else { return };
         // The monotonic clock is read from shared memory, without entering the kernel.

@@ -30,6 +30,12 @@ pub struct Health {
     pub is_stalled: AtomicBool,
 }
 
+impl Device {
+    pub(super) fn is_jack(&self) -> bool {
+        self.id.starts_with("jack:") || self.id == "alsa:jack"
+    }
+}
+
 /// The outputs of every sound system that is built in.
 pub fn devices() -> Vec<Device> {
     outputs().filter_map(|handle| Choice::of(handle, None, 2).ok()).map(|choice| choice.device).collect()

@@ -25,6 +25,9 @@ const RETRY: Duration = Duration::from_secs(1);
 const STALL: Duration = Duration::from_millis(500);
 /// Long enough for the fade at a stop to pass through the device's buffers.
 const DRAIN: Duration = Duration::from_millis(200);
+/// How long a stream stays open with nothing to play. It is not paused instead, because cpal's ALSA thread can spin
+/// on a paused stream.
+const LINGER: Duration = Duration::from_secs(3);
 /// The audio thread cannot wake a feeder, so that looks for work, several times in each chunk.
 const FEED_PAUSE: Duration = Duration::from_millis(4);
 
@@ -42,6 +45,8 @@ pub struct Worker {
     /// It is here while no stream has it.
     runner: Option<Box<Runner>>,
     output: Result<Output, String>,
+    /// The device whose stream is closed only because nothing plays.
+    resting: Option<Device>,
     /// When a device was last looked for, and for how many channels.
     tried: (Instant, usize),
     last_played: Option<Instant>,
@@ -68,7 +73,7 @@ impl Worker {
     pub fn new(library: &'static Library, wanted: Option<String>) -> Self {
         let (conductor, runner) = Conductor::new(library, crate::DEFAULT_RATE, Scope::All);
         let (runner, output, tried) = (Some(Box::new(runner)), Err(String::new()), (Instant::now(), 2));
-        let mut worker = Self { conductor, wanted, runner, output, tried, last_played: None, plays: 0 };
+        let mut worker = Self { conductor, wanted, runner, output, resting: None, tried, last_played: None, plays: 0 };
         worker.reopen();
         worker
     }
@@ -116,7 +121,7 @@ impl Worker {
             if has_news {
                 thread::park_timeout(next_tick.saturating_duration_since(Instant::now()));
             } else {
-                thread::park();
+                self.idle();
             }
         }
     }
@@ -129,6 +134,21 @@ impl Worker {
             }
             self.conductor.gauges().dropouts.store(0, Relaxed);
             self.conductor.play();
+        }
+    }
+
+    /// Sleeps until there is news, and in time closes the stream, so that an idle player uses no processor.
+    fn idle(&mut self) {
+        let left = LINGER.saturating_sub(self.last_played.map_or(self.tried.0, |it| it.max(self.tried.0)).elapsed());
+        match &self.output {
+            // Closing would undo the connections that the user has made.
+            Ok(output) if output.device.is_jack() => thread::park(),
+            Ok(output) if left.is_zero() => {
+                self.resting = Some(output.device.clone());
+                self.close(String::new());
+            }
+            Ok(_) => thread::park_timeout(left),
+            Err(_) => thread::park(),
         }
     }
 
@@ -171,7 +191,7 @@ impl Worker {
 
     fn reopen(&mut self) {
         self.close(String::new());
-        self.output = self.open();
+        (self.output, self.resting) = (self.open(), None);
     }
 
     fn open(&mut self) -> Result<Output, String> {
@@ -185,7 +205,10 @@ impl Worker {
             let runner = self.runner.take().filter(|_| device.rate == self.conductor.rate());
             let runner = runner.unwrap_or_else(|| Box::new(self.conductor.replace_runner(device.rate)));
             let (gauges, health) = (self.conductor.gauges().clone(), Arc::<Health>::default());
-            let (callback, mut homecoming) = Callback::new(runner, gauges.clone(), device.rate, device.channels);
+            let (mut callback, mut homecoming) = Callback::new(runner, gauges.clone(), device.rate, device.channels);
+            if self.conductor.transport == Transport::Stopped {
+                callback.skip_fade_in();
+            }
             match choice.open(buffer_size, callback, gauges, health.clone()) {
                 Ok(stream) => return Ok(Output { stream, device, homecoming, health, stalled_since: None }),
                 Err(message) => (self.runner, failure) = (homecoming.pop().ok(), message),
@@ -205,7 +228,11 @@ impl Worker {
             working: conductor.findings.working.iter().map(|(&node, progress)| (node, progress.fraction())).collect(),
             materials: conductor.findings.materials.clone(),
             transport: conductor.transport,
-            device: self.output.as_ref().map(|output| output.device.clone()).map_err(String::clone),
+            device: self
+                .output
+                .as_ref()
+                .map(|it| it.device.clone())
+                .or_else(|why| self.resting.clone().ok_or(why.clone())),
             is_starting: false,
             plays: self.plays,
             readings: Readings {
