@@ -45,7 +45,7 @@ impl Camera {
     }
 
     pub fn pan(&mut self, pixels: Vector) {
-        self.corner = self.corner - pixels * self.zoom.recip();
+        self.corner -= pixels * self.zoom.recip();
     }
 
     /// Zooms so that what is under a screen point stays there.
@@ -58,7 +58,7 @@ impl Camera {
     /// Shows all of an area, at no more than its natural size.
     pub fn fit(&mut self, area: Rectangle) {
         let room = self.size - Size::new(2.0 * MARGIN, 2.0 * MARGIN);
-        self.zoom = (room.width / area.width).min(room.height / area.height).min(1.0).max(LEAST_ZOOM);
+        self.zoom = (room.width / area.width).min(room.height / area.height).clamp(LEAST_ZOOM, 1.0);
         self.centre_on(area.center());
     }
 

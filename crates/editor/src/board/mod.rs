@@ -219,11 +219,11 @@ impl Board {
                 document.selection = touched.map(|card| card.key.into()).chain(kept.iter().copied()).collect();
             }
             Some(Drag::Nodes { from, starts, has_moved, .. }) => {
-                if *has_moved || point.distance(*from) * self.camera.zoom > SLOP {
+                *has_moved |= point.distance(*from) * self.camera.zoom > SLOP;
+                if *has_moved {
                     let by = point - *from;
                     let moved = |at: Point| ((at.x + by.x).round(), (at.y + by.y).round());
                     document.drag(starts.iter().map(|&(key, start)| Edit::MoveNode(key, moved(start))))?;
-                    *has_moved = true;
                 }
             }
         }
