@@ -28,6 +28,8 @@ static KINDS: &[&NodeKind] = &[
     &analysis::tracker::TRACKER,
     &analysis::transient_detector::TRANSIENT_DETECTOR,
     &analysis::residue::RESIDUE,
+    &analysis::pitch_tracker::PITCH_TRACKER,
+    &analysis::noise_model::NOISE_MODEL,
 
     // Textures.
     &textures::wavelet_texture::WAVELET_TEXTURE,

@@ -10,6 +10,7 @@ use super::studio::*;
 /// Sources of every type, from `scene.wav`.
 pub const SOURCES: &str =
     "clip loader file=scene.wav; peaks sinusoidal_analyzer; tracks tracker; events transient_detector
+    pitch pitch_tracker; clip > pitch
     template loop density=30 length=0.1; clip > peaks; peaks > tracks; clip > events; clip > template";
 
 /// A patch in which a node called `it` has every input wired, and is heard.
@@ -20,6 +21,7 @@ fn bench(spec: &NodeSpec) -> Patch {
     }
     for port in spec.inputs {
         let source = if port.ty == PortType::Audio { "template" } else { port.ty.name() };
+        let source = if port.ty == PortType::Curve { "pitch.curve" } else { source };
         text += &format!("; {source} > it.{}", port.name);
     }
     text += match spec.outputs.first().map(|port| port.ty) {

@@ -4,6 +4,7 @@ mod arranging;
 mod conformance;
 mod live;
 mod measure;
+mod models;
 mod playback;
 mod random_edits;
 mod signals;

@@ -24,7 +24,13 @@ fn partials(breakpoint_rate: u32, random: &mut Random) -> Piece {
         let frequencies = times.iter().map(|_| hz * random.random_range(0.99..1.01)).collect();
         Track { times: times.clone(), frequencies, amplitudes: vec![0.002; times.len()], phases: Vec::new() }
     };
-    Piece::Tracks(Arc::new(Tracks { channels: 1, start: 0.0, end: 2.0, tracks: (0..PARTIALS).map(track).collect() }))
+    Piece::Tracks(Arc::new(Tracks {
+        channels: 1,
+        start: 0.0,
+        end: 2.0,
+        tracks: (0..PARTIALS).map(track).collect(),
+        noise: None,
+    }))
 }
 
 fn voices(criterion: &mut Criterion) {

@@ -7,6 +7,8 @@ pub mod progress;
 pub mod units;
 
 // Analysis.
+pub mod noise;
+pub mod pitch;
 pub mod residue;
 pub mod sinusoids;
 pub mod transients;

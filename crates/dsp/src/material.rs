@@ -74,6 +74,8 @@ pub struct Tracks {
     /// The time at which playing ends. No breakpoint is later.
     pub end: f64,
     pub tracks: Vec<Track>,
+    /// What plays along with them, from `start` to `end`. It has as many channels as they have.
+    pub noise: Option<Arc<Noise>>,
 }
 
 impl Tracks {
@@ -83,7 +85,57 @@ impl Tracks {
 
     /// The memory that it holds.
     pub fn bytes(&self) -> usize {
-        self.tracks.len() * size_of::<Track>() + self.breakpoints() * (12 + 8 * self.channels)
+        self.tracks.len() * size_of::<Track>()
+            + self.breakpoints() * (12 + 8 * self.channels)
+            + self.noise.as_deref().map_or(0, Noise::bytes)
+    }
+}
+
+/// Noise as the power in bands of frequency through time. It has no phases, so it stretches without limit.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Noise {
+    /// The time of the first frame, and between frames, in seconds. The first and last frames hold outside them.
+    pub start: f64,
+    pub hop: f64,
+    /// Hz, strictly rising: one more than there are bands, and at least two.
+    pub edges: Vec<f32>,
+    pub channels: usize,
+    /// Mean squares, for at least one frame. That of band `b` is at `(frame * channels + channel) * bands + b`.
+    pub powers: Vec<f32>,
+    /// How each band of each channel correlates with the first channel, from -1 to 1, laid out as one frame is.
+    pub coherence: Vec<f32>,
+}
+
+impl Noise {
+    pub fn bands(&self) -> usize {
+        self.edges.len() - 1
+    }
+
+    /// The power in each band of a channel at a time.
+    pub fn powers_at(&self, time: f64, channel: usize) -> impl Iterator<Item = f32> {
+        let (bands, last) = (self.bands(), self.powers.len() / (self.channels * self.bands()) - 1);
+        let place = ((time - self.start) / self.hop).clamp(0.0, last as f64);
+        let row = |frame: usize| &self.powers[(frame.min(last) * self.channels + channel) * bands..][..bands];
+        let share = place.fract() as f32;
+        row(place as usize).iter().zip(row(place as usize + 1)).map(move |(from, to)| from + (to - from) * share)
+    }
+
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        (self.edges.len() + self.powers.len() + self.coherence.len()) * size_of::<f32>()
+    }
+}
+
+/// A number through time, such as a fundamental in Hz. It is linear within each stroke, and has no value between them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Curve {
+    /// Each has at least two points, of seconds and a value. Times rise strictly through them all.
+    pub strokes: Vec<Vec<(f64, f64)>>,
+}
+
+impl Curve {
+    pub fn points(&self) -> usize {
+        self.strokes.iter().map(Vec::len).sum()
     }
 }
 

@@ -33,7 +33,10 @@ fn pieces(rate: u32, channels: usize, frames: usize, random: &mut Random) -> [Pi
         phases: (0..3 * channels).map(|_| random.random_range(-3.0..3.0)).collect(),
     };
     let tracks = (0..if frames == 0 { 0 } else { 40 }).map(track).collect();
-    [Piece::Clip(Arc::new(clip)), Piece::Tracks(Arc::new(Tracks { channels, start: 0.0, end, tracks }))]
+    let settings = arras_dsp::noise::Settings { bands: 32, smoothing: 0.02, amplitude: 1.0 };
+    let noise =
+        Some(Arc::new(arras_dsp::noise::model(&clip, (0.0, end), channels, &settings, &Progress::default()).unwrap()));
+    [Piece::Clip(Arc::new(clip)), Piece::Tracks(Arc::new(Tracks { channels, start: 0.0, end, tracks, noise }))]
 }
 
 /// Anything in range, with fair odds of tape and of no change.

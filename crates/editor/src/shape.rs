@@ -26,7 +26,7 @@ impl Shape {
             Some(PortType::Events) => Self::Diamond,
             Some(PortType::Template) => Self::Arrow,
             Some(PortType::Audio) | None => Self::Circle,
-            Some(PortType::Control) => Self::Cross,
+            Some(PortType::Control | PortType::Curve) => Self::Cross,
         }
     }
 

@@ -73,7 +73,7 @@ impl Palette {
     pub fn port(&self, ty: Option<PortType>) -> Color {
         match ty {
             Some(PortType::Clip) => self.clip,
-            Some(PortType::Peaks) => self.peaks,
+            Some(PortType::Peaks | PortType::Curve) => self.peaks,
             Some(PortType::Tracks) => self.tracks,
             Some(PortType::Events) => self.events,
             Some(PortType::Template) => self.template,

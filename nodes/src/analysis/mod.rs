@@ -1,5 +1,7 @@
 //! Taking a recording apart.
 
+pub mod noise_model;
+pub mod pitch_tracker;
 pub mod residue;
 #[cfg(test)]
 mod sinusoid_tests;

@@ -41,7 +41,7 @@ fn assert_is_vibrato(channels: &[Vec<f32>], first_frame: usize) {
 
 #[test]
 fn stored_phases_give_back_the_waveform() {
-    let tracks = Tracks { channels: 2, start: 0.01, end: 0.6, tracks: vec![vibrato_track()] };
+    let tracks = Tracks { channels: 2, start: 0.01, end: 0.6, tracks: vec![vibrato_track()], noise: None };
     let clip = synthesize(&tracks, RATE, 30_001, &Progress::default()).unwrap();
     assert_eq!(clip.frames(), 30_001);
     assert_is_vibrato(&clip.channels, 0);
@@ -83,7 +83,12 @@ fn tracks_share_lanes_and_still_sum() {
     assert_eq!(Lanes::new(&tracks, 1, &Progress::default()).unwrap().count(), 3);
     let mut sum = [vec![0.0; 20_000]];
     tracks.iter().for_each(|track| synthesize_track_into(track, RATE, 0, &mut sum));
-    let clip = synthesize(&Tracks { channels: 1, start: 0.0, end: 1.0, tracks }, RATE, 20_000, &Progress::default());
+    let clip = synthesize(
+        &Tracks { channels: 1, start: 0.0, end: 1.0, tracks, noise: None },
+        RATE,
+        20_000,
+        &Progress::default(),
+    );
     assert!(clip.unwrap().channels[0].iter().zip(&sum[0]).all(|(a, b)| (a - b).abs() < 1e-5));
 }
 
@@ -97,6 +102,7 @@ fn tracks_that_cannot_sound_are_silent() {
         steady(0.0, 1.0, f32::MAX),
         steady(1e-300, 2e-300, 1.0),
     ];
-    let clip = synthesize(&Tracks { channels: 1, start: 0.0, end: 1.0, tracks }, RATE, 100, &Progress::default());
+    let clip =
+        synthesize(&Tracks { channels: 1, start: 0.0, end: 1.0, tracks, noise: None }, RATE, 100, &Progress::default());
     assert_eq!(clip.unwrap().channels, [[0.0; 100]]);
 }

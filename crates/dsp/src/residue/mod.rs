@@ -39,7 +39,7 @@ pub fn separate(
         match &event.piece {
             Piece::Clip(piece) => spans.push(clip.frame_at(event.time)..clip.frame_at(event.time + piece.seconds())),
             Piece::Tracks(piece) => {
-                let empty = Tracks { channels: piece.channels, start: 0.0, end: 0.0, tracks: Vec::new() };
+                let empty = Tracks { channels: piece.channels, start: 0.0, end: 0.0, tracks: Vec::new(), noise: None };
                 place(gathered.entry(piece.channels).or_insert(empty), piece, event.time);
             }
         }

@@ -30,7 +30,7 @@ fn tone_track(amplitudes: &[f32], phases: &[f32], start: f64) -> Tracks {
     let times = vec![start, start + 0.5, start + 1.0];
     let track =
         Track { times, frequencies: vec![440.0; 3], amplitudes: amplitudes.repeat(3), phases: phases.repeat(3) };
-    Tracks { channels: amplitudes.len(), start, end: start + 1.0, tracks: vec![track] }
+    Tracks { channels: amplitudes.len(), start, end: start + 1.0, tracks: vec![track], noise: None }
 }
 
 fn difference(left: &[f32], right: &[f32]) -> Vec<f32> {

@@ -30,5 +30,5 @@ use crate::progress::{Cancelled, Progress};
 pub fn track(peaks: &Peaks, settings: &TrackSettings, progress: &Progress) -> Result<Tracks, Cancelled> {
     let chains = link::link(peaks, settings, &progress.stage(0.0, 0.3))?;
     let tracks = refine::refine(peaks, &chains, settings, &progress.stage(0.3, 1.0))?;
-    Ok(Tracks { channels: peaks.clip.channels.len(), start: peaks.start, end: peaks.end, tracks })
+    Ok(Tracks { channels: peaks.clip.channels.len(), start: peaks.start, end: peaks.end, tracks, noise: None })
 }

@@ -185,7 +185,7 @@ fn a_low_pair_and_quick_chirps_both_resolve() {
     let chirps = tone(RATE, 2.0, envelope, |t| 3000.0 + 60_000.0 * (t % 0.1));
     let sound = mix(&[&pair, &chirps, &noise(pair.len(), 0.001, 4)]);
     let (low, high): (Vec<_>, Vec<_>) = analyze(&sound).tracks.into_iter().partition(|t| t.frequencies[0] < 1000.0);
-    let [low, high] = [low, high].map(|tracks| Tracks { channels: 1, start: 0.0, end: 2.0, tracks });
+    let [low, high] = [low, high].map(|tracks| Tracks { channels: 1, start: 0.0, end: 2.0, tracks, noise: None });
     assert_eq!(pitches(&low, 1.0), [100, 120]);
     assert_matches(&chirps, &high, 25.0);
     assert_eq!(high.tracks.len(), 20);

@@ -3,6 +3,7 @@
 use pulp::Arch;
 
 use super::MAX_CHANNELS;
+use super::noise::Noisemaker;
 use super::spectrum::Spectra;
 use super::vocoder::page_samples;
 use crate::resample::Sinc;
@@ -23,9 +24,10 @@ pub struct VoiceMemory {
     pub(super) arch: Arch,
     /// Cursors, kept as plain numbers because only those are allocated as untouched pages.
     pub(super) cursors: Pool<u64>,
-    /// A page for each channel of each vocoder.
+    /// A page for each channel of each vocoder, and of each voice of noise.
     pub(super) samples: Pool<f32>,
     pub(super) spectra: Spectra,
+    pub(super) noisemaker: Noisemaker,
     /// Where a voice that is changing its method plays the old one.
     pub(super) outgoing: Vec<Block>,
     pub(super) sinc: &'static Sinc,
@@ -41,6 +43,8 @@ impl VoiceMemory {
             arch: Arch::new(),
             cursors: Pool::new((voices * CURSOR_PAGES_PER_VOICE).max(MIN_CURSOR_PAGES), LANES_PER_PAGE),
             samples: Pool::new(vocoder_pages, page_samples(spectra.max_size())),
+            // Half a vocoder's frame, so that a page holds it.
+            noisemaker: Noisemaker::new(spectra.max_size() / 2),
             spectra,
             outgoing: vec![[0.0; BLOCK]; MAX_CHANNELS],
             sinc: Sinc::shared(),

@@ -6,6 +6,7 @@
 mod attacks;
 mod clip;
 mod memory;
+mod noise;
 mod sound;
 mod spectrum;
 #[cfg(test)]
@@ -79,6 +80,7 @@ pub enum Rendered {
 pub struct Voice {
     /// In the sound's own time: seconds while the voice is idle, and frames while it plays.
     position: f64,
+    seed: u64,
     state: State,
 }
 
@@ -103,7 +105,12 @@ struct Passage {
 impl Voice {
     /// A voice that will begin this far into its sound, to the nearest frame.
     pub fn at(seconds: f64) -> Self {
-        Self { position: seconds.max(0.0), state: State::Idle }
+        Self { position: seconds.max(0.0), ..Self::default() }
+    }
+
+    /// Voices with different seeds play different noise.
+    pub fn seeded(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 
     /// How far it has got, in seconds of the sound's own time.
@@ -135,7 +142,7 @@ impl Voice {
         if idle {
             let state = match &sound.source {
                 Source::Clip(source) => ClipVoice::start(source, memory, passage).map(State::Clip),
-                Source::Tracks(source) => TracksVoice::start(source, memory, passage).map(State::Tracks),
+                Source::Tracks(source) => TracksVoice::start(source, memory, passage, self.seed).map(State::Tracks),
             };
             let Some(state) = state else { return Rendered::NoMemory };
             self.state = state;

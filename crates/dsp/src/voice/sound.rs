@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::attacks::find_attacks;
 use super::{MAX_CHANNELS, Pace};
 use crate::bank::Lanes;
-use crate::material::{Clip, Piece, Tracks};
+use crate::material::{Clip, Noise, Piece, Tracks};
 use crate::progress::{Cancelled, Progress};
 use crate::resample::{Sinc, convert_rate};
 
@@ -50,6 +50,8 @@ pub(super) struct TracksSource {
     pub lanes: Lanes,
     /// The tracks' time at position 0.
     pub start: f64,
+    pub end: f64,
+    pub noise: Option<Arc<Noise>>,
 }
 
 impl ClipSource {
@@ -116,8 +118,20 @@ impl Sound {
             let peaks = lane_peaks(&lanes, lane, tracks.start, seconds);
             power.iter_mut().zip(peaks).for_each(|(power, peak)| *power += peak * peak);
         }
+        if let Some(noise) = &tracks.noise {
+            for (part, power) in power.iter_mut().enumerate() {
+                // A sinusoid's mean square is half its amplitude squared.
+                *power +=
+                    2.0 * noise.powers_at(tracks.start + seconds * part as f64 / LOUDNESS_PARTS as f64, 0).sum::<f32>();
+            }
+        }
         Ok(Self {
-            source: Source::Tracks(TracksSource { lanes, start: tracks.start }),
+            source: Source::Tracks(TracksSource {
+                lanes,
+                start: tracks.start,
+                end: tracks.end,
+                noise: tracks.noise.clone(),
+            }),
             rate: f64::from(rate),
             frames: seconds * f64::from(rate),
             channels,

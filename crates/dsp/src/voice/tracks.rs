@@ -1,6 +1,7 @@
 //! A voice that plays tracks through the oscillator bank.
 
 use super::memory::{Chain, LANES_PER_PAGE};
+use super::noise::NoiseVoice;
 use super::sound::TracksSource;
 use super::{Pace, Passage, VoiceMemory};
 use crate::Block;
@@ -13,10 +14,11 @@ const FADE_FROM: f32 = 0.48;
 pub(super) struct TracksVoice {
     cursors: Chain,
     tuning: Tuning,
+    noise: Option<NoiseVoice>,
 }
 
 impl TracksVoice {
-    pub fn start(source: &TracksSource, memory: &mut VoiceMemory, passage: Passage) -> Option<Self> {
+    pub fn start(source: &TracksSource, memory: &mut VoiceMemory, passage: Passage, seed: u64) -> Option<Self> {
         let (lanes, time) = (&source.lanes, source.start + passage.position / memory.rate);
         let tuning = tuning(passage.pace, memory.rate);
         let cursors = memory.cursors.take(lanes.count().div_ceil(LANES_PER_PAGE))?;
@@ -27,7 +29,12 @@ impl TracksVoice {
                 *cursor = lanes.seek(lane, time, tuning);
             }
         });
-        Some(Self { cursors, tuning })
+        let noise = source.noise.as_ref().map(|noise| NoiseVoice::start(noise, memory, seed));
+        if let Some(None) = noise {
+            memory.cursors.give_back(cursors);
+            return None;
+        }
+        Some(Self { cursors, tuning, noise: noise.flatten() })
     }
 
     pub fn render(&mut self, source: &TracksSource, memory: &mut VoiceMemory, passage: Passage, out: &mut [Block]) {
@@ -39,10 +46,16 @@ impl TracksVoice {
             let lanes = source.lanes.count().saturating_sub(page * LANES_PER_PAGE).min(LANES_PER_PAGE);
             source.lanes.add(memory.arch, &sweep, bytemuck::cast_slice_mut(&mut cursors[..lanes]), out);
         });
+        if let Some((voice, noise)) = self.noise.as_mut().zip(source.noise.as_deref()) {
+            voice.add(noise, (source.start, source.end), memory, passage, out);
+        }
     }
 
     pub fn release(self, memory: &mut VoiceMemory) {
         memory.cursors.give_back(self.cursors);
+        if let Some(noise) = self.noise {
+            noise.release(memory);
+        }
     }
 }
 

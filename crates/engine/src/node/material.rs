@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_dsp::material::{Clip, Events, Tracks};
+use arras_dsp::material::{Clip, Curve, Events, Tracks};
 use arras_dsp::progress::{Cancelled, Progress};
 use arras_dsp::sinusoids::Peaks;
 use arras_graph::Params;
@@ -17,6 +17,7 @@ pub enum Material {
     Peaks(Arc<Peaks>),
     Tracks(Arc<Tracks>),
     Events(Arc<Events>),
+    Curve(Arc<Curve>),
 }
 
 impl Material {
@@ -28,9 +29,13 @@ impl Material {
             }
             Self::Peaks(peaks) => format!("peaks over {:.2} s", peaks.end - peaks.start),
             Self::Tracks(tracks) => {
-                format!("{}, {:.2} s", counted(tracks.tracks.len(), "track"), tracks.end - tracks.start)
+                let noise = if tracks.noise.is_some() { " and noise" } else { "" };
+                format!("{}{noise}, {:.2} s", counted(tracks.tracks.len(), "track"), tracks.end - tracks.start)
             }
             Self::Events(events) => counted(events.events.len(), "event"),
+            Self::Curve(curve) => {
+                format!("{}, {}", counted(curve.strokes.len(), "stroke"), counted(curve.points(), "point"))
+            }
         }
     }
 
@@ -41,6 +46,7 @@ impl Material {
             Self::Peaks(peaks) => peaks.bytes(),
             Self::Tracks(tracks) => tracks.bytes(),
             Self::Events(events) => events.events.iter().map(|event| event.piece.bytes()).sum(),
+            Self::Curve(curve) => curve.points() * size_of::<(f64, f64)>(),
         }
     }
 }

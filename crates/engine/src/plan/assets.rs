@@ -88,7 +88,7 @@ fn prepare(material: &Material, rate: u32, progress: &Progress) -> Result<Made<A
             let (pieces, times) = events.events.iter().map(|event| (event.piece.clone(), event.time)).unzip();
             (pieces, Some(times))
         }
-        Material::Peaks(_) => return Err("peaks cannot be played; put a tracker after them".into()),
+        Material::Peaks(_) | Material::Curve(_) => return Err("only clips, tracks and events can be played".into()),
     };
     let share = |piece: usize| piece as f32 / pieces.len() as f32;
     let sounds = pieces

@@ -35,7 +35,7 @@ fn both_tones(hz: f64, seconds: f64) -> [Sound; 2] {
     let track =
         Track { times: vec![start, end], frequencies: vec![hz as f32; 2], amplitudes: vec![1.0; 2], phases: vec![] };
     let clip = prepare_clip(vec![tone(hz, (seconds * f64::from(RATE)).round() as usize)]);
-    [clip, prepare_tracks(Tracks { channels: 1, start, end, tracks: vec![track] })]
+    [clip, prepare_tracks(Tracks { channels: 1, start, end, tracks: vec![track], noise: None })]
 }
 
 /// Plays a voice to its end, at a pace for each block.
@@ -219,7 +219,7 @@ fn loudness_is_the_greatest_still_to_come() {
         amplitudes: vec![0.0, 0.8, 0.0],
         phases: vec![],
     };
-    let tracks = prepare_tracks(Tracks { channels: 1, start: 0.0, end: 1.0, tracks: vec![track] });
+    let tracks = prepare_tracks(Tracks { channels: 1, start: 0.0, end: 1.0, tracks: vec![track], noise: None });
     for sound in [prepare_clip(play(&tracks, 1.0, 1.0)), tracks] {
         for (seconds, expected) in [(0.0, 0.8), (0.4, 0.8), (0.75, 0.4), (0.95, 0.08), (1.0, 0.0)] {
             assert!((sound.loudness_from(seconds) - expected).abs() < 0.01, "at {seconds} s");

@@ -7,7 +7,7 @@ fn slipping() -> Tracks {
     let phases =
         times.iter().flat_map(|time| [0.0, 0.25].map(|lag| (TAU * (505.0 * time - lag).fract()) as f32)).collect();
     let track = Track { times, frequencies: vec![500.0; 101], amplitudes: vec![1.0; 202], phases };
-    Tracks { channels: 2, start: 0.0, end: 0.5, tracks: vec![track] }
+    Tracks { channels: 2, start: 0.0, end: 0.5, tracks: vec![track], noise: None }
 }
 
 #[test]
@@ -45,7 +45,13 @@ fn every_one_of_many_tracks_sounds() {
         amplitudes: vec![0.1; 2],
         phases: vec![],
     };
-    let sound = prepare_tracks(Tracks { channels: 1, start: 0.0, end: 1.0, tracks: (0..100).map(track).collect() });
+    let sound = prepare_tracks(Tracks {
+        channels: 1,
+        start: 0.0,
+        end: 1.0,
+        tracks: (0..100).map(track).collect(),
+        noise: None,
+    });
     assert!(level_db(&play(&sound, 1.5, 1.0)[0]).abs() < 0.01);
 }
 
@@ -54,7 +60,11 @@ fn a_rising_track_fades_out_before_it_aliases() {
     // Transposed, it rises 4 kHz a second from 21 kHz, so it meets the Nyquist frequency at frame 36,000.
     let track =
         Track { times: vec![0.0, 1.0], frequencies: vec![2100.0, 2500.0], amplitudes: vec![1.0; 2], phases: vec![] };
-    let out = play(&prepare_tracks(Tracks { channels: 1, start: 0.0, end: 1.0, tracks: vec![track] }), 10.0, 1.0);
+    let out = play(
+        &prepare_tracks(Tracks { channels: 1, start: 0.0, end: 1.0, tracks: vec![track], noise: None }),
+        10.0,
+        1.0,
+    );
     let level_at = |frame: usize| level_db(&out[0][frame - 500..frame + 500]);
     assert!(level_at(23_000).abs() < 0.1 && (level_at(30_240) + 6.0).abs() < 0.2 && level_at(35_500) < -24.0);
     assert!(out[0][36_000 + BLOCK..].iter().all(|&sample| sample == 0.0));

@@ -5,6 +5,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use arras_dsp::Block;
 use arras_dsp::mix::add_ramped;
 use arras_dsp::voice::{Pace, Rendered, Voice};
+use rand::RngExt;
 
 use super::instance::{Body, Instance, Sounding, Source};
 use super::perform::within_ratios;
@@ -27,7 +28,7 @@ impl Stage {
     ) -> f64 {
         if self.instances[index].is_first {
             self.shape_onset(index, script);
-            self.begin(index);
+            self.begin(index, script);
         }
         let Instance { step, start, legacy, body: Body::Voice(ref sounding), .. } = self.instances[index] else {
             return 0.0;
@@ -83,11 +84,11 @@ impl Stage {
         if legacy.is_over { until.min(self.horizon()) } else { until }
     }
 
-    fn begin(&mut self, index: usize) {
+    fn begin(&mut self, index: usize, script: &mut Script<'_>) {
         let quick = self.quick_ramp(self.instances[index].start);
-        let Instance { body: Body::Voice(sounding), skip, rise, .. } = &mut self.instances[index] else { return };
+        let Instance { body: Body::Voice(sounding), skip, rise, step, .. } = &mut self.instances[index] else { return };
         match &mut sounding.source {
-            Source::Piece { voice, .. } => *voice = Voice::at(*skip),
+            Source::Piece { voice, .. } => *voice = Voice::at(*skip).seeded(script.memories[*step].random.random()),
             Source::Lane { .. } => *rise = Some(quick),
         }
     }

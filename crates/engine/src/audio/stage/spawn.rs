@@ -76,7 +76,8 @@ impl Stage {
         if let (Source::Piece { piece, voice }, Asset::Sounds(sounds), Source::Piece { voice: successor, .. }) =
             (old_sounding.source, &script.assets[old_sounding.asset], &mut sounding.source)
         {
-            *successor = Voice::at(voice.position(&sounds.sounds[piece]));
+            *successor =
+                Voice::at(voice.position(&sounds.sounds[piece])).seeded(script.memories[old.step].random.random());
         }
         sounding.ticket = old_sounding.ticket;
         let rise = if old_sounding.gains.is_some() { Some(ramp) } else { old.rise };

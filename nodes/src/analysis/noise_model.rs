@@ -1,0 +1,62 @@
+//! Gives tracks their noise, in a form that stretches and transposes as they do.
+
+use arras_dsp::material::Tracks;
+use arras_dsp::noise::{Settings, freeze, model};
+use arras_dsp::units::db_to_amplitude;
+use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::{Behaviour, NodeKind};
+use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+
+use crate::level::GAIN as ANY_GAIN;
+
+const BANDS: Param =
+    Param::log("bands", 1.0..=256.0, 48.0).whole().main().help("How finely the noise's colour is kept.");
+const SMOOTHING: Param = Param::log("smoothing", 0.01..=10.0, 0.02)
+    .unit(Unit::Seconds)
+    .help("How long each band is averaged over. Longer evens out crackle into a wash.");
+const GAIN: Param = ANY_GAIN.help("The level of the noise. The tracks keep theirs.");
+const FREEZE: Param = Param::skewed("freeze", 0.0..=604_800.0, 0.5, 1.0)
+    .unit(Unit::Seconds)
+    .optional("off")
+    .main()
+    .help("A moment of the recording, whose tracks and noise are held still in place of the whole.");
+const HOLD: Param =
+    Param::log("hold", 0.01..=86_400.0, 10.0).unit(Unit::Seconds).help("How long a frozen moment lasts.");
+
+const INPUTS: &[Port] = &[Port::new("clip", PortType::Clip), Port::new("tracks", PortType::Tracks).optional()];
+
+pub static NOISE_MODEL: NodeKind = NodeKind {
+    spec: NodeSpec {
+        kind: "noise_model",
+        family: super::FAMILY,
+        help: "Turns a residue into bands of noise that play along with its tracks. \
+               Breath and hiss then follow any pitch and stretch without ringing, and can be frozen.",
+        inputs: INPUTS,
+        outputs: &[Port::new("tracks", PortType::Tracks)],
+        params: &[BANDS, SMOOTHING, GAIN, FREEZE, HOLD],
+    },
+    behaviour: Behaviour::Material(make),
+};
+
+fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+    let (clip, params) = (job.clip(0)?, job.params);
+    let mut tracks = match job.all(1).next() {
+        Some(Material::Tracks(tracks)) => Tracks::clone(tracks),
+        _ => Tracks { channels: clip.channels.len(), start: 0.0, end: clip.seconds(), tracks: Vec::new(), noise: None },
+    };
+    let (start, end) = (tracks.start, tracks.end);
+    let amplitude = db_to_amplitude(params.number(&GAIN));
+    let settings = Settings { bands: params.whole(&BANDS), smoothing: params.number(&SMOOTHING), amplitude };
+    let noise = model(clip, (start, end), tracks.channels, &settings, job.progress)?;
+    if noise.powers.iter().all(|power| *power == 0.0) {
+        job.warn("found no noise, because its clip is silent there; wire the residue of the tracks to it");
+    }
+    tracks.noise = Some(noise.into());
+    if let Some(time) = params.optional(&FREEZE) {
+        if !(start..=end).contains(&time) {
+            return Err(format!("\"freeze\" is {time} s, but the sound runs from {start:.3} to {end:.3} s").into());
+        }
+        tracks = freeze(&tracks, time, params.number(&HOLD));
+    }
+    Ok(vec![Material::Tracks(tracks.into())])
+}
