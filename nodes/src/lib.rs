@@ -22,6 +22,7 @@ mod trial;
 #[rustfmt::skip]
 static KINDS: &[&NodeKind] = &[
     &sources::loader::LOADER,
+    &sources::import::IMPORT,
 
     // Analysis.
     &analysis::sinusoidal_analyzer::SINUSOIDAL_ANALYZER,

@@ -16,9 +16,11 @@ pub const SOURCES: &str =
 /// A patch in which a node called `it` has every input wired, and is heard.
 fn bench(spec: &NodeSpec) -> Patch {
     let mut text = format!("{SOURCES}; it {}", spec.kind);
-    if spec.kind == "loader" {
-        text += " file=scene.wav";
-    }
+    text += match spec.kind {
+        "loader" => " file=scene.wav",
+        "import" => " file=glide.txt",
+        _ => "",
+    };
     for port in spec.inputs {
         let source = if port.ty == PortType::Audio { "template" } else { port.ty.name() };
         let source = if port.ty == PortType::Curve { "pitch.curve" } else { source };
@@ -36,6 +38,9 @@ fn bench(spec: &NodeSpec) -> Patch {
 fn studio() -> Studio {
     let studio = Studio::new();
     studio.add("scene.wav", &scene());
+    let glide = "par-text-partials-format\npoint-type time frequency amplitude\npartials-count 1\npartials-data\n\
+                 0 2 0 2\n0 440 0.1 2 660 0.1\n";
+    std::fs::write(studio.folder().join("glide.txt"), glide).unwrap();
     studio
 }
 

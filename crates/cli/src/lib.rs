@@ -18,6 +18,7 @@ mod commands;
 mod document;
 mod embed;
 mod error;
+mod recipes;
 mod reference;
 mod render;
 mod terminal;

@@ -86,7 +86,7 @@ pub fn stolen_voices(count: u64) -> String {
 }
 
 /// The same for every spelling of a path, whether or not the file exists yet.
-fn identity(path: &Path) -> PathBuf {
+pub fn identity(path: &Path) -> PathBuf {
     let in_real_folder =
         || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
     path.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned())

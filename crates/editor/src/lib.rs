@@ -13,7 +13,6 @@ mod document;
 mod inspector;
 mod listener;
 mod numbers;
-mod paths;
 mod render;
 mod report;
 mod shape;
@@ -29,6 +28,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use arras_engine::Library;
+use arras_formats::paths;
 use iced::{Size, window};
 
 use app::App;

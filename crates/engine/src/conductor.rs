@@ -28,6 +28,8 @@ pub enum Transport {
 pub(crate) enum Scope {
     All,
     Audible,
+    /// All of them, with none made ready to play.
+    Unprepared,
 }
 
 /// What the last pass over the patch found.
@@ -197,7 +199,7 @@ impl Conductor {
 
     fn pass(&mut self) {
         self.workshop.begin_pass();
-        let audible = audible(&self.resolved);
+        let audible = if self.scope == Scope::Unprepared { Default::default() } else { audible(&self.resolved) };
         let mut evaluation = Evaluation::new(&self.patch, &self.folder, &mut self.workshop);
         // What can be heard has the first call on the workers.
         let evaluate = |evaluation: &mut Evaluation<'_>, is_audible: bool| {
@@ -213,7 +215,7 @@ impl Conductor {
         let mut drafter = Drafter::new(&mut evaluation, &self.plan, (self.rate, take), &mut opened);
         let mut plan = drafter.draft(self.library, &self.resolved, &audible);
         let is_waiting = drafter.is_waiting;
-        if self.scope == Scope::All {
+        if self.scope != Scope::Audible {
             evaluate(&mut evaluation, false);
         }
         let Evaluation { values, problems, working, .. } = evaluation;

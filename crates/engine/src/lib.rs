@@ -20,7 +20,7 @@ pub use player::{Device, Player, Readings, Status, devices};
 pub use render::{
     MOST_BLOCK, RenderError, RenderOptions, RenderReport, missing_output, render_to_clip, render_to_file,
 };
-pub use renderer::{Pulled, Renderer, check};
+pub use renderer::{Evaluated, Pulled, Renderer, check, evaluate};
 
 /// The rates at which the engine runs, in Hz. Recordings may have any.
 pub const RATES: std::ops::RangeInclusive<u32> = 1000..=384_000;

@@ -1,16 +1,18 @@
 //! The whole engine on one thread, for sound that no device is waiting for.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use arras_dsp::progress::{Cancelled, Progress};
-use arras_graph::{Patch, Problem};
+use arras_graph::{NodeKey, Patch, Problem};
 
 use crate::audio::{Runner, Started};
 use crate::conductor::{Conductor, Scope};
 use crate::node::Library;
+use crate::node::material::Material;
 
 /// How often a wait for workers looks for a cancellation.
 const PATIENCE: Duration = Duration::from_millis(50);
@@ -112,4 +114,26 @@ pub fn check(
     let mut problems = conductor.problems();
     problems.extend(crate::render::missing_output(library, &patch));
     Ok(problems)
+}
+
+/// What a patch's material nodes made.
+#[derive(Debug)]
+pub struct Evaluated {
+    /// One for each output of every node that could run.
+    pub materials: HashMap<NodeKey, Vec<Material>>,
+    pub problems: Vec<Problem>,
+}
+
+/// Works out a patch's materials. They are neither copied nor made ready to play, so no rate or count of channels is
+/// beyond it.
+pub fn evaluate(
+    library: &'static Library,
+    patch: Arc<Patch>,
+    folder: &Path,
+    progress: &Progress,
+) -> Result<Evaluated, Cancelled> {
+    let (mut conductor, _) = Conductor::new(library, crate::DEFAULT_RATE, Scope::Unprepared);
+    conductor.set_patch(patch, folder.to_owned());
+    wait(&mut conductor, progress)?;
+    Ok(Evaluated { problems: conductor.problems(), materials: conductor.findings.materials })
 }

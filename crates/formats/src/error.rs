@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use arras_dsp::progress::Cancelled;
 
-use crate::{scale, sound};
+use crate::{partials, scale, sound};
 
 /// A file could not be read or written. The message names the file, the cause and the remedy.
 #[derive(Debug, thiserror::Error)]
@@ -47,6 +47,8 @@ pub(crate) enum Problem {
     TextTooLarge { limit_bytes: u64 },
     #[error("line {line} is not UTF-8 or UTF-16 text; check that it is the right file, and save it as UTF-8")]
     NotText { line: usize },
+    #[error(transparent)]
+    Partials(#[from] partials::Fault),
     #[error(transparent)]
     Scale(#[from] scale::Fault),
     #[error(transparent)]

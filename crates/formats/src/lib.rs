@@ -1,8 +1,10 @@
-//! The sound and scale files that Arras reads and writes.
+//! The sound, partial and scale files that Arras reads and writes.
 //!
 //! This crate is internal to Arras. Programs use the `arras` crate.
 
 pub mod atomic;
+pub mod partials;
+pub mod paths;
 pub mod scale;
 pub mod sound;
 pub mod text;

@@ -2,8 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use arras_engine::RATES;
+use clap::builder::RangedU64ValueParser;
+
 use crate::Error;
-use crate::document::Document;
+use crate::document::{Document, catalog};
 
 /// A patch file, and changes to it that last for one run.
 #[derive(clap::Args)]
@@ -43,7 +46,7 @@ fn from_working_folder(typed: &str, patch_folder: &Path) -> Option<String> {
     std::path::absolute(typed).ok()?.into_os_string().into_string().ok()
 }
 
-fn setting(text: &str) -> Result<(String, String), &'static str> {
+pub fn setting(text: &str) -> Result<(String, String), &'static str> {
     // A node's name may hold "=", but never ".".
     let split = || {
         let (node, rest) = text.split_once('.')?;
@@ -56,4 +59,18 @@ fn setting(text: &str) -> Result<(String, String), &'static str> {
 pub fn seconds(text: &str) -> Result<f64, &'static str> {
     let seconds = text.parse().ok().filter(|seconds: &f64| seconds.is_finite() && *seconds > 0.0);
     seconds.ok_or("give a number of seconds above 0, such as 30 or 2.5")
+}
+
+pub fn rate() -> RangedU64ValueParser<u32> {
+    (u64::from(*RATES.start())..=u64::from(*RATES.end())).into()
+}
+
+/// Takes the numbers that a parameter of a node takes.
+pub fn like(kind: &str, name: &str) -> impl Fn(&str) -> Result<f64, String> + Clone + use<> {
+    let param = catalog().get(kind).and_then(|spec| spec.params.iter().find(|param| param.name == name));
+    let param = param.expect("the node has this parameter");
+    move |text| {
+        let number = text.parse().ok().filter(|&number: &f64| param.check(&number.into()).is_ok());
+        number.ok_or_else(|| format!("give {}", param.accepts()))
+    }
 }

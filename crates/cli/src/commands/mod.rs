@@ -1,5 +1,6 @@
 //! The command line. Each command has a file, with its arguments and a `run`.
 
+mod analyze;
 mod arguments;
 mod check;
 mod devices;
@@ -7,6 +8,9 @@ mod edit;
 mod nodes;
 mod play;
 mod render;
+mod separate;
+mod source;
+mod synth;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -32,6 +36,9 @@ struct CommandLine {
 enum Command {
     Render(render::Args),
     Play(play::Args),
+    Separate(separate::Args),
+    Analyze(analyze::Args),
+    Synth(synth::Args),
     Check(check::Args),
     Nodes(nodes::Args),
     /// List the sound outputs
@@ -46,6 +53,9 @@ pub fn main() -> ExitCode {
         None => edit::run(file),
         Some(Command::Render(args)) => render::run(args),
         Some(Command::Play(args)) => play::run(args),
+        Some(Command::Separate(args)) => separate::run(args),
+        Some(Command::Analyze(args)) => analyze::run(args),
+        Some(Command::Synth(args)) => synth::run(args),
         Some(Command::Check(args)) => check::run(args),
         Some(Command::Nodes(args)) => nodes::run(args),
         Some(Command::Devices) => devices::run(),

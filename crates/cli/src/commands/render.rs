@@ -1,13 +1,14 @@
 //! `arras render`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use arras_engine::{MOST_BLOCK, RATES, RenderOptions};
+use arras_engine::{MOST_BLOCK, RenderOptions};
 use arras_formats::sound::Bits;
 use clap::builder::RangedU64ValueParser;
 
 use super::arguments::{self, PatchArgs};
 use crate::Error;
+use crate::document::Document;
 use crate::render::peak_db;
 use crate::terminal::{counted, progress, tell};
 
@@ -22,7 +23,7 @@ pub struct Args {
     seconds: Option<f64>,
     /// The sample rate
     #[arg(long, value_name = "HZ", default_value_t = RenderOptions::default().rate)]
-    #[arg(value_parser = RangedU64ValueParser::<u32>::from(u64::from(*RATES.start())..=u64::from(*RATES.end())))]
+    #[arg(value_parser = arguments::rate())]
     rate: u32,
     /// 16, 24, or 32 for float [default: 32 in WAV, 24 in FLAC]
     #[arg(long, value_parser = bits)]
@@ -44,10 +45,14 @@ pub struct Args {
 pub fn run(args: Args) -> Result<(), Error> {
     let Args { output, seconds, rate, bits, patch, node, block, events } = args;
     let document = patch.load()?;
-    let options = RenderOptions { seconds, rate, bits, node, block, events };
-    let report = progress::watch("Rendering", |progress| document.render_to_file(&options, &output, progress))?;
+    to_file(&document, &RenderOptions { seconds, rate, bits, node, block, events }, &output)
+}
+
+/// Renders under a progress bar, and tells how it went.
+pub fn to_file(document: &Document, options: &RenderOptions, output: &Path) -> Result<(), Error> {
+    let report = progress::watch("Rendering", |progress| document.render_to_file(options, output, progress))?;
     document.warnings(&report).iter().for_each(tell);
-    let (channels, peak_db) = (counted(report.channels, "channel"), peak_db(&report));
+    let (channels, rate, peak_db) = (counted(report.channels, "channel"), options.rate, peak_db(&report));
     tell(format!("{}: {:.2} s, {channels}, {rate} Hz, peak {peak_db:.1} dB", output.display(), report.seconds));
     Ok(())
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use arras_dsp::material::Clip;
+use arras_dsp::progress::Progress;
 
 use super::dither::Dither;
 use super::flac_encoder::FlacEncoder;
@@ -86,6 +87,19 @@ impl Writer {
         encoded.map_err(|problem| Error::new(&self.path, problem))
     }
 
+    /// Adds a clip that has the file's rate and channels.
+    pub fn write_clip(&mut self, clip: &Clip, progress: &Progress) -> Result<(), Error> {
+        let mut interleaved = Vec::new();
+        for start in (0..clip.frames()).step_by(FRAMES_PER_WRITE) {
+            progress.report(start, clip.frames()).map_err(|cancelled| Error::new(&self.path, cancelled))?;
+            let frames = start..clip.frames().min(start + FRAMES_PER_WRITE);
+            interleaved.clear();
+            interleaved.extend(frames.flat_map(|frame| clip.channels.iter().map(move |samples| samples[frame])));
+            self.write(&interleaved)?;
+        }
+        Ok(())
+    }
+
     /// Completes the file and puts it in its place. After a failed write it refuses.
     pub fn finish(mut self) -> Result<Written, Error> {
         match &mut self.encoder {
@@ -123,13 +137,7 @@ impl Writer {
 /// Writes a whole clip, as a [`Writer`] would.
 pub fn write(path: &Path, clip: &Clip, bits: Option<Bits>) -> Result<Written, Error> {
     let mut writer = Writer::create(path, clip.rate, clip.channels.len(), bits)?;
-    let mut interleaved = Vec::new();
-    for start in (0..clip.frames()).step_by(FRAMES_PER_WRITE) {
-        let frames = start..clip.frames().min(start + FRAMES_PER_WRITE);
-        interleaved.clear();
-        interleaved.extend(frames.flat_map(|frame| clip.channels.iter().map(move |samples| samples[frame])));
-        writer.write(&interleaved)?;
-    }
+    writer.write_clip(clip, &Progress::default())?;
     writer.finish()
 }
 

@@ -1,0 +1,125 @@
+//! What the commands that run a recipe on one file share.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use arras_dsp::material::{Clip, Events, Tracks};
+use arras_dsp::progress::Progress;
+use arras_engine::{Evaluated, Material};
+use arras_formats::atomic::AtomicFile;
+use arras_graph::{Owner, Patch, Problem};
+
+use super::arguments;
+use crate::Error;
+use crate::document::{Document, catalog};
+use crate::recipes::SOURCE;
+use crate::render::identity;
+use crate::terminal::tell;
+
+/// A recording, and changes to the way that it is analysed.
+#[derive(clap::Args)]
+pub struct SoundArgs {
+    /// The recording
+    #[arg(value_name = "SOUND")]
+    pub path: PathBuf,
+    /// Set a parameter of the analysis, such as tracks.birth=6; may be repeated
+    #[arg(long = "set", value_name = "NODE.PARAM=VALUE", value_parser = arguments::setting)]
+    settings: Vec<(String, String)>,
+}
+
+impl SoundArgs {
+    pub fn apply(&self, document: &mut Document) -> Result<(), Error> {
+        self.settings.iter().try_for_each(|(address, value)| {
+            let outcome = match address.split_once('.') {
+                Some((SOURCE, "file")) => Err("give the recording as the first argument".into()),
+                _ => document.set(address, value, |_| None),
+            };
+            outcome.map_err(|cause| Error::new(format!("--set {address}: {cause}")))
+        })
+    }
+}
+
+/// A recipe for a file, in whose name its problems are told.
+pub fn document(path: &Path, recipe: impl FnOnce(&str) -> Patch) -> Result<Document, Error> {
+    let (folder, file) = path.parent().zip(path.file_name()).unwrap_or((Path::new(""), path.as_os_str()));
+    let patch = recipe(text(Path::new(file))?).into();
+    Ok(Document { patch, folder: folder.to_owned(), path: Some(path.to_owned()) })
+}
+
+/// A path as a patch holds it.
+pub fn text(path: &Path) -> Result<&str, Error> {
+    let refusal = || Error::new(format!("{}: a patch cannot hold a name that is not UTF-8; rename it", path.display()));
+    path.to_str().ok_or_else(refusal)
+}
+
+/// A slip of the fingers must not cost a recording.
+pub fn protect(input: &Path, output: &Path) -> Result<(), Error> {
+    if identity(input) == identity(output) {
+        let remedy = "choose another output";
+        return Err(Error::new(format!("{}: this is the input, which would be lost; {remedy}", output.display())));
+    }
+    Ok(())
+}
+
+/// Finds out before any slow work that an output cannot be written.
+pub fn try_output(input: &Path, output: &Path) -> Result<(), Error> {
+    protect(input, output)?;
+    // Closing a pipe would tell its reader that all has been sent.
+    let is_special = output.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir());
+    if is_special { Ok(()) } else { AtomicFile::create(output).map(drop).map_err(Error::new) }
+}
+
+/// All that a recipe's nodes have made.
+pub struct Findings {
+    document: Document,
+    evaluated: Evaluated,
+}
+
+impl Findings {
+    pub fn of(document: &Document, progress: &Progress) -> Result<Self, Error> {
+        let Document { patch, folder, .. } = document;
+        let evaluated =
+            arras_engine::evaluate(arras_nodes::library(), patch.clone(), folder, progress).map_err(Error::new)?;
+        match evaluated.problems.iter().find(|problem| problem.is_error()) {
+            // Its message names the file already.
+            Some(problem) if is_of_source(patch, problem) => Err(Error::new(&problem.message)),
+            Some(_) => Err(document.refusal(&evaluated.problems)),
+            None => Ok(Self { document: document.clone(), evaluated }),
+        }
+    }
+
+    pub fn clip(&self, output: &str) -> &Arc<Clip> {
+        let Material::Clip(clip) = self.material(output) else { unreachable!("{output} gives a clip") };
+        clip
+    }
+
+    pub fn tracks(&self, output: &str) -> &Tracks {
+        let Material::Tracks(tracks) = self.material(output) else { unreachable!("{output} gives tracks") };
+        tracks
+    }
+
+    pub fn events(&self, output: &str) -> &Events {
+        let Material::Events(events) = self.material(output) else { unreachable!("{output} gives events") };
+        events
+    }
+
+    /// Tells the warnings. A residue that removed nothing only repeats what the nodes before it have said.
+    pub fn warn(&self) {
+        let patch = &self.document.patch;
+        let is_echo = |problem: &Problem| problem.message.starts_with("it removed nothing");
+        let warnings: Vec<_> = self.evaluated.problems.iter().filter(|problem| !is_echo(problem)).cloned().collect();
+        self.document.describe(&warnings).iter().for_each(tell);
+        if warnings.iter().any(|problem| !is_of_source(patch, problem) && problem.message.contains('"')) {
+            tell("to change a parameter, add --set NODE.PARAM=VALUE");
+        }
+    }
+
+    fn material(&self, output: &str) -> &Material {
+        let (node, port) = self.document.patch.output(catalog(), output).expect("the recipe has this output");
+        &self.evaluated.materials[&node][port]
+    }
+}
+
+fn is_of_source(patch: &Patch, problem: &Problem) -> bool {
+    problem.owner == patch.find(SOURCE).map(Owner::from)
+}

@@ -1,0 +1,109 @@
+//! The patches that commands build. Each reads one file, in a node called [`SOURCE`].
+
+use arras_dsp::sinusoids::{Method, PeakSettings, TrackSettings};
+use arras_engine::node::signal::MAX_CHANNELS;
+use arras_graph::{Edit, End, Node, Patch, Value, Wire};
+
+use crate::document::catalog;
+
+pub const SOURCE: &str = "source";
+pub const TRACKS: &str = "tracks";
+pub const EVENTS: &str = "events";
+
+/// The name of each layer of a separation, and the output that gives it. They sum to the source.
+pub const LAYERS: [(&str, &str); 3] =
+    [("sines", "unpitched.removed"), ("transients", "background.removed"), ("background", "background.clip")];
+
+/// The distance between the columns, and between the rows, that nodes are placed in.
+const SPACING: (f32, f32) = (210.0, 200.0);
+
+/// Takes a sound apart into [`LAYERS`], and mixes them again on a bus.
+pub fn separation(file: &str, channels: usize) -> Patch {
+    let mut recipe = Recipe::default();
+    recipe.node(SOURCE, "loader", (0, 1), &[("file", Some(file.into()))]);
+    recipe.node("peaks", "sinusoidal_analyzer", (1, 0), &[]);
+    recipe.node(TRACKS, "tracker", (2, 0), &[]);
+    recipe.node("unpitched", "residue", (3, 1), &[]);
+    recipe.node(EVENTS, "transient_detector", (4, 0), &[]);
+    recipe.node("background", "residue", (5, 0), &[]);
+    recipe.node("mix", "bus", (6, 1), &[]);
+    recipe.node("out", "output", (7, 1), &[("channels", number(channels.min(MAX_CHANNELS) as f64))]);
+    recipe.chain(&[SOURCE, "peaks", TRACKS, "unpitched", EVENTS, "background"]);
+    recipe.chain(&[SOURCE, "unpitched", "background"]);
+    for (layer, from) in LAYERS {
+        recipe.wire(from, "mix", Some(layer));
+    }
+    recipe.chain(&["mix", "out"]);
+    recipe.0
+}
+
+/// Finds the [`TRACKS`] that resynthesise a sound most closely.
+pub fn analysis(file: &str) -> Patch {
+    let (peaks, tracks) = (PeakSettings::FAITHFUL, TrackSettings::FAITHFUL);
+    let analyzer = [
+        ("resolution", peaks.resolution_hz.map(Value::from)),
+        ("low", number(peaks.low_hz)),
+        ("high", number(peaks.high_hz)),
+        ("max_peaks", number(peaks.max_peaks as f64)),
+        ("threshold", number(peaks.threshold_db)),
+        ("tilt", number(peaks.tilt_db)),
+        ("prominence", number(peaks.prominence_db)),
+    ];
+    let tracker = [
+        ("method", Some(if tracks.method == Method::Nearest { "nearest" } else { "prediction" }.into())),
+        ("max_jump", tracks.max_jump_hz.map(Value::from)),
+        ("max_gap", number(tracks.max_gap)),
+        ("min_length", number(tracks.min_length)),
+        ("birth", number(tracks.birth_db)),
+        ("refinement", number(tracks.refinement as f64)),
+        ("smoothing", number(tracks.smoothing)),
+    ];
+    let mut recipe = Recipe::default();
+    recipe.node(SOURCE, "loader", (0, 0), &[("file", Some(file.into()))]);
+    recipe.node("peaks", "sinusoidal_analyzer", (1, 0), &analyzer);
+    recipe.node(TRACKS, "tracker", (2, 0), &tracker);
+    recipe.chain(&[SOURCE, "peaks", TRACKS]);
+    recipe.0
+}
+
+/// Plays a file of partials once, in one channel.
+pub fn synthesis(file: &str, pitch: f64, stretch: f64) -> Patch {
+    let mut recipe = Recipe::default();
+    recipe.node(SOURCE, "import", (0, 0), &[("file", Some(file.into()))]);
+    recipe.node("transform", "transform", (1, 0), &[("pitch", number(pitch)), ("stretch", number(stretch))]);
+    recipe.node("out", "output", (2, 0), &[("channels", number(1.0))]);
+    recipe.chain(&[SOURCE, "transform", "out"]);
+    recipe.0
+}
+
+fn number(value: f64) -> Option<Value> {
+    Some(value.into())
+}
+
+#[derive(Default)]
+struct Recipe(Patch);
+
+impl Recipe {
+    /// A setting with no value is left at its default.
+    fn node(&mut self, name: &str, kind: &str, (column, row): (u8, u8), settings: &[(&str, Option<Value>)]) {
+        let at = Some((f32::from(column) * SPACING.0, f32::from(row) * SPACING.1));
+        let params = settings.iter().filter_map(|(param, value)| Some((param.to_string(), value.clone()?))).collect();
+        self.apply(Edit::AddNode(Node { name: name.into(), kind: kind.into(), at, params }));
+    }
+
+    fn chain(&mut self, nodes: &[&str]) {
+        nodes.windows(2).for_each(|pair| self.wire(pair[0], pair[1], None));
+    }
+
+    fn wire(&mut self, from: &str, to: &str, name: Option<&str>) {
+        let end = |text: &str| {
+            let (node, port) = text.split_once('.').map_or((text, None), |(node, port)| (node, Some(port.into())));
+            End { node: self.0.find(node).expect("a recipe wires its own nodes"), port }
+        };
+        self.apply(Edit::Connect(Wire { name: name.map(String::from), ..Wire::new(end(from), end(to)) }));
+    }
+
+    fn apply(&mut self, edit: Edit) {
+        self.0.apply(catalog(), edit).expect("the recipes are valid");
+    }
+}

@@ -1,0 +1,69 @@
+//! Makes a file's partials fit to play.
+
+use std::f64::consts::TAU;
+
+use arras_dsp::material::{Track, Tracks};
+
+use super::Partials;
+
+/// Seconds. Files leave the fades at a partial's ends to the synthesiser, and this is the length that Loris gives them.
+const FADE: f64 = 0.001;
+
+impl Partials {
+    /// The tracks at the file's own times. They start at 0, and last as long as the sound that was analysed.
+    /// A partial that starts or stops abruptly within that time is given a fade.
+    pub fn into_tracks(self) -> Tracks {
+        let mut tracks = self.tracks;
+        tracks.retain_mut(cut_at_zero);
+        let last = tracks.iter().filter_map(|track| track.times.last()).copied().fold(0.0, f64::max);
+        let latest = self.seconds.map_or(f64::INFINITY, |seconds| seconds.max(last));
+        let mut end = self.seconds.unwrap_or(0.0);
+        for track in &mut tracks {
+            fade(track, latest);
+            end = end.max(track.times[track.times.len() - 1]);
+        }
+        Tracks { channels: 1, start: 0.0, end, tracks }
+    }
+}
+
+/// Removes what lies before time 0. Gives whether anything is left.
+fn cut_at_zero(track: &mut Track) -> bool {
+    let early = track.times.partition_point(|&time| time < 0.0);
+    if early == track.times.len() {
+        return false;
+    }
+    if early > 0 && track.times[early] > 0.0 {
+        let along = (track.times[early - 1] / (track.times[early - 1] - track.times[early])) as f32;
+        let between = |values: &[f32]| (1.0 - along) * values[early - 1] + along * values[early];
+        let (frequency, amplitude) = (between(&track.frequencies), between(&track.amplitudes));
+        insert_beside(track, early, 0.0, frequency, amplitude);
+    }
+    track.times.drain(..early);
+    for values in [&mut track.frequencies, &mut track.amplitudes, &mut track.phases] {
+        values.drain(..early.min(values.len()));
+    }
+    true
+}
+
+fn fade(track: &mut Track, latest: f64) {
+    let last = track.times.len() - 1;
+    let ends = [(last, (track.times[last] + FADE).min(latest)), (0, (track.times[0] - FADE).max(0.0))];
+    for (point, time) in ends {
+        if track.amplitudes[point] != 0.0 && time != track.times[point] {
+            insert_beside(track, point, time, track.frequencies[point], 0.0);
+        }
+    }
+}
+
+/// Adds a breakpoint next to `point`, with the phase that follows from that one's.
+fn insert_beside(track: &mut Track, point: usize, time: f64, frequency: f32, amplitude: f32) {
+    let seconds = time - track.times[point];
+    let at = point + usize::from(seconds > 0.0);
+    if let Some(&phase) = track.phases.get(point) {
+        let cycles = seconds * (f64::from(frequency) + f64::from(track.frequencies[point])) / 2.0;
+        track.phases.insert(at, (f64::from(phase) + TAU * cycles.fract()) as f32);
+    }
+    track.times.insert(at, time);
+    track.frequencies.insert(at, frequency);
+    track.amplitudes.insert(at, amplitude);
+}

@@ -1,0 +1,1 @@
+//! Files of partials whose every number is known.
