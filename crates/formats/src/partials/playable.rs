@@ -22,7 +22,7 @@ impl Partials {
             fade(track, latest);
             end = end.max(track.times[track.times.len() - 1]);
         }
-        Tracks { channels: 1, start: 0.0, end, tracks }
+        Tracks { channels: 1, start: 0.0, end, tracks, noise: None }
     }
 }
 
