@@ -3,5 +3,6 @@
 mod commands;
 mod embedding;
 mod gallery;
+mod recipes;
 mod sound;
 mod support;

@@ -15,6 +15,9 @@ use crate::{board, paths};
 
 pub const PATCH_EXTENSION: &str = "ron";
 
+/// Makes the patch that a sound is opened as, from the name of its file.
+pub type Recipe = fn(&str) -> Patch;
+
 pub struct Document {
     pub catalog: &'static Catalog,
     pub selection: HashSet<Owner>,
@@ -35,13 +38,17 @@ impl Document {
         Self::new(catalog, Patch::default(), None, paths::real(folder))
     }
 
-    /// Reads a patch, or makes one that plays a sound.
-    pub fn open(catalog: &'static Catalog, file: &Path) -> Result<Self, String> {
+    /// Reads a patch, or makes a new one for a sound.
+    pub fn open(catalog: &'static Catalog, recipe: Recipe, file: &Path) -> Result<Self, String> {
         let folder = paths::folder_of(file);
         if paths::has_extension(file, sound::EXTENSIONS) {
             file.metadata().map_err(|error| format!("{}: {error}", file.display()))?;
-            let patch = player_of(catalog, &paths::name_of(file)).map_err(|error| error.0)?;
-            return Ok(Self::new(catalog, patch, None, folder));
+            let mut document = Self::new(catalog, recipe(&paths::name_of(file)), None, folder);
+            // The node with most wires is where the layers meet, so selecting it shows their faders.
+            let patch = document.patch();
+            let mixer = patch.nodes().map(|(key, _)| key).max_by_key(|&key| patch.wires_into(key).count());
+            document.selection.extend(mixer.map(Owner::from));
+            return Ok(document);
         }
         let text = text::read(file, MAX_FILE_BYTES).map_err(|error| error.to_string())?;
         let patch = Patch::from_ron(&text).map_err(|problem| problem.in_file(file.display()))?;
@@ -224,21 +231,4 @@ impl Document {
 /// A node of a kind, named after it.
 pub fn node_of(kind: &str) -> Node {
     Node { name: kind.into(), kind: kind.into(), ..Node::default() }
-}
-
-/// A loader of the sound at a path, named after the sound.
-fn loader_of(path: Value) -> Node {
-    let stem = path.text().and_then(|path| Path::new(path).file_stem()).unwrap_or_default();
-    let name = stem.to_string_lossy().replace('.', " ");
-    Node { name, params: [("file".to_owned(), path)].into(), ..node_of("loader") }
-}
-
-/// A loader wired to an output.
-fn player_of(catalog: &Catalog, sound: &str) -> Result<Patch, EditError> {
-    let mut patch = Patch::default();
-    patch.apply(catalog, Edit::AddNode(loader_of(sound.into())))?;
-    patch.apply(catalog, Edit::AddNode(Node { name: patch.free_name("output"), ..node_of("output") }))?;
-    let keys: Vec<NodeKey> = patch.nodes().map(|(key, _)| key).collect();
-    patch.apply(catalog, Edit::Connect(Wire::new(keys[0], keys[1])))?;
-    Ok(patch)
 }

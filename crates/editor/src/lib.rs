@@ -33,6 +33,7 @@ use iced::{Size, window};
 
 use app::App;
 use document::Document;
+pub use document::Recipe;
 
 /// Fits a classroom projector.
 const WINDOW: Size = Size::new(1280.0, 720.0);
@@ -54,9 +55,9 @@ pub enum Error {
 }
 
 /// Opens the editor on a patch, a sound or nothing, and returns when it is closed. Call it on the main thread.
-pub fn run(library: &'static Library, file: Option<PathBuf>) -> Result<(), Error> {
+pub fn run(library: &'static Library, recipe: Recipe, file: Option<PathBuf>) -> Result<(), Error> {
     let catalog = library.catalog();
-    let opened = Cell::new(file.map(|file| Document::open(catalog, &file)).transpose().map_err(Error::File)?);
+    let opened = Cell::new(file.map(|file| Document::open(catalog, recipe, &file)).transpose().map_err(Error::File)?);
 
     // iced panics if it cannot connect to a display, which it does before it calls `boot`.
     let connected = Arc::new(AtomicBool::new(false));
@@ -69,7 +70,7 @@ pub fn run(library: &'static Library, file: Option<PathBuf>) -> Result<(), Error
     let on_connect = connected.clone();
     let boot = move || {
         on_connect.store(true, Relaxed);
-        App::new(library, opened.take().unwrap_or_else(|| Document::empty(catalog, Path::new("."))), None)
+        App::new(library, recipe, opened.take().unwrap_or_else(|| Document::empty(catalog, Path::new("."))), None)
     };
     let window = window::Settings {
         size: WINDOW,

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use arras_engine::{MOST_BLOCK, RenderOptions};
+use arras_engine::{MOST_BLOCK, RenderOptions, RenderReport};
 use arras_formats::sound::Bits;
 use clap::builder::RangedU64ValueParser;
 
@@ -51,10 +51,14 @@ pub fn run(args: Args) -> Result<(), Error> {
 /// Renders under a progress bar, and tells how it went.
 pub fn to_file(document: &Document, options: &RenderOptions, output: &Path) -> Result<(), Error> {
     let report = progress::watch("Rendering", |progress| document.render_to_file(options, output, progress))?;
-    document.warnings(&report).iter().for_each(tell);
-    let (channels, rate, peak_db) = (counted(report.channels, "channel"), options.rate, peak_db(&report));
-    tell(format!("{}: {:.2} s, {channels}, {rate} Hz, peak {peak_db:.1} dB", output.display(), report.seconds));
+    tell_outcome(document, &report, options.rate, output);
     Ok(())
+}
+
+pub fn tell_outcome(document: &Document, report: &RenderReport, rate: u32, output: &Path) {
+    document.warnings(report).iter().for_each(tell);
+    let (channels, peak_db) = (counted(report.channels, "channel"), peak_db(report));
+    tell(format!("{}: {:.2} s, {channels}, {rate} Hz, peak {peak_db:.1} dB", output.display(), report.seconds));
 }
 
 fn bits(text: &str) -> Result<Bits, &'static str> {

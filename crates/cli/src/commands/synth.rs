@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use arras_engine::{DEFAULT_RATE, RATES, RenderOptions};
-use arras_formats::partials;
+use arras_dsp::material::Clip;
+use arras_engine::{DEFAULT_RATE, RATES, RenderOptions, RenderReport};
+use arras_formats::{partials, sound};
 
 use super::{arguments, render, source};
-use crate::terminal::{progress, tell};
+use crate::terminal::progress;
 use crate::{Error, recipes};
 
 /// Play a file of partials into a sound file
@@ -36,14 +37,25 @@ pub struct Args {
 pub fn run(args: Args) -> Result<(), Error> {
     let Args { file, output, pitch, stretch, rate, seconds } = args;
     source::protect(&file, &output)?;
-    let document = source::document(&file, |file| recipes::synthesis(file, pitch, stretch))?;
     let partials = progress::watch("Reading", |progress| partials::read(&file, progress)).map_err(Error::new)?;
-    let wanted = rate.or(partials.rate).unwrap_or(DEFAULT_RATE);
-    let rate = wanted.clamp(*RATES.start(), *RATES.end());
-    if rate != wanted {
-        tell(document.warning(format!("it comes from a sound at {wanted} Hz; the nearest that plays is {rate} Hz")));
-    }
+    let rate = rate.or(partials.rate).unwrap_or(DEFAULT_RATE);
     let length = (partials.into_tracks().end * stretch).min(seconds.unwrap_or(f64::INFINITY));
-    let options = RenderOptions { seconds: (length > 0.0).then_some(length), rate, ..RenderOptions::default() };
-    render::to_file(&document, &options, &output)
+
+    // A rate beyond the engine's has the same samples as the nearest one, with the sound slowed or sped to match.
+    let engine_rate = rate.clamp(*RATES.start(), *RATES.end());
+    let slowing = f64::from(rate) / f64::from(engine_rate);
+    let document = source::document(&file, |file| recipes::synthesis(file, pitch / slowing, stretch * slowing))?;
+    let seconds = (length > 0.0).then_some(length * slowing);
+    let options = RenderOptions { seconds, rate: engine_rate, ..RenderOptions::default() };
+    if rate == engine_rate {
+        return render::to_file(&document, &options, &output);
+    }
+    let report = progress::watch("Rendering", |progress| {
+        let (clip, report) = document.render_to_clip(&options, progress)?;
+        let clip = Clip { rate, ..clip };
+        let clipped = sound::write(&output, &clip, None).map_err(Error::new)?.clipped;
+        Ok::<_, Error>(RenderReport { seconds: clip.seconds(), clipped, ..report })
+    })?;
+    render::tell_outcome(&document, &report, rate, &output);
+    Ok(())
 }

@@ -65,7 +65,7 @@ impl App {
     fn leave(&mut self, leave: Leave) -> Outcome {
         self.document = match (leave, &self.job) {
             (Leave::New, _) => Document::empty(self.document.catalog, self.document.folder()),
-            (Leave::Open(file), _) => Document::open(self.document.catalog, &file)?,
+            (Leave::Open(file), _) => Document::open(self.document.catalog, self.recipe, &file)?,
             (Leave::Quit, None) => return Ok(iced::exit()),
             (Leave::Quit, Some(job)) => {
                 return Ok(self.open(Dialog::Question(Question {
@@ -122,9 +122,8 @@ impl App {
     pub(super) fn chose(&mut self, mut browser: Box<Browser>, purpose: Purpose, file: PathBuf) -> Task<Message> {
         let outcome = match purpose {
             // It is read before the question, so that nobody discards their work for a file that will not open.
-            Purpose::Open => {
-                Document::open(self.document.catalog, &file).and_then(|_| self.ask_to_leave(Leave::Open(file)))
-            }
+            Purpose::Open => Document::open(self.document.catalog, self.recipe, &file)
+                .and_then(|_| self.ask_to_leave(Leave::Open(file))),
             Purpose::Save(then) => self.save_to(&file, then),
             Purpose::Render => self.start_render(browser.form().cloned().unwrap_or_default(), file),
             Purpose::Param(owner, param) => {

@@ -16,7 +16,7 @@ use iced::{Color, Subscription, Task, time, window};
 use crate::board::{self, Board};
 use crate::command::Command;
 use crate::dialog::{self, Dialog, Pick, Search};
-use crate::document::{self, Document};
+use crate::document::{self, Document, Recipe};
 use crate::inspector::{self, Inspector};
 use crate::render::{self, Job};
 use crate::report::Report;
@@ -53,6 +53,7 @@ type Outcome = Result<Task<Message>, String>;
 
 pub struct App {
     library: &'static Library,
+    recipe: Recipe,
     palette: &'static Palette,
     pub document: Document,
     pub board: Board,
@@ -73,13 +74,19 @@ pub struct App {
 
 impl App {
     /// The task brings the engine's news. Without a `device`, the system's usual one plays.
-    pub fn new(library: &'static Library, document: Document, device: Option<String>) -> (Self, Task<Message>) {
+    pub fn new(
+        library: &'static Library,
+        recipe: Recipe,
+        document: Document,
+        device: Option<String>,
+    ) -> (Self, Task<Message>) {
         // One message in waiting is enough, since it fetches the newest status.
         let (sender, news) = mpsc::channel(0);
         let sender = Mutex::new(sender);
         let player = Player::new(library, device, move || _ = sender.lock().map(|mut it| it.try_send(Message::Engine)));
         let mut app = Self {
             library,
+            recipe,
             palette: &theme::DARK,
             document,
             board: Board::default(),

@@ -16,6 +16,8 @@ use crate::widgets::Look;
 
 /// The most problems, wires or settings in one list. A longer one would slow the window down.
 const MOST_LISTED: usize = 100;
+/// A node with several wires in, but no more than this, shows their main settings with its own, as a mixer does.
+const MOST_UNFOLDED: usize = 8;
 const INNER_WIDTH: f32 = WIDTH - 32.0;
 const SPACING: f32 = 10.0;
 
@@ -43,7 +45,15 @@ impl<'a> Pane<'a> {
         let (palette, patch, name) = (self.palette, self.document.patch(), Field::Name(key.into()));
         let (node, spec) = (&patch[key], self.document.catalog.get(&patch[key].kind));
         let (ty, color) = (spec.and_then(type_of), palette.port(spec.and_then(type_of)));
-        let wires: Vec<_> = patch.wires_into(key).take(MOST_LISTED).map(|(key, _)| self.wire_link(key)).collect();
+        let is_unfolded = (2..=MOST_UNFOLDED).contains(&patch.wires_into(key).count());
+        let wire = |(key, _): (WireKey, _)| {
+            let params = self.document.declared(key.into()).iter().filter(|param| is_unfolded && param.main);
+            column![self.wire_link(key)]
+                .extend(params.map(|param| self.param(key.into(), param, color)))
+                .spacing(4)
+                .into()
+        };
+        let wires: Vec<Element<'a, Message>> = patch.wires_into(key).take(MOST_LISTED).map(wire).collect();
         column![
             column![self.typable(name, &node.name, HEADING_TEXT, INNER_WIDTH), self.refusal(name)].spacing(4),
             row![Shape::of(ty).icon(color), text(elide(&node.kind, BODY_TEXT, INNER_WIDTH - 20.0)).color(color)]

@@ -39,6 +39,18 @@ fn saving_elsewhere_rebases_paths_and_the_file_opens_again() {
 }
 
 #[test]
+fn a_sound_opens_as_a_new_patch_with_its_layers_at_hand() {
+    let mut rig = Rig::new(NODES, WIRES);
+    rig.ctrl("o");
+    rig.enter("tone.wav");
+    assert_eq!(rig.app.title(), "Untitled - Arras");
+    assert_eq!(rig.app.document.only_selected(), Some(rig.key_of("mix").into()));
+    assert!(rig.find("near").is_some() && rig.find("solo").is_some());
+    let source = rig.key_of("source");
+    rig.wait_until(|app| app.report.summaries.contains_key(&source));
+}
+
+#[test]
 fn unsaved_work_is_lost_only_on_the_users_word() {
     let mut rig = with_a_change();
     rig.ctrl("q");

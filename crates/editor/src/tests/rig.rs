@@ -24,6 +24,15 @@ use crate::{WINDOW, theme};
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(120);
 
+/// What a sound is opened as: twice on a bus, as `near` and `far`.
+fn layers(sound: &str) -> Patch {
+    let nodes = format!(
+        r#""source": (kind: "loader", params: {{"file": {sound:?}}}), "mix": (kind: "bus"), "out": (kind: "output")"#
+    );
+    let wires = ["near", "far"].map(|name| format!(r#"(from: "source", to: "mix", name: "{name}"),"#)).concat();
+    Patch::from_ron(&format!(r#"(format: 1, nodes: {{{nodes}}}, wires: [{wires} (from: "mix", to: "out")])"#)).unwrap()
+}
+
 pub struct Rig {
     pub app: App,
     pub has_quit: bool,
@@ -45,8 +54,8 @@ impl Rig {
         let file = folder.path().join("patch.ron");
         std::fs::write(&file, format!("(format: 1, nodes: {{{nodes}}}, wires: [{wires}])")).unwrap();
 
-        let document = Document::open(library.catalog(), &file).unwrap();
-        let (app, _) = App::new(library, document, Some("no such device".into()));
+        let document = Document::open(library.catalog(), layers, &file).unwrap();
+        let (app, _) = App::new(library, layers, document, Some("no such device".into()));
         let renderer =
             block_on(<Renderer as Headless>::new(theme::FONT, theme::BODY_TEXT.into(), Some("tiny-skia"))).unwrap();
         let mut rig = Self { app, has_quit: false, folder, renderer, cache: Cache::new(), pointer: Point::ORIGIN };
