@@ -10,7 +10,7 @@ packages_for() {
             echo libx11-6 libx11-xcb1 libxcursor1 libxi6 libxrandr2 libxkbcommon0 libxkbcommon-x11-0 \
                 libwayland-client0 fonts-dejavu-core
             ;;
-        window-test) echo xvfb xauth xdotool ;;
+        window-test) echo xvfb xauth xdotool pulseaudio libasound2-plugins ;;
         # The headers of JACK 1 do as well, and the two cannot be installed together.
         jack) is_installed libjack-dev || echo libjack-jackd2-dev ;;
         lint) echo shellcheck ;;

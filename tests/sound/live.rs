@@ -1,5 +1,6 @@
 //! Edits during playback: they are heard at once, they do not click, and they leave the rest alone.
 
+use arras_engine::Audition;
 use arras_graph::{Edit, Wire};
 
 use super::measure::*;
@@ -113,4 +114,30 @@ fn edits_that_outrun_the_audio_thread_all_arrive() {
     }
     let sound = live.seconds(2.0);
     assert_near(peak(&sound[frames(1.9)..]), 0.05, 0.001);
+}
+
+#[test]
+fn an_audition_is_heard_alone_from_its_start_while_the_rest_plays_on() {
+    let studio = studio();
+    studio.add_mono("high.wav", tone(660.0, 1.0, 0.25));
+    let text = "a loader file=long.wav; out output channels=1; a > out
+                b loader file=high.wav; peaks sinusoidal_analyzer; pitch pitch_tracker; hall reverb mix=0; b > peaks; b > pitch; b > hall";
+    let undisturbed = studio.play(patch(text)).seconds(2.0);
+    for (node, output, from, to, seconds) in [
+        ("b", 0, 0.0, None, 1.0),
+        ("b", 0, 0.3, Some(0.7), 0.43),
+        ("peaks", 0, 0.0, None, 1.0),
+        ("pitch", 1, 0.0, None, 1.0),
+        ("hall", 0, 0.0, None, 1.0),
+    ] {
+        let mut live = studio.play(patch(text));
+        live.seconds(0.4);
+        let audition = Audition { node: live.patch.find(node).unwrap(), output, from, to };
+        live.renderer.audition(Some(audition), &Default::default()).unwrap();
+        let heard = live.seconds(1.2);
+        assert_near(frequency(&heard[frames(0.1)..frames(0.3)]), 660.0, 1.0);
+        assert_near(*clicks(&heard).last().unwrap() as f64 / 48_000.0, seconds, 0.02);
+        live.renderer.audition(None, &Default::default()).unwrap();
+        assert!(live.seconds(0.4)[frames(0.05)..] == undisturbed[frames(1.65)..], "{node}");
+    }
 }

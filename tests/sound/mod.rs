@@ -9,3 +9,5 @@ mod playback;
 mod random_edits;
 mod signals;
 mod studio;
+#[cfg(target_os = "linux")]
+mod watching;

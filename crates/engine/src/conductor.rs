@@ -3,15 +3,15 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 use arras_dsp::progress::Progress;
 use arras_graph::{NodeKey, Patch, Problem, Resolved, Severity, resolve};
 
-use crate::audio::{Feed, Gauges, Order, Remote, Runner};
+use crate::audio::{Feed, Gauges, Meter, Order, Outlets, Remote, Runner};
 use crate::node::material::Material;
 use crate::node::{Behaviour, Library};
-use crate::plan::{Drafter, Opened, Plan, audible, knob_values, lay_out};
+use crate::plan::{Audition, Drafter, Listening, Opened, Part, Plan, audible, knob_values, lay_out};
 use crate::work::{Evaluation, Value, Workshop};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,6 +38,8 @@ pub(crate) struct Findings {
     pub problems: Vec<Problem>,
     pub working: HashMap<NodeKey, Progress>,
     pub materials: HashMap<NodeKey, Vec<Material>>,
+    /// What would play. It is empty while the transport is playing.
+    pub plan: Plan,
 }
 
 pub(crate) struct Conductor {
@@ -46,6 +48,9 @@ pub(crate) struct Conductor {
     pub findings: Findings,
     /// That of the last schedule sent. It is empty unless the transport is playing.
     pub plan: Plan,
+    /// One for each of its units.
+    pub meters: Arc<[Meter]>,
+    pub listening: Option<Listening>,
     /// The ends of new lanes, which the driver takes and serves.
     pub feeds: Vec<Feed>,
     library: &'static Library,
@@ -66,7 +71,8 @@ pub(crate) struct Conductor {
     first_serial: u64,
     /// What the runner had settled at the last pass.
     settled: u64,
-    faults: Arc<[AtomicBool]>,
+    /// Counts the auditions, so that asking for the same again starts it again.
+    auditions: u64,
     /// The nodes that have been reset since the patch last changed.
     faulty: Vec<NodeKey>,
 }
@@ -94,7 +100,9 @@ impl Conductor {
             serial: 0,
             first_serial: 0,
             settled: 0,
-            faults: Arc::default(),
+            meters: Arc::default(),
+            listening: None,
+            auditions: 0,
             faulty: Vec::new(),
         };
         (conductor, runner)
@@ -111,7 +119,7 @@ impl Conductor {
     /// Goes on with a new runner. The materials are kept, and what was playing starts again.
     pub fn replace_runner(&mut self, rate: u32) -> Runner {
         let (runner, remote) = Runner::new(rate);
-        let was_stopped = self.transport == Transport::Stopped;
+        let was_stopped = self.transport == Transport::Stopped || self.listening.is_some_and(|old| old.is_alone);
         self.stop();
         (self.remote, self.rate) = (remote, rate);
         if !was_stopped {
@@ -140,7 +148,36 @@ impl Conductor {
     pub fn stop(&mut self) {
         self.must_stop |= self.transport == Transport::Playing;
         (self.transport, self.plan, self.is_stale) = (Transport::Stopped, Plan::default(), true);
-        self.faults = Arc::default();
+        (self.meters, self.listening) = (Arc::default(), None);
+    }
+
+    /// Hears one output in place of all others, which play on unheard. If nothing is playing, it starts alone.
+    pub fn audition(&mut self, audition: Option<Audition>) {
+        let is_alone = self.transport == Transport::Stopped || self.listening.is_some_and(|old| old.is_alone);
+        let Some(audition) = audition else {
+            if self.listening.take().is_some() && is_alone {
+                self.stop();
+            }
+            self.is_stale = true;
+            return;
+        };
+        self.play();
+        self.auditions += 1;
+        (self.listening, self.is_stale) = (Some(Listening { audition, is_alone, count: self.auditions }), true);
+    }
+
+    /// Whether what is auditioned has played to its end, or has turned out to have no sound.
+    pub fn is_audition_over(&self) -> bool {
+        let Some(listening) = self.listening.filter(|_| self.transport == Transport::Playing) else { return false };
+        match listening.place_in(&self.plan) {
+            _ if self.is_stale => false,
+            Some(place) => self.meters[place].is_idle() && matches!(self.plan.units[place].part, Part::Template(_)),
+            None => !self.is_busy(),
+        }
+    }
+
+    pub fn outlets(&mut self) -> &mut Outlets {
+        &mut self.remote.outlets
     }
 
     /// Whether the patch has played to its end. One that is silent only because it is being rewired has not.
@@ -172,9 +209,9 @@ impl Conductor {
 
     /// Notes the nodes that the runner has had to reset.
     pub fn collect_faults(&mut self) {
-        for (fault, unit) in self.faults.iter().zip(&self.plan.units) {
+        for (meter, unit) in self.meters.iter().zip(&self.plan.units) {
             let is_in_patch = || self.patch.find(&unit.name) == Some(unit.node);
-            if fault.swap(false, Relaxed) && is_in_patch() && !self.faulty.contains(&unit.node) {
+            if meter.is_faulty.swap(false, Relaxed) && is_in_patch() && !self.faulty.contains(&unit.node) {
                 self.faulty.push(unit.node);
             }
         }
@@ -199,7 +236,11 @@ impl Conductor {
 
     fn pass(&mut self) {
         self.workshop.begin_pass();
-        let audible = if self.scope == Scope::Unprepared { Default::default() } else { audible(&self.resolved) };
+        let audible = if self.scope == Scope::Unprepared {
+            Default::default()
+        } else {
+            audible(&self.resolved, self.listening.as_ref())
+        };
         let mut evaluation = Evaluation::new(&self.patch, &self.folder, &mut self.workshop);
         // What can be heard has the first call on the workers.
         let evaluate = |evaluation: &mut Evaluation<'_>, is_audible: bool| {
@@ -213,20 +254,28 @@ impl Conductor {
         evaluate(&mut evaluation, true);
         let (mut opened, take) = (Opened::new(), Some(self.take).filter(|_| self.transport != Transport::Stopped));
         let mut drafter = Drafter::new(&mut evaluation, &self.plan, (self.rate, take), &mut opened);
-        let mut plan = drafter.draft(self.library, &self.resolved, &audible);
+        let mut plan = drafter.draft(self.library, &self.resolved, &audible, self.listening.as_ref());
         let is_waiting = drafter.is_waiting;
         if self.scope != Scope::Audible {
             evaluate(&mut evaluation, false);
         }
         let Evaluation { values, problems, working, .. } = evaluation;
         let ready = |(node, value)| if let Value::Ready(_, materials) = value { Some((node, materials)) } else { None };
-        self.findings = Findings { problems, working, materials: values.into_iter().filter_map(ready).collect() };
+        self.findings = Findings {
+            problems,
+            working,
+            materials: values.into_iter().filter_map(ready).collect(),
+            plan: Plan::default(),
+        };
         self.workshop.sweep();
 
         if self.transport == Transport::Playing || (self.transport == Transport::Waiting && !is_waiting) {
             plan.add_ghosts(&self.plan, self.serial + 1, self.settled);
             plan.sort(&self.patch);
             self.is_stale = !self.send(plan, &opened);
+        } else {
+            plan.sort(&self.patch);
+            self.findings.plan = plan;
         }
     }
 
@@ -241,17 +290,19 @@ impl Conductor {
         if !is_playing || !plan.has_shape_of(&self.plan) || orders.len() > self.remote.orders.slots() {
             self.collect_faults();
             self.serial += 1;
-            let (schedule, feeds) = lay_out(&plan, is_playing.then_some(&self.plan), (self.serial, self.rate), opened);
+            let (mut schedule, feeds) =
+                lay_out(&plan, is_playing.then_some(&self.plan), (self.serial, self.rate), opened);
             opened.values().for_each(|(key, _)| self.workshop.forget(*key));
             self.feeds.extend(feeds);
-            self.faults = schedule.faults.clone();
+            self.meters = schedule.meters.clone();
+            schedule.is_watched = self.scope == Scope::All;
             orders = vec![if is_playing { Order::Swap } else { Order::Start }(Box::new(schedule))];
         }
         // They are written as one chunk, so that the changes of one edit fall in one block.
         if let Ok(chunk) = self.remote.orders.write_chunk_uninit(orders.len()) {
             chunk.fill_from_iter(orders);
         }
-        self.was_endless = self.was_endless || plan.endless().is_some();
+        self.was_endless = self.was_endless || (self.listening.is_none() && plan.endless().is_some());
         (self.plan, self.transport) = (plan, Transport::Playing);
         true
     }

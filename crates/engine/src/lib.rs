@@ -16,7 +16,10 @@ pub use audio::VOICES;
 pub use conductor::Transport;
 pub use node::Library;
 pub use node::material::Material;
-pub use player::{Device, Player, Readings, Status, devices};
+pub use plan::Audition;
+pub use player::{
+    Activity, Device, Microphone, Player, Pulse, Readings, Recording, RecordingState, Scope, Status, StepInfo, devices,
+};
 pub use render::{
     MOST_BLOCK, RenderError, RenderOptions, RenderReport, missing_output, render_to_clip, render_to_file,
 };

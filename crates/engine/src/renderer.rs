@@ -9,6 +9,7 @@ use std::time::Duration;
 use arras_dsp::progress::{Cancelled, Progress};
 use arras_graph::{NodeKey, Patch, Problem};
 
+use crate::Audition;
 use crate::audio::{Runner, Started};
 use crate::conductor::{Conductor, Scope};
 use crate::node::Library;
@@ -34,6 +35,12 @@ impl Renderer {
     pub fn set_patch(&mut self, patch: Arc<Patch>, folder: &Path, progress: &Progress) -> Result<(), Cancelled> {
         self.conductor.set_patch(patch, folder.to_owned());
         self.conductor.play();
+        wait(&mut self.conductor, progress)
+    }
+
+    /// As [`Player::audition`](crate::Player::audition), but it does not end by itself.
+    pub fn audition(&mut self, audition: Option<Audition>, progress: &Progress) -> Result<(), Cancelled> {
+        self.conductor.audition(audition);
         wait(&mut self.conductor, progress)
     }
 

@@ -1,6 +1,6 @@
 //! What the audio thread tells the others, without waiting for them.
 
-use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
 
 /// Every access is relaxed: each gauge stands alone.
 #[derive(Debug, Default)]
@@ -23,4 +23,9 @@ pub struct Gauges {
     /// The greatest since they were last taken. These are the bits of an `f32`, which order as the number does.
     pub peaks: [AtomicU32; 2],
     pub load: AtomicU32,
+    /// Set from outside: the id of the step whose signal is wanted, and the channels to record. 0 is none.
+    pub probed: AtomicU64,
+    pub recorded_channels: AtomicUsize,
+    /// The recording has a gap, because its ring was full.
+    pub has_gap: AtomicBool,
 }

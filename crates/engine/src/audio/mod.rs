@@ -8,6 +8,7 @@ mod runner;
 mod schedule;
 mod stage;
 mod swap;
+mod taps;
 
 pub(crate) use gauges::Gauges;
 pub(crate) use knobs::{Fade, Knobs};
@@ -17,6 +18,7 @@ pub(crate) use schedule::{Asset, Link, Memory, Role, Schedule, Sounds, Step};
 pub use stage::VOICES;
 pub(crate) use stage::{Performance, Started};
 pub(crate) use swap::Moves;
+pub(crate) use taps::{Beat, Meter, Outlets, fit};
 
 /// How long an edit takes to come in: a glide, or the fade of a wire. Shorter is heard as a bump on low tones.
 const EDIT_SECONDS: f64 = 0.03;

@@ -8,7 +8,8 @@ use arras_dsp::{BLOCK, Block};
 use rtrb::{Consumer, Producer, PushError, RingBuffer};
 
 use super::stage::{Stage, Started};
-use super::{Gauges, Schedule, denormals, ease, edit_blocks};
+use super::taps::Taps;
+use super::{Gauges, Outlets, Schedule, denormals, ease, edit_blocks};
 use crate::node::signal::MAX_CHANNELS;
 
 /// Room for every knob of a large patch to be set at once.
@@ -34,6 +35,7 @@ pub struct Remote {
     /// Schedules that are done with, to be freed.
     pub returns: Consumer<Box<Schedule>>,
     pub gauges: Arc<Gauges>,
+    pub outlets: Outlets,
 }
 
 pub struct Runner {
@@ -70,13 +72,14 @@ impl Runner {
         let (order_sender, orders) = RingBuffer::new(ORDERS);
         let (returns, return_receiver) = RingBuffer::new(RETURNS);
         let gauges = Arc::<Gauges>::default();
+        let (taps, outlets) = Taps::new(gauges.clone());
         let runner = Self {
             orders,
             returns,
             gauges: gauges.clone(),
             schedule: None,
             retired: None,
-            stage: Stage::new(rate),
+            stage: Stage::new(rate, taps),
             edit_blocks: edit_blocks(rate),
             stopping: None,
             settling: (0, 0),
@@ -85,7 +88,7 @@ impl Runner {
             taken: BLOCK,
             end: None,
         };
-        (runner, Remote { orders: order_sender, returns: return_receiver, gauges })
+        (runner, Remote { orders: order_sender, returns: return_receiver, gauges, outlets })
     }
 
     /// The next frames: at most `most`, and no further than the end of a block. The schedule always runs whole blocks,
@@ -168,6 +171,7 @@ impl Runner {
             schedule.links.iter_mut().for_each(|link| link.is_new = false);
         }
         self.fade_to_stop();
+        self.stage.taps.record(&self.out[..self.channels]);
         self.report(serial);
     }
 

@@ -2,16 +2,20 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
 
 use arras_dsp::mix::add_ramped;
 use arras_dsp::voice::Sound;
 use arras_dsp::{BLOCK, Block, Random};
 
 use super::stage::{Performance, Script, Stage};
-use super::{Fade, Knobs, Lanes, Moves, edit_blocks};
+use super::{Fade, Knobs, Lanes, Meter, Moves, edit_blocks};
 use crate::node::signal::{Processor, Signal};
 use crate::node::template::{Passage, Shaper, Template};
+
+/// One block in eight.
+const TIMED_FRAMES: u64 = 8 * BLOCK as u64;
 
 pub struct Schedule {
     /// Counts the schedules that one runner is sent, from 1.
@@ -22,8 +26,9 @@ pub struct Schedule {
     pub steps: Vec<Step>,
     /// One for each step.
     pub memories: Vec<Memory>,
-    /// One for each step: it gave a sample that was not finite, and was reset.
-    pub faults: Arc<[AtomicBool]>,
+    /// One for each step. Unless somebody is watching, they show only faults.
+    pub meters: Arc<[Meter]>,
+    pub is_watched: bool,
     pub links: Vec<Link>,
     pub knobs: Knobs,
     pub assets: Vec<Asset>,
@@ -34,6 +39,7 @@ pub struct Schedule {
 
 /// One node, or one output of a material node.
 pub struct Step {
+    pub id: u64,
     pub role: Role,
     pub seed: u64,
     pub knobs: Range<usize>,
@@ -70,10 +76,15 @@ pub struct Memory {
     pub control: f64,
     /// Its knobs or links may have changed since the last block.
     pub is_moving: bool,
+    /// For an output: it is closed while something else is auditioned.
+    pub heard: Fade,
+    /// The own time of its newest instance, since the meters were last set.
+    pub time: Option<f64>,
 }
 
 /// A wire into a step.
 pub struct Link {
+    pub id: u64,
     pub source: usize,
     pub knobs: Range<usize>,
     /// For a control wire, the knob that it moves.
@@ -84,6 +95,8 @@ pub struct Link {
     pub is_new: bool,
     /// The piece that was last drawn through it.
     pub last_piece: Option<usize>,
+    /// The frame before which no more starts through it are shown.
+    pub quiet_until: f64,
 }
 
 /// What voices play.
@@ -119,7 +132,10 @@ impl Schedule {
     /// Adds one block to `out`. Gives the frame up to which anything had work, which may lie beyond the block.
     pub(super) fn run(&mut self, stage: &mut Stage, out: &mut [Block]) -> f64 {
         let mut busy_until = 0.0f64;
+        // Reading the clock costs as much as a small step, so only some blocks are timed.
+        let is_timed = self.is_watched && stage.frame.is_multiple_of(TIMED_FRAMES);
         for step in 0..self.steps.len() {
+            let began = is_timed.then(Instant::now);
             if self.memories[step].is_moving {
                 self.tune(step);
             }
@@ -127,21 +143,33 @@ impl Schedule {
             // Taking the buffer leaves an empty box, which owns no memory, and lets the step read all the others.
             let mut blocks = buffer.map(|buffer| std::mem::take(&mut self.buffers[buffer])).unwrap_or_default();
             blocks.fill([0.0; BLOCK]);
-            busy_until = busy_until.max(match self.steps[step].role {
+            let until = match self.steps[step].role {
                 Role::Signal { .. } => self.process(step, &mut blocks),
                 _ if buffer.is_some() => stage.perform(step, &mut self.script(), &mut blocks),
                 _ => 0.0,
-            });
+            };
+            busy_until = busy_until.max(until);
             if !is_finite(&blocks) || !self.memories[step].control.is_finite() {
                 blocks.fill([0.0; BLOCK]);
                 self.reset(step, stage);
             }
             if let Role::Signal { is_output: true } = self.steps[step].role {
-                out.iter_mut().zip(&blocks).for_each(|(out, block)| add_ramped(out, block, 1.0, 1.0));
+                let heard = &mut self.memories[step].heard;
+                heard.step(edit_blocks(self.rate));
+                let (before, now) = (heard.before() as f32, heard.now() as f32);
+                out.iter_mut().zip(&blocks).for_each(|(out, block)| add_ramped(out, block, before, now));
+            }
+            if self.is_watched {
+                let control = self.memories[step].control;
+                self.meters[step].measure(&blocks, control, until > stage.frame as f64, began);
+                stage.taps.probe(self.steps[step].id, &blocks, control);
             }
             if let Some(buffer) = buffer {
                 self.buffers[buffer] = blocks;
             }
+        }
+        if is_timed {
+            self.meters.iter().zip(&mut self.memories).for_each(|(meter, memory)| meter.set_time(memory.time.take()));
         }
         busy_until
     }
@@ -195,7 +223,7 @@ impl Schedule {
     }
 
     fn reset(&mut self, step: usize, stage: &mut Stage) {
-        self.faults[step].store(true, Relaxed);
+        self.meters[step].is_faulty.store(true, Relaxed);
         stage.silence(self.memories[step].performance);
         self.memories[step].control = 0.0;
         if let Some(processor) = &mut self.memories[step].processor {

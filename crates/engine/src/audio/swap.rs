@@ -33,6 +33,7 @@ impl Schedule {
             self.knobs.carry(self.steps[index].knobs.clone(), &old.knobs, old.steps[was].knobs.clone(), blocks);
             let (memory, old_memory) = (&mut self.memories[index], &mut old.memories[was]);
             memory.tally = old_memory.tally;
+            memory.heard.carry(old_memory.heard);
             if self.steps[index].seed == old.steps[was].seed {
                 swap(&mut memory.random, &mut old_memory.random);
             }

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use arras_dsp::material::Piece;
 use arras_dsp::progress::Progress;
+use arras_dsp::sinusoids::{TrackSettings, track};
 use arras_dsp::voice::Sound;
 use arras_graph::{NodeKey, ResolvedNode};
 
@@ -44,12 +45,17 @@ impl Drafter<'_, '_> {
         });
         let asset = stream.then(|source, stream| {
             // Lanes are used up as they play, so each take has its own, and none is opened before it is needed.
-            let Some(take) = take else { return Value::Missing };
-            let hash = KeyMaker::new("lanes").with((source, seed, take)).key();
+            let (hash, channels) = (KeyMaker::new("lanes").with((source, seed, take)).key(), stream.channels());
+            if take.is_none() {
+                return Value::Ready(
+                    hash,
+                    Asset { id: self.new_id(), key: hash, channels, sounds: None, closed: None },
+                );
+            }
             if let Some(old) = current(old, hash) {
                 return Value::Ready(hash, old.clone());
             }
-            let (params, channels) = (node.params.clone(), stream.channels());
+            let params = node.params.clone();
             let lanes = self.evaluation.want(key, hash, move |progress| {
                 let lanes = Lanes::open(stream.as_ref(), &params, rate, seed, progress)?;
                 Ok(Made { value: Mutex::new(Some(lanes)), bytes: 0, warnings: Vec::new() })
@@ -88,7 +94,12 @@ fn prepare(material: &Material, rate: u32, progress: &Progress) -> Result<Made<A
             let (pieces, times) = events.events.iter().map(|event| (event.piece.clone(), event.time)).unzip();
             (pieces, Some(times))
         }
-        Material::Peaks(_) | Material::Curve(_) => return Err("only clips, tracks and events can be played".into()),
+        // No wire plays these two, but they can be auditioned.
+        Material::Peaks(peaks) => {
+            let tracks = track(peaks, &TrackSettings::FAITHFUL, &progress.stage(0.0, 0.5))?;
+            (vec![Piece::Tracks(tracks.into())], None)
+        }
+        Material::Curve(curve) => (vec![Piece::Tracks(super::audition::whistle(curve).into())], None),
     };
     let share = |piece: usize| piece as f32 / pieces.len() as f32;
     let sounds = pieces

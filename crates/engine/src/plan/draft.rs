@@ -5,16 +5,17 @@ use std::collections::{HashMap, HashSet};
 use arras_graph::{NodeKey, Owner, Params, Patch, Resolved, ResolvedNode, Severity};
 
 use super::wires::{Wanted, identify};
-use super::{Id, Opened, Part, Plan, Target, Unit};
+use super::{Id, Listening, Opened, Part, Plan, Target, Unit};
 use crate::node::{Behaviour, Library, Setup};
 use crate::work::{Evaluation, KeyMaker};
 
-/// The nodes that reach an output.
-pub fn audible(resolved: &Resolved) -> HashSet<NodeKey> {
-    let mut audible = HashSet::new();
+/// The nodes that reach an output, or an audition.
+pub fn audible(resolved: &Resolved, listening: Option<&Listening>) -> HashSet<NodeKey> {
+    let mut audible: HashSet<_> = listening.iter().map(|listening| listening.audition.node).collect();
+    let has_outputs = listening.is_none_or(|listening| !listening.is_alone);
     for &key in resolved.order.iter().rev() {
         let node = &resolved.nodes[key];
-        if node.spec.outputs.is_empty() || audible.contains(&key) {
+        if (has_outputs && node.spec.outputs.is_empty()) || audible.contains(&key) {
             audible.insert(key);
             audible.extend(node.links.iter().map(|link| link.source));
             audible.extend(node.controls.iter().map(|control| control.source));
@@ -31,7 +32,8 @@ pub struct Drafter<'a, 'e> {
     pub(super) opened: &'a mut Opened,
     /// Something that can be heard is still being worked out.
     pub is_waiting: bool,
-    plan: Plan,
+    pub(super) plan: Plan,
+    pub(super) old: &'a Plan,
     /// For each output that is done, its index in the plan, unless it is silent.
     places: HashMap<(NodeKey, usize), Option<usize>>,
     by_name: HashMap<(&'a str, usize), &'a Unit>,
@@ -54,6 +56,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
             plan: Plan { units: Vec::new(), last_id: old.last_id },
             places: HashMap::new(),
             is_waiting: false,
+            old,
             evaluation,
             rate,
             take,
@@ -62,7 +65,13 @@ impl<'a, 'e> Drafter<'a, 'e> {
     }
 
     /// The plan's units are not yet in their final order.
-    pub fn draft(&mut self, library: &Library, resolved: &Resolved, audible: &HashSet<NodeKey>) -> Plan {
+    pub fn draft(
+        &mut self,
+        library: &Library,
+        resolved: &Resolved,
+        audible: &HashSet<NodeKey>,
+        listening: Option<&Listening>,
+    ) -> Plan {
         for &key in &resolved.order {
             let node = &resolved.nodes[key];
             match library.behaviour(node.spec) {
@@ -71,6 +80,9 @@ impl<'a, 'e> Drafter<'a, 'e> {
                 // It is built only to find what is wrong with it.
                 Some(behaviour) => drop(self.build(key, node, behaviour, &[], false)),
             }
+        }
+        if let Some(listening) = listening {
+            self.add_audition(resolved, listening);
         }
         std::mem::take(&mut self.plan)
     }
@@ -155,7 +167,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
     }
 
     /// The unit at the far end of a wire. That of a material is made when it is first asked for.
-    fn source(&mut self, resolved: &Resolved, key: NodeKey, output: usize) -> Option<&Unit> {
+    pub(super) fn source(&mut self, resolved: &Resolved, key: NodeKey, output: usize) -> Option<&Unit> {
         let node = &resolved.nodes[key];
         if node.spec.is_material() && !self.places.contains_key(&(key, output)) {
             self.places.insert((key, output), None);
@@ -183,6 +195,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
             }
             .key(),
             is_endless: false,
+            is_muted: false,
             part,
             wires: Vec::new(),
         }

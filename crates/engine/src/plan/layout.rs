@@ -1,15 +1,13 @@
 //! Lays a sorted plan out as the flat tables of a schedule.
 
 use std::collections::HashMap;
-use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
-use arras_dsp::{BLOCK, Block, Random};
+use arras_dsp::{BLOCK, Random};
 use rand::SeedableRng;
 
-use super::{Id, Part, Plan, Target, Unit, Wire};
-use crate::audio::{Asset, Fade, Feed, Knobs, Lanes, Link, Memory, Moves, Performance, Role, Schedule, Step};
-use crate::node::signal::Layout;
+use super::{Id, Part, Plan, Seating, Target, Unit, Wire};
+use crate::audio::{Asset, Fade, Feed, Knobs, Lanes, Link, Memory, Meter, Moves, Performance, Role, Schedule, Step};
 use crate::node::template::Passage;
 use crate::work::{Key, Made};
 
@@ -34,7 +32,8 @@ pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), open
         channels: plan.channels(),
         steps: Vec::new(),
         memories: Vec::new(),
-        faults: plan.units.iter().map(|_| AtomicBool::new(false)).collect(),
+        meters: plan.units.iter().map(|_| Meter::default()).collect(),
+        is_watched: false,
         links: Vec::new(),
         knobs: Knobs::default(),
         assets: Vec::new(),
@@ -56,7 +55,11 @@ pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), open
         add_step(&mut schedule, unit, role, &places, old.map(|old| old.last_id));
         schedule.memories.push(memory(unit, old_units.get(&unit.id).copied(), rate));
     }
-    assign_buffers(&mut schedule, plan);
+    let seating = Seating::new(plan);
+    schedule.buffers = seating.widths.iter().map(|&width| vec![[0.0; BLOCK]; width].into()).collect();
+    for (step, seat) in schedule.steps.iter_mut().zip(seating.seats) {
+        (step.buffer, step.is_mono) = (seat.buffer, seat.is_mono);
+    }
     (schedule, feeds)
 }
 
@@ -80,9 +83,20 @@ fn add_step(schedule: &mut Schedule, unit: &Unit, role: Role, places: &HashMap<I
         }
         let fade = Fade::new(wire.closed.is_none(), if is_new { 0.0 } else { 1.0 });
         let passage = Passage::PLAIN;
-        schedule.links.push(Link { source, knobs: wire_knobs, target, fade, passage, is_new, last_piece: None });
+        schedule.links.push(Link {
+            id: wire.id,
+            quiet_until: 0.0,
+            source,
+            knobs: wire_knobs,
+            target,
+            fade,
+            passage,
+            is_new,
+            last_piece: None,
+        });
     }
     schedule.steps.push(Step {
+        id: unit.id,
         role,
         seed: unit.seed,
         all_knobs: knobs.start..schedule.knobs.len(),
@@ -107,7 +121,17 @@ fn memory(unit: &Unit, old: Option<&Unit>, rate: u32) -> Memory {
         Part::Signal(_, build) if old.is_none() => Some(build(rate, &mut random)),
         _ => None,
     };
-    Memory { random, tally: 0, processor, performance: Performance::default(), control: 0.0, is_moving: true }
+    let heard = Fade::new(!unit.is_muted, f64::from(!unit.is_muted));
+    Memory {
+        random,
+        tally: 0,
+        processor,
+        performance: Performance::default(),
+        control: 0.0,
+        is_moving: true,
+        heard,
+        time: None,
+    }
 }
 
 fn moves(old: &Plan, new: &Plan) -> Moves {
@@ -119,38 +143,5 @@ fn moves(old: &Plan, new: &Plan) -> Moves {
         steps: follow(|unit| vec![unit.id]),
         links: follow(|unit| unit.wires.iter().map(|wire| wire.id).collect()),
         assets: follow(|unit| unit.assets().iter().map(|asset| asset.id).collect()),
-    }
-}
-
-/// Gives a buffer to each step whose audio is read. It is free for another step once its last reader has run.
-fn assign_buffers(schedule: &mut Schedule, plan: &Plan) {
-    let Schedule { steps, links, buffers, channels: most, .. } = schedule;
-    let sources = |step: &Step| links[step.input_links()].iter().map(|link| link.source).collect::<Vec<_>>();
-    let mut last_reader = vec![None; steps.len()];
-    for (reader, step) in steps.iter().enumerate().filter(|(_, step)| matches!(step.role, Role::Signal { .. })) {
-        sources(step).into_iter().for_each(|source| last_reader[source] = Some(reader));
-    }
-
-    let (mut widths, mut free) = (Vec::<usize>::new(), HashMap::<usize, Vec<usize>>::new());
-    for (index, unit) in plan.units.iter().enumerate() {
-        let sources = sources(&steps[index]);
-        let carried =
-            sources.iter().map(|&source| widths[source]).chain(unit.assets().iter().map(|asset| asset.channels));
-        let least = if matches!(unit.part, Part::Signal(Layout::Spread, _)) { 2 } else { 1 };
-        widths.push(carried.fold(least, usize::max));
-        steps[index].is_mono = widths[index] == 1;
-        if unit.speakers().is_some() || last_reader[index].is_some() {
-            let width = unit.speakers().unwrap_or(widths[index].max(2).min(*most));
-            let buffer = free.entry(width).or_default().pop().unwrap_or_else(|| {
-                buffers.push(Box::<[Block]>::from(vec![[0.0; BLOCK]; width]));
-                buffers.len() - 1
-            });
-            steps[index].buffer = Some(buffer);
-        }
-        for source in sources {
-            if let Some(buffer) = last_reader[source].take_if(|reader| *reader == index).and(steps[source].buffer) {
-                free.entry(buffers[buffer].len()).or_default().push(buffer);
-            }
-        }
     }
 }

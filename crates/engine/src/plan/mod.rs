@@ -7,6 +7,8 @@
 //! Between them stands a [`Plan`], whose parts keep their [`Id`] for as long as they play.
 
 mod assets;
+mod audition;
+mod buffers;
 mod draft;
 mod ghosts;
 mod layout;
@@ -21,6 +23,9 @@ use crate::audio::Sounds;
 use crate::node::signal::{self, Layout};
 use crate::node::template::Template;
 use crate::work::Key;
+pub use audition::Audition;
+pub(crate) use audition::Listening;
+pub(crate) use buffers::Seating;
 pub(crate) use draft::{Drafter, audible};
 pub(crate) use layout::{Opened, knob_values, lay_out};
 
@@ -48,6 +53,8 @@ pub struct Unit {
     /// A hash of the values that cannot move while it plays.
     pub fixed: Key,
     pub is_endless: bool,
+    /// An output that gives way to an audition.
+    pub is_muted: bool,
     pub part: Part,
     pub wires: Vec<Wire>,
 }
@@ -102,7 +109,7 @@ impl Plan {
     pub fn has_shape_of(&self, other: &Self) -> bool {
         let has_shape_of = |(a, b): (&Unit, &Unit)| {
             let wire = |wire: &Wire| (wire.id, wire.closed);
-            (a.id, a.seed, a.fixed, a.is_endless) == (b.id, b.seed, b.fixed, b.is_endless)
+            (a.id, a.seed, a.fixed, a.is_endless, a.is_muted) == (b.id, b.seed, b.fixed, b.is_endless, b.is_muted)
                 && a.wires.iter().map(wire).eq(b.wires.iter().map(wire))
                 && a.assets().iter().map(|asset| asset.id).eq(b.assets().iter().map(|asset| asset.id))
         };
@@ -127,11 +134,16 @@ impl Plan {
 }
 
 impl Unit {
+    /// The units wired to its inputs, with those that are fading out.
+    pub fn sources(&self) -> impl Iterator<Item = Id> {
+        self.wires.iter().filter(|wire| matches!(wire.target, Target::Input(_))).map(|wire| wire.source)
+    }
+
     fn assets(&self) -> &[Asset] {
         if let Part::Assets(assets) = &self.part { assets } else { &[] }
     }
 
-    fn speakers(&self) -> Option<usize> {
+    pub fn speakers(&self) -> Option<usize> {
         if let Part::Signal(Layout::Speakers(channels), _) = self.part { Some(channels) } else { None }
     }
 }

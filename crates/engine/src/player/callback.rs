@@ -8,8 +8,7 @@ use arras_dsp::limiter::Limiter;
 use cpal::{FromSample, SizedSample};
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use crate::audio::{Gauges, Runner, ease};
-use crate::node::signal::fold;
+use crate::audio::{Gauges, Runner, ease, fit};
 
 /// A stream may open in the middle of a sound.
 const FADE_IN_SECONDS: f64 = 0.02;
@@ -72,19 +71,6 @@ impl Callback {
 
 /// Integer formats end one step short of 1.
 const BELOW_ONE: f32 = 1.0 - f32::EPSILON;
-
-/// A mono patch goes to both speakers. Channels that the device lacks are folded into those that it has.
-fn fit(samples: impl ExactSizeIterator<Item = f32>, frame: &mut [f32]) {
-    frame.fill(0.0);
-    let channels = samples.len();
-    for (channel, sample) in samples.enumerate() {
-        let (place, share) = fold(channel, channels, frame.len());
-        frame[place] += sample * share as f32;
-    }
-    if let (1, [left, right, ..]) = (channels, frame) {
-        *right = *left;
-    }
-}
 
 impl Drop for Callback {
     fn drop(&mut self) {

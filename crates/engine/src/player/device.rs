@@ -41,7 +41,7 @@ pub fn devices() -> Vec<Device> {
     outputs().filter_map(|handle| Choice::of(handle, None, 2).ok()).map(|choice| choice.device).collect()
 }
 
-fn hosts() -> impl Iterator<Item = cpal::Host> {
+pub fn hosts() -> impl Iterator<Item = cpal::Host> {
     // ALSA would print several lines about each card that is not there. If it cannot be hushed, it does.
     #[cfg(target_os = "linux")]
     alsa::Output::local_error_handler().ok();

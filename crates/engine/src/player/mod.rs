@@ -2,7 +2,10 @@
 
 mod callback;
 mod device;
+mod microphone;
+mod recorder;
 mod status;
+mod watch;
 mod worker;
 
 use std::path::PathBuf;
@@ -10,11 +13,15 @@ use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 
-use arras_graph::Patch;
+use arras_graph::{NodeKey, Patch};
 
+use crate::Audition;
 use crate::node::Library;
 pub use device::{Device, devices};
+pub use microphone::Microphone;
+pub use recorder::{Recording, RecordingState};
 pub use status::{Readings, Status};
+pub use watch::{Activity, Pulse, Scope, StepInfo};
 use worker::{Command, Worker};
 
 /// A handle to the thread that runs the engine. No method blocks, but dropping it waits for the sound to fade.
@@ -55,6 +62,21 @@ impl Player {
 
     pub fn stop(&self) {
         self.send(Command::Stop);
+    }
+
+    /// Hears one output alone, with no edit. It ends by itself, or at `None`, a play or a stop.
+    pub fn audition(&self, audition: Option<Audition>) {
+        self.send(Command::Audition(audition));
+    }
+
+    /// Chooses the output whose signal [`Status::scope`] shows.
+    pub fn probe(&self, output: Option<(NodeKey, usize)>) {
+        self.send(Command::Probe(output));
+    }
+
+    /// Writes all that plays from now on to a file, which `None` completes.
+    pub fn record(&self, path: Option<PathBuf>) {
+        self.send(Command::Record(path));
     }
 
     pub fn use_device(&self, device: Option<String>) {

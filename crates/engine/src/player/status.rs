@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use arras_graph::{NodeKey, Patch, Problem};
 
-use super::Device;
-use crate::{Material, Transport};
+use super::{Activity, Device, Pulse, Recording, Scope, StepInfo};
+use crate::{Audition, Material, Transport};
 
 #[derive(Clone, Debug)]
 pub struct Status {
@@ -25,6 +25,16 @@ pub struct Status {
     /// How many times the transport has been asked to start.
     pub plays: u64,
     pub readings: Readings,
+    /// For each output that is playing. An output node has one too, under 0.
+    pub activity: HashMap<(NodeKey, usize), Activity>,
+    /// The starts of the last few seconds, oldest first.
+    pub pulses: Vec<Pulse>,
+    /// The schedule in order, or what it would be.
+    pub steps: Vec<StepInfo>,
+    pub scope: Option<Scope>,
+    pub audition: Option<Audition>,
+    /// The one that is running, or else the last.
+    pub recording: Option<Recording>,
 }
 
 impl Default for Status {
@@ -39,6 +49,12 @@ impl Default for Status {
             is_starting: true,
             plays: 0,
             readings: Readings::default(),
+            activity: HashMap::new(),
+            pulses: Vec::new(),
+            steps: Vec::new(),
+            scope: None,
+            audition: None,
+            recording: None,
         }
     }
 }

@@ -7,12 +7,15 @@ use std::sync::mpsc::Receiver;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use arras_graph::Patch;
+use arras_graph::{NodeKey, Patch};
 use rtrb::Consumer;
 
 use super::callback::Callback;
 use super::device::{Choice, Device, Health};
+use super::recorder::Recorder;
+use super::watch::Watch;
 use super::{Readings, Status};
+use crate::Audition;
 use crate::audio::{Feed, Runner};
 use crate::conductor::{Conductor, Scope, Transport};
 use crate::node::Library;
@@ -35,6 +38,9 @@ pub enum Command {
     SetPatch(Arc<Patch>, PathBuf),
     Play,
     Stop,
+    Audition(Option<Audition>),
+    Probe(Option<(NodeKey, usize)>),
+    Record(Option<PathBuf>),
     UseDevice(Option<String>),
     Quit,
 }
@@ -51,6 +57,8 @@ pub struct Worker {
     tried: (Instant, usize),
     last_played: Option<Instant>,
     plays: u64,
+    watch: Watch,
+    recorder: Option<Recorder>,
 }
 
 struct Output {
@@ -73,7 +81,18 @@ impl Worker {
     pub fn new(library: &'static Library, wanted: Option<String>) -> Self {
         let (conductor, runner) = Conductor::new(library, crate::DEFAULT_RATE, Scope::All);
         let (runner, output, tried) = (Some(Box::new(runner)), Err(String::new()), (Instant::now(), 2));
-        let mut worker = Self { conductor, wanted, runner, output, resting: None, tried, last_played: None, plays: 0 };
+        let mut worker = Self {
+            conductor,
+            wanted,
+            runner,
+            output,
+            resting: None,
+            tried,
+            last_played: None,
+            plays: 0,
+            watch: Watch::default(),
+            recorder: None,
+        };
         worker.reopen();
         worker
     }
@@ -89,6 +108,14 @@ impl Worker {
                     Command::SetPatch(new, folder) => patch = Some((new, folder)),
                     Command::Play => self.play(),
                     Command::Stop => self.conductor.stop(),
+                    Command::Audition(audition) => {
+                        if audition.is_some() {
+                            self.wake();
+                        }
+                        self.conductor.audition(audition);
+                    }
+                    Command::Probe(output) => self.watch.probed = output,
+                    Command::Record(path) => self.record(path),
                     Command::UseDevice(wanted) => {
                         self.wanted = wanted;
                         self.reopen();
@@ -99,12 +126,17 @@ impl Worker {
             if let Some((patch, folder)) = patch {
                 self.conductor.set_patch(patch, folder);
             }
-            if self.conductor.is_finished() {
+            if self.conductor.is_audition_over() {
+                self.conductor.audition(None);
+            } else if self.conductor.is_finished() {
                 self.conductor.stop();
             }
             has_news |= self.conductor.update();
             self.conductor.feeds.drain(..).for_each(start_feeder);
             has_news |= self.watch_device();
+            if let Some(recorder) = &mut self.recorder {
+                recorder.follow(&mut self.conductor);
+            }
             if self.conductor.transport == Transport::Playing {
                 self.last_played = Some(Instant::now());
             }
@@ -128,12 +160,28 @@ impl Worker {
 
     fn play(&mut self) {
         self.plays += 1;
+        self.conductor.audition(None);
+        self.wake();
+        self.conductor.play();
+    }
+
+    fn record(&mut self, path: Option<PathBuf>) {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.stop(&mut self.conductor);
+        }
+        if let Some(path) = path {
+            self.wake();
+            self.recorder = Some(Recorder::start(path, &mut self.conductor));
+        }
+    }
+
+    /// Makes ready for the transport to start.
+    fn wake(&mut self) {
         if self.conductor.transport == Transport::Stopped {
             if self.output.is_err() {
                 self.reopen();
             }
             self.conductor.gauges().dropouts.store(0, Relaxed);
-            self.conductor.play();
         }
     }
 
@@ -162,6 +210,7 @@ impl Worker {
         if self.is_draining() {
             thread::sleep(DRAIN);
         }
+        self.record(None);
     }
 
     /// Gives whether the device has changed.
@@ -219,6 +268,8 @@ impl Worker {
 
     fn status(&mut self) -> Status {
         self.conductor.collect_faults();
+        self.watch.follow(&mut self.conductor);
+        let (activity, steps) = self.watch.read(&self.conductor);
         let (conductor, gauges) = (&self.conductor, self.conductor.gauges());
         let take = |gauge: &AtomicU32| f32::from_bits(gauge.swap(0, Relaxed));
         let is_playing = conductor.transport == Transport::Playing;
@@ -235,6 +286,12 @@ impl Worker {
                 .or_else(|why| self.resting.clone().ok_or(why.clone())),
             is_starting: false,
             plays: self.plays,
+            activity,
+            steps,
+            pulses: self.watch.pulses(),
+            scope: self.watch.scope(),
+            audition: conductor.listening.map(|listening| listening.audition),
+            recording: self.recorder.as_ref().map(|recorder| recorder.take.recording.clone()),
             readings: Readings {
                 seconds: conductor.seconds_played(),
                 peak: gauges.peaks.each_ref().map(take),

@@ -86,6 +86,10 @@ pub fn render_to_file(
     out: &Path,
     progress: &Progress,
 ) -> Result<RenderReport, RenderError> {
+    // A wrong name or folder is told before any slow work. Dropping the writer leaves nothing behind.
+    if !out.exists() || out.is_file() {
+        Writer::create(out, DEFAULT_RATE, 1, options.bits)?;
+    }
     let mut render = Render::prepare(library, patch, folder, options, progress)?;
     let mut writer = Writer::create(out, options.rate, render.renderer.channels(), options.bits)?;
     let report = render.run(|samples| Ok(writer.write(samples)?))?;

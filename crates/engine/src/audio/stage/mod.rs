@@ -12,6 +12,7 @@ mod spawn;
 use arras_dsp::voice::{MAX_CHANNELS, VoiceMemory};
 use arras_dsp::{BLOCK, Block};
 
+use super::taps::Taps;
 use super::{Asset, EDIT_SECONDS, Knobs, Link, Memory, Moves, Step};
 use crate::node::Launch;
 use crate::node::template::Transform;
@@ -34,6 +35,7 @@ pub struct Stage {
     pub underruns: u64,
     /// The voices that began in this block.
     pub started: Vec<Started>,
+    pub taps: Taps,
     rate: f64,
     /// None of these ever outgrows its capacity.
     instances: Vec<Instance>,
@@ -74,13 +76,14 @@ pub struct Script<'a> {
 }
 
 impl Stage {
-    pub fn new(rate: u32) -> Self {
+    pub fn new(rate: u32, taps: Taps) -> Self {
         Self {
             frame: 0,
             voices: 0,
             stolen: 0,
             underruns: 0,
             started: Vec::with_capacity(MOST_VOICES),
+            taps,
             rate: f64::from(rate),
             instances: Vec::with_capacity(INSTANCES),
             free: Vec::with_capacity(INSTANCES),

@@ -39,6 +39,7 @@ impl Stage {
             };
             let instance = &mut self.instances[index];
             instance.is_first = false;
+            script.memories[instance.step].time = Some(instance.legacy.clock.position_at(self.frame as f64).max(0.0));
             busy_until = busy_until.max(until);
             cursor = instance.next;
             if instance.children == 0 && until <= (self.frame + BLOCK as u64) as f64 {

@@ -5,14 +5,23 @@ use rand::RngExt;
 
 use super::instance::{Body, Instance, Legacy, Sounding, Source};
 use super::{Performance, Script, Stage};
-use crate::audio::{Asset, Role};
+use crate::audio::{Asset, Beat, Role};
 use crate::node::template::{Pieces, State, Transform};
 use crate::node::{Clock, Launch};
+
+/// Starts through one wire are shown no closer together than this.
+const BEAT_SECONDS: f64 = 0.01;
 
 impl Stage {
     pub(super) fn start_root(&mut self, list: &mut Performance, step: usize, script: &mut Script<'_>) {
         if let Some(body) = body_of(step, None, script) {
             self.insert(list, Instance::new(step, self.frame as f64, body));
+            self.taps.beat(Beat {
+                frame: self.frame as f64,
+                step: script.steps[step].id,
+                link: None,
+                transform: Transform::NONE,
+            });
         }
     }
 
@@ -44,6 +53,11 @@ impl Stage {
                 self.stop(earlier, child.start, script);
             }
         }
+        if let Some(link) = link.map(|link| &mut script.links[link]).filter(|link| child.start >= link.quiet_until) {
+            link.quiet_until = child.start + BEAT_SECONDS * self.rate;
+            let transform = link.passage.transform.and(launch.transform);
+            self.taps.beat(Beat { frame: child.start, step: script.steps[step].id, link: Some(link.id), transform });
+        }
         match self.insert(list, child) {
             Some(index) if is_kept => self.keep(keeper, index),
             Some(index) if link.is_none() => self.instances[index].keeper = keeper,
@@ -62,6 +76,12 @@ impl Stage {
     ) -> bool {
         let body = Body::Voice(Sounding::new(asset, Source::Piece { piece, voice: Voice::default() }));
         let child = self.child_of(score, self.instances[score].step, times, body, script);
+        self.taps.beat(Beat {
+            frame: child.start,
+            step: script.steps[child.step].id,
+            link: None,
+            transform: Transform::NONE,
+        });
         child.start < self.instances[score].legacy.cutoff - 0.5 && self.insert(list, child).is_some()
     }
 

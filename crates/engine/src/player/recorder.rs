@@ -1,0 +1,111 @@
+//! Writes live sound to a file.
+
+use std::path::PathBuf;
+use std::sync::atomic::Ordering::Relaxed;
+
+use arras_formats::sound::Writer;
+use rtrb::Consumer;
+
+use crate::conductor::{Conductor, Transport};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Recording {
+    pub path: PathBuf,
+    pub seconds: f64,
+    pub state: RecordingState,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum RecordingState {
+    Running,
+    Saved,
+    /// Why it stopped. The message says so if what came before was saved.
+    Failed(String),
+}
+
+/// A file that is filled from a ring of whole frames.
+pub struct Take {
+    pub recording: Recording,
+    writer: Option<Writer>,
+    samples_per_second: f64,
+}
+
+impl Take {
+    pub fn start(path: PathBuf, rate: u32, channels: usize) -> Self {
+        let (writer, state) = match Writer::create(&path, rate, channels, None) {
+            Ok(writer) => (Some(writer), RecordingState::Running),
+            Err(error) => (None, RecordingState::Failed(error.to_string())),
+        };
+        Self {
+            recording: Recording { path, seconds: 0.0, state },
+            writer,
+            samples_per_second: f64::from(rate) * channels as f64,
+        }
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.writer.is_some()
+    }
+
+    /// Writes all that the ring holds, and gives its largest magnitude.
+    pub fn drain(&mut self, ring: &mut Consumer<f32>) -> f32 {
+        let samples: Vec<_> = ring.read_chunk(ring.slots()).into_iter().flatten().collect();
+        match self.writer.as_mut().map(|writer| writer.write(&samples)) {
+            Some(Ok(())) => self.recording.seconds += samples.len() as f64 / self.samples_per_second,
+            Some(Err(error)) => (self.writer, self.recording.state) = (None, RecordingState::Failed(error.to_string())),
+            None => {}
+        }
+        samples.iter().fold(0.0, |peak, sample| peak.max(sample.abs()))
+    }
+
+    /// Completes the file. `cause` is what has cut it short, if anything has.
+    pub fn finish(&mut self, cause: Option<&str>) {
+        let Some(writer) = self.writer.take() else { return };
+        self.recording.state = match (writer.finish(), cause) {
+            (Err(error), _) => RecordingState::Failed(error.to_string()),
+            (Ok(_), Some(cause)) => {
+                RecordingState::Failed(format!("{cause}, so the recording has ended; what came before is saved"))
+            }
+            (Ok(_), None) => RecordingState::Saved,
+        };
+    }
+}
+
+/// Records a patch's output before the limiter, for as long as the transport runs.
+pub struct Recorder {
+    pub take: Take,
+    rate: u32,
+}
+
+impl Recorder {
+    pub fn start(path: PathBuf, conductor: &mut Conductor) -> Self {
+        let plan = if conductor.transport == Transport::Playing { &conductor.plan } else { &conductor.findings.plan };
+        let (channels, rate) = (plan.channels(), conductor.rate());
+        let take = Take::start(path, rate, channels);
+        while conductor.outlets().recorded.pop().is_ok() {}
+        conductor.gauges().has_gap.store(false, Relaxed);
+        conductor.gauges().recorded_channels.store(if take.is_running() { channels } else { 0 }, Relaxed);
+        Self { take, rate }
+    }
+
+    pub fn follow(&mut self, conductor: &mut Conductor) {
+        if !self.take.is_running() {
+            return;
+        }
+        self.take.drain(&mut conductor.outlets().recorded);
+        if conductor.gauges().has_gap.load(Relaxed) {
+            self.take.finish(Some("the disk fell behind"));
+        } else if conductor.rate() != self.rate || conductor.gauges().recorded_channels.load(Relaxed) == 0 {
+            self.take.finish(Some("the sound device changed"));
+        }
+        if !self.take.is_running() {
+            conductor.gauges().recorded_channels.store(0, Relaxed);
+        }
+    }
+
+    pub fn stop(&mut self, conductor: &mut Conductor) {
+        self.follow(conductor);
+        conductor.gauges().recorded_channels.store(0, Relaxed);
+        self.take.finish(None);
+    }
+}
