@@ -29,6 +29,10 @@ static KINDS: &[&NodeKind] = &[
     &analysis::tracker::TRACKER,
     &analysis::transient_detector::TRANSIENT_DETECTOR,
     &analysis::residue::RESIDUE,
+    &analysis::grouper::GROUPER,
+    &analysis::pick::PICK,
+    &analysis::band::BAND,
+    &analysis::hpss::HPSS,
     &analysis::pitch_tracker::PITCH_TRACKER,
     &analysis::noise_model::NOISE_MODEL,
 

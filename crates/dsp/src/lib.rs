@@ -7,7 +7,11 @@ pub mod progress;
 pub mod units;
 
 // Analysis.
+pub mod band;
+pub mod grouping;
+pub mod hpss;
 pub mod noise;
+pub mod picking;
 pub mod pitch;
 pub mod residue;
 pub mod sinusoids;

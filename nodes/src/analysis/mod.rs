@@ -1,6 +1,12 @@
 //! Taking a recording apart.
 
+pub mod band;
+#[cfg(test)]
+mod extraction_tests;
+pub mod grouper;
+pub mod hpss;
 pub mod noise_model;
+pub mod pick;
 pub mod pitch_tracker;
 pub mod residue;
 #[cfg(test)]

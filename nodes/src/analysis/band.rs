@@ -1,0 +1,83 @@
+//! Cuts a rectangle of time and frequency out of a clip.
+
+use arras_dsp::band::{Keep, MIN_ROLLOFF_HZ, Rectangle, cut};
+use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::{Behaviour, NodeKind};
+use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+
+const USUAL: Rectangle = Rectangle::WHOLE;
+/// A day, which is longer than any clip that fits in memory.
+const LATEST: f64 = 86_400.0;
+/// All that a recording at 192 kHz holds.
+const HIGHEST_HZ: f64 = 96_000.0;
+
+/// In the order of [`MODE`]'s options.
+const MODES: [Keep; 3] = [Keep::Trimmed, Keep::Inside, Keep::Outside];
+
+const MODE: Param = Param::choice("mode", &["pass", "pass_in_place", "stop"]).main().help(
+    "What is kept: the rectangle as a clip of its own; the rectangle at its time in the clip; or all but the \
+     rectangle.",
+);
+const START: Param = Param::skewed("start", 0.0..=LATEST, USUAL.start, 1.0)
+    .unit(Unit::Seconds)
+    .main()
+    .help("Where in the clip the rectangle begins.");
+const END: Param = Param::skewed("end", 0.0..=LATEST, 10.0, 1.0)
+    .unit(Unit::Seconds)
+    .optional("the end")
+    .main()
+    .help("Where in the clip it ends.");
+const LOW: Param =
+    Param::skewed("low", 0.0..=HIGHEST_HZ, USUAL.low_hz, 100.0).unit(Unit::Hz).main().help("Its lowest frequency.");
+const HIGH: Param = Param::skewed("high", 0.0..=HIGHEST_HZ, 20_000.0, 100.0)
+    .unit(Unit::Hz)
+    .optional("the top")
+    .main()
+    .help("Its highest frequency.");
+const ROLLOFF: Param = Param::log("rolloff", MIN_ROLLOFF_HZ..=20_000.0, USUAL.rolloff_hz)
+    .unit(Unit::Hz)
+    .help("How far beyond \"low\" and \"high\" the sound falls to nothing. Narrower is more exact, and rings longer.");
+const FADE: Param = Param::log("fade", 0.001..=10.0, USUAL.fade)
+    .unit(Unit::Seconds)
+    .help("How long it takes to fade in after \"start\", and out before \"end\".");
+
+pub static BAND: NodeKind = NodeKind {
+    spec: NodeSpec {
+        kind: "band",
+        family: super::FAMILY,
+        help: "Keeps or removes all the sound in a rectangle of time and frequency. It suits sounds that are neither \
+               pitched nor brief, such as a rustle or a bark.",
+        inputs: &[Port::new("clip", PortType::Clip)],
+        outputs: &[Port::new("clip", PortType::Clip)],
+        params: &[MODE, START, END, LOW, HIGH, ROLLOFF, FADE],
+    },
+    behaviour: Behaviour::Material(filter),
+};
+
+fn filter(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+    let (clip, params) = (job.clip(0)?, job.params);
+    let rectangle = Rectangle {
+        start: params.number(&START),
+        end: params.optional(&END),
+        low_hz: params.number(&LOW),
+        high_hz: params.optional(&HIGH),
+        rolloff_hz: params.number(&ROLLOFF),
+        fade: params.number(&FADE),
+    };
+    let keep = MODES[params.whole(&MODE)];
+    let kept = cut(clip, &rectangle, keep, job.progress)?;
+    if clip.peak() == 0.0 {
+        job.warn("its clip is silent");
+    } else if rectangle.frames(clip).is_empty() {
+        let seconds = clip.seconds();
+        job.warn(format!("its rectangle is empty: \"start\" must be before \"end\" and the clip's {seconds:.3} s"));
+    } else if !rectangle.has_frequencies(clip.rate) {
+        let top_hz = 0.5 * f64::from(clip.rate);
+        job.warn(format!("its rectangle is empty: \"low\" must be below \"high\" and the clip's {top_hz} Hz"));
+    } else if kept.peak() == 0.0 && keep == Keep::Outside {
+        job.warn("it removed everything; narrow the rectangle with \"start\", \"end\", \"low\" or \"high\"");
+    } else if kept.peak() == 0.0 {
+        job.warn("its rectangle holds only silence; move \"start\" or \"end\"");
+    }
+    Ok(vec![Material::Clip(kept.into())])
+}
