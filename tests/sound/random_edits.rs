@@ -48,8 +48,8 @@ fn any_edit(patch: &Patch, random: &mut Random) -> Option<Edit> {
             Edit::AddNode(Node {
                 name: patch.free_name(kind),
                 kind: kind.into(),
-                at: None,
                 params: file.into_iter().collect(),
+                ..Node::default()
             })
         }
         0..10 if free.len() > MOST_NODES / 2 => Edit::RemoveNode(node),

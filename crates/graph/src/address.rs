@@ -1,4 +1,4 @@
-//! Finds what `node.param`, `node.wire.param` and `node.port` name.
+//! Finds what `node.param`, `node.wire.param` and `node.port` name. A node in a subpatch is `subpatch/node`.
 
 use crate::edit::Edit;
 use crate::param::Param;
@@ -18,6 +18,18 @@ impl Patch {
         Ok((node, rest))
     }
 
+    /// The path of subpatches that an address begins with, the patch that they lead to, and the rest of the address.
+    pub fn descend<'a>(&self, mut address: &'a str) -> Result<(Vec<NodeKey>, &Self, &'a str), String> {
+        let (mut path, mut patch) = (Vec::new(), self);
+        while let Some((name, rest)) = address.split_once('/').filter(|(name, _)| !name.contains('.')) {
+            let (key, _) = patch.split(name)?;
+            patch = patch[key].inner.as_deref().ok_or_else(|| format!("\"{name}\" is not a subpatch"))?;
+            path.push(key);
+            address = rest;
+        }
+        Ok((path, patch, address))
+    }
+
     /// The end of a wire that `node` or `node.port` names.
     pub(crate) fn end(&self, address: &str) -> Option<End> {
         let (name, port) = address.split_once('.').map_or((address, None), |(name, port)| (name, Some(port.into())));
@@ -27,7 +39,7 @@ impl Patch {
     /// The node that `node` or `node.port` names, and the index of that output.
     pub fn output(&self, catalog: &Catalog, address: &str) -> Result<(NodeKey, usize), String> {
         let (node, port) = self.split(address)?;
-        let is_sink = catalog.get(&self[node].kind).is_some_and(|spec| spec.outputs.is_empty());
+        let is_sink = self.spec(catalog, node).is_some_and(|spec| spec.outputs.is_empty());
         if is_sink && port.is_none() {
             return Ok((node, 0));
         }
@@ -37,12 +49,14 @@ impl Patch {
 
 /// The edits that set `node.param` or `node.wire.param` to a value as typed. An empty value unsets it.
 pub fn settings_at(patch: &Patch, catalog: &Catalog, address: &str, typed: &str) -> Result<Vec<Edit>, String> {
-    let (node, path) = patch.split(address)?;
+    let (within, patch, local) = patch.descend(address)?;
+    let (node, path) = patch.split(local)?;
     let path = path.ok_or_else(|| format!("\"{address}\" names no parameter: write node.param or node.wire.param"))?;
     let about = |message| format!("{}: {message}", patch.describe(node.into()));
     let (owners, param) = param_at(patch, catalog, node, path, true).map_err(about)?;
     let value = if typed.is_empty() { None } else { Some(param.parse(typed).map_err(about)?) };
-    Ok(owners.into_iter().map(|owner| Edit::Set { owner, param: param.name.into(), value: value.clone() }).collect())
+    let edits = owners.into_iter().map(|owner| Edit::Set { owner, param: param.name.into(), value: value.clone() });
+    Ok(edits.map(|edit| if within.is_empty() { edit } else { Edit::Within(within.clone(), edit.into()) }).collect())
 }
 
 pub(crate) fn declared(params: &'static [Param], name: &str) -> Result<&'static Param, String> {
@@ -62,7 +76,7 @@ pub(crate) fn param_at(
 ) -> Result<(Vec<Owner>, &'static Param), String> {
     let Some((wire_name, name)) = path.split_once('.') else {
         let kind = &patch[node].kind;
-        let spec = catalog.get(kind).ok_or_else(|| format!("there is no kind of node called \"{kind}\""))?;
+        let spec = patch.spec(catalog, node).ok_or_else(|| format!("there is no kind of node called \"{kind}\""))?;
         return Ok((vec![node.into()], declared(spec.params, path)?));
     };
     let (mut owners, mut found) = (Vec::new(), None);

@@ -6,25 +6,35 @@
 //! This crate is internal to Arras. Programs use the `arras` crate.
 
 mod address;
+mod bypass;
+mod diagram;
 mod edit;
 mod file;
 mod history;
+mod layout;
+mod note;
 mod param;
 mod patch;
 mod problem;
 mod resolve;
+mod snapshot;
 mod spec;
+mod subpatch;
 #[cfg(test)]
 mod tests;
 mod value;
 
 pub use address::settings_at;
+pub use diagram::diagram;
 pub use edit::{Edit, EditError, Made};
 pub use file::{FORMAT, MAX_FILE_BYTES};
 pub use history::History;
+pub use layout::arrange;
+pub use note::{Note, NoteKey};
 pub use param::{Param, ParamKind, Range, Scale, Unit};
 pub use patch::{End, MAX_NODES, MAX_WIRES, Node, NodeKey, Owner, Patch, Wire, WireKey};
 pub use problem::{Problem, Severity, suggest};
 pub use resolve::{Control, Link, Resolved, ResolvedNode, Route, Target, resolve, route};
-pub use spec::{Catalog, DEPTH, NodeSpec, Port, PortType};
+pub use spec::{Catalog, DEPTH, NodeSpec, Port, PortType, bridges};
+pub use subpatch::{Flat, SUBPATCH, flatten};
 pub use value::{Params, Settings, Value};

@@ -199,6 +199,10 @@ impl Param {
         Self { or_table: true, ..self }
     }
 
+    pub(crate) fn renamed(self, name: &'static str) -> Self {
+        Self { name, id: Self::new(name, self.kind).id, ..self }
+    }
+
     pub fn range(&self) -> Option<&Range> {
         if let ParamKind::Number { range, .. } = &self.kind { Some(range) } else { None }
     }

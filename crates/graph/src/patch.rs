@@ -1,6 +1,6 @@
 //! The patch as written: nodes and wires under stable keys, and the graph that they form.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -8,11 +8,13 @@ use petgraph::Direction;
 use petgraph::stable_graph::{EdgeIndex, NodeIndex, StableDiGraph};
 use slotmap::{SlotMap, new_key_type};
 
+use crate::note::Notes;
+use crate::subpatch::Border;
 use crate::value::Settings;
 
-/// The most nodes in a patch. Large patches have a few hundred.
+/// The most nodes in a patch, with those in its subpatches. Large patches have a few hundred.
 pub const MAX_NODES: usize = 10_000;
-/// The most wires in a patch.
+/// The most wires in a patch, with those in its subpatches.
 pub const MAX_WIRES: usize = 50_000;
 
 new_key_type! {
@@ -46,7 +48,12 @@ pub struct Node {
     pub kind: String,
     /// Its place on the canvas, unless that is left to the editor.
     pub at: Option<(f32, f32)>,
+    /// On a subpatch, these show the settings of the exposed parameters inside.
     pub params: Settings,
+    /// It does nothing, and what is wired to it goes past it.
+    pub bypass: bool,
+    /// What a subpatch holds.
+    pub inner: Option<Arc<Patch>>,
 }
 
 /// One end of a wire.
@@ -85,18 +92,19 @@ impl Wire {
     }
 }
 
-/// Where in its file a node or wire was read.
+/// What goes with a node or wire wherever it is moved: the lines that it was read from, and its part of each snapshot.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Origin {
+pub(crate) struct Record {
     pub line: Option<usize>,
     pub param_lines: BTreeMap<String, usize>,
+    pub snapshots: BTreeMap<String, Settings>,
 }
 
 /// The contents are shared, so that a copy of the patch for undo or for the engine is cheap.
 #[derive(Clone, Debug)]
 struct Entry<T, I> {
     item: Arc<T>,
-    origin: Arc<Origin>,
+    record: Arc<Record>,
     index: I,
     /// Orders the file.
     serial: u64,
@@ -113,14 +121,18 @@ pub struct Patch {
     /// Edits keep it acyclic. A file may hold a cycle, which is kept and reported.
     graph: StableDiGraph<NodeKey, WireKey>,
     /// Wires from a file that name a missing node, kept so that they are saved again.
-    pub(crate) loose: Vec<(Wire<String>, Origin)>,
+    pub(crate) loose: Vec<(Wire<String>, Record)>,
+    pub(crate) notes: Notes,
+    /// Their names. A subpatch has none of its own.
+    pub(crate) snapshots: Vec<String>,
+    pub(crate) border: Border,
     serials: u64,
 }
 
 /// Patches are equal when their files would be.
 impl PartialEq for Patch {
     fn eq(&self, other: &Self) -> bool {
-        self.to_ron() == other.to_ron()
+        self.to_ron() == other.to_ron() && self.border_ron() == other.border_ron()
     }
 }
 
@@ -188,9 +200,30 @@ impl Patch {
         }
     }
 
-    /// `wanted` if no node has that name, or else the same with a number.
+    /// `wanted` if no node has that name, here or in a subpatch, or else the same with a number.
     pub fn free_name(&self, wanted: &str) -> String {
-        numbered(wanted, |name| self.find(name).is_some())
+        let levels = self.levels();
+        numbered(wanted, |name| levels.iter().any(|(_, level)| level.find(name).is_some()))
+    }
+
+    /// The names of all nodes, here and in subpatches.
+    pub(crate) fn all_names(&self) -> HashSet<String> {
+        self.levels().iter().flat_map(|(_, level)| level.names.keys().map(|name| name.to_string())).collect()
+    }
+
+    /// This patch and every subpatch in it, each with its depth.
+    pub(crate) fn levels(&self) -> Vec<(usize, &Self)> {
+        let (mut levels, mut done) = (vec![(0, self)], 0);
+        while let Some(&(depth, level)) = levels.get(done) {
+            levels.extend(level.nodes.values().filter_map(|node| Some((depth + 1, node.item.inner.as_deref()?))));
+            done += 1;
+        }
+        levels
+    }
+
+    /// Every node and wire.
+    pub(crate) fn owners(&self) -> Vec<Owner> {
+        self.nodes.keys().map(Owner::Node).chain(self.wires.keys().map(Owner::Wire)).collect()
     }
 
     /// Whether signal flows from one node to another, by any path.
@@ -223,35 +256,68 @@ impl Patch {
         }
     }
 
-    pub(crate) fn origin(&self, owner: Owner) -> Option<&Origin> {
+    pub(crate) fn record(&self, owner: Owner) -> Option<&Record> {
         match owner {
-            Owner::Node(key) => self.nodes.get(key).map(|entry| &*entry.origin),
-            Owner::Wire(key) => self.wires.get(key).map(|entry| &*entry.origin),
+            Owner::Node(key) => self.nodes.get(key).map(|entry| &*entry.record),
+            Owner::Wire(key) => self.wires.get(key).map(|entry| &*entry.record),
         }
     }
 
-    pub(crate) fn size(&self) -> (usize, usize) {
-        (self.nodes.len(), self.wires.len() + self.loose.len())
+    pub(crate) fn record_mut(&mut self, owner: Owner) -> &mut Record {
+        Arc::make_mut(match owner {
+            Owner::Node(key) => &mut self.nodes[key].record,
+            Owner::Wire(key) => &mut self.wires[key].record,
+        })
     }
 
-    pub(crate) fn insert_node(&mut self, node: Node, origin: Origin) -> NodeKey {
+    pub(crate) fn settings_mut(&mut self, owner: Owner) -> &mut Settings {
+        match owner {
+            Owner::Node(key) => &mut self.node_mut(key).params,
+            Owner::Wire(key) => &mut self.wire_mut(key).params,
+        }
+    }
+
+    /// How many nodes and wires there are, with those in subpatches.
+    pub(crate) fn size(&self) -> (usize, usize) {
+        self.levels().iter().fold((0, 0), |(nodes, wires), (_, level)| {
+            (nodes + level.nodes.len(), wires + level.wires.len() + level.loose.len())
+        })
+    }
+
+    pub(crate) fn insert_node(&mut self, node: Node, record: Record) -> NodeKey {
         self.serials += 1;
         self.nodes.insert_with_key(|key| {
             self.names.insert(node.name.as_str().into(), key);
-            Entry { item: node.into(), origin: origin.into(), index: self.graph.add_node(key), serial: self.serials }
+            Entry { item: node.into(), record: record.into(), index: self.graph.add_node(key), serial: self.serials }
         })
     }
 
-    pub(crate) fn insert_wire(&mut self, wire: Wire, origin: Origin) -> WireKey {
+    pub(crate) fn insert_wire(&mut self, wire: Wire, record: Record) -> WireKey {
         self.serials += 1;
         self.wires.insert_with_key(|key| {
             let index = self.graph.add_edge(self.nodes[wire.from.node].index, self.nodes[wire.to.node].index, key);
-            Entry { item: wire.into(), origin: origin.into(), index, serial: self.serials }
+            Entry { item: wire.into(), record: record.into(), index, serial: self.serials }
         })
     }
 
-    /// The node must have no wires left.
+    /// Gives a wire other ends. It keeps its key and its place in the order.
+    pub(crate) fn rewire(&mut self, key: WireKey, from: End, to: End) {
+        self.graph.remove_edge(self.wires[key].index);
+        self.wires[key].index = self.graph.add_edge(self.nodes[from.node].index, self.nodes[to.node].index, key);
+        let wire = self.wire_mut(key);
+        (wire.from, wire.to) = (from, to);
+    }
+
+    pub(crate) fn move_last(&mut self, key: WireKey) {
+        self.serials += 1;
+        self.wires[key].serial = self.serials;
+    }
+
+    /// Its wires go with it.
     pub(crate) fn remove_node(&mut self, key: NodeKey) {
+        let wires: Vec<_> = self.wires_into(key).chain(self.wires_from(key)).map(|(key, _)| key).collect();
+        wires.into_iter().for_each(|wire| self.remove_wire(wire));
+        self.border.retain(|opening| opening.node != key);
         if let Some(entry) = self.nodes.remove(key) {
             self.graph.remove_node(entry.index);
             self.names.remove(entry.item.name.as_str());
@@ -312,8 +378,17 @@ pub(crate) fn numbered(wanted: &str, taken: impl Fn(&str) -> bool) -> String {
     if !taken(wanted) {
         return wanted.to_owned();
     }
-    let stem = wanted.rsplit_once(' ').filter(|(_, last)| last.parse::<u32>().is_ok()).map_or(wanted, |(stem, _)| stem);
+    let stem = stem(wanted);
     (2..).map(|number| format!("{stem} {number}")).find(|name| !taken(name)).unwrap_or_default()
+}
+
+/// A name without the number at its end.
+pub(crate) fn stem(name: &str) -> &str {
+    name.rsplit_once(' ').filter(|(_, last)| last.parse::<u32>().is_ok()).map_or(name, |(stem, _)| stem)
+}
+
+pub(crate) fn check_place((x, y): (f32, f32)) -> Result<(), String> {
+    if (x + y).is_finite() { Ok(()) } else { Err("that is not a place".into()) }
 }
 
 /// Says what is wrong with the name of a node or wire, if anything is.

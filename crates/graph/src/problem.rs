@@ -32,13 +32,13 @@ impl Problem {
 
     pub fn new(severity: Severity, patch: &Patch, owner: impl Into<Owner>, message: impl Into<String>) -> Self {
         let owner = owner.into();
-        let line = patch.origin(owner).and_then(|origin| origin.line);
+        let line = patch.record(owner).and_then(|record| record.line);
         Self { severity, owner: Some(owner), subject: Some(patch.describe(owner)), line, message: message.into() }
     }
 
     /// Points at the line of one of the owner's parameters, if it has its own.
     pub(crate) fn at_param(self, patch: &Patch, param: &str) -> Self {
-        let line = self.owner.and_then(|owner| patch.origin(owner)?.param_lines.get(param).copied());
+        let line = self.owner.and_then(|owner| patch.record(owner)?.param_lines.get(param).copied());
         Self { line: line.or(self.line), ..self }
     }
 

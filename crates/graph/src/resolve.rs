@@ -4,16 +4,17 @@ use std::collections::HashSet;
 
 use slotmap::SecondaryMap;
 
+use crate::bypass::pass_over_bypassed;
 use crate::param::Param;
 use crate::patch::{End, NodeKey, Owner, Patch, Wire, WireKey, describe_wire};
 use crate::problem::{Problem, Severity, alternatives, suggest};
-use crate::spec::{Catalog, DEPTH, NodeSpec, Port, PortType};
+use crate::spec::{Catalog, DEPTH, NodeSpec, Port, PortType, bridges};
 use crate::value::Params;
 
 /// The part of a patch that can run, and what is wrong with the rest.
 #[derive(Clone, Debug, Default)]
 pub struct Resolved {
-    /// The nodes of known kinds, sources first.
+    /// The nodes of known kinds that are not bypassed, sources first.
     pub order: Vec<NodeKey>,
     pub nodes: SecondaryMap<NodeKey, ResolvedNode>,
     /// The wires that work.
@@ -25,7 +26,7 @@ pub struct Resolved {
 pub struct ResolvedNode {
     pub spec: &'static NodeSpec,
     pub params: Params,
-    /// The wires into its inputs, in the patch's order.
+    /// The wires into its inputs, in the patch's order. Those from bypassed nodes come from what feeds these.
     pub links: Vec<Link>,
     pub controls: Vec<Control>,
 }
@@ -86,9 +87,9 @@ pub fn route(patch: &Patch, catalog: &Catalog, from: &End, to: &End) -> Result<R
     Ok(Route { output, ty: port.ty, target, params })
 }
 
-fn spec_of(patch: &Patch, catalog: &Catalog, node: NodeKey) -> Result<&'static NodeSpec, String> {
-    let node = patch.node(node).ok_or("that node is no longer in the patch")?;
-    catalog.get(&node.kind).ok_or_else(|| format!("\"{}\" is of an unknown kind, \"{}\"", node.name, node.kind))
+pub(crate) fn spec_of(patch: &Patch, catalog: &Catalog, key: NodeKey) -> Result<&'static NodeSpec, String> {
+    let node = patch.node(key).ok_or("that node is no longer in the patch")?;
+    patch.spec(catalog, key).ok_or_else(|| format!("\"{}\" is of an unknown kind, \"{}\"", node.name, node.kind))
 }
 
 /// The output that an end of a wire names, with its index.
@@ -121,15 +122,11 @@ fn input_for(catalog: &Catalog, spec: &NodeSpec, name: Option<&str>, given: Port
         }
         None if wanted.is_empty() => format!("{kind} has no inputs"),
         _ => {
-            let bridges = |bridge: &&&NodeSpec| {
-                bridge.inputs.first().is_some_and(|port| port.ty.takes(given))
-                    && bridge.outputs.first().is_some_and(|port| wanted.iter().any(|ty| ty.takes(port.ty)))
-            };
-            let bridge = catalog
-                .specs()
-                .iter()
-                .find(bridges)
-                .map(|spec| format!("; put the node \"{}\" between them", spec.kind));
+            let chains = wanted.iter().map(|&ty| bridges(catalog, given, ty)).filter(|chain| !chain.is_empty());
+            let bridge = chains.min_by_key(Vec::len).map(|chain| {
+                let kinds: Vec<_> = chain.iter().map(|spec| format!("\"{}\"", spec.kind)).collect();
+                format!("; put the node{} {} between them", if kinds.len() > 1 { "s" } else { "" }, kinds.join(" and "))
+            });
             let wanted = wanted.iter().map(|ty| ty.name()).collect::<Vec<_>>().join(" or ");
             format!("it carries {}, but {kind} takes {wanted}{}", given.name(), bridge.unwrap_or_default())
         }
@@ -148,21 +145,26 @@ fn controlled(patch: &Patch, catalog: &Catalog, spec: &NodeSpec, to: &End) -> Re
     let (owners, param) = crate::address::param_at(patch, catalog, to.node, path, false)?;
     match param.range() {
         _ if spec.takes_control(param) => Ok(Target::Param(owners, param)),
+        Some(_) if patch[to.node].inner.is_some() => {
+            Err(format!("\"{}\" is settled before the subpatch plays, so it takes no control wires", param.name))
+        }
         Some(_) => Err(format!("\"{}\" sets a size, so it takes no control wires", param.name)),
         None => Err(format!("\"{}\" is not a number, so it takes no control wires", param.name)),
     }
 }
 
+/// A subpatch is one node here. To look inside it too, [`flatten`](crate::flatten) the patch first.
 pub fn resolve(patch: &Patch, catalog: &Catalog) -> Resolved {
     let (order, cyclic) = patch.sorted();
     let mut resolver = Resolver { patch, catalog, resolved: Resolved::default() };
     patch.nodes().for_each(|(key, _)| resolver.node(key));
     let cyclic: HashSet<_> = cyclic.into_iter().collect();
     patch.wires().for_each(|(key, wire)| resolver.wire(key, wire, cyclic.contains(&key)));
-    resolver.loose_wires();
+    resolver.resolved.problems.extend(loose_wires(patch));
     resolver.empty_inputs();
     let mut resolved = resolver.resolved;
     resolved.order = order.into_iter().filter(|&key| resolved.nodes.contains_key(key)).collect();
+    pass_over_bypassed(patch, &mut resolved);
     resolved.problems.sort_by_key(|problem| problem.line);
     resolved
 }
@@ -180,7 +182,7 @@ impl Resolver<'_> {
 
     fn node(&mut self, key: NodeKey) {
         let kind = &self.patch[key].kind;
-        let Some(spec) = self.catalog.get(kind) else {
+        let Some(spec) = self.patch.spec(self.catalog, key) else {
             let hint = suggest(kind, self.catalog.specs().iter().map(|spec| spec.kind));
             let hint = hint.unwrap_or_else(|| "; `arras nodes` lists the kinds".into());
             return self.report(Severity::Error, key, format!("there is no kind of node called \"{kind}\"{hint}"));
@@ -238,33 +240,35 @@ impl Resolver<'_> {
         self.resolved.routes.insert(key, route);
     }
 
-    fn loose_wires(&mut self) {
-        /// Each hint compares a name with every node's.
-        const MOST_HINTS: usize = 100;
-        for (count, (wire, origin)) in self.patch.loose.iter().enumerate() {
-            let ends = [&wire.from, &wire.to].map(|end| end.split('.').next().unwrap_or_default());
-            let name = ends.into_iter().find(|name| self.patch.find(name).is_none()).unwrap_or_default();
-            let names = || self.patch.nodes().map(|(_, node)| node.name.as_str());
-            let hint = if count < MOST_HINTS { alternatives(name, names()) } else { String::new() };
-            let problem = Problem::general(origin.line, format!("there is no node called \"{name}\"{hint}"));
-            self.resolved.problems.push(Problem { subject: Some(describe_wire(&wire.from, &wire.to)), ..problem });
-        }
-    }
-
     fn empty_inputs(&mut self) {
-        for (key, node) in &self.resolved.nodes {
+        for (key, node) in self.resolved.nodes.iter().filter(|&(key, _)| !self.patch[key].bypass) {
             // A broken wire is the likelier cause, and has its own problem.
             if self.patch.wires_into(key).any(|(wire, _)| !self.resolved.routes.contains_key(wire)) {
                 continue;
             }
             for (index, port) in node.spec.inputs.iter().enumerate() {
-                if !port.optional && !node.links.iter().any(|link| link.input == index) {
+                let is_wired = node.links.iter().any(|link| link.input == index);
+                if !port.optional && !is_wired && !self.patch.is_input_exposed(key, port.name) {
                     let message = format!("nothing is wired to its input \"{}\"", port.name);
                     self.resolved.problems.push(Problem::new(Severity::Warning, self.patch, key, message));
                 }
             }
         }
     }
+}
+
+/// A problem for each wire that names a missing node.
+pub(crate) fn loose_wires(patch: &Patch) -> impl Iterator<Item = Problem> {
+    /// Each hint compares a name with every node's.
+    const MOST_HINTS: usize = 100;
+    patch.loose.iter().enumerate().map(|(count, (wire, record))| {
+        let ends = [&wire.from, &wire.to].map(|end| end.split('.').next().unwrap_or_default());
+        let name = ends.into_iter().find(|name| patch.find(name).is_none()).unwrap_or_default();
+        let names = || patch.nodes().map(|(_, node)| node.name.as_str());
+        let hint = if count < MOST_HINTS { alternatives(name, names()) } else { String::new() };
+        let problem = Problem::general(record.line, format!("there is no node called \"{name}\"{hint}"));
+        Problem { subject: Some(describe_wire(&wire.from, &wire.to)), ..problem }
+    })
 }
 
 pub(crate) fn cycle_message(patch: &Patch, wire: &Wire) -> String {

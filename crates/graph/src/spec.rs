@@ -1,6 +1,9 @@
 //! What a kind of node looks like from outside: its ports and parameters.
 
+use std::collections::{HashSet, VecDeque};
+
 use crate::param::{Param, ParamKind};
+use crate::subpatch::SUBPATCH;
 
 /// The one parameter of a control wire.
 pub const DEPTH: Param = Param::linear("depth", -1.0..=1.0, 0.25)
@@ -100,9 +103,9 @@ impl NodeSpec {
         self.params.iter().find(|param| param.name == name)
     }
 
-    /// Whether it is worked out once, on a worker, rather than played.
+    /// Whether it is worked out once, on a worker, rather than played. A subpatch may hold nodes of both sorts.
     pub fn is_material(&self) -> bool {
-        self.outputs.first().is_some_and(|port| port.ty.is_material())
+        self.kind != SUBPATCH && self.outputs.first().is_some_and(|port| port.ty.is_material())
     }
 
     /// Whether a parameter of this node, or of a wire into it, takes control wires.
@@ -129,4 +132,27 @@ impl Catalog {
     pub fn get(&self, kind: &str) -> Option<&'static NodeSpec> {
         self.specs.iter().copied().find(|spec| spec.kind == kind)
     }
+}
+
+/// The shortest chain of nodes that joins an output of one type to an input of another, each by its first output.
+/// It is empty if they join as they are, or if nothing joins them.
+pub fn bridges(catalog: &Catalog, from: PortType, to: PortType) -> Vec<&'static NodeSpec> {
+    let (mut seen, mut chains) = (HashSet::from([from]), VecDeque::from([(from, Vec::new())]));
+    while let Some((given, chain)) = chains.pop_front() {
+        if to.takes(given) {
+            return chain;
+        }
+        for &spec in catalog.specs() {
+            let input = spec.inputs.iter().position(|port| port.ty.takes(given));
+            let needs_more = spec.inputs.iter().enumerate().any(|(index, port)| !port.optional && Some(index) != input);
+            if let Some(output) = spec.outputs.first()
+                && input.is_some()
+                && !needs_more
+                && seen.insert(output.ty)
+            {
+                chains.push_back((output.ty, [&chain[..], &[spec]].concat()));
+            }
+        }
+    }
+    Vec::new()
 }

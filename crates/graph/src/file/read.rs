@@ -10,8 +10,10 @@ use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, Visitor};
 
 use super::FORMAT;
-use crate::patch::{MAX_NODES, MAX_WIRES, Node, Origin, Patch, Wire, check_name};
+use crate::note::Note;
+use crate::patch::{End, Node, Patch, Record, Wire, check_name, check_place};
 use crate::problem::{Problem, suggest};
+use crate::subpatch::{Opening, SUBPATCH, Side, too_deep};
 use crate::value::{Settings, Value};
 
 // A `RawValue` is a slice of the file's text, so its address gives its line.
@@ -24,10 +26,28 @@ struct PatchText<'a> {
     title: String,
     #[serde(default)]
     seed: u64,
+    #[serde(default)]
+    snapshots: Vec<String>,
     #[serde(borrow)]
     nodes: Entries<NodeText<'a>>,
     wires: Vec<WireText<'a>>,
+    #[serde(default)]
+    notes: Vec<NoteText<'a>>,
 }
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, default, rename = "Subpatch")]
+struct SubpatchText<'a> {
+    #[serde(borrow)]
+    inputs: Entries<&'a RawValue>,
+    outputs: Entries<&'a RawValue>,
+    exposed: Entries<&'a RawValue>,
+    nodes: Entries<NodeText<'a>>,
+    wires: Vec<WireText<'a>>,
+    notes: Vec<NoteText<'a>>,
+}
+
+type SettingsText<'a> = Entries<&'a RawValue>;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename = "Node")]
@@ -37,7 +57,13 @@ struct NodeText<'a> {
     #[serde(default)]
     at: Option<(f32, f32)>,
     #[serde(default)]
-    params: Option<Entries<&'a RawValue>>,
+    bypass: bool,
+    #[serde(default)]
+    params: Option<SettingsText<'a>>,
+    #[serde(default)]
+    snapshots: Entries<SettingsText<'a>>,
+    #[serde(default)]
+    patch: Option<SubpatchText<'a>>,
 }
 
 #[derive(Deserialize)]
@@ -49,7 +75,20 @@ struct WireText<'a> {
     #[serde(default)]
     name: Option<String>,
     #[serde(default)]
-    params: Option<Entries<&'a RawValue>>,
+    params: Option<SettingsText<'a>>,
+    #[serde(default)]
+    snapshots: Entries<SettingsText<'a>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename = "Note")]
+struct NoteText<'a> {
+    #[serde(borrow)]
+    text: &'a RawValue,
+    at: (f32, f32),
+    size: (f32, f32),
+    #[serde(default)]
+    frame: bool,
 }
 
 /// All that a file of any version is sure to have.
@@ -61,6 +100,12 @@ struct Header {
 
 /// A map in the order written, with any repeated keys.
 struct Entries<T>(Vec<(String, T)>);
+
+impl<T> Default for Entries<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Entries<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -108,36 +153,11 @@ impl Patch {
             header.and_then(|header| check_format(header.format).err()).unwrap_or_else(|| syntax_problem(text, &error))
         })?;
         check_format(file.format)?;
-        if file.nodes.0.len() > MAX_NODES || file.wires.len() > MAX_WIRES {
-            return Err(Problem::general(
-                None,
-                format!("a patch holds at most {MAX_NODES} nodes and {MAX_WIRES} wires"),
-            ));
-        }
-
         let source = Source { text, line_starts: text.match_indices('\n').map(|(at, _)| at + 1).collect() };
-        let mut patch = Self::default();
-        (patch.title, patch.seed) = (file.title, file.seed);
-        for (name, node) in file.nodes.0 {
-            let (params, origin) = source.settings(node.kind, node.params)?;
-            let refuse = |message| Problem::general(origin.line, message);
-            check_name(&name).map_err(refuse)?;
-            if patch.find(&name).is_some() {
-                return Err(refuse(format!("there are two nodes called \"{name}\"; rename one")));
-            }
-            let at = node.at.filter(|(x, y)| (x + y).is_finite());
-            patch.insert_node(Node { name, kind: source.string(node.kind, "kind")?, at, params }, origin);
-        }
-        for wire in file.wires {
-            let (params, origin) = source.settings(wire.from, wire.params)?;
-            wire.name
-                .as_deref()
-                .map_or(Ok(()), check_name)
-                .map_err(|message| Problem::general(origin.line, message))?;
-            let from = source.string(wire.from, "from")?;
-            patch.loose.push((Wire { from, to: wire.to, name: wire.name, params }, origin));
-        }
-        patch.tie_loose_wires();
+        let PatchText { title, seed, snapshots, nodes, wires, notes, .. } = file;
+        let mut patch = source.patch(SubpatchText { nodes, wires, notes, ..SubpatchText::default() })?;
+        (patch.title, patch.seed) = (title, seed);
+        patch.list_snapshots(snapshots).and_then(|()| patch.check_size()).map_err(|why| Problem::general(None, why))?;
         Ok(patch)
     }
 }
@@ -154,6 +174,9 @@ fn check_format(format: u32) -> Result<(), Problem> {
 fn syntax_problem(text: &str, error: &ron::error::SpannedError) -> Problem {
     let hint = match &error.code {
         _ if text.trim().is_empty() => return Problem::general(None, "the file is empty, so it is not a patch"),
+        ron::Error::ExceededRecursionLimit => {
+            return Problem::general(Some(error.span.end.line), format!("this is nested too deeply; {}", too_deep()));
+        }
         ron::Error::NoSuchStructField { expected, found, .. } => suggest(found, expected.iter().copied()),
         _ => None,
     };
@@ -179,16 +202,93 @@ impl Source<'_> {
         value.into_rust().map_err(|_| Problem::general(Some(self.line(value)), message()))
     }
 
-    fn settings(&self, owner: &RawValue, entries: Option<Entries<&RawValue>>) -> Result<(Settings, Origin), Problem> {
-        let (mut settings, mut origin) =
-            (Settings::new(), Origin { line: Some(self.line(owner)), ..Origin::default() });
-        for (name, value) in entries.into_iter().flat_map(|entries| entries.0) {
-            let line = self.line(value);
-            if settings.insert(name.clone(), Value::from_ron(value.trim().get_ron())).is_some() {
-                return Err(Problem::general(Some(line), format!("the parameter \"{name}\" is set twice; remove one")));
-            }
-            origin.param_lines.insert(name, line);
+    fn patch(&self, text: SubpatchText) -> Result<Patch, Problem> {
+        let mut patch = Patch::default();
+        for (name, node) in text.nodes.0 {
+            self.add_node(&mut patch, name, node)?;
         }
-        Ok((settings, origin))
+        for wire in text.wires {
+            let (params, record) = self.record(wire.from, wire.params, wire.snapshots)?;
+            wire.name.as_deref().map_or(Ok(()), check_name).map_err(|why| Problem::general(record.line, why))?;
+            let from = self.string(wire.from, "from")?;
+            patch.loose.push((Wire { from, to: wire.to, name: wire.name, params }, record));
+        }
+        patch.tie_loose_wires();
+        for NoteText { text, at, size, frame } in text.notes {
+            let note = Note { text: self.string(text, "text")?, at, size, frame };
+            note.check().map_err(|why| Problem::general(Some(self.line(text)), why))?;
+            patch.notes.insert(note);
+        }
+        for (side, openings) in [(Side::Input, text.inputs), (Side::Output, text.outputs), (Side::Param, text.exposed)]
+        {
+            for (name, address) in openings.0 {
+                self.add_opening(&mut patch, side, name, address)?;
+            }
+        }
+        Ok(patch)
+    }
+
+    fn add_node(&self, patch: &mut Patch, name: String, text: NodeText) -> Result<(), Problem> {
+        let (params, record) = self.record(text.kind, text.params, text.snapshots)?;
+        let refuse = |message| Problem::general(record.line, message);
+        check_name(&name).map_err(refuse)?;
+        if patch.find(&name).is_some() {
+            return Err(refuse(format!("there are two nodes called \"{name}\"; rename one")));
+        }
+        let kind = self.string(text.kind, "kind")?;
+        if text.patch.is_some() && kind != SUBPATCH {
+            return Err(refuse(format!("\"{name}\" holds a `patch`, so its kind must be \"{SUBPATCH}\"")));
+        }
+        let inner = text.patch.map(|inner| self.patch(inner)).transpose()?.map(Into::into);
+        let at = text.at.filter(|&at| check_place(at).is_ok());
+        patch.add_node(Node { name, kind, at, params, bypass: text.bypass, inner }, record);
+        Ok(())
+    }
+
+    fn add_opening(&self, patch: &mut Patch, side: Side, name: String, address: &RawValue) -> Result<(), Problem> {
+        let refuse = |message| Problem::general(Some(self.line(address)), message);
+        check_name(&name).map_err(refuse)?;
+        if patch.border.is_taken(side, &name) {
+            return Err(refuse(format!("the subpatch uses the name \"{name}\" twice; rename one")));
+        }
+        let address = self.string(address, &name)?;
+        let Some(End { node, port: Some(path) }) = patch.end(&address) else {
+            let form = if side == Side::Param { "node.param" } else { "node.port" };
+            return Err(refuse(format!(
+                "\"{name}\" leads to \"{address}\", but must lead to a {form} in its subpatch"
+            )));
+        };
+        patch.border.push(Opening { side, name, node, path }).map_err(refuse)
+    }
+
+    fn record(
+        &self,
+        owner: &RawValue,
+        params: Option<SettingsText>,
+        snapshots: Entries<SettingsText>,
+    ) -> Result<(Settings, Record), Problem> {
+        let params = params.unwrap_or_default();
+        let param_lines = params.0.iter().map(|(name, value)| (name.clone(), self.line(value))).collect();
+        let mut record = Record { line: Some(self.line(owner)), param_lines, ..Record::default() };
+        for (name, settings) in snapshots.0 {
+            if record.snapshots.insert(name.clone(), self.settings(settings)?).is_some() {
+                return Err(Problem::general(
+                    record.line,
+                    format!("the snapshot \"{name}\" is given twice; remove one"),
+                ));
+            }
+        }
+        Ok((self.settings(params)?, record))
+    }
+
+    fn settings(&self, entries: SettingsText) -> Result<Settings, Problem> {
+        let mut settings = Settings::new();
+        for (name, value) in entries.0 {
+            if settings.insert(name.clone(), Value::from_ron(value.trim().get_ron())).is_some() {
+                let message = format!("the parameter \"{name}\" is set twice; remove one");
+                return Err(Problem::general(Some(self.line(value)), message));
+            }
+        }
+        Ok(settings)
     }
 }

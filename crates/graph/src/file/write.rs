@@ -1,47 +1,132 @@
 //! Writes a patch in a stable order, with only what was set.
 
 use super::FORMAT;
-use crate::patch::{Patch, Wire};
+use crate::note::Note;
+use crate::patch::{Node, Patch, Record, Wire};
+use crate::subpatch::Side;
 use crate::value::{Settings, Value, quoted};
 
 impl Patch {
     pub fn to_ron(&self) -> String {
-        let mut text = format!("(\n    format: {FORMAT},\n");
-        if !self.title.is_empty() {
-            text += &format!("    title: {},\n", quoted(&self.title));
-        }
-        if self.seed != 0 {
-            text += &format!("    seed: {},\n", self.seed);
-        }
-        text += "    nodes: {\n";
-        for (_, node) in self.nodes() {
-            let coordinate =
-                |at: f32| if at.abs() < 1e9 { at.to_string() } else { Value::from(f64::from(at)).to_string() };
-            let at = node.at.map(|(x, y)| format!(", at: ({}, {})", coordinate(x), coordinate(y))).unwrap_or_default();
-            text += &format!(
-                "        {}: (kind: {}{at}{}),\n",
-                quoted(&node.name),
-                quoted(&node.kind),
-                params(&node.params)
-            );
-        }
-        text += "    },\n    wires: [\n";
-        for (_, wire) in self.wires() {
-            text += &wire_line(&self.end_text(&wire.from), &self.end_text(&wire.to), wire);
-        }
-        for (wire, _) in &self.loose {
-            text += &wire_line(&wire.from, &wire.to, wire);
-        }
-        text + "    ],\n)\n"
+        let mut text = Text::default();
+        text.block("(", ")", |text| {
+            text.line(&format!("format: {FORMAT},"));
+            if !self.title.is_empty() {
+                text.line(&format!("title: {},", quoted(&self.title)));
+            }
+            if self.seed != 0 {
+                text.line(&format!("seed: {},", self.seed));
+            }
+            text.list("snapshots: [", "],", self.snapshots().map(quoted));
+            text.contents(self);
+        });
+        text.written
+    }
+
+    /// The ports and exposed parameters that it has as a subpatch.
+    pub(crate) fn border_ron(&self) -> String {
+        let mut text = Text::default();
+        text.border(self);
+        text.written
     }
 }
 
-fn wire_line<E>(from: &str, to: &str, wire: &Wire<E>) -> String {
-    let name = wire.name.as_ref().map(|name| format!(", name: {}", quoted(name))).unwrap_or_default();
-    format!("        (from: {}, to: {}{name}{}),\n", quoted(from), quoted(to), params(&wire.params))
+#[derive(Default)]
+struct Text {
+    written: String,
+    depth: usize,
+}
+
+impl Text {
+    fn line(&mut self, line: &str) {
+        self.written.extend(std::iter::repeat_n("    ", self.depth).chain([line, "\n"]));
+    }
+
+    fn block(&mut self, open: &str, close: &str, body: impl FnOnce(&mut Self)) {
+        self.line(open);
+        self.depth += 1;
+        body(self);
+        self.depth -= 1;
+        self.line(close);
+    }
+
+    /// Writes an item on each line, or nothing at all if there are none.
+    fn list(&mut self, open: &str, close: &str, items: impl Iterator<Item = String>) {
+        let mut items = items.peekable();
+        if items.peek().is_some() {
+            self.block(open, close, |text| items.for_each(|item| text.line(&(item + ","))));
+        }
+    }
+
+    fn border(&mut self, patch: &Patch) {
+        for (side, open) in [(Side::Input, "inputs: {"), (Side::Output, "outputs: {"), (Side::Param, "exposed: {")] {
+            let openings = patch
+                .border
+                .on(side)
+                .map(|opening| format!("{}: {}", quoted(&opening.name), quoted(&patch.end_text(&opening.end()))));
+            self.list(open, "},", openings);
+        }
+    }
+
+    fn contents(&mut self, patch: &Patch) {
+        self.block("nodes: {", "},", |text| {
+            patch.nodes().for_each(|(key, node)| text.node(node, patch.record(key.into())));
+        });
+        self.block("wires: [", "],", |text| {
+            for (key, wire) in patch.wires() {
+                text.wire(&patch.end_text(&wire.from), &patch.end_text(&wire.to), wire, patch.record(key.into()));
+            }
+            for (wire, record) in &patch.loose {
+                text.wire(&wire.from, &wire.to, wire, Some(record));
+            }
+        });
+        self.list("notes: [", "],", patch.notes().map(|(_, it)| note(it)));
+    }
+
+    fn node(&mut self, node: &Node, record: Option<&Record>) {
+        let at = node.at.map(|at| format!(", at: {}", pair(at))).unwrap_or_default();
+        let bypass = if node.bypass { ", bypass: true" } else { "" };
+        let head = format!("{}: (kind: {}{at}{bypass}", quoted(&node.name), quoted(&node.kind));
+        let Some(inner) = &node.inner else { return self.item(head + &params(&node.params), record) };
+        // The exposed parameters are written where they belong, inside.
+        let mut own = node.params.clone();
+        own.retain(|name, _| inner.border.named(Side::Param, name).is_none());
+        self.block(&format!("{head}{}, patch: (", params(&own)), ")),", |text| {
+            text.border(inner);
+            text.contents(inner);
+        });
+    }
+
+    fn wire<E>(&mut self, from: &str, to: &str, wire: &Wire<E>, record: Option<&Record>) {
+        let name = wire.name.as_ref().map(|name| format!(", name: {}", quoted(name))).unwrap_or_default();
+        self.item(format!("(from: {}, to: {}{name}{}", quoted(from), quoted(to), params(&wire.params)), record);
+    }
+
+    /// Ends a node or wire with its part of each snapshot.
+    fn item(&mut self, head: String, record: Option<&Record>) {
+        let Some(record) = record.filter(|record| !record.snapshots.is_empty()) else {
+            return self.line(&(head + "),"));
+        };
+        let snapshots = record.snapshots.iter().map(|(name, settings)| format!("{}: {}", quoted(name), map(settings)));
+        self.list(&(head + ", snapshots: {"), "}),", snapshots);
+    }
+}
+
+fn note(note: &Note) -> String {
+    let frame = if note.frame { ", frame: true" } else { "" };
+    format!("(text: {}, at: {}, size: {}{frame})", quoted(&note.text), pair(note.at), pair(note.size))
+}
+
+fn pair((x, y): (f32, f32)) -> String {
+    let coordinate = |at: f32| if at.abs() < 1e9 { at.to_string() } else { Value::from(f64::from(at)).to_string() };
+    format!("({}, {})", coordinate(x), coordinate(y))
 }
 
 fn params(settings: &Settings) -> String {
+    if settings.is_empty() { String::new() } else { format!(", params: {}", map(settings)) }
+}
+
+fn map(settings: &Settings) -> String {
     let entries: Vec<_> = settings.iter().map(|(name, value)| format!("{}: {value}", quoted(name))).collect();
-    if entries.is_empty() { String::new() } else { format!(", params: {{{}}}", entries.join(", ")) }
+    format!("{{{}}}", entries.join(", "))
 }
