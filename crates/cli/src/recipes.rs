@@ -88,7 +88,7 @@ impl Recipe {
     fn node(&mut self, name: &str, kind: &str, (column, row): (u8, u8), settings: &[(&str, Option<Value>)]) {
         let at = Some((f32::from(column) * SPACING.0, f32::from(row) * SPACING.1));
         let params = settings.iter().filter_map(|(param, value)| Some((param.to_string(), value.clone()?))).collect();
-        self.apply(Edit::AddNode(Node { name: name.into(), kind: kind.into(), at, params }));
+        self.apply(Edit::AddNode(Node { name: name.into(), kind: kind.into(), at, params, ..Node::default() }));
     }
 
     fn chain(&mut self, nodes: &[&str]) {
