@@ -106,6 +106,9 @@ fn analysis_and_synthesis_line_up_with_the_source_at_any_rate() {
         assert_eq!((back.rate, back.channels.len()), (rate, 1));
         assert!(likeness(&tone, &back.channels[0]) > 30.0, "{rate} Hz: {}", likeness(&tone, &back.channels[0]));
     }
+    let scratch = with_sound(&Clip::silence(5, 1, 10));
+    scratch.run("analyze in.wav -o in.sdif", 0);
+    scratch.run("synth in.sdif -o back.wav", 1).told(&["5 Hz", "add --rate 1000"]);
 }
 
 #[test]

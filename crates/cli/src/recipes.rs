@@ -25,9 +25,9 @@ pub fn separation(file: &str, channels: usize) -> Patch {
     recipe.node(TRACKS, "tracker", (2, 0), &[]);
     recipe.node("unpitched", "residue", (3, 1), &[]);
     recipe.node(EVENTS, "transient_detector", (4, 0), &[]);
-    recipe.node("background", "residue", (5, 0), &[]);
-    recipe.node("mix", "bus", (6, 1), &[]);
-    recipe.node("out", "output", (7, 1), &[("channels", number(channels.min(MAX_CHANNELS) as f64))]);
+    recipe.node("background", "residue", (5, 1), &[]);
+    recipe.node("mix", "bus", (6, 2), &[]);
+    recipe.node("out", "output", (7, 2), &[("channels", number(channels.min(MAX_CHANNELS) as f64))]);
     recipe.chain(&[SOURCE, "peaks", TRACKS, "unpitched", EVENTS, "background"]);
     recipe.chain(&[SOURCE, "unpitched", "background"]);
     for (layer, from) in LAYERS {

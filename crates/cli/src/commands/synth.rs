@@ -44,7 +44,16 @@ pub fn run(args: Args) -> Result<(), Error> {
     // A rate beyond the engine's has the same samples as the nearest one, with the sound slowed or sped to match.
     let engine_rate = rate.clamp(*RATES.start(), *RATES.end());
     let slowing = f64::from(rate) / f64::from(engine_rate);
-    let document = source::document(&file, |file| recipes::synthesis(file, pitch / slowing, stretch * slowing))?;
+    let (pitch, stretch) = (pitch / slowing, stretch * slowing);
+    let is_in_range = |param, ratio: f64| arguments::like("transform", param)(&ratio.to_string()).is_ok();
+    if !is_in_range("pitch", pitch) || !is_in_range("stretch", stretch) {
+        let remedy = format!("add --rate {engine_rate}");
+        return Err(Error::new(format!(
+            "{}: its rate of {rate} Hz is out of reach at this pitch and stretch; {remedy}",
+            file.display()
+        )));
+    }
+    let document = source::document(&file, |file| recipes::synthesis(file, pitch, stretch))?;
     let seconds = (length > 0.0).then_some(length * slowing);
     let options = RenderOptions { seconds, rate: engine_rate, ..RenderOptions::default() };
     if rate == engine_rate {
