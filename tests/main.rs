@@ -1,6 +1,7 @@
 //! Tests of the whole product. They form one program, because each further one would link everything again.
 
 mod commands;
+mod diagram;
 mod embedding;
 mod gallery;
 mod recipes;

@@ -10,5 +10,6 @@ mod playback;
 mod random_edits;
 mod signals;
 mod studio;
+mod subpatches;
 #[cfg(target_os = "linux")]
 mod watching;

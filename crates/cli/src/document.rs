@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use arras_graph::{Catalog, Edit, MAX_FILE_BYTES, NodeKey, Owner, Patch, Problem, Value, resolve, route, settings_at};
+use arras_graph::{Catalog, Edit, MAX_FILE_BYTES, Patch, Problem, Value, settings_at};
 
 use crate::Error;
 
@@ -51,11 +51,7 @@ impl Document {
     /// Sets `node.param` or `node.wire.param` to a value as typed. If the value is a path, `locate` may give a better one.
     pub fn set(&mut self, address: &str, typed: &str, locate: impl Fn(&str) -> Option<String>) -> Result<(), String> {
         for mut edit in settings_at(&self.patch, catalog(), address, typed)? {
-            if let Edit::Set { owner, param, value: Some(value) } = &mut edit
-                && let Some(path) = self.file_in(*owner, param, value).and_then(&locate)
-            {
-                *value = Value::Text(path);
-            }
+            locate_file(&self.patch, &mut edit, &locate);
             self.apply(edit)?;
         }
         Ok(())
@@ -65,11 +61,14 @@ impl Document {
         self.apply(Edit::SetSeed(seed)).expect("every seed is valid");
     }
 
-    /// Every file that a node names.
-    pub fn files(&self) -> Vec<(NodeKey, PathBuf)> {
-        let nodes = resolve(&self.patch, catalog()).nodes;
-        let named = nodes.iter().flat_map(|(key, node)| node.params.files().map(move |file| (key, file)));
-        named.map(|(key, file)| (key, self.folder.join(file))).collect()
+    /// Every file that the patch names.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let mut files = Vec::new();
+        Patch::clone(&self.patch).map_files(catalog(), |file| {
+            files.push(self.folder.join(file));
+            file.to_owned()
+        });
+        files
     }
 
     /// A line for each problem, in the order of the file.
@@ -86,12 +85,18 @@ impl Document {
     fn apply(&mut self, edit: Edit) -> Result<(), String> {
         Arc::make_mut(&mut self.patch).apply(catalog(), edit).map(drop).map_err(|error| error.0)
     }
+}
 
-    fn file_in<'a>(&self, owner: Owner, param: &str, value: &'a Value) -> Option<&'a str> {
-        let declared = match owner {
-            Owner::Node(key) => catalog().get(&self.patch[key].kind)?.params,
-            Owner::Wire(key) => route(&self.patch, catalog(), &self.patch[key].from, &self.patch[key].to).ok()?.params,
-        };
-        declared.iter().find(|declared| declared.name == param)?.file_in(value)
+/// Gives an edit that sets a path the one that `locate` finds, if any.
+fn locate_file(patch: &Patch, edit: &mut Edit, locate: &impl Fn(&str) -> Option<String>) {
+    match edit {
+        Edit::Within(path, edit) => patch.within(path).into_iter().for_each(|inner| locate_file(inner, edit, locate)),
+        Edit::Set { owner, param, value: Some(value) } => {
+            let declared = patch.declared(catalog(), *owner).unwrap_or_default().iter().find(|it| it.name == param);
+            if let Some(path) = declared.and_then(|param| param.file_in(value)).and_then(locate) {
+                *value = Value::Text(path);
+            }
+        }
+        _ => {}
     }
 }

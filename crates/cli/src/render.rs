@@ -63,9 +63,9 @@ impl Document {
     }
 
     /// A slip of the fingers must not cost a recording.
-    fn protect_inputs(&self, out: &Path, events: Option<&Path>) -> Result<(), Error> {
+    pub fn protect_inputs(&self, out: &Path, events: Option<&Path>) -> Result<(), Error> {
         let refuse = |path: &Path, why| Err(Error::new(format!("{}: {why}; choose another name", path.display())));
-        let inputs = self.files().into_iter().map(|(_, path)| path).chain(self.path.clone());
+        let inputs = self.files().into_iter().chain(self.path.clone());
         let inputs: Vec<_> = inputs.map(|input| identity(&input)).collect();
         if let Some(path) = events.into_iter().chain([out]).find(|path| inputs.contains(&identity(path))) {
             return refuse(path, "the patch is made from this file, which would be lost");

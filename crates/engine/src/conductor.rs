@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use arras_dsp::progress::Progress;
-use arras_graph::{NodeKey, Patch, Problem, Resolved, Severity, resolve};
+use arras_graph::{Flat, NodeKey, Patch, Problem, Resolved, Severity, flatten, resolve};
 
 use crate::audio::{Feed, Gauges, Meter, Order, Outlets, Remote, Runner};
 use crate::node::material::Material;
@@ -44,6 +44,8 @@ pub(crate) struct Findings {
 
 pub(crate) struct Conductor {
     pub patch: Arc<Patch>,
+    /// The patch without its subpatches. Every key here is one of its keys.
+    pub flat: Arc<Flat>,
     pub transport: Transport,
     pub findings: Findings,
     /// That of the last schedule sent. It is empty unless the transport is playing.
@@ -82,6 +84,7 @@ impl Conductor {
         let (runner, remote) = Runner::new(rate);
         let conductor = Self {
             patch: Arc::default(),
+            flat: Arc::default(),
             transport: Transport::Stopped,
             findings: Findings::default(),
             plan: Plan::default(),
@@ -129,7 +132,8 @@ impl Conductor {
     }
 
     pub fn set_patch(&mut self, patch: Arc<Patch>, folder: PathBuf) {
-        self.resolved = resolve(&patch, self.library.catalog());
+        self.flat = flatten(&patch, self.library.catalog()).into();
+        self.resolved = resolve(&self.flat.patch, self.library.catalog());
         (self.patch, self.folder, self.is_stale) = (patch, folder, true);
         self.faulty.clear();
     }
@@ -200,17 +204,14 @@ impl Conductor {
 
     pub fn problems(&self) -> Vec<Problem> {
         let reset = "its sound grew past any number, so it was reset; turn down the gains before it";
-        let faults = self.faulty.iter().map(|&node| Problem::new(Severity::Warning, &self.patch, node, reset));
-        let mut problems: Vec<_> =
-            self.resolved.problems.iter().chain(&self.findings.problems).cloned().chain(faults).collect();
-        problems.sort_by_key(|problem| problem.line);
-        problems
+        let faults = self.faulty.iter().map(|&node| Problem::new(Severity::Warning, &self.flat.patch, node, reset));
+        self.flat.problems(self.resolved.problems.iter().chain(&self.findings.problems).cloned().chain(faults))
     }
 
     /// Notes the nodes that the runner has had to reset.
     pub fn collect_faults(&mut self) {
         for (meter, unit) in self.meters.iter().zip(&self.plan.units) {
-            let is_in_patch = || self.patch.find(&unit.name) == Some(unit.node);
+            let is_in_patch = || self.flat.patch.find(&unit.name) == Some(unit.node);
             if meter.is_faulty.swap(false, Relaxed) && is_in_patch() && !self.faulty.contains(&unit.node) {
                 self.faulty.push(unit.node);
             }
@@ -241,7 +242,7 @@ impl Conductor {
         } else {
             audible(&self.resolved, self.listening.as_ref())
         };
-        let mut evaluation = Evaluation::new(&self.patch, &self.folder, &mut self.workshop);
+        let mut evaluation = Evaluation::new(&self.flat.patch, &self.folder, &mut self.workshop);
         // What can be heard has the first call on the workers.
         let evaluate = |evaluation: &mut Evaluation<'_>, is_audible: bool| {
             for &key in self.resolved.order.iter().filter(|key| audible.contains(key) == is_audible) {
@@ -271,10 +272,10 @@ impl Conductor {
 
         if self.transport == Transport::Playing || (self.transport == Transport::Waiting && !is_waiting) {
             plan.add_ghosts(&self.plan, self.serial + 1, self.settled);
-            plan.sort(&self.patch);
+            plan.sort(&self.flat.patch);
             self.is_stale = !self.send(plan, &opened);
         } else {
-            plan.sort(&self.patch);
+            plan.sort(&self.flat.patch);
             self.findings.plan = plan;
         }
     }

@@ -116,10 +116,10 @@ pub fn check(
     progress: &Progress,
 ) -> Result<Vec<Problem>, Cancelled> {
     let (mut conductor, _) = Conductor::new(library, crate::DEFAULT_RATE, Scope::All);
-    conductor.set_patch(patch.clone(), folder.to_owned());
+    conductor.set_patch(patch, folder.to_owned());
     wait(&mut conductor, progress)?;
     let mut problems = conductor.problems();
-    problems.extend(crate::render::missing_output(library, &patch));
+    problems.extend(crate::render::missing_output(library, &conductor.flat));
     Ok(problems)
 }
 

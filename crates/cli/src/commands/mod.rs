@@ -4,6 +4,7 @@ mod analyze;
 mod arguments;
 mod check;
 mod devices;
+mod diagram;
 mod edit;
 mod nodes;
 mod play;
@@ -40,6 +41,7 @@ enum Command {
     Analyze(analyze::Args),
     Synth(synth::Args),
     Check(check::Args),
+    Diagram(diagram::Args),
     Nodes(nodes::Args),
     /// List the sound outputs
     Devices,
@@ -57,6 +59,7 @@ pub fn main() -> ExitCode {
         Some(Command::Analyze(args)) => analyze::run(args),
         Some(Command::Synth(args)) => synth::run(args),
         Some(Command::Check(args)) => check::run(args),
+        Some(Command::Diagram(args)) => diagram::run(args),
         Some(Command::Nodes(args)) => nodes::run(args),
         Some(Command::Devices) => devices::run(),
     };

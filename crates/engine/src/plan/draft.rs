@@ -129,16 +129,19 @@ impl<'a, 'e> Drafter<'a, 'e> {
         let is_endless = if let Part::Template(template) = &part { template.is_endless() } else { is_stream };
 
         let mut wires = identify(&inputs, old, &mut self.plan.last_id);
-        let ids: HashMap<_, _> = wires.iter().map(|wire| (wire.key, wire.id)).collect();
+        // A wire from a bypassed node stands for all those that are passed on.
+        let mut ids = HashMap::<_, Vec<_>>::new();
+        wires.iter().for_each(|wire| ids.entry(wire.key).or_default().push(Some(wire.id)));
         let mut controls = Vec::new();
         for control in &node.controls {
-            let owner = match control.owner {
-                Owner::Node(_) => Some(None),
-                Owner::Wire(wire) => ids.get(&wire).copied().map(Some),
+            let owners = match control.owner {
+                Owner::Node(_) => &[None][..],
+                Owner::Wire(wire) => ids.get(&wire).map_or(&[][..], Vec::as_slice),
             };
-            if let Some((owner, source)) = owner.zip(self.source(resolved, control.source, 0)) {
+            let Some(source) = self.source(resolved, control.source, 0).map(|unit| unit.id) else { continue };
+            for &owner in owners {
                 let target = Target::Param(owner, control.param);
-                controls.push(Wanted { key: control.wire, source: source.id, target, params: &control.params });
+                controls.push(Wanted { key: control.wire, source, target, params: &control.params });
             }
         }
         wires.extend(identify(&controls, old, &mut self.plan.last_id));

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use arras_graph::{NodeKey, Patch, Problem};
+use arras_graph::{Flat, NodeKey, Patch, Problem};
 
 use super::{Activity, Device, Pulse, Recording, Scope, StepInfo};
 use crate::{Audition, Material, Transport};
@@ -12,6 +12,8 @@ use crate::{Audition, Material, Transport};
 pub struct Status {
     /// The patch that all else here is about. It may be a little behind the last one given.
     pub patch: Arc<Patch>,
+    /// The same with its subpatches expanded. Keys here, and those given to the player, are its keys.
+    pub flat: Arc<Flat>,
     pub problems: Vec<Problem>,
     /// The nodes that are being worked out, and how far each has got, from 0 to 1.
     pub working: HashMap<NodeKey, f32>,
@@ -41,6 +43,7 @@ impl Default for Status {
     fn default() -> Self {
         Self {
             patch: Arc::default(),
+            flat: Arc::default(),
             problems: Vec::new(),
             working: HashMap::new(),
             materials: HashMap::new(),

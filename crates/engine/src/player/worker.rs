@@ -275,6 +275,7 @@ impl Worker {
         let is_playing = conductor.transport == Transport::Playing;
         Status {
             patch: conductor.patch.clone(),
+            flat: conductor.flat.clone(),
             problems: conductor.problems(),
             working: conductor.findings.working.iter().map(|(&node, progress)| (node, progress.fraction())).collect(),
             materials: conductor.findings.materials.clone(),

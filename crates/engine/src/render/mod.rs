@@ -9,7 +9,7 @@ use std::sync::Arc;
 use arras_dsp::material::Clip;
 use arras_dsp::progress::{Cancelled, Progress};
 use arras_formats::sound::{Bits, MAX_SAMPLES, Writer};
-use arras_graph::{Patch, Problem, resolve};
+use arras_graph::{Patch, Problem, flatten, resolve};
 
 use crate::node::Library;
 use crate::{DEFAULT_RATE, RATES, Renderer};
@@ -139,11 +139,12 @@ impl<'a> Render<'a> {
     ) -> Result<Self, RenderError> {
         options.check().map_err(RenderError::Option)?;
         // Mistakes in the text are told at once, before any slow work.
-        let mut problems = resolve(&patch, library.catalog()).problems;
-        problems.extend(missing_output(library, &patch).filter(|_| options.node.is_none()));
+        let flat = flatten(&patch, library.catalog());
+        let mut problems = flat.problems(resolve(&flat.patch, library.catalog()).problems);
+        problems.extend(missing_output(library, &flat).filter(|_| options.node.is_none()));
         refuse_errors(problems)?;
         if let Some(node) = &options.node {
-            patch = Arc::new(tap::tap(library, &patch, node).map_err(RenderError::Option)?);
+            patch = Arc::new(tap::tap(library, &patch, &flat, node).map_err(RenderError::Option)?);
         }
         let mut renderer = Renderer::new(library, options.rate);
         renderer.set_patch(patch, folder, &progress.stage(0.0, PREPARING))?;

@@ -1,6 +1,6 @@
 //! Finds a patch's outputs, and rewires them to hear one node alone.
 
-use arras_graph::{Edit, End, Made, Node, Patch, Problem, Wire};
+use arras_graph::{Edit, End, Flat, Made, Node, Patch, Problem, Wire};
 
 use crate::node::Library;
 
@@ -8,26 +8,31 @@ fn is_output(library: &Library, node: &Node) -> bool {
     library.catalog().get(&node.kind).is_some_and(|spec| spec.outputs.is_empty())
 }
 
-pub fn missing_output(library: &Library, patch: &Patch) -> Option<Problem> {
-    // A node of an unknown kind may be the output, misspelt.
+pub fn missing_output(library: &Library, flat: &Flat) -> Option<Problem> {
+    // A node of an unknown kind may be the output, misspelt, and a bypassed subpatch may hold it.
     let may_be_output = |node: &Node| is_output(library, node) || library.catalog().get(&node.kind).is_none();
     let message = "the patch has no output node, so nothing can be heard; add one, and wire a sound to it";
-    (!patch.nodes().any(|(_, node)| may_be_output(node))).then(|| Problem::general(None, message))
+    (!flat.patch.nodes().any(|(_, node)| may_be_output(node))).then(|| Problem::general(None, message))
 }
 
-/// The patch with only `end`, which is `node` or `node.port`, wired to an output like its first.
-pub fn tap(library: &Library, patch: &Patch, end: &str) -> Result<Patch, String> {
-    let catalog = library.catalog();
-    if patch.find(end).is_some_and(|key| is_output(library, &patch[key])) {
+/// The flat patch with only `end`, which is `node` or `node.port`, wired to an output like its first.
+pub fn tap(library: &Library, written: &Patch, flat: &Flat, end: &str) -> Result<Patch, String> {
+    let (catalog, patch) = (library.catalog(), &*flat.patch);
+    let (path, level, address) = written.descend(end)?;
+    if level.find(address).is_some_and(|key| is_output(library, &level[key])) {
         return Ok(patch.clone());
     }
-    let (source, port) = patch.output(catalog, end)?;
-    let port = catalog.get(&patch[source].kind).map(|spec| spec.outputs[port].name.to_owned());
+    let (source, port) = level.output(catalog, address)?;
+    let (source, port) =
+        flat.output(&path, source, port).ok_or_else(|| format!("\"{end}\" gives no sound to render"))?;
+    let port = patch.spec(catalog, source).and_then(|spec| spec.outputs.get(port)).map(|port| port.name.to_owned());
     let outputs: Vec<_> = patch.nodes().filter(|(_, node)| is_output(library, node)).collect();
-    let output = outputs.first().map(|&(_, node)| node.clone()).or_else(|| {
-        let kind = catalog.specs().iter().find(|spec| spec.outputs.is_empty())?.kind;
-        Some(Node { name: patch.free_name(kind), kind: kind.into(), ..Node::default() })
-    });
+    let output = outputs
+        .first()
+        .map(|&(_, node)| (node.kind.as_str(), node.params.clone()))
+        .or_else(|| Some((catalog.specs().iter().find(|spec| spec.outputs.is_empty())?.kind, Default::default())));
+    let output =
+        output.map(|(kind, params)| Node { name: patch.free_name(kind), kind: kind.into(), params, ..Node::default() });
     let mut tapped = patch.clone();
     let mut apply =
         |edit| tapped.apply(catalog, edit).map_err(|error| format!("\"{end}\" cannot be rendered: {error}"));

@@ -7,7 +7,7 @@ mod watch;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use arras_graph::{Problem, Severity, resolve};
+use arras_graph::{Problem, Resolved, Severity, flatten, resolve};
 
 use self::session::Session;
 use self::watch::Watch;
@@ -52,10 +52,13 @@ pub fn run(args: Args) -> Result<(), Error> {
 /// Refuses a patch with any mistake that is quick to find, so that it never disturbs what is playing.
 fn load(args: &PatchArgs) -> Result<Document, Error> {
     let document = args.load()?;
-    let mut problems = resolve(&document.patch, catalog()).problems;
-    problems.extend(arras_engine::missing_output(arras_nodes::library(), &document.patch));
-    for (node, path) in document.files() {
-        problems.extend(missing(&path).map(|message| Problem::new(Severity::Error, &document.patch, node, message)));
+    let flat = flatten(&document.patch, catalog());
+    let Resolved { order, nodes, mut problems, .. } = resolve(&flat.patch, catalog());
+    for node in order {
+        let lost = nodes[node].params.files().filter_map(|file| missing(&document.folder.join(file)));
+        problems.extend(lost.map(|message| Problem::new(Severity::Error, &flat.patch, node, message)));
     }
+    problems.extend(arras_engine::missing_output(arras_nodes::library(), &flat));
+    let problems = flat.problems(problems);
     if problems.iter().any(Problem::is_error) { Err(document.refusal(&problems)) } else { Ok(document) }
 }
