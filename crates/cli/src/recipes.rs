@@ -15,7 +15,7 @@ pub const LAYERS: [(&str, &str); 3] =
     [("sines", "unpitched.removed"), ("transients", "background.removed"), ("background", "background.clip")];
 
 /// The distance between the columns, and between the rows, that nodes are placed in.
-const SPACING: (f32, f32) = (210.0, 200.0);
+const SPACING: (f32, f32) = (210.0, 250.0);
 
 /// Takes a sound apart into [`LAYERS`], and mixes them again on a bus.
 pub fn separation(file: &str, channels: usize) -> Patch {

@@ -3,6 +3,8 @@
 use iced::keyboard::key::Named;
 use iced::keyboard::{Key, Modifiers};
 
+use crate::board::Action;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
     New,
@@ -21,6 +23,7 @@ pub enum Command {
     ZoomIn,
     ZoomOut,
     ZoomToFit,
+    Board(Action),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +57,22 @@ const SHORTCUTS: &[(Shortcut, Command)] = &[
     (Shortcut::Ctrl("-"), Command::ZoomOut),
     (Shortcut::Bare(Named::Home), Command::ZoomToFit),
     (Shortcut::Ctrl("0"), Command::ZoomToFit),
+    (Shortcut::Ctrl("x"), Command::Board(Action::Cut)),
+    (Shortcut::Ctrl("c"), Command::Board(Action::Copy)),
+    (Shortcut::Ctrl("v"), Command::Board(Action::Paste)),
+    (Shortcut::Ctrl("d"), Command::Board(Action::Duplicate)),
+    (Shortcut::CtrlShift("x"), Command::Board(Action::Dissolve)),
+    (Shortcut::Ctrl("b"), Command::Board(Action::Bypass)),
+    (Shortcut::Ctrl("t"), Command::Board(Action::AddNote)),
+    (Shortcut::CtrlShift("t"), Command::Board(Action::Frame)),
+    (Shortcut::Ctrl("l"), Command::Board(Action::Tidy)),
+    (Shortcut::Bare(Named::End), Command::Board(Action::ZoomToSelection)),
+    (Shortcut::Ctrl("e"), Command::Board(Action::Audition)),
+    (Shortcut::Ctrl("f"), Command::Board(Action::Flock)),
+    (Shortcut::Ctrl("g"), Command::Board(Action::Collapse)),
+    (Shortcut::CtrlShift("g"), Command::Board(Action::Expand)),
+    (Shortcut::Bare(Named::PageDown), Command::Board(Action::Open)),
+    (Shortcut::Bare(Named::PageUp), Command::Board(Action::Close)),
 ];
 
 impl Command {
@@ -75,6 +94,7 @@ impl Command {
             Self::ZoomIn => "Zoom in",
             Self::ZoomOut => "Zoom out",
             Self::ZoomToFit => "Zoom to fit",
+            Self::Board(action) => action.label(),
         }
     }
 

@@ -1,27 +1,38 @@
 //! The patch that is open: its history, its file, and what is selected in it.
 
+mod grafts;
+mod level;
+
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use arras_formats::{atomic, sound, text};
 use arras_graph::{
-    Catalog, Edit, EditError, History, MAX_FILE_BYTES, Made, Node, NodeKey, Owner, Param, Patch, Value, Wire, WireKey,
-    route,
+    Catalog, Edit, EditError, History, MAX_FILE_BYTES, Made, Node, NodeKey, NoteKey, Owner, Param, Patch, Value, Wire,
+    WireKey, route,
 };
-use iced::Point;
 
 use crate::{board, paths};
+pub use grafts::Chain;
+use level::Level;
 
 pub const PATCH_EXTENSION: &str = "ron";
 
 /// Makes the patch that a sound is opened as, from the name of its file.
 pub type Recipe = fn(&str) -> Patch;
 
+/// Nodes and wires, and notes.
+pub type Selection = (HashSet<Owner>, HashSet<NoteKey>);
+
+/// It shows and edits one level: the whole patch, or the inside of the subpatch that is open.
 pub struct Document {
     pub catalog: &'static Catalog,
     pub selection: HashSet<Owner>,
+    pub selected_notes: HashSet<NoteKey>,
     history: History,
+    /// The subpatches that are open, outermost first.
+    path: Vec<NodeKey>,
     file: Option<PathBuf>,
     /// What the paths in every step of the history are relative to. Saving elsewhere leaves it alone and rebases the
     /// copy that is written, so that undoing past a save still finds the sounds.
@@ -31,7 +42,8 @@ pub struct Document {
 impl Document {
     fn new(catalog: &'static Catalog, mut patch: Patch, file: Option<PathBuf>, base: PathBuf) -> Self {
         board::arrange(&mut patch, catalog);
-        Self { catalog, selection: HashSet::new(), history: History::new(patch), file, base }
+        let (selection, selected_notes) = Selection::default();
+        Self { catalog, selection, selected_notes, history: History::new(patch), path: Vec::new(), file, base }
     }
 
     pub fn empty(catalog: &'static Catalog, folder: &Path) -> Self {
@@ -57,17 +69,8 @@ impl Document {
 
     pub fn save(&mut self, file: &Path) -> Result<(), String> {
         let folder = paths::folder_of(file);
-        let mut patch = Patch::clone(self.patch());
-        let nodes = self.patch().nodes().map(|(key, _)| Owner::Node(key));
-        for owner in nodes.chain(self.patch().wires().map(|(key, _)| key.into())) {
-            for param in self.declared(owner) {
-                if let Some(path) = self.value(owner, param).and_then(|value| param.file_in(value)) {
-                    let value = Value::Text(paths::rebased(path, &self.base, &folder));
-                    let edit = Edit::Set { owner, param: param.name.into(), value: Some(value) };
-                    patch.apply(self.catalog, edit).map_err(|error| error.0)?;
-                }
-            }
-        }
+        let mut patch = Patch::clone(self.whole());
+        patch.map_files(self.catalog, |path| paths::rebased(path, &self.base, &folder));
         atomic::write(file, patch.to_ron().as_bytes()).map_err(|error| error.to_string())?;
         self.history.end_gesture();
         self.history.mark_saved();
@@ -75,7 +78,12 @@ impl Document {
         Ok(())
     }
 
+    /// The open level. What is played, rendered or saved is [`whole`](Self::whole).
     pub fn patch(&self) -> &Arc<Patch> {
+        self.path.iter().fold(self.whole(), |outer, &key| level::inside(outer, key).unwrap_or(outer))
+    }
+
+    pub fn whole(&self) -> &Arc<Patch> {
         self.history.patch()
     }
 
@@ -108,14 +116,7 @@ impl Document {
 
     /// The parameters of a node or wire. A placeholder and a broken wire have none.
     pub fn declared(&self, owner: Owner) -> &'static [Param] {
-        let patch = self.patch();
-        let params = match owner {
-            Owner::Node(key) => patch.node(key).and_then(|node| self.catalog.get(&node.kind)).map(|spec| spec.params),
-            Owner::Wire(key) => {
-                patch.wire(key).and_then(|wire| Some(route(patch, self.catalog, &wire.from, &wire.to).ok()?.params))
-            }
-        };
-        params.unwrap_or_default()
+        self.patch().declared(self.catalog, owner).unwrap_or_default()
     }
 
     /// The value of a parameter, if it was set.
@@ -129,25 +130,58 @@ impl Document {
     }
 
     pub fn select(&mut self, owner: impl Into<Owner>) {
-        self.selection = HashSet::from([owner.into()]);
+        self.deselect();
+        self.selection.insert(owner.into());
+    }
+
+    pub fn deselect(&mut self) {
+        self.selection.clear();
+        self.selected_notes.clear();
+    }
+
+    /// In the patch's order.
+    pub fn selected_nodes(&self) -> Vec<NodeKey> {
+        self.patch().nodes().map(|(key, _)| key).filter(|&key| self.selection.contains(&key.into())).collect()
     }
 
     pub fn select_all(&mut self) {
         self.selection = self.patch().nodes().map(|(key, _)| key.into()).collect();
+        self.selected_notes = self.patch().notes().map(|(key, _)| key).collect();
     }
 
     /// Makes one step of undo.
     pub fn edit(&mut self, edit: Edit) -> Result<Made, String> {
-        let catalog = self.catalog;
-        self.step(|patch| patch.apply(catalog, edit))
+        self.step(|level| level.apply(edit))
+    }
+
+    /// Makes one step of several edits, all of which happen or none.
+    pub fn edit_all(&mut self, edits: impl IntoIterator<Item = Edit>) -> Result<(), String> {
+        self.step(|level| level.apply_all(edits))
+    }
+
+    /// Makes one step, and selects what it added.
+    pub fn edit_and_select(&mut self, edit: Edit) -> Result<(), String> {
+        self.edit(edit).map(|made| self.select_made(made))
+    }
+
+    fn select_made(&mut self, made: Made) {
+        self.deselect();
+        match made {
+            Made::Nothing => {}
+            Made::Node(key) => self.select(key),
+            Made::Wire(key) => self.select(key),
+            Made::Note(key) => self.selected_notes.extend([key]),
+            Made::Many { nodes, notes } => {
+                self.selection.extend(nodes.into_iter().map(Owner::Node));
+                self.selected_notes.extend(notes);
+            }
+        }
     }
 
     /// Adds to the step of the drag that is under way, until [`end_drag`](Self::end_drag) or any other edit.
     pub fn drag(&mut self, edits: impl IntoIterator<Item = Edit>) -> Result<(), String> {
         self.history.begin_gesture();
-        let apply =
-            |patch: &mut Patch| edits.into_iter().try_for_each(|edit| patch.apply(self.catalog, edit).map(drop));
-        self.history.apply_with(apply).map_err(|error| error.0)
+        self.change(|level| level.apply_all(edits))
     }
 
     pub fn end_drag(&mut self) {
@@ -172,15 +206,6 @@ impl Document {
         self.edit(Edit::Set { owner, param: param.into(), value }).map(drop)
     }
 
-    /// Adds a node and selects it. It gets a number if its name is taken.
-    pub fn add(&mut self, node: Node, at: Point) -> Result<Option<NodeKey>, String> {
-        let name = self.patch().free_name(&node.name);
-        let made = self.edit(Edit::AddNode(Node { name, at: Some((at.x, at.y)), ..node }))?;
-        let Made::Node(key) = made else { return Ok(None) };
-        self.select(key);
-        Ok(Some(key))
-    }
-
     /// Adds a wire, perhaps in the place of another, whose settings it keeps where they still apply.
     pub fn connect(&mut self, mut wire: Wire, replacing: Option<WireKey>) -> Result<(), String> {
         let catalog = self.catalog;
@@ -190,41 +215,47 @@ impl Document {
             wire.params.clone_from(&old.params);
             wire.params.retain(|name, value| declared.iter().any(|it| it.name == name && it.check(value).is_ok()));
         }
-        self.step(|patch| {
-            replacing.map(|key| patch.apply(catalog, Edit::Disconnect(key))).transpose()?;
-            patch.apply(catalog, Edit::Connect(wire)).map(drop)
-        })
+        self.edit_all(replacing.map(Edit::Disconnect).into_iter().chain([Edit::Connect(wire)]))
     }
 
     pub fn delete_selection(&mut self) -> Result<(), String> {
-        let (catalog, selection) = (self.catalog, std::mem::take(&mut self.selection));
-        if selection.is_empty() {
+        let (selection, notes) = (std::mem::take(&mut self.selection), std::mem::take(&mut self.selected_notes));
+        if selection.is_empty() && notes.is_empty() {
             return Ok(());
         }
-        self.step(|patch| {
+        self.step(|level| {
             for owner in selection {
                 // A wire may have gone with its node.
-                if patch.settings(owner).is_some() {
-                    let edit = match owner {
+                if level.settings(owner).is_some() {
+                    level.apply(match owner {
                         Owner::Node(key) => Edit::RemoveNode(key),
                         Owner::Wire(key) => Edit::Disconnect(key),
-                    };
-                    patch.apply(catalog, edit)?;
+                    })?;
                 }
             }
-            Ok(())
+            level.apply_all(notes.into_iter().map(Edit::RemoveNote))
         })
     }
 
-    fn step<T>(&mut self, edits: impl FnOnce(&mut Patch) -> Result<T, EditError>) -> Result<T, String> {
+    fn step<T>(&mut self, edits: impl FnOnce(&mut Level) -> Result<T, EditError>) -> Result<T, String> {
         self.history.end_gesture();
-        let made = self.history.apply_with(edits).map_err(|error| error.0);
+        let made = self.change(edits);
         self.forget_missing();
         made
     }
 
+    fn change<T>(&mut self, edits: impl FnOnce(&mut Level) -> Result<T, EditError>) -> Result<T, String> {
+        let (path, catalog) = (&self.path, self.catalog);
+        self.history.apply_with(|whole| edits(&mut Level { whole, path, catalog })).map_err(|error| error.0)
+    }
+
     fn forget_missing(&mut self) {
-        self.selection.retain(|&owner| self.history.patch().settings(owner).is_some());
+        while self.whole().within(&self.path).is_none() {
+            self.go_up_to(self.path.len() - 1);
+        }
+        let patch = self.patch().clone();
+        self.selection.retain(|&owner| patch.settings(owner).is_some());
+        self.selected_notes.retain(|&key| patch.note(key).is_some());
     }
 }
 

@@ -72,7 +72,7 @@ impl Job {
         file: PathBuf,
     ) -> Result<Self, String> {
         let progress = Progress::default();
-        let (patch, base) = (document.patch().clone(), document.base().to_owned());
+        let (patch, base) = (document.whole().clone(), document.base().to_owned());
         let (out, watched) = (file.clone(), progress.clone());
         let render = move || match render_to_file(library, patch, &base, &options, &out, &watched) {
             Ok(report) => Ended::Written(report),

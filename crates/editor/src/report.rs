@@ -5,6 +5,8 @@ use std::collections::HashMap;
 use arras_engine::Status;
 use arras_graph::{NodeKey, Owner, Problem};
 
+use crate::document::Document;
+
 #[derive(Debug, Default, PartialEq)]
 pub struct Report {
     /// Errors first.
@@ -18,8 +20,19 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn new(status: &Status) -> Self {
-        let mut problems = status.problems.clone();
+    /// It is about the level of the patch that is open.
+    pub fn new(status: &Status, document: &Document) -> Self {
+        let (patch, path, flat) = (document.patch(), document.path(), &status.flat);
+        let nodes: Vec<_> = patch.nodes().filter_map(|(key, _)| Some((flat.node(path, key)?, key))).collect();
+        let wires = patch.wires().filter_map(|(key, _)| Some((flat.wire(path, key)?.into(), key.into())));
+        let shown: HashMap<Owner, Owner> =
+            nodes.iter().map(|&(flat, key)| (flat.into(), key.into())).chain(wires).collect();
+        // What lies inside a subpatch is booked to that subpatch.
+        let shown_as = |owner: Owner| {
+            [owner].into_iter().chain(flat.around(owner).map(Owner::Node)).find_map(|it| shown.get(&it).copied())
+        };
+        let rebooked = |problem: &Problem| Problem { owner: problem.owner.and_then(shown_as), ..problem.clone() };
+        let mut problems: Vec<_> = status.problems.iter().map(rebooked).collect();
         problems.sort_by_key(|problem| !problem.is_error());
         let mut owned: HashMap<_, Vec<_>> = HashMap::new();
         for (index, problem) in problems.iter().enumerate() {
@@ -27,8 +40,17 @@ impl Report {
                 owned.entry(owner).or_default().push(index);
             }
         }
-        let summaries = status.materials.iter().filter_map(|(&key, outputs)| Some((key, outputs.first()?.summary())));
-        Self { problems, working: status.working.clone(), summaries: summaries.collect(), owned }
+        let mut working = HashMap::new();
+        for (&node, &progress) in &status.working {
+            if let Some(Owner::Node(key)) = shown_as(node.into()) {
+                working.entry(key).and_modify(|least: &mut f32| *least = least.min(progress)).or_insert(progress);
+            }
+        }
+        let summaries = nodes.iter().filter_map(|&(_, key)| {
+            let (node, output) = flat.output(path, key, 0)?;
+            Some((key, status.materials.get(&node)?.get(output)?.summary()))
+        });
+        Self { problems, working, summaries: summaries.collect(), owned }
     }
 
     /// Errors first.

@@ -15,6 +15,8 @@ pub enum Shape {
     Arrow,
     Circle,
     Cross,
+    Dome,
+    Speaker,
 }
 
 impl Shape {
@@ -26,7 +28,8 @@ impl Shape {
             Some(PortType::Events) => Self::Diamond,
             Some(PortType::Template) => Self::Arrow,
             Some(PortType::Audio) | None => Self::Circle,
-            Some(PortType::Control | PortType::Curve) => Self::Cross,
+            Some(PortType::Control) => Self::Cross,
+            Some(PortType::Curve) => Self::Dome,
         }
     }
 
@@ -43,6 +46,13 @@ impl Shape {
             Self::Hexagon => regular(6, 0.0, 1.15),
             Self::Diamond => regular(4, 0.0, 1.25),
             Self::Arrow => regular(3, 0.0, 1.3),
+            Self::Dome => {
+                let angles = (0..=8_u8).map(|step| TAU / 16.0 * f32::from(step));
+                angles.map(|angle| Vector::new(1.2 * angle.cos(), 0.75 - 1.65 * angle.sin())).collect()
+            }
+            Self::Speaker => [(-1.0, -0.4), (-0.3, -0.4), (0.7, -1.1), (0.7, 1.1), (-0.3, 0.4), (-1.0, 0.4)]
+                .map(|(x, y)| Vector::new(x, y))
+                .into(),
             Self::Cross => {
                 let arm = [Vector::new(1.0, -0.4), Vector::new(1.0, 0.4), Vector::new(0.4, 0.4)];
                 let turned = |arm: &[Vector; 3]| Some(arm.map(|corner| Vector::new(-corner.y, corner.x)));

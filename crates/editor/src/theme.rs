@@ -40,6 +40,7 @@ pub struct Palette {
     template: Color,
     audio: Color,
     control: Color,
+    curve: Color,
 }
 
 pub static DARK: Palette = Palette {
@@ -66,6 +67,7 @@ pub static DARK: Palette = Palette {
     template: color!(0xe8c75d),
     audio: color!(0x62d39b),
     control: color!(0x7fdbe6),
+    curve: color!(0xb9de6a),
 };
 
 impl Palette {
@@ -73,7 +75,8 @@ impl Palette {
     pub fn port(&self, ty: Option<PortType>) -> Color {
         match ty {
             Some(PortType::Clip) => self.clip,
-            Some(PortType::Peaks | PortType::Curve) => self.peaks,
+            Some(PortType::Peaks) => self.peaks,
+            Some(PortType::Curve) => self.curve,
             Some(PortType::Tracks) => self.tracks,
             Some(PortType::Events) => self.events,
             Some(PortType::Template) => self.template,

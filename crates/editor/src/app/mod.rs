@@ -1,6 +1,7 @@
 //! The whole window: it routes messages to the components, and keeps the board and the engine up with the patch.
 
 mod bars;
+mod canvas;
 mod files;
 mod view;
 
@@ -15,8 +16,8 @@ use iced::{Color, Subscription, Task, time, window};
 
 use crate::board::{self, Board};
 use crate::command::Command;
-use crate::dialog::{self, Dialog, Pick, Search};
-use crate::document::{self, Document, Recipe};
+use crate::dialog::{self, Dialog};
+use crate::document::{Document, Recipe};
 use crate::inspector::{self, Inspector};
 use crate::render::{self, Job};
 use crate::report::Report;
@@ -70,6 +71,8 @@ pub struct App {
     shown: (Arc<Patch>, HashSet<Owner>),
     /// The patch that the engine was last given.
     heard: Arc<Patch>,
+    /// The output that the engine was last asked to probe.
+    probed: Option<board::Output>,
 }
 
 impl App {
@@ -101,6 +104,7 @@ impl App {
             render_form: render::Form::default(),
             shown: Default::default(),
             heard: Arc::default(),
+            probed: None,
         };
         app.catch_up();
         (app, Task::stream(news))
@@ -128,6 +132,7 @@ impl App {
             Task::none()
         });
         self.catch_up();
+        let task = Task::batch([task, self.tend_board()]);
         if self.document.only_selected() == inspected { task } else { Task::batch([task, inspector::scroll_to_top()]) }
     }
 
@@ -135,6 +140,7 @@ impl App {
         if matches!(message, Message::Command(_) | Message::Board(board::Message::Pressed(..))) {
             self.notice = None;
             self.inspector.finish_typing(&mut self.document)?;
+            self.board.settle(&mut self.document)?;
         }
         match message {
             Message::Command(command) => return self.command(command),
@@ -164,10 +170,9 @@ impl App {
             Command::Quit => return self.ask_to_leave(Leave::Quit),
             Command::Undo => self.document.undo(),
             Command::Redo => self.document.redo(),
-            Command::AddNode => {
-                return Ok(self.open(Dialog::Search(Search::nodes(self.document.catalog, self.board.place_for_node()))));
-            }
-            Command::Rename => return Ok(self.inspector.rename(&self.document).map(Message::Inspector)),
+            Command::AddNode => return Ok(self.open(Dialog::Search(self.board.search(&self.document)))),
+            Command::Rename => return self.rename(),
+            Command::Board(action) => return self.on_board_action(action),
             Command::Delete => self.document.delete_selection()?,
             Command::SelectAll => self.document.select_all(),
             Command::PlayOrStop if self.player.status().transport == Transport::Stopped => self.player.play(),
@@ -179,18 +184,9 @@ impl App {
         Ok(Task::none())
     }
 
-    fn on_board(&mut self, message: board::Message) -> Outcome {
-        match self.board.update(message, &mut self.document)? {
-            None => Ok(Task::none()),
-            Some(board::Event::Command(command)) => self.command(command),
-            Some(board::Event::ChooseControl { choices, replacing }) => {
-                Ok(self.open(Dialog::Search(Search::controls(choices, replacing))))
-            }
-        }
-    }
-
     fn on_inspector(&mut self, message: inspector::Message) -> Outcome {
         self.notice = None;
+        self.board.settle(&mut self.document)?;
         match self.inspector.update(message, &mut self.document)? {
             None => {}
             Some(inspector::Event::Run(task)) => return Ok(task.map(Message::Inspector)),
@@ -214,12 +210,7 @@ impl App {
                 return Ok(task.map(Message::Dialog));
             }
             dialog::Event::Cancelled => {}
-            dialog::Event::Picked(Pick::Node(kind, at)) => {
-                let added = self.document.add(document::node_of(kind), at)?;
-                self.catch_up();
-                added.into_iter().for_each(|node| self.board.reveal(node));
-            }
-            dialog::Event::Picked(Pick::Control(wire, replacing)) => self.document.connect(wire, replacing)?,
+            dialog::Event::Picked(pick) => self.board.picked(pick, &mut self.document)?,
             dialog::Event::Answered(answer) => return self.answered(answer),
             dialog::Event::Chose(purpose, file) => {
                 if let Dialog::Browser(browser) = dialog {
@@ -234,9 +225,10 @@ impl App {
         let backed_out = self.dialog.take().is_some()
             || self.inspector.cancel_typing()
             || self.board.cancel_drag(&mut self.document)
+            || self.board.close_popup()
             || self.notice.take().is_some();
         if !backed_out {
-            self.document.selection.clear();
+            self.document.deselect();
         }
     }
 
@@ -249,15 +241,17 @@ impl App {
         self.meters.follow(&self.status);
         // News of an older patch might name the nodes of another document.
         if Arc::ptr_eq(&self.status.patch, &self.heard) {
-            let report = Report::new(&self.status);
+            let report = Report::new(&self.status, &self.document);
             if report != self.report {
                 self.report = report;
                 self.board.show(&self.document, &self.report);
             }
+            self.board.follow(&self.status, &self.document);
         }
     }
 
     fn catch_up(&mut self) {
+        self.follow_level();
         let (patch, selection) = (self.document.patch(), &self.document.selection);
         if !Arc::ptr_eq(patch, &self.shown.0) {
             self.board.show(&self.document, &self.report);
@@ -266,6 +260,7 @@ impl App {
             self.board.show_selection(&self.document);
             self.shown.1.clone_from(selection);
         }
+        let patch = self.document.whole();
         if !Arc::ptr_eq(patch, &self.heard) && !self.board.is_moving_nodes() {
             self.heard = patch.clone();
             self.player.set_patch(patch.clone(), self.document.base().to_owned());

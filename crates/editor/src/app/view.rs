@@ -45,7 +45,7 @@ impl App {
 
     /// What no widget took.
     fn left_over(&self, event: &Event) -> Option<Message> {
-        let is_typing = self.inspector.is_typing();
+        let is_typing = self.inspector.is_typing() || self.board.is_typing();
         match event {
             _ if self.dialog.is_some() => None,
             // A Backspace that was meant for a field must never delete the node.
@@ -64,7 +64,7 @@ impl App {
 
     /// What an empty board says.
     fn invitation(&self) -> Element<'_, Message> {
-        if self.document.patch().nodes().len() > 0 {
+        if self.board.scene.extent().is_some() {
             return space().into();
         }
         let words = column![

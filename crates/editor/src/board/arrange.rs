@@ -1,64 +1,94 @@
-//! Places the nodes that a file gives no place, in columns along the flow of the signal.
-//!
-//! This is layered graph drawing at its simplest: columns by longest path, then one pass that puts each node level with
-//! the mean of its sources.
+//! Lays cards out along the flow of the signal: those that a file gives no place, and those that the user tidies.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use arras_graph::{Catalog, Edit, NodeKey, Patch};
+use iced::{Point, Rectangle, Size, Vector};
 
+use super::action::frame_round;
 use super::card;
 use super::scene::Scene;
+use crate::document::{Document, node_of};
 use crate::report::Report;
 
 /// From one column to the next.
 pub const COLUMN: f32 = card::WIDTH + 50.0;
-/// Between the cards of a column, with room for a message to appear on the upper one.
-const SPACING: f32 = 56.0;
+/// Below a card, with room for a message to appear on it.
+pub const SPACING: f32 = 40.0;
 
-/// Nodes that have a place keep it, and the others go below them.
+/// Nodes that have a place keep it, and the others go below them. Subpatches are arranged inside too.
 pub fn arrange(patch: &mut Patch, catalog: &Catalog) {
-    if patch.nodes().all(|(_, node)| node.at.is_some()) {
-        return;
-    }
-    let scene = Scene::new(patch, catalog, &Report::default());
-    let placed = || scene.cards.iter().filter(|card| patch[card.key].at.is_some());
-    let left = placed().map(|card| card.bounds.x).reduce(f32::min).unwrap_or(0.0);
-    let top = placed().map(|card| card.bottom() + SPACING).reduce(f32::max).unwrap_or(0.0);
-
-    let column_of = columns(patch);
-    let mut columns: BTreeMap<usize, Vec<_>> = BTreeMap::new();
-    for card in scene.cards.iter().filter(|card| patch[card.key].at.is_none()) {
-        columns.entry(column_of[&card.key]).or_default().push(card);
-    }
-    for (column, cards) in columns {
-        let level = |key| {
-            let sources: Vec<_> = patch.wires_into(key).filter_map(|(_, wire)| patch[wire.from.node].at).collect();
-            (!sources.is_empty()).then(|| sources.iter().map(|at| at.1).sum::<f32>() / sources.len() as f32)
-        };
-        let mut cards: Vec<_> = cards.into_iter().map(|card| (level(card.key), card)).collect();
-        cards.sort_by(|one, other| one.0.unwrap_or(f32::MAX).total_cmp(&other.0.unwrap_or(f32::MAX)));
-        let mut free = top;
-        for (level, card) in cards {
-            let y = level.map_or(free, |level| level.max(free)).round();
-            // Only a place past the largest number is refused, and that node is shown at the origin.
-            _ = patch.apply(catalog, Edit::MoveNode(card.key, (left + column as f32 * COLUMN, y)));
-            free = y + card.bounds.height + SPACING;
-        }
+    for edit in placings(patch, catalog) {
+        // Only a place past the largest number is refused, and that node is shown at the origin.
+        _ = patch.apply(catalog, edit);
     }
 }
 
-/// Each node lies right of all its sources. One that has none lies just left of the first that it feeds.
-fn columns(patch: &Patch) -> HashMap<NodeKey, usize> {
-    let (order, _) = patch.sorted();
-    let mut columns: HashMap<NodeKey, usize> = HashMap::new();
-    for &key in &order {
-        let sources = patch.wires_into(key).filter_map(|(_, wire)| columns.get(&wire.from.node));
-        columns.insert(key, sources.max().map_or(0, |last| last + 1));
+fn placings(patch: &Patch, catalog: &Catalog) -> Vec<Edit> {
+    let inner = patch.nodes().filter_map(|(key, node)| Some((key, placings(node.inner.as_deref()?, catalog))));
+    let within =
+        |(key, edits): (NodeKey, Vec<Edit>)| edits.into_iter().map(move |it| Edit::Within(vec![key], it.into()));
+    let mut edits: Vec<_> = inner.flat_map(within).collect();
+    if patch.nodes().any(|(_, node)| node.at.is_none()) {
+        let scene = Scene::new(patch, catalog, &Report::default());
+        let placed = scene.cards.iter().filter(|card| patch[card.key].at.is_some()).map(|card| card.bounds);
+        let corner = union(placed).map_or(Point::ORIGIN, |all| Point::new(all.x, all.y + all.height + SPACING));
+        let places = laid_out(patch, catalog, &scene, |key| patch[key].at.is_none(), corner);
+        edits.extend(places.into_iter().map(|(key, area)| Edit::MoveNode(key, (area.x, area.y))));
     }
-    for &key in order.iter().filter(|&&key| patch.wires_into(key).next().is_none()) {
-        let first = patch.wires_from(key).map(|(_, wire)| columns[&wire.to.node]).min();
-        columns.insert(key, first.map_or(0, |first| first.saturating_sub(1)));
+    edits
+}
+
+/// Moves the selected nodes, or all of them unless several are selected. A frame goes round what it held.
+pub fn tidy(scene: &Scene, document: &Document) -> Vec<Edit> {
+    let patch = document.patch();
+    let is_all = document.selected_nodes().len() < 2;
+    let is_moved = |key: NodeKey| is_all || document.selection.contains(&key.into());
+    let Some(area) = union(scene.cards.iter().filter(|it| is_moved(it.key)).map(|it| it.bounds)) else {
+        return Vec::new();
+    };
+    let places = laid_out(patch, document.catalog, scene, is_moved, area.position());
+    if places.iter().all(|(&key, area)| patch[key].at == Some((area.x, area.y))) {
+        return Vec::new();
     }
-    columns
+    let frames = scene.sheets.iter().filter(|sheet| sheet.is_frame).filter_map(|sheet| {
+        let held = || scene.cards.iter().filter(|card| sheet.holds(card.bounds));
+        held().find(|card| is_moved(card.key))?;
+        let area = union(held().map(|card| places.get(&card.key).copied().unwrap_or(card.bounds)))?;
+        Some(Edit::SetNote(sheet.key, frame_round(area, patch.note(sheet.key)?.text.clone())))
+    });
+    places.iter().map(|(&key, area)| Edit::MoveNode(key, (area.x, area.y))).chain(frames).collect()
+}
+
+/// New bounds for some of the cards, with the top left corner of them all at a point.
+fn laid_out(
+    patch: &Patch,
+    catalog: &Catalog,
+    scene: &Scene,
+    is_moved: impl Fn(NodeKey) -> bool,
+    corner: Point,
+) -> HashMap<NodeKey, Rectangle> {
+    let mut part = patch.clone();
+    for (key, _) in patch.nodes().filter(|&(key, _)| !is_moved(key)) {
+        _ = part.apply(catalog, Edit::RemoveNode(key));
+    }
+    let sizes: HashMap<_, _> = scene.cards.iter().map(|card| (card.key, card.bounds.size())).collect();
+    let places = arras_graph::arrange(&part, |key| (sizes[&key].width, sizes[&key].height));
+    let areas = || places.iter().map(|&(key, at)| (key, Rectangle::new(at.into(), sizes[&key])));
+    let by = union(areas().map(|(_, area)| area)).map_or(Vector::ZERO, |all| corner - all.position());
+    areas().map(|(key, it)| (key, Rectangle { x: (it.x + by.x).round(), y: (it.y + by.y).round(), ..it })).collect()
+}
+
+pub fn union(areas: impl Iterator<Item = Rectangle>) -> Option<Rectangle> {
+    areas.reduce(|all, area| all.union(&area))
+}
+
+/// The room that a whole patch takes.
+pub fn size_of(patch: &Patch, catalog: &Catalog) -> Size {
+    Scene::new(patch, catalog, &Report::default()).extent().map_or(Size::ZERO, |extent| extent.size())
+}
+
+pub fn size_of_kind(kind: &str, catalog: &Catalog) -> Size {
+    let mut patch = Patch::default();
+    patch.apply(catalog, Edit::AddNode(node_of(kind))).map_or(Size::ZERO, |_| size_of(&patch, catalog))
 }

@@ -40,6 +40,10 @@ impl Camera {
         Rectangle::new(self.corner, self.size * self.zoom.recip())
     }
 
+    pub fn resized(self, size: Size) -> Self {
+        Self { size, ..self }
+    }
+
     pub fn middle(&self) -> Point {
         Rectangle::with_size(self.size).center()
     }

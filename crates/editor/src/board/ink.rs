@@ -1,10 +1,12 @@
-//! Draws boxes and words, given in world units, on the board.
+//! Draws boxes, pictures and words, given in world units, on the board.
 
+use iced::advanced::image::{Image, Renderer as _};
 use iced::advanced::renderer::{Quad, Renderer as _};
 use iced::advanced::text::{self, Renderer as _, Text};
 use iced::{Border, Color, Point, Rectangle, Renderer, Size, alignment};
 
 use super::camera::Camera;
+use super::picture::Picture;
 use crate::theme::FONT;
 
 /// Smaller text cannot be read, and text is what the software renderer draws most slowly.
@@ -19,23 +21,36 @@ impl Ink<'_> {
     /// The border's radius is in world units, and its width in pixels.
     pub fn fill(&mut self, area: Rectangle, color: Color, border: Border) {
         let border = Border { radius: border.radius * self.camera.zoom, ..border };
-        let area = self.camera.screen_area(area);
-        // Whole pixels keep the edges sharp on both renderers.
-        let (x, y) = (area.x.round(), area.y.round());
-        let size = Size::new((area.x + area.width).round() - x, (area.y + area.height).round() - y);
-        if size.width > 0.0 && size.height > 0.0 {
-            let bounds = Rectangle::new(Point::new(x, y), size);
+        if let Some(bounds) = self.pixels(area) {
             self.renderer.fill_quad(Quad { bounds, border, ..Quad::default() }, color);
         }
     }
 
-    /// One line, at the left or right of its area and in the middle of its height.
+    pub fn picture(&mut self, picture: &Picture, area: Rectangle, opacity: f32) {
+        if let Some(bounds) = self.pixels(area) {
+            self.renderer.draw_image(Image::new(picture.image(bounds.width)).opacity(opacity), bounds, bounds);
+        }
+    }
+
+    /// Whole pixels keep the edges sharp on both renderers.
+    fn pixels(&self, area: Rectangle) -> Option<Rectangle> {
+        let area = self.camera.screen_area(area);
+        let (x, y) = (area.x.round(), area.y.round());
+        let size = Size::new((area.x + area.width).round() - x, (area.y + area.height).round() - y);
+        (size.width > 0.0 && size.height > 0.0).then(|| Rectangle::new(Point::new(x, y), size))
+    }
+
+    /// One line, at the left, middle or right of its area and in the middle of its height.
     pub fn write(&mut self, words: &str, area: Rectangle, size: f32, color: Color, align_x: text::Alignment) {
         let (area, size) = (self.camera.screen_area(area), size * self.camera.zoom);
         if size < LEAST_TEXT_PIXELS || words.is_empty() {
             return;
         }
-        let x = if align_x == text::Alignment::Right { area.x + area.width } else { area.x };
+        let x = match align_x {
+            text::Alignment::Right => area.x + area.width,
+            text::Alignment::Center => area.center_x(),
+            _ => area.x,
+        };
         let text = Text {
             content: words.to_owned(),
             bounds: Size::new(area.width, 2.0 * size),

@@ -1,48 +1,83 @@
-//! The board, on which nodes are placed and wired.
+//! The board, on which nodes are placed and wired, and on which the signal is seen.
 //!
-//! [`scene`] lays the patch out, this module turns the pointer into edits, [`paint`] draws, and [`widget`] joins them
-//! to iced. Only the last two know of a renderer.
+//! [`scene`] lays the patch out, [`live`] and [`picture`] hold what flows through it, [`pointer`] and [`action`] turn
+//! gestures and commands into edits, [`paint`] draws, and [`widget`] and [`overlay`] join them to iced.
 
+mod action;
 mod arrange;
 mod camera;
 mod card;
 mod ink;
 mod lettering;
+mod live;
+mod menu;
+mod overlay;
 mod paint;
+mod picture;
+mod pointer;
 mod scene;
+mod sheet;
+mod slider;
+mod spectrum;
+mod typing;
 mod widget;
 mod wiring;
 
-use std::collections::HashSet;
+use arras_engine::{Audition, Status};
+use arras_graph::{NodeKey, Owner, Param};
+use iced::widget::text_editor;
+use iced::{Point, Rectangle, Size, Task, Vector};
 
-use arras_graph::{Edit, NodeKey, Owner, Param, Wire, WireKey};
-use iced::{Point, Rectangle, Size, Vector};
-
-pub use arrange::arrange;
+pub use action::Action;
+pub use arrange::{COLUMN, arrange};
 pub use card::type_of;
 pub use lettering::elide;
 
 use crate::command::Command;
+use crate::dialog::Search;
 use crate::document::Document;
 use crate::report::Report;
+use crate::theme::Palette;
 use camera::Camera;
+use live::Live;
+use menu::{Choice, Menu};
+use picture::{Batch, Pictures};
+use pointer::Drag;
 use scene::{Hit, Scene};
-use wiring::{Landing, Pull};
+use typing::Draft;
 
-/// Pixels that the pointer must move before a press on a node is a drag.
-const SLOP: f32 = 4.0;
 /// One notch of the wheel, or one press of a zoom key. Four of them double the size.
 const ZOOM_STEP: f32 = 1.189_207;
 
-/// What the pointer did. Points are pixels from the board's top left corner.
+/// A node, and the index of one of its outputs.
+pub type Output = (NodeKey, usize);
+
+/// Points are pixels from the board's top left corner.
 #[derive(Clone, Debug)]
 pub enum Message {
     Resized(Size),
     Moved(Point),
+    /// The pointer has stayed still for a moment.
+    Rested,
+    /// The pointer has gone off the board.
+    Left,
     Pressed(Point, Press),
     Released,
+    /// Whether the key that slows a slider is held.
+    Fine(bool),
     Pan(Vector),
-    Zoom { steps: f32, about: Point },
+    Zoom {
+        steps: f32,
+        about: Point,
+    },
+    Chose(Choice),
+    /// Closes subpatches until this many are open.
+    GoUpTo(usize),
+    Typed(String),
+    Wrote(text_editor::Action),
+    Submit,
+    Pasted(Option<String>),
+    Pictures(Batch),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,38 +86,51 @@ pub enum Press {
     Double,
     /// Adds to the selection, or takes from it.
     Extend,
+    /// Resets a slider, and elsewhere extends.
+    Reset,
     Pan,
+    /// Pans, or opens a menu if the pointer stays put.
+    Menu,
 }
 
 pub enum Event {
     Command(Command),
-    ChooseControl { choices: Vec<(Wire, &'static Param)>, replacing: Option<WireKey> },
+    Search(Search),
+    Run(Task<Message>),
+    Browse(Owner, &'static Param),
+    Audition(Option<Audition>),
+    Play,
 }
 
-#[derive(Debug)]
-enum Drag {
-    Pan,
-    /// `from` is the world point that was pressed, and `starts` are where the selected nodes then stood.
-    Nodes {
-        pressed: NodeKey,
-        from: Point,
-        starts: Vec<(NodeKey, Point)>,
-        has_moved: bool,
-    },
-    Box {
-        from: Point,
-        kept: HashSet<Owner>,
-    },
-    Wire(Pull),
+/// A failure is words for the user.
+type Outcome = Result<Option<Event>, String>;
+
+/// What the camera does once the next scene is laid out.
+#[derive(Clone, Copy)]
+enum Framing {
+    All,
+    Selection,
 }
 
 #[derive(Default)]
 pub struct Board {
     pub scene: Scene,
     pub camera: Camera,
+    pub live: Live,
+    pub pictures: Pictures,
+    /// The subpatches that are open, each with the view to go back to.
+    outer: Vec<(NodeKey, Camera)>,
+    framing: Option<Framing>,
     pointer: Point,
     hover: Hit,
+    /// Where the pointer came to rest on what it is over.
+    rest: Option<Point>,
+    is_fine: bool,
     drag: Option<Drag>,
+    /// The event that was clicked on a node's face.
+    chosen: Option<(NodeKey, usize)>,
+    menu: Option<Menu>,
+    draft: Option<Draft>,
     layers: paint::Layers,
 }
 
@@ -91,23 +139,72 @@ impl Board {
     pub fn show(&mut self, document: &Document, report: &Report) {
         self.scene = Scene::new(document.patch(), document.catalog, report);
         self.show_selection(document);
+        if !self.is_at_level_of(document) {
+            self.change_level(document.path());
+        }
+        match (self.framing.take(), self.selected_area(document)) {
+            (Some(Framing::All), _) => self.fit(),
+            (Some(Framing::Selection), Some(area)) => self.camera.include(area),
+            _ => {}
+        }
     }
 
     pub fn show_selection(&mut self, document: &Document) {
         self.scene.raise(&document.selection);
+        self.chosen = self.chosen.filter(|&(node, _)| document.only_selected() == Some(node.into()));
         self.layers.clear();
     }
 
-    pub fn fit(&mut self) {
-        match self.scene.extent() {
-            Some(extent) => self.camera.fit(extent),
-            None => self.camera.fit(Rectangle::with_size(self.camera.size * 0.5)),
+    pub fn is_at_level_of(&self, document: &Document) -> bool {
+        self.outer.iter().map(|(key, _)| key).eq(document.path())
+    }
+
+    /// A key means another node on another level, so all that holds one is dropped.
+    fn change_level(&mut self, path: &[NodeKey]) {
+        let shared = self.outer.iter().zip(path).take_while(|((open, _), key)| open == *key).count();
+        if let Some((_, camera)) = self.outer.drain(shared..).next() {
+            self.camera = camera.resized(self.camera.size);
         }
+        if path.len() > shared {
+            self.outer.extend(path[shared..].iter().map(|&key| (key, self.camera)));
+            self.fit();
+        }
+        (self.hover, self.rest, self.drag, self.menu, self.draft) = (Hit::Nothing, None, None, None, None);
+        self.live = Live::default();
+        self.pictures.clear();
+    }
+
+    /// Takes the engine's news of the patch that is shown.
+    pub fn follow(&mut self, status: &Status, document: &Document) {
+        let was_heard = self.live.audition;
+        self.live.follow(status, document.path(), &self.scene);
+        if self.live.audition != was_heard {
+            self.layers.clear();
+        }
+    }
+
+    /// Starts on the pictures that are missing or out of date.
+    pub fn make_pictures(&mut self, palette: &'static Palette) -> Task<Message> {
+        self.pictures.refresh(&self.live, &self.scene, palette).map(Message::Pictures)
+    }
+
+    /// The output that the pointer rests on, or whose wire it rests on.
+    pub fn probed(&self) -> Option<Output> {
+        match self.rest.and(Some(&self.hover))? {
+            Hit::Wire(key) => self.scene.cable(*key).filter(|cable| cable.works)?.from,
+            Hit::Socket(socket) => socket.output(),
+            _ => None,
+        }
+    }
+
+    pub fn fit(&mut self) {
+        self.camera.fit(self.scene.extent().unwrap_or(Rectangle::with_size(self.camera.size * 0.5)));
         self.layers.clear();
     }
 
     pub fn zoom(&mut self, steps: f32, about: Point) {
         self.camera.zoom_by(ZOOM_STEP.powf(steps), about);
+        self.rest = None;
         self.layers.clear();
     }
 
@@ -119,31 +216,39 @@ impl Board {
         }
     }
 
-    /// Where a new node goes: under the pointer if that is on the board, and otherwise at the left of the view.
-    pub fn place_for_node(&self) -> Point {
+    fn selected_area(&self, document: &Document) -> Option<Rectangle> {
+        let cards = self.scene.cards.iter().filter(|card| document.selection.contains(&card.key.into()));
+        let sheets = self.scene.sheets.iter().filter(|sheet| document.selected_notes.contains(&sheet.key));
+        cards.map(|card| card.bounds).chain(sheets.map(|sheet| sheet.bounds)).reduce(|all, it| all.union(&it))
+    }
+
+    /// Where a new thing goes: under the pointer if that is on the board, and otherwise at the left of the view.
+    fn place(&self) -> Point {
         let size = self.camera.size;
         let is_on_board = self.pointer != Point::ORIGIN && Rectangle::with_size(size).contains(self.pointer);
         let wanted = if is_on_board { self.pointer } else { Point::new(size.width * 0.08, size.height * 0.35) };
-        self.scene.clear_place(self.camera.world(wanted) - Vector::new(card::PADDING, card::HEADER / 2.0))
+        let at = self.camera.world(wanted) - Vector::new(card::PADDING, card::HEADER / 2.0);
+        Point::new(at.x.round(), at.y.round())
     }
 
-    pub fn is_moving_nodes(&self) -> bool {
-        matches!(self.drag, Some(Drag::Nodes { .. }))
+    /// A place for a new node that covers no other.
+    pub fn place_for_node(&self) -> Point {
+        self.scene.clear_beside(Rectangle::new(self.place(), Size::new(card::WIDTH, card::USUAL_HEIGHT)))
     }
 
-    /// Calls off the drag that is under way, and says whether there was one.
-    pub fn cancel_drag(&mut self, document: &mut Document) -> bool {
-        let Some(drag) = self.drag.take() else { return false };
-        if let Drag::Nodes { has_moved: true, .. } = drag {
-            document.undo();
-        }
-        self.layers.clear();
-        true
+    /// Closes the menu, or drops what was typed, and says whether there was either.
+    pub fn close_popup(&mut self) -> bool {
+        self.menu.take().is_some() || self.draft.take().is_some()
     }
 
-    pub fn update(&mut self, message: Message, document: &mut Document) -> Result<Option<Event>, String> {
-        if !matches!(message, Message::Moved(_)) || self.drag.is_some() {
+    pub fn update(&mut self, message: Message, document: &mut Document) -> Outcome {
+        let is_passing = matches!(message, Message::Moved(_) | Message::Rested | Message::Fine(_));
+        if !is_passing || self.drag.is_some() {
             self.layers.clear();
+        }
+        if matches!(message, Message::Pan(_) | Message::Zoom { .. }) {
+            self.rest = None;
+            self.settle(document)?;
         }
         match message {
             Message::Resized(size) => {
@@ -152,109 +257,27 @@ impl Board {
                 }
             }
             Message::Moved(to) => self.moved(to, document)?,
-            Message::Pressed(at, press) if self.drag.is_none() => return Ok(self.pressed(at, press, document)),
-            Message::Pressed(..) => {}
+            Message::Rested if self.drag.is_none() && self.menu.is_none() && self.draft.is_none() => {
+                self.rest.get_or_insert(self.pointer);
+            }
+            Message::Left => (self.hover, self.rest) = (Hit::Nothing, None),
+            Message::Pressed(at, press) if self.drag.is_none() => return self.pressed(at, press, document),
+            Message::Pressed(..) | Message::Rested => {}
             Message::Released => return self.released(document),
+            Message::Fine(is_fine) => self.is_fine = is_fine,
             Message::Pan(pixels) => self.camera.pan(pixels),
             Message::Zoom { steps, about } => self.zoom(steps, about),
+            Message::Chose(choice) => return self.chose(choice, document),
+            Message::GoUpTo(depth) => {
+                self.settle(document)?;
+                document.go_up_to(depth);
+            }
+            Message::Typed(text) => self.typed(text),
+            Message::Wrote(action) => self.wrote(action),
+            Message::Submit => self.submit(document)?,
+            Message::Pasted(text) => self.paste(&text.unwrap_or_default(), document)?,
+            Message::Pictures(batch) => self.pictures.receive(batch),
         }
         Ok(None)
     }
-
-    fn pressed(&mut self, at: Point, press: Press, document: &mut Document) -> Option<Event> {
-        self.pointer = at;
-        let from = self.camera.world(at);
-        document.end_drag();
-        match (press, self.scene.hit(from, self.camera.zoom)) {
-            (Press::Pan, _) => self.drag = Some(Drag::Pan),
-            (Press::Double, Hit::Nothing) => return Some(Event::Command(Command::AddNode)),
-            (Press::Double, Hit::Node(key)) if self.is_on_header(key, from) => {
-                document.select(key);
-                return Some(Event::Command(Command::Rename));
-            }
-            (_, Hit::Socket(socket)) => self.drag = Some(Drag::Wire(Pull::from(socket, &self.scene, document))),
-            (Press::Extend, Hit::Node(key)) => toggle(&mut document.selection, key.into()),
-            (Press::Extend, Hit::Wire(key)) => toggle(&mut document.selection, key.into()),
-            (_, Hit::Wire(key)) => document.select(key),
-            (_, Hit::Node(pressed)) => {
-                if !document.selection.contains(&pressed.into()) {
-                    document.select(pressed);
-                }
-                let selected = self.scene.cards.iter().filter(|card| document.selection.contains(&card.key.into()));
-                let starts = selected.map(|card| (card.key, card.bounds.position())).collect();
-                self.drag = Some(Drag::Nodes { pressed, from, starts, has_moved: false });
-            }
-            (_, Hit::Nothing) => {
-                if press != Press::Extend {
-                    document.selection.clear();
-                }
-                self.drag = Some(Drag::Box { from, kept: document.selection.clone() });
-            }
-        }
-        None
-    }
-
-    fn is_on_header(&self, key: NodeKey, point: Point) -> bool {
-        self.scene.card(key).is_some_and(|card| point.y < card.bounds.y + card::HEADER)
-    }
-
-    fn moved(&mut self, to: Point, document: &mut Document) -> Result<(), String> {
-        let pixels = to - std::mem::replace(&mut self.pointer, to);
-        let point = self.camera.world(to);
-        if matches!(self.drag, None | Some(Drag::Wire(_))) {
-            let is_on_board = Rectangle::with_size(self.camera.size).contains(to);
-            let hover = if is_on_board { self.scene.hit(point, self.camera.zoom) } else { Hit::Nothing };
-            if hover != self.hover {
-                self.hover = hover;
-                self.layers.clear();
-            }
-        }
-        match &mut self.drag {
-            None => {}
-            Some(Drag::Pan) => self.camera.pan(pixels),
-            Some(Drag::Wire(pull)) => pull.aim(&self.hover, &self.scene, document),
-            Some(Drag::Box { from, kept }) => {
-                let area = spanned(*from, point);
-                let touched = self.scene.cards.iter().filter(|card| card.bounds.intersects(&area));
-                document.selection = touched.map(|card| card.key.into()).chain(kept.iter().copied()).collect();
-            }
-            Some(Drag::Nodes { from, starts, has_moved, .. }) => {
-                *has_moved |= point.distance(*from) * self.camera.zoom > SLOP;
-                if *has_moved {
-                    let by = point - *from;
-                    let moved = |at: Point| ((at.x + by.x).round(), (at.y + by.y).round());
-                    document.drag(starts.iter().map(|&(key, start)| Edit::MoveNode(key, moved(start))))?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn released(&mut self, document: &mut Document) -> Result<Option<Event>, String> {
-        document.end_drag();
-        match self.drag.take() {
-            Some(Drag::Nodes { pressed, has_moved: false, .. }) => document.select(pressed),
-            Some(Drag::Wire(pull)) => match (pull.lifted_wire(), pull.landing) {
-                (replacing, Landing::Connect(wire)) => document.connect(wire, replacing)?,
-                (replacing, Landing::Choose(choices)) => return Ok(Some(Event::ChooseControl { choices, replacing })),
-                (_, Landing::Refused(why)) => return Err(format!("That wire cannot connect: {why}.")),
-                (Some(lifted), Landing::Nowhere) => _ = document.edit(Edit::Disconnect(lifted))?,
-                (Some(lifted), Landing::Back) => document.select(lifted),
-                (None, Landing::Nowhere | Landing::Back) => {}
-            },
-            _ => {}
-        }
-        Ok(None)
-    }
-}
-
-fn toggle(selection: &mut HashSet<Owner>, owner: Owner) {
-    if !selection.remove(&owner) {
-        selection.insert(owner);
-    }
-}
-
-/// The rectangle between two opposite corners.
-fn spanned(one: Point, other: Point) -> Rectangle {
-    Rectangle::new(one, Size::ZERO).union(&Rectangle::new(other, Size::ZERO))
 }

@@ -1,15 +1,20 @@
-//! The whole patch laid out as cards and cables, and what lies under a point.
+//! The whole patch laid out as cards, cables and sheets, and what lies under a point.
 
 use std::collections::{HashMap, HashSet};
 
-use arras_graph::{Catalog, NodeKey, Owner, Patch, PortType, Severity, Target, WireKey, resolve};
+use arras_graph::{Catalog, Edit, NodeKey, NoteKey, Owner, Patch, PortType, Severity, Target, WireKey, resolve};
 use iced::{Point, Rectangle, Size, Vector};
 
-use super::card::{self, Card, Role, Socket};
+use super::Output;
+use super::arrange::{COLUMN, SPACING, union};
+use super::card::{Card, ROW_TEXT, Role, Setting, Socket};
+use super::ink::LEAST_TEXT_PIXELS;
+use super::sheet::Sheet;
+use crate::document::Document;
 use crate::report::Report;
 
 /// How far from a socket's centre, in world units, a press still takes it. They lie a row apart.
-const SOCKET_REACH: f32 = 12.0;
+const SOCKET_REACH: f32 = 11.0;
 /// How far from a cable, in pixels, a press still takes it.
 const CABLE_REACH: f32 = 6.0;
 /// How much lower each further wire between the same two sockets hangs.
@@ -54,6 +59,9 @@ impl Curve {
 #[derive(Debug)]
 pub struct Cable {
     pub key: WireKey,
+    /// None if the source has no such output.
+    pub from: Option<Output>,
+    pub to: NodeKey,
     pub curve: Curve,
     pub ty: Option<PortType>,
     /// Whether anything flows along it.
@@ -68,6 +76,31 @@ pub enum Hit {
     Socket(Socket),
     Node(NodeKey),
     Wire(WireKey),
+    Setting(NodeKey, Setting),
+    /// The button that auditions an output.
+    Listen(Output),
+    /// One of the events on a face.
+    Event(NodeKey, usize),
+    /// The button that makes a flock of the chosen event.
+    Flock(NodeKey),
+    Note(NoteKey),
+    Corner(NoteKey),
+}
+
+impl Hit {
+    /// The node or wire that it is part of.
+    pub fn owner(&self) -> Option<Owner> {
+        match *self {
+            Self::Nothing | Self::Note(_) | Self::Corner(_) => None,
+            Self::Wire(key) => Some(key.into()),
+            Self::Socket(Socket { node, .. })
+            | Self::Node(node)
+            | Self::Setting(node, _)
+            | Self::Listen((node, _))
+            | Self::Event(node, _)
+            | Self::Flock(node) => Some(node.into()),
+        }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -75,6 +108,10 @@ pub struct Scene {
     /// From back to front.
     pub cards: Vec<Card>,
     pub cables: Vec<Cable>,
+    /// Frames first.
+    pub sheets: Vec<Sheet>,
+    /// The nodes, sources first.
+    pub order: Vec<NodeKey>,
 }
 
 impl Scene {
@@ -89,15 +126,18 @@ impl Scene {
                 Some(&Target::Input(index)) => Some(resolved.nodes[wire.to.node].spec.inputs[index].name),
                 _ => wire.to.port.as_deref(),
             };
-            let (from, ty) = cards[places[&wire.from.node]].plug(true, wire.from.port.as_deref());
-            let (to, _) = cards[places[&wire.to.node]].plug(false, input);
+            let (from, ty, output) = cards[places[&wire.from.node]].plug(true, wire.from.port.as_deref());
+            let (to, ..) = cards[places[&wire.to.node]].plug(false, input);
             let earlier: &mut f32 = twins.entry([from.x, from.y, to.x, to.y].map(f32::to_bits)).or_default();
             let curve = Curve::new(from, to, *earlier * SAG);
             *earlier += 1.0;
             let severity = report.problems_of(key).next().map(|problem| problem.severity);
-            Cable { key, curve, ty, works: route.is_some(), severity }
+            Cable { key, from: output, to: wire.to.node, curve, ty, works: route.is_some(), severity }
         });
-        Self { cables: cables.collect(), cards }
+        let cables = cables.collect();
+        let mut sheets: Vec<_> = patch.notes().map(|(key, note)| Sheet::new(key, note)).collect();
+        sheets.sort_by_key(|sheet| !sheet.is_frame);
+        Self { cables, cards, sheets, order: patch.sorted().0 }
     }
 
     /// Brings the selected cards to the front.
@@ -109,9 +149,13 @@ impl Scene {
         self.cards.iter().find(|card| card.key == key)
     }
 
-    /// The area that holds every card.
+    pub fn cable(&self, key: WireKey) -> Option<&Cable> {
+        self.cables.iter().find(|cable| cable.key == key)
+    }
+
+    /// The area that holds every card and sheet.
     pub fn extent(&self) -> Option<Rectangle> {
-        self.cards.iter().map(|card| card.bounds).reduce(|all, bounds| all.union(&bounds))
+        union(self.cards.iter().map(|card| card.bounds).chain(self.sheets.iter().map(|sheet| sheet.bounds)))
     }
 
     /// The wires that end at an input.
@@ -125,22 +169,76 @@ impl Scene {
                 return Hit::Socket(socket.clone());
             }
             if card.bounds.contains(point) {
-                return Hit::Node(card.key);
+                return part_of(card, point, zoom);
             }
         }
         let reach = CABLE_REACH / zoom;
         let near = self.cables.iter().filter(|cable| cable.curve.hull().expand(reach).contains(point));
-        nearest(near, |cable| cable.curve.distance(point), reach).map_or(Hit::Nothing, |cable| Hit::Wire(cable.key))
+        if let Some(cable) = nearest(near, |cable| cable.curve.distance(point), reach) {
+            return Hit::Wire(cable.key);
+        }
+        let on_sheet = |sheet: &Sheet| match () {
+            () if sheet.corner().contains(point) => Some(Hit::Corner(sheet.key)),
+            () => sheet.grip().contains(point).then_some(Hit::Note(sheet.key)),
+        };
+        self.sheets.iter().rev().find_map(on_sheet).unwrap_or_default()
     }
 
-    /// A place for a new card that covers no other: the one wanted, or the first to its right that is clear.
-    pub fn clear_place(&self, wanted: Point) -> Point {
-        let mut area = Rectangle::new(wanted, Size::new(card::WIDTH, card::HEADER + 3.0 * card::ROW));
-        for _ in &self.cards {
-            let Some(covered) = self.cards.iter().find(|card| card.bounds.intersects(&area)) else { break };
-            area.x = covered.bounds.x + super::arrange::COLUMN;
+    /// What is selected, and all that lies in the selected frames.
+    pub fn carried(&self, document: &Document) -> (Vec<NodeKey>, Vec<NoteKey>) {
+        let frames: Vec<_> = self.sheets.iter().filter(|it| document.selected_notes.contains(&it.key)).collect();
+        let is_held = |area| frames.iter().any(|frame| frame.holds(area));
+        let cards = self.cards.iter().filter(|it| document.selection.contains(&it.key.into()) || is_held(it.bounds));
+        let sheets = self.sheets.iter().filter(|it| document.selected_notes.contains(&it.key) || is_held(it.bounds));
+        (cards.map(|card| card.key).collect(), sheets.map(|sheet| sheet.key).collect())
+    }
+
+    /// The wire nearest the pointer that runs under a node with no wires, were it at a place, and that can take it.
+    pub fn split_by(&self, node: NodeKey, at: Point, pointer: Point, document: &Document) -> Option<WireKey> {
+        const SAMPLES: u8 = 24;
+        let patch = document.patch();
+        if patch.wires_into(node).chain(patch.wires_from(node)).next().is_some() {
+            return None;
+        }
+        let area = Rectangle::new(at, self.card(node)?.bounds.size());
+        let crosses =
+            |curve: &Curve| (0..=SAMPLES).any(|it| area.contains(curve.at(f32::from(it) / f32::from(SAMPLES))));
+        let under = self.cables.iter().filter(|cable| cable.curve.hull().expand(1.0).intersects(&area));
+        let fitting = under.filter(|cable| {
+            crosses(&cable.curve) && patch.check(document.catalog, &Edit::Insert { node, wire: cable.key }).is_ok()
+        });
+        nearest(fitting, |cable| cable.curve.distance(pointer), f32::INFINITY).map(|cable| cable.key)
+    }
+
+    /// The place of an area if it covers nothing, or else the first to its right that is clear.
+    pub fn clear_beside(&self, area: Rectangle) -> Point {
+        self.cleared(area, |area, covered| Rectangle { x: covered.x + covered.width.max(COLUMN), ..area })
+    }
+
+    /// The same, but below it.
+    pub fn clear_below(&self, area: Rectangle) -> Point {
+        self.cleared(area, |area, covered| Rectangle { y: covered.y + covered.height + SPACING, ..area })
+    }
+
+    fn cleared(&self, mut area: Rectangle, past: impl Fn(Rectangle, Rectangle) -> Rectangle) -> Point {
+        let taken = || self.cards.iter().map(|card| card.bounds).chain(self.sheets.iter().map(Sheet::grip));
+        for _ in taken() {
+            let Some(covered) = taken().find(|it| it.intersects(&area)) else { break };
+            area = past(area, covered);
         }
         Point::new(area.x.round(), area.y.round())
+    }
+}
+
+/// From too far away to read them, a card's controls are only card.
+fn part_of(card: &Card, point: Point, zoom: f32) -> Hit {
+    let listen = card.audible().find(|socket| socket.listen_area().expand(2.0).contains(point));
+    let row = card.rows.iter().find(|row| row.slider().expand([1.0, 0.0]).contains(point));
+    match (listen.and_then(Socket::output), row.and_then(|row| row.setting)) {
+        _ if ROW_TEXT * zoom < LEAST_TEXT_PIXELS => Hit::Node(card.key),
+        (Some(output), _) => Hit::Listen(output),
+        (None, Some(setting)) => Hit::Setting(card.key, setting),
+        (None, None) => Hit::Node(card.key),
     }
 }
 

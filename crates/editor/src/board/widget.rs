@@ -1,24 +1,21 @@
 //! The board as an iced widget: it turns the mouse into [`Message`]s, and paints.
 
+use std::time::{Duration, Instant};
+
 use iced::advanced::widget::{Tree, tree};
 use iced::advanced::{Clipboard, Layout, Renderer as _, Shell, Widget, layout, mouse, renderer};
 use iced::keyboard::{self, Modifiers};
-use iced::{Element, Event, Fill, Length, Point, Rectangle, Renderer, Size, Theme, Vector};
+use iced::{Event, Fill, Length, Point, Rectangle, Renderer, Size, Theme, Vector, window};
 
 use super::paint::Painter;
+use super::pointer::Held;
 use super::scene::Hit;
-use super::{Board, Drag, Message, Press};
-use crate::document::Document;
-use crate::theme::Palette;
+use super::{Message, Press};
 
 /// The pixels of scrolling on a touchpad that equal a notch of a wheel.
 const NOTCH_PIXELS: f32 = 40.0;
-
-impl Board {
-    pub fn view<'a>(&'a self, document: &'a Document, palette: &'static Palette) -> Element<'a, Message> {
-        Element::new(Painter { board: self, document, palette })
-    }
-}
+/// Long enough that passing over a wire or a slider opens nothing.
+const REST: Duration = Duration::from_millis(300);
 
 #[derive(Default)]
 struct Mouse {
@@ -27,6 +24,8 @@ struct Mouse {
     modifiers: Modifiers,
     held: Option<mouse::Button>,
     last_click: Option<mouse::Click>,
+    /// When it will have rested, if it stays still.
+    rests_at: Option<Instant>,
 }
 
 impl Mouse {
@@ -34,8 +33,10 @@ impl Mouse {
         let click = mouse::Click::new(self.at, button, self.last_click);
         (self.held, self.last_click) = (Some(button), Some(click));
         match click.kind() {
+            _ if button == mouse::Button::Right => Press::Menu,
             _ if button != mouse::Button::Left || self.modifiers.alt() => Press::Pan,
-            _ if self.modifiers.shift() || self.modifiers.command() => Press::Extend,
+            _ if self.modifiers.command() => Press::Reset,
+            _ if self.modifiers.shift() => Press::Extend,
             mouse::click::Kind::Double => Press::Double,
             _ => Press::Single,
         }
@@ -91,14 +92,32 @@ impl Widget<Message, Theme, Renderer> for Painter<'_> {
         // The cursor has no position while something covers the board.
         let is_over = cursor.position().is_some() && Rectangle::with_size(bounds.size()).contains(state.at);
         match *event {
-            Event::Keyboard(keyboard::Event::ModifiersChanged(modifiers)) => state.modifiers = modifiers,
+            Event::Keyboard(keyboard::Event::ModifiersChanged(modifiers)) => {
+                state.modifiers = modifiers;
+                if modifiers.shift() != self.board.is_fine {
+                    shell.publish(Message::Fine(modifiers.shift()));
+                }
+            }
+            Event::Window(window::Event::RedrawRequested(now)) => match state.rests_at {
+                Some(due) if due > now => shell.request_redraw_at(due),
+                Some(_) => {
+                    state.rests_at = None;
+                    shell.publish(Message::Rested);
+                }
+                None => {}
+            },
+            Event::Mouse(mouse::Event::CursorLeft) if state.held.is_none() => shell.publish(Message::Left),
             Event::Mouse(mouse::Event::CursorMoved { position }) => {
                 state.at = position - Vector::new(bounds.x, bounds.y);
                 if is_over || state.held.is_some() || cursor.is_over(bounds) {
+                    state.rests_at = Some(Instant::now() + REST);
                     shell.publish(Message::Moved(state.at));
+                } else if self.board.hover != Hit::Nothing {
+                    shell.publish(Message::Left);
                 }
             }
             Event::Mouse(mouse::Event::ButtonPressed(button)) if is_over => {
+                state.rests_at = None;
                 let press = state.press(button);
                 shell.publish(Message::Pressed(state.at, press));
                 shell.capture_event();
@@ -137,11 +156,17 @@ impl Widget<Message, Theme, Renderer> for Painter<'_> {
         _: &Rectangle,
         _: &Renderer,
     ) -> mouse::Interaction {
-        match (&self.board.drag, &self.board.hover) {
-            (Some(Drag::Pan | Drag::Nodes { has_moved: true, .. }), _) => mouse::Interaction::Grabbing,
+        let has_moved = self.board.drag.as_ref().is_some_and(|drag| drag.has_moved);
+        match (self.board.held(), &self.board.hover) {
+            (Some(Held::View { .. } | Held::Things(_)), _) if has_moved => mouse::Interaction::Grabbing,
+            (Some(Held::Slider(_)), _) => mouse::Interaction::ResizingHorizontally,
             _ if !cursor.is_over(layout.bounds()) => mouse::Interaction::None,
-            (Some(Drag::Wire(_)), _) | (None, Hit::Socket(_)) => mouse::Interaction::Crosshair,
-            (None, Hit::Wire(_)) => mouse::Interaction::Pointer,
+            (Some(Held::Wire(_)), _) | (None, Hit::Socket(_)) => mouse::Interaction::Crosshair,
+            (Some(Held::Corner(..)), _) | (None, Hit::Corner(_)) => mouse::Interaction::ResizingDiagonallyDown,
+            (None, Hit::Setting(_, it)) if it.param.range().is_some() => mouse::Interaction::ResizingHorizontally,
+            (None, Hit::Wire(_) | Hit::Setting(..) | Hit::Listen(_) | Hit::Event(..) | Hit::Flock(_)) => {
+                mouse::Interaction::Pointer
+            }
             _ => mouse::Interaction::None,
         }
     }

@@ -1,10 +1,13 @@
 //! A wire in the hand, and what dropping it would do.
 
-use arras_graph::{Edit, End, NodeKey, Owner, Param, PortType, Wire, WireKey};
+use arras_graph::{Edit, End, NodeKey, Owner, Param, PortType, Wire, WireKey, bridges};
+use iced::{Point, Vector};
 
-use super::card::{Role, Socket};
+use super::card::{HEADER, Role, Socket, WIDTH};
 use super::scene::{Hit, Scene};
-use crate::document::Document;
+use super::{Event, Outcome};
+use crate::dialog::Search;
+use crate::document::{Chain, Document};
 
 #[derive(Debug)]
 pub struct Pull {
@@ -24,6 +27,8 @@ pub enum Landing {
     /// A control wire over a node or wire could move any of these.
     Choose(Vec<(Wire, &'static Param)>),
     Refused(String),
+    /// It is refused for this reason, but these nodes would carry it across.
+    Bridge(String, Chain),
 }
 
 impl Pull {
@@ -56,7 +61,19 @@ impl Pull {
         let is_output = anchor.role == Role::Output;
         let is_control = is_output && anchor.ty == Some(PortType::Control);
         let origin = self.lifted.as_ref().map_or(anchor, |(_, socket)| socket);
-        self.landing = match hit {
+        // A control wire over a slider goes to that parameter. To any other wire, all of a node is the same.
+        let slider = |node, setting| {
+            let card = scene.card(node).filter(|_| is_control)?;
+            let y = card.slider_of(setting)?.center_y();
+            card.sockets.iter().find(|socket| (socket.at.y - y).abs() < 1.0).cloned()
+        };
+        let hit = match (hit, hit.owner()) {
+            (&Hit::Setting(node, setting), _) => slider(node, setting).map_or(Hit::Node(node), Hit::Socket),
+            (Hit::Socket(_) | Hit::Wire(_), _) => hit.clone(),
+            (_, Some(Owner::Node(node))) => Hit::Node(node),
+            _ => Hit::Nothing,
+        };
+        self.landing = match &hit {
             Hit::Socket(socket) if socket.node == origin.node && socket.at == origin.at => Landing::Back,
             &Hit::Node(node) if node == anchor.node || (node == origin.node && !is_control) => Landing::Back,
             Hit::Socket(socket) => match (is_output, socket.role == Role::Output) {
@@ -75,14 +92,65 @@ impl Pull {
                 let output = scene.card(node).and_then(|card| card.sockets.iter().find(|socket| self.suits(socket)));
                 checked(Wire::new(output.map_or(node.into(), |socket| end(socket, document)), held), document)
             }
-            Hit::Wire(_) | Hit::Nothing => Landing::Nowhere,
+            _ => Landing::Nowhere,
         };
+        if let Landing::Refused(why) = &self.landing
+            && let Some(chain) = self.bridge(&hit, scene, document)
+        {
+            self.landing = Landing::Bridge(why.clone(), chain);
+        }
+    }
+
+    /// The shortest chain of nodes that would join the held end to a socket, or to any socket of a node.
+    fn bridge(&self, hit: &Hit, scene: &Scene, document: &Document) -> Option<Chain> {
+        let sockets = match hit {
+            Hit::Socket(socket) => std::slice::from_ref(socket),
+            Hit::Node(node) => &scene.card(*node)?.sockets,
+            _ => return None,
+        };
+        let chain = |socket: &Socket| {
+            let (from, to) =
+                if self.anchor.role == Role::Output { (&self.anchor, socket) } else { (socket, &self.anchor) };
+            let is_fit =
+                to.role == Role::Input || (to.role == Role::Param && (*to == self.anchor || sockets.len() == 1));
+            if from.role != Role::Output || !is_fit || document.patch().reaches(to.node, from.node) {
+                return None;
+            }
+            let kinds: Vec<_> = bridges(document.catalog, from.ty?, to.ty?).iter().map(|spec| spec.kind).collect();
+            let at = Point::new(from.at.x + super::COLUMN - WIDTH, scene.card(from.node)?.bounds.y);
+            let (from, to) = (Some(end(from, document)), Some(end(to, document)));
+            (!kinds.is_empty()).then(|| Chain { kinds, at, from, port: None, to, replacing: self.lifted_wire() })
+        };
+        sockets.iter().filter_map(chain).min_by_key(|chain| chain.kinds.len())
+    }
+
+    /// Lets go of it at a world point.
+    pub fn drop_at(self, at: Point, document: &mut Document) -> Outcome {
+        let search = |search| Ok(Some(Event::Search(search)));
+        match (self.lifted_wire(), self.landing) {
+            (replacing, Landing::Connect(wire)) => document.connect(wire, replacing)?,
+            (replacing, Landing::Choose(choices)) => return search(Search::controls(choices, replacing)),
+            (_, Landing::Refused(why)) => return Err(format!("That wire cannot connect: {why}.")),
+            (_, Landing::Bridge(why, chain)) => return search(Search::bridge(document.catalog, &why, chain)),
+            (Some(lifted), Landing::Nowhere) => _ = document.edit(Edit::Disconnect(lifted))?,
+            (Some(lifted), Landing::Back) => document.select(lifted),
+            (None, Landing::Back) => {}
+            (None, Landing::Nowhere) => {
+                let Some(ty) = self.anchor.ty else { return Ok(None) };
+                let held = end(&self.anchor, document);
+                return search(match self.anchor.role {
+                    Role::Output => Search::takers(document.catalog, held, ty, at - Vector::new(0.0, HEADER)),
+                    _ => Search::givers(document.catalog, held, ty, at - Vector::new(WIDTH, HEADER)),
+                });
+            }
+        }
+        Ok(None)
     }
 }
 
 /// Leaves out the port where a file would, so that saved patches read like written ones.
 fn end(socket: &Socket, document: &Document) -> End {
-    let spec = document.patch().node(socket.node).and_then(|node| document.catalog.get(&node.kind));
+    let spec = document.patch().spec(document.catalog, socket.node);
     let is_implied = spec.is_some_and(|spec| match socket.role {
         Role::Output => spec.outputs.first().is_some_and(|port| port.name == socket.name),
         Role::Input => spec.inputs.len() == 1,
@@ -99,7 +167,7 @@ fn checked(wire: Wire, document: &Document) -> Landing {
 /// The parameters that take control: those of one wire into a node, or else those of the node and of all its wires.
 fn controls(from: End, node: NodeKey, only: Option<WireKey>, document: &Document) -> Landing {
     let patch = document.patch();
-    let Some(spec) = patch.node(node).and_then(|node| document.catalog.get(&node.kind)) else {
+    let Some(spec) = patch.spec(document.catalog, node) else {
         return checked(Wire::new(from, node), document);
     };
     let own = only.is_none().then(|| (Owner::Node(node), String::new()));

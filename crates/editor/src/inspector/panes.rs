@@ -43,7 +43,7 @@ impl<'a> Pane<'a> {
     fn node(&self, key: NodeKey) -> Column<'a, Message> {
         const PLACEHOLDER: &str = "It makes no sound, but it is saved as it was read, with its settings and wires.";
         let (palette, patch, name) = (self.palette, self.document.patch(), Field::Name(key.into()));
-        let (node, spec) = (&patch[key], self.document.catalog.get(&patch[key].kind));
+        let (node, spec) = (&patch[key], patch.spec(self.document.catalog, key));
         let (ty, color) = (spec.and_then(type_of), palette.port(spec.and_then(type_of)));
         let is_unfolded = (2..=MOST_UNFOLDED).contains(&patch.wires_into(key).count());
         let wire = |(key, _): (WireKey, _)| {

@@ -151,7 +151,7 @@ fn a_missing_sound_shows_on_its_node_until_another_is_chosen() {
     let mut rig = Rig::new(&NODES.replace("tone.wav", "gone.wav"), WIRES);
     let key = rig.key_of("tone");
     rig.wait_until(|app| app.report.problems_of(key).any(|problem| problem.message.contains("gone.wav")));
-    assert_eq!(rig.app.board.scene.card(key).unwrap().note.as_ref().unwrap().severity, Some(Severity::Error));
+    assert_eq!(rig.app.board.scene.card(key).unwrap().foot.as_ref().unwrap().severity, Some(Severity::Error));
     rig.select("tone");
     assert_eq!(rig.app.document.only_selected(), Some(Owner::Node(key)));
     rig.click("Choose a file…");

@@ -1,5 +1,8 @@
 //! Drives the real widgets with mouse and key events, without a window or a sound card.
 
+mod canvas;
 mod editing;
 mod files;
+mod gestures;
 mod rig;
+mod seeing;

@@ -11,6 +11,7 @@ use iced::futures::executor::{block_on, block_on_stream};
 use iced::keyboard::key::Named;
 use iced::keyboard::{self, Key, Modifiers};
 use iced::{Event, Point, Rectangle, Renderer, Vector};
+use iced_test::runtime::clipboard::Action::{Read, Write};
 use iced_test::runtime::user_interface::{Cache, UserInterface};
 use iced_test::runtime::{Action, task};
 use iced_test::selector::Selector;
@@ -36,6 +37,7 @@ fn layers(sound: &str) -> Patch {
 pub struct Rig {
     pub app: App,
     pub has_quit: bool,
+    pub clipboard: Option<String>,
     folder: TempDir,
     renderer: Renderer,
     cache: Cache,
@@ -58,7 +60,15 @@ impl Rig {
         let (app, _) = App::new(library, layers, document, Some("no such device".into()));
         let renderer =
             block_on(<Renderer as Headless>::new(theme::FONT, theme::BODY_TEXT.into(), Some("tiny-skia"))).unwrap();
-        let mut rig = Self { app, has_quit: false, folder, renderer, cache: Cache::new(), pointer: Point::ORIGIN };
+        let mut rig = Self {
+            app,
+            has_quit: false,
+            clipboard: None,
+            folder,
+            renderer,
+            cache: Cache::new(),
+            pointer: Point::ORIGIN,
+        };
         rig.point_at(Point::ORIGIN);
         rig
     }
@@ -109,17 +119,23 @@ impl Rig {
                     ui.operate(renderer, &mut *operation);
                     operation.finish();
                 }),
+                Action::Clipboard(Read { channel, .. }) => _ = channel.send(self.clipboard.clone()),
+                Action::Clipboard(Write { contents, .. }) => self.clipboard = Some(contents),
                 Action::Exit => self.has_quit = true,
                 _ => {}
             }
         }
     }
 
-    /// Each event is followed by a drawing, which must not panic.
     pub fn event(&mut self, event: Event) {
+        self.events(&[event]);
+    }
+
+    /// Each batch of events is followed by a drawing, which must not panic.
+    pub fn events(&mut self, events: &[Event]) {
         let (cursor, theme, mut messages) = (mouse::Cursor::Available(self.pointer), self.app.theme(), Vec::new());
         self.with_interface(|ui, renderer| {
-            ui.update(&[event], cursor, renderer, &mut clipboard::Null, &mut messages);
+            ui.update(events, cursor, renderer, &mut clipboard::Null, &mut messages);
             ui.draw(renderer, &theme, &Style::default(), cursor);
         });
         messages.into_iter().for_each(|message| self.send(message));

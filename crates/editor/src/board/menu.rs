@@ -1,0 +1,141 @@
+//! The menus on the board: what can be done to the thing under the pointer, and the options of a parameter.
+
+use arras_graph::{Edit, Owner, ParamKind, PortType, Value};
+use iced::Point;
+
+use super::card::{Role, Setting, Socket};
+use super::scene::Hit;
+use super::{Action, Board, Event, Outcome};
+use crate::command::Command;
+use crate::document::Document;
+use crate::numbers;
+
+#[derive(Clone, Debug)]
+pub enum Choice {
+    Command(Command),
+    Set(Setting, Option<Value>),
+    Type(Setting),
+    Edit(Edit),
+}
+
+pub struct Menu {
+    pub at: Point,
+    pub items: Vec<(String, Choice)>,
+}
+
+impl Board {
+    pub(super) fn open_menu(&mut self, hit: &Hit, document: &Document) {
+        let mut items = match hit {
+            Hit::Setting(_, setting) => setting_items(*setting, document),
+            Hit::Socket(socket) if !document.path().is_empty() => port_item(socket).into_iter().collect(),
+            _ => Vec::new(),
+        };
+        let commands = if items.is_empty() { self.commands_for(hit, document) } else { Vec::new() };
+        items.extend(commands.into_iter().map(|command| (command.label().to_owned(), Choice::Command(command))));
+        self.chosen = if let Hit::Event(node, index) = *hit { Some((node, index)) } else { None };
+        self.menu = Some(Menu { at: self.pointer, items });
+    }
+
+    fn commands_for(&self, hit: &Hit, document: &Document) -> Vec<Command> {
+        let only_if = |is_so: bool, action| is_so.then_some(Command::Board(action));
+        let always = |action| only_if(true, action);
+        let commands = match (hit, hit.owner()) {
+            (Hit::Note(_) | Hit::Corner(_), _) => {
+                vec![Some(Command::Rename), always(Action::Copy), always(Action::Duplicate), Some(Command::Delete)]
+            }
+            (_, Some(Owner::Wire(_))) => vec![always(Action::Audition), Some(Command::AddNode), Some(Command::Delete)],
+            (_, Some(Owner::Node(key))) => {
+                let card = self.scene.card(key).filter(|_| document.selection.len() == 1);
+                let is_subpatch = card.is_some_and(|card| card.is_subpatch);
+                vec![
+                    only_if(card.is_some_and(|card| card.audible().next().is_some()), Action::Audition),
+                    only_if(card.is_some_and(|card| card.ty == Some(PortType::Events)), Action::Flock),
+                    only_if(is_subpatch, Action::Open),
+                    only_if(is_subpatch, Action::Expand),
+                    card.map(|_| Command::Rename),
+                    always(Action::Bypass),
+                    always(Action::Cut),
+                    always(Action::Copy),
+                    always(Action::Duplicate),
+                    always(Action::Frame),
+                    only_if(card.is_none(), Action::Tidy),
+                    always(Action::Collapse),
+                    always(Action::Dissolve),
+                    Some(Command::Delete),
+                ]
+            }
+            (_, None) => vec![
+                Some(Command::AddNode),
+                always(Action::AddNote),
+                always(Action::Paste),
+                Some(Command::SelectAll),
+                always(Action::Tidy),
+                Some(Command::ZoomToFit),
+                only_if(!document.path().is_empty(), Action::Close),
+            ],
+        };
+        commands.into_iter().flatten().collect()
+    }
+
+    /// What a click does to a parameter that has no slider.
+    pub(super) fn offer_values(&mut self, setting: Setting, document: &mut Document) -> Outcome {
+        let Setting { owner, param } = setting;
+        match param.kind {
+            ParamKind::Switch { .. } => {
+                let is_on = numbers::current(param, document.value(owner, param)) == Some(true.into());
+                document.set(owner, param.name, Some((!is_on).into()))?;
+            }
+            ParamKind::Choice { options: names } | ParamKind::Table { names } => {
+                let items = names.iter().map(|&name| (name.to_owned(), Choice::Set(setting, Some(name.into()))));
+                self.menu = Some(Menu { at: self.pointer, items: items.collect() });
+            }
+            ParamKind::File { .. } => return Ok(Some(Event::Browse(owner, param))),
+            ParamKind::Number { .. } => return Ok(Some(self.type_value(setting, document))),
+        }
+        Ok(None)
+    }
+
+    pub(super) fn chose(&mut self, choice: Choice, document: &mut Document) -> Outcome {
+        if let Some(menu) = self.menu.take() {
+            self.pointer = menu.at;
+        }
+        match choice {
+            Choice::Command(command) => return Ok(Some(Event::Command(command))),
+            Choice::Type(setting) => return Ok(Some(self.type_value(setting, document))),
+            Choice::Set(Setting { owner, param }, value) => document.set(owner, param.name, value)?,
+            Choice::Edit(edit) => _ = document.edit(edit)?,
+        }
+        Ok(None)
+    }
+}
+
+fn exposing(is_exposed: bool) -> String {
+    if is_exposed { "Hide from the subpatch" } else { "Show on the subpatch" }.into()
+}
+
+fn port_item(socket: &Socket) -> Option<(String, Choice)> {
+    let (node, port, exposed) = (socket.node, socket.name.clone(), !socket.is_exposed);
+    let edit = match socket.role {
+        Role::Input => Edit::ExposeInput { node, port, exposed },
+        Role::Output => Edit::ExposeOutput { node, port, exposed },
+        Role::Param => return None,
+    };
+    Some((exposing(socket.is_exposed), Choice::Edit(edit)))
+}
+
+fn setting_items(setting: Setting, document: &Document) -> Vec<(String, Choice)> {
+    let Setting { owner, param } = setting;
+    let typing = param.range().map(|_| ("Type a value".into(), Choice::Type(setting)));
+    let reset = (format!("Reset to {}", numbers::shown(param, None)), Choice::Set(setting, None));
+    let expose = match owner {
+        Owner::Node(node) if !document.path().is_empty() => {
+            let is_exposed = document.patch().is_exposed(node, param.name);
+            Some((
+                exposing(is_exposed),
+                Choice::Edit(Edit::Expose { node, param: param.name.into(), exposed: !is_exposed }),
+            ))
+        }
+        _ => None,
+    };
+    typing.into_iter().chain([reset]).chain(expose).collect()
+}

@@ -1,0 +1,111 @@
+//! Draws the wires, and what flows along them.
+
+use arras_graph::{PortType, Severity};
+use iced::Color;
+use iced::widget::canvas::{Frame, LineCap, LineDash, Path, Stroke};
+
+use super::{Painter, SOCKET_RADIUS};
+use crate::board::card::Role;
+use crate::board::live::metered;
+use crate::board::pointer::{Held, Things};
+use crate::board::scene::{Cable, Curve, Hit};
+use crate::board::wiring::{Landing, Pull};
+use crate::theme::mix;
+
+const CABLE_WIDTH: f32 = 2.2;
+/// How many times wider than its wire the glow of a full signal is.
+const FULL_GLOW: f32 = 5.0;
+/// The seconds that a pulse takes along a wire.
+const TRAVEL: f32 = 0.45;
+/// The most pulses on a wire. More would run together.
+const MOST_PULSES: f32 = 10.0;
+
+impl Painter<'_> {
+    fn cables_in_view(&self) -> impl Iterator<Item = &Cable> {
+        let (view, lifted) = (self.board.camera.view(), self.pull().and_then(Pull::lifted_wire));
+        let is_seen =
+            move |it: &&Cable| Some(it.key) != lifted && it.curve.hull().expand(CABLE_WIDTH).intersects(&view);
+        self.board.scene.cables.iter().filter(is_seen)
+    }
+
+    pub(super) fn cables(&self, frame: &mut Frame) {
+        let split = if let Some(Held::Things(Things { splits, .. })) = self.board.held() { *splits } else { None };
+        for cable in self.cables_in_view() {
+            let color = match cable.severity {
+                Some(Severity::Error) => self.palette.error,
+                _ => self.palette.port(cable.ty),
+            };
+            if self.document.selection.contains(&cable.key.into()) || split == Some(cable.key) {
+                self.stroke(frame, cable.curve, self.palette.text, 2.4, false);
+            }
+            let weight = if self.board.hover == Hit::Wire(cable.key) { 1.5 } else { 1.0 };
+            self.stroke(frame, cable.curve, color, weight, !cable.works);
+            if let Some(severity) = cable.severity {
+                let (middle, zoom) = (self.board.camera.screen(cable.curve.at(0.5)), self.board.camera.zoom);
+                frame.fill(&Path::circle(middle, SOCKET_RADIUS * zoom), self.palette.severity(severity));
+            }
+        }
+    }
+
+    /// A signal swells its wire, and events run along theirs.
+    pub(super) fn flow(&self, frame: &mut Frame) {
+        let (live, camera) = (&self.board.live, &self.board.camera);
+        for cable in self.cables_in_view().filter(|cable| cable.works) {
+            let color = self.palette.port(cable.ty);
+            let level = cable.from.and_then(|from| match cable.ty? {
+                PortType::Control => live.traces.get(&from)?.back().map(|value| (value.clamp(-1.0, 1.0) + 1.0) / 4.0),
+                PortType::Audio => live.levels.get(&from).copied().map(metered),
+                _ => None,
+            });
+            if let Some(level) = level.filter(|&level| level > 0.0) {
+                self.stroke(frame, cable.curve, color.scale_alpha(0.35), 1.0 + (FULL_GLOW - 1.0) * level, false);
+            }
+            let Some(starts) = live.wire_starts.get(&cable.key) else { continue };
+            let radius = 1.8 * (CABLE_WIDTH * camera.zoom).max(1.0);
+            let (mut next, mut is_empty) = (0.0, true);
+            let pulses = Path::new(|path| {
+                for along in starts.iter().map(|start| start.age / TRAVEL).take_while(|&along| along < 1.0) {
+                    if along >= next {
+                        path.circle(camera.screen(cable.curve.at(along)), radius);
+                        (next, is_empty) = (along + MOST_PULSES.recip(), false);
+                    }
+                }
+            });
+            if !is_empty {
+                frame.fill(&pulses, mix(color, self.palette.text, 0.5));
+            }
+        }
+    }
+
+    pub(super) fn pulled(&self, frame: &mut Frame, pull: &Pull) {
+        let free = match (&pull.landing, &self.board.hover) {
+            (Landing::Connect(_), Hit::Socket(socket)) => socket.at,
+            _ => self.board.camera.world(self.board.pointer),
+        };
+        let (from, to) = if pull.anchor.role == Role::Output { (pull.anchor.at, free) } else { (free, pull.anchor.at) };
+        let (color, is_dashed) = match pull.landing {
+            Landing::Refused(_) => (self.palette.error, true),
+            Landing::Bridge(..) => (self.palette.warning, true),
+            _ => (self.palette.port(pull.anchor.ty), false),
+        };
+        self.stroke(frame, Curve::new(from, to, 0.0), color, 1.2, is_dashed);
+    }
+
+    fn stroke(&self, frame: &mut Frame, curve: Curve, color: Color, weight: f32, is_dashed: bool) {
+        /// Each dash is a shape, so a cable that runs far out of view is left whole.
+        const LONGEST_DASHED: f32 = 10_000.0;
+        let [from, a, b, to] = curve.0.map(|point| self.board.camera.screen(point));
+        let length = from.distance(to);
+        if !length.is_finite() {
+            return;
+        }
+        let path = Path::new(|path| {
+            path.move_to(from);
+            path.bezier_curve_to(a, b, to);
+        });
+        let segments: &[f32] = if is_dashed && length < LONGEST_DASHED { &[5.0, 7.0] } else { &[] };
+        let stroke = Stroke { line_dash: LineDash { segments, offset: 0 }, ..Stroke::default() };
+        let width = (CABLE_WIDTH * self.board.camera.zoom).max(1.0) * weight;
+        frame.stroke(&path, stroke.with_color(color).with_width(width).with_line_cap(LineCap::Round));
+    }
+}

@@ -1,0 +1,219 @@
+//! The edits that add several things at once, or move others to make room. Each is one step of undo.
+
+use std::path::Path;
+
+use arras_graph::{Edit, EditError, End, MAX_FILE_BYTES, Made, Node, NodeKey, Patch, Value, Wire, WireKey};
+use iced::{Point, Vector};
+
+use super::level::{Level, inside};
+use super::{Document, node_of};
+use crate::board::COLUMN;
+use crate::paths;
+
+/// A loose, lively cloud, quiet enough that its events can overlap.
+const FLOCK: [(&str, f64); 4] = [("density", 8.0), ("periodicity", 0.0), ("randomness", 1.6), ("gain", -6.0)];
+
+/// New nodes in a row, each wired to the next.
+#[derive(Clone, Debug)]
+pub struct Chain {
+    pub kinds: Vec<&'static str>,
+    pub at: Point,
+    /// What feeds the first, and through which parameter if it is a control.
+    pub from: Option<End>,
+    pub port: Option<&'static str>,
+    /// What the last feeds.
+    pub to: Option<End>,
+    pub replacing: Option<WireKey>,
+}
+
+impl Chain {
+    pub fn of(kind: &'static str, at: Point) -> Self {
+        Self { kinds: vec![kind], at, from: None, port: None, to: None, replacing: None }
+    }
+}
+
+impl Document {
+    /// Adds a node and selects it. It gets a number if its name is taken.
+    pub fn add(&mut self, node: Node, at: Point) -> Result<NodeKey, String> {
+        self.step(|level| level.add(node, at)).inspect(|&key| self.select(key))
+    }
+
+    pub fn add_chain(&mut self, chain: Chain) -> Result<(), String> {
+        let nodes = self.step(|level| {
+            level.apply_all(chain.replacing.map(Edit::Disconnect))?;
+            let nodes = level.add_row(chain.kinds.iter().copied().map(node_of), chain.at)?;
+            if let Some((from, &first)) = chain.from.zip(nodes.first()) {
+                level.apply(Edit::Connect(Wire::new(from, End { node: first, port: chain.port.map(String::from) })))?;
+            }
+            if let Some((to, &last)) = chain.to.zip(nodes.last()) {
+                level.feed(last, to)?;
+            }
+            Ok(nodes)
+        })?;
+        self.select_made(Made::Many { nodes, notes: Vec::new() });
+        Ok(())
+    }
+
+    /// Picks an event, counted from 0, or else the loudest, and loops it into the output.
+    pub fn add_flock(&mut self, source: NodeKey, event: Option<usize>, at: Point) -> Result<(), String> {
+        let which = event.map_or(("order", "loudest".into()), |index| ("index", Value::from(index as f64 + 1.0)));
+        let pick = [which, ("count", 1.0.into())].map(|(param, value)| (param.to_owned(), value));
+        let flock = FLOCK.map(|(param, value)| (param.to_owned(), value.into()));
+        let row = [
+            Node { params: pick.into(), ..node_of("pick") },
+            Node { name: "flock".into(), params: flock.into(), ..node_of("loop") },
+        ];
+        let flock = self.step(|level| {
+            let nodes = level.add_row(row, at)?;
+            level.feed(source, nodes[0].into())?;
+            let existing = level.nodes().find(|(_, node)| node.kind == "output").map(|(key, _)| key);
+            let output =
+                existing.map_or_else(|| level.add(node_of("output"), at + Vector::new(2.0 * COLUMN, 0.0)), Ok)?;
+            level.feed(nodes[1], output.into()).map(|()| nodes[1])
+        })?;
+        self.select(flock);
+        Ok(())
+    }
+
+    pub fn can_insert(&self, kind: &str, wire: WireKey) -> bool {
+        let mut level = Level { whole: &mut Patch::clone(self.patch()), path: &[], catalog: self.catalog };
+        level.add(node_of(kind), Point::ORIGIN).and_then(|node| level.apply(Edit::Insert { node, wire })).is_ok()
+    }
+
+    /// Puts a new node into a wire.
+    pub fn insert(&mut self, kind: &str, wire: WireKey, at: Point) -> Result<(), String> {
+        let node = self.step(|level| {
+            let node = level.add(node_of(kind), at)?;
+            level.insert(node, wire).map(|()| node)
+        })?;
+        self.select(node);
+        Ok(())
+    }
+
+    /// Puts a node into a wire, as the end of the drag that brought it there.
+    pub fn drop_on_wire(&mut self, node: NodeKey, wire: WireKey) -> Result<(), String> {
+        self.change(|level| level.insert(node, wire))
+    }
+
+    /// Puts the nodes of a subpatch in its place, and moves what is right of it out of their way.
+    pub fn expand(&mut self, subpatch: NodeKey) -> Result<(), String> {
+        let made = self.step(|level| {
+            let inner = inside(level, subpatch).into_iter().flat_map(|inner| inner.nodes());
+            let places: Vec<f32> = inner.filter_map(|(_, node)| Some(node.at?.0)).collect();
+            let left = places.iter().copied().fold(f32::INFINITY, f32::min);
+            let width = places.iter().map(|x| x - left).fold(0.0, f32::max);
+            let (x, _) = level.place_of(subpatch);
+            level.clear(x + COLUMN / 2.0..x + width + COLUMN, subpatch)?;
+            level.apply(Edit::Expand(subpatch))
+        })?;
+        self.select_made(made);
+        Ok(())
+    }
+
+    /// The selection as RON. Its paths are absolute, so that it can be pasted into a patch in any folder.
+    pub fn copy(&self) -> Result<String, String> {
+        let absolute = |path: &str| match path {
+            "" => String::new(),
+            _ => paths::real(&self.base.join(path)).to_string_lossy().into_owned(),
+        };
+        let mut part = self.selected_part()?;
+        part.map_files(self.catalog, absolute);
+        Ok(part.to_ron())
+    }
+
+    fn selected_part(&self) -> Result<Patch, String> {
+        let notes = self.patch().notes().map(|(key, _)| key).filter(|key| self.selected_notes.contains(key));
+        Patch::from_ron(&self.patch().copy(&self.selected_nodes(), &notes.collect::<Vec<_>>())).map_err(|it| it.message)
+    }
+
+    /// Reads what [`copy`](Self::copy) wrote, or any patch.
+    pub fn read_copy(&self, text: &str) -> Result<Patch, String> {
+        let refused = |why: &str| format!("The clipboard holds no patch: {why}.");
+        if text.len() as u64 > MAX_FILE_BYTES {
+            return Err(refused(&format!("a patch is at most {} MiB", MAX_FILE_BYTES >> 20)));
+        }
+        let mut patch = Patch::from_ron(text).map_err(|problem| refused(&problem.message))?;
+        patch.map_files(self.catalog, |path| match Path::new(path) {
+            file if file.is_absolute() => paths::relative(file, &self.base),
+            _ => path.into(),
+        });
+        Ok(patch)
+    }
+
+    pub fn paste(&mut self, patch: Patch, at: Point) -> Result<(), String> {
+        self.edit_and_select(Edit::Paste { patch: patch.into(), at: (at.x, at.y) })
+    }
+
+    /// Copies the selection to a place. The copies are fed by what feeds the originals.
+    pub fn duplicate(&mut self, at: Point) -> Result<(), String> {
+        let (part, originals) = (self.selected_part()?, self.selected_nodes());
+        let made = self.step(|level| {
+            let made = level.apply(Edit::Paste { patch: part.into(), at: (at.x, at.y) })?;
+            let copies = if let Made::Many { nodes, .. } = &made { &nodes[..] } else { &[] };
+            for (&original, &node) in originals.iter().zip(copies) {
+                let feeds = level.wires_into(original).filter(|(_, wire)| !originals.contains(&wire.from.node));
+                let feeds = feeds.map(|(_, it)| Wire { to: End { node, ..it.to.clone() }, ..it.clone() });
+                for wire in feeds.collect::<Vec<_>>() {
+                    // A wire that does not work on the original is not worth copying.
+                    _ = level.apply(Edit::Connect(wire));
+                }
+            }
+            Ok(made)
+        })?;
+        self.select_made(made);
+        Ok(())
+    }
+}
+
+impl Level<'_> {
+    /// It gets a number if its name is taken.
+    fn add(&mut self, node: Node, at: Point) -> Result<NodeKey, EditError> {
+        let name = self.free_name(&node.name);
+        self.apply(Edit::AddNode(Node { name: name.clone(), at: Some((at.x.round(), at.y.round())), ..node }))?;
+        self.find(&name).ok_or_else(|| EditError(format!("\"{name}\" was not added")))
+    }
+
+    fn add_row(&mut self, nodes: impl IntoIterator<Item = Node>, at: Point) -> Result<Vec<NodeKey>, EditError> {
+        let mut keys = Vec::new();
+        for node in nodes {
+            let key = self.add(node, at + Vector::new(keys.len() as f32 * COLUMN, 0.0))?;
+            keys.last().map(|&last| self.feed(last, key.into())).transpose()?;
+            keys.push(key);
+        }
+        Ok(keys)
+    }
+
+    /// Wires the first output that fits.
+    fn feed(&mut self, from: NodeKey, to: End) -> Result<(), EditError> {
+        let later = self.spec(self.catalog, from).into_iter().flat_map(|spec| spec.outputs.iter().skip(1));
+        let first = Edit::Connect(Wire::new(from, to.clone()));
+        let mut edits = [first.clone()]
+            .into_iter()
+            .chain(later.map(|it| Edit::Connect(Wire::new(End::new(from, it.name), to.clone()))));
+        let edit = edits.find(|edit| self.check(self.catalog, edit).is_ok()).unwrap_or(first);
+        self.apply(edit).map(drop)
+    }
+
+    /// Gives the node a column of its own between the wire's ends, if the wire runs from left to right.
+    fn insert(&mut self, node: NodeKey, wire: WireKey) -> Result<(), EditError> {
+        let ends = self.wire(wire).map(|wire| [wire.from.node, wire.to.node].map(|end| self.place_of(end).0));
+        self.apply(Edit::Insert { node, wire })?;
+        let Some([from, to]) = ends.filter(|[from, to]| from < to) else { return Ok(()) };
+        let (x, y) = self.place_of(node);
+        let x = x.min(to - COLUMN).max(from + COLUMN);
+        self.apply(Edit::MoveNode(node, (x, y)))?;
+        self.clear(to..x + COLUMN, node)
+    }
+
+    /// Moves all nodes but one that lie right of where a range begins, until none lies in it.
+    fn clear(&mut self, range: std::ops::Range<f32>, spared: NodeKey) -> Result<(), EditError> {
+        let right = self.nodes().filter_map(|(key, node)| Some((key, node.at?)));
+        let right: Vec<_> = right.filter(|&(key, (x, _))| key != spared && x >= range.start).collect();
+        let by = right.iter().map(|(_, (x, _))| range.end - x).fold(0.0, f32::max);
+        self.apply_all(right.into_iter().filter(|_| by > 0.0).map(|(key, (x, y))| Edit::MoveNode(key, (x + by, y))))
+    }
+
+    fn place_of(&self, key: NodeKey) -> (f32, f32) {
+        self.node(key).and_then(|node| node.at).unwrap_or_default()
+    }
+}
