@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use arras_graph::End;
 use iced::keyboard::{self, Key, Modifiers};
 use iced::{Event, Point, window};
 use iced_test::simulator;
@@ -9,8 +10,11 @@ use iced_test::simulator;
 use super::rig::Rig;
 
 impl Rig {
+    /// Each as `from > to`, without their ports.
     pub fn sorted_wires(&self) -> Vec<String> {
-        let mut wires = self.wires();
+        let name = |end: &End| &self.patch()[end.node].name;
+        let mut wires: Vec<_> =
+            self.patch().wires().map(|(_, it)| format!("{} > {}", name(&it.from), name(&it.to))).collect();
         wires.sort();
         wires
     }
