@@ -53,6 +53,16 @@ impl<'a> Course<'a> {
         inner.chain([end]).collect()
     }
 
+    /// The mean frequency about each breakpoint. Jitter between them would escape any correction made at them.
+    fn averaged(&self) -> Vec<(f64, f64)> {
+        let grid = self.grid();
+        let point = |index: usize| {
+            let (from, to) = (grid[index.saturating_sub(1)], grid[(index + 1).min(grid.len() - 1)]);
+            (grid[index], (self.at(to).1 - self.at(from).1) / (to - from))
+        };
+        (0..grid.len()).map(point).collect()
+    }
+
     /// Each harmonic's amplitude, and its phase against the course's, for one channel after another.
     fn measure(&self, clip: &Clip, time: f64, harmonics: usize) -> Vec<Complex32> {
         let ((hz, centre), rate) = (self.at(time), f64::from(clip.rate));
@@ -104,8 +114,8 @@ fn window_cycles(hz: f64) -> f64 {
 /// Corrects a curve by how fast the first harmonics' phases drift against it.
 pub fn sharpen(clip: &Clip, rough: &Curve, progress: &Progress) -> Result<Curve, Cancelled> {
     let sharpen = |points: &Vec<(f64, f64)>| {
-        let course = Course::new(points);
-        let grid = course.grid();
+        let points = Course::new(points).averaged();
+        let (course, grid) = (Course::new(&points), points.iter().map(|point| point.0).collect::<Vec<_>>());
         let measured = course.measure_all(clip, &grid, SHARPENING_HARMONICS, progress)?;
         // Between each pair of breakpoints: the error in Hz times its weight, and the weight.
         let drift = |index: usize| {
