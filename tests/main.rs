@@ -7,3 +7,5 @@ mod gallery;
 mod recipes;
 mod sound;
 mod support;
+#[cfg(all(feature = "editor", target_os = "linux"))]
+mod window;

@@ -11,6 +11,22 @@ pub enum Command {
     Open,
     Save,
     SaveAs,
+    OpenRecent,
+    Welcome,
+    AddFromFile,
+    SaveSubpatch,
+    Diagram,
+    Locate,
+    Recover,
+    StoreSnapshot,
+    Palette,
+    Schedule,
+    Theme,
+    Larger,
+    Smaller,
+    Record,
+    RecordMicrophone,
+    Device,
     Render,
     Quit,
     Undo,
@@ -26,7 +42,7 @@ pub enum Command {
     Board(Action),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Shortcut {
     Bare(Named),
     /// With Ctrl, or Command on macOS.
@@ -40,6 +56,13 @@ const SHORTCUTS: &[(Shortcut, Command)] = &[
     (Shortcut::Ctrl("o"), Command::Open),
     (Shortcut::Ctrl("s"), Command::Save),
     (Shortcut::CtrlShift("s"), Command::SaveAs),
+    (Shortcut::CtrlShift("o"), Command::OpenRecent),
+    (Shortcut::Ctrl("k"), Command::Palette),
+    (Shortcut::CtrlShift("p"), Command::Palette),
+    (Shortcut::Ctrl("j"), Command::Schedule),
+    (Shortcut::Ctrl("]"), Command::Larger),
+    (Shortcut::Ctrl("["), Command::Smaller),
+    (Shortcut::CtrlShift("r"), Command::Record),
     (Shortcut::Ctrl("r"), Command::Render),
     (Shortcut::Ctrl("q"), Command::Quit),
     (Shortcut::Ctrl("z"), Command::Undo),
@@ -75,13 +98,78 @@ const SHORTCUTS: &[(Shortcut, Command)] = &[
     (Shortcut::Bare(Named::PageUp), Command::Board(Action::Close)),
 ];
 
+/// Every command, by menu and by group.
+pub const MENUS: [(&str, &[&[Command]]); 5] = {
+    use Command::*;
+    [
+        (
+            "File",
+            &[
+                &[New, Open, OpenRecent, Welcome],
+                &[Save, SaveAs],
+                &[AddFromFile, SaveSubpatch],
+                &[Render, Diagram],
+                &[Locate, Recover],
+                &[Quit],
+            ],
+        ),
+        (
+            "Edit",
+            &[
+                &[Undo, Redo],
+                &[Board(Action::Cut), Board(Action::Copy), Board(Action::Paste), Board(Action::Duplicate)],
+                &[Rename, Delete, Board(Action::Dissolve)],
+                &[SelectAll],
+            ],
+        ),
+        (
+            "Patch",
+            &[
+                &[AddNode, Board(Action::Flock), Board(Action::Bypass)],
+                &[Board(Action::AddNote), Board(Action::Frame), Board(Action::Tidy)],
+                &[Board(Action::Collapse), Board(Action::Expand), Board(Action::Open), Board(Action::Close)],
+                &[StoreSnapshot],
+            ],
+        ),
+        (
+            "View",
+            &[
+                &[Palette, Schedule],
+                &[ZoomIn, ZoomOut, ZoomToFit, Board(Action::ZoomToSelection)],
+                &[Theme, Larger, Smaller],
+            ],
+        ),
+        ("Sound", &[&[PlayOrStop, Board(Action::Audition)], &[Record, RecordMicrophone], &[Device]]),
+    ]
+};
+
 impl Command {
+    pub fn all() -> impl Iterator<Item = Self> {
+        MENUS.into_iter().flat_map(|(_, groups)| groups).flat_map(|group| group.iter().copied())
+    }
+
     pub fn label(self) -> &'static str {
         match self {
             Self::New => "New",
             Self::Open => "Open",
             Self::Save => "Save",
             Self::SaveAs => "Save as",
+            Self::OpenRecent => "Open a recent file",
+            Self::Welcome => "Welcome screen and gallery",
+            Self::AddFromFile => "Add a subpatch from a file",
+            Self::SaveSubpatch => "Save the subpatch as a file",
+            Self::Diagram => "Export a diagram (SVG)",
+            Self::Locate => "Locate a missing file",
+            Self::Recover => "Recover unsaved work",
+            Self::StoreSnapshot => "Store a snapshot",
+            Self::Palette => "Find a command",
+            Self::Schedule => "Show or hide the schedule",
+            Self::Theme => "Switch to light or dark",
+            Self::Larger => "Larger interface",
+            Self::Smaller => "Smaller interface",
+            Self::Record => "Record the output",
+            Self::RecordMicrophone => "Record from the microphone",
+            Self::Device => "Choose the sound device",
             Self::Render => "Render",
             Self::Quit => "Quit",
             Self::Undo => "Undo",
@@ -110,7 +198,8 @@ impl Command {
     }
 
     pub fn tip(self) -> String {
-        format!("{} ({})", self.label(), self.keys())
+        let keys = self.keys();
+        if keys.is_empty() { self.label().into() } else { format!("{} ({keys})", self.label()) }
     }
 
     pub fn for_key(key: &Key, modifiers: Modifiers) -> Option<Self> {
@@ -132,8 +221,27 @@ impl Command {
         matches!(self, Self::PlayOrStop | Self::ZoomIn | Self::ZoomOut)
     }
 
+    /// Whether the welcome screen stays. All else would act on a patch that is out of sight.
+    pub fn spares_the_welcome(self) -> bool {
+        use Command::*;
+        matches!(self, Open | OpenRecent | Recover | Quit | Palette | Theme | Larger | Smaller | Device)
+    }
+
     /// Whether holding its key down does it again.
     pub fn repeats(self) -> bool {
         matches!(self, Self::Undo | Self::Redo | Self::ZoomIn | Self::ZoomOut)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_shortcut_is_its_own_and_its_command_is_in_one_menu() {
+        for (shortcut, command) in SHORTCUTS {
+            assert_eq!(Command::all().filter(|it| it == command).count(), 1, "{command:?}");
+            assert_eq!(SHORTCUTS.iter().filter(|(other, _)| other == shortcut).count(), 1, "{shortcut:?}");
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! The patch that is open: its history, its file, and what is selected in it.
 
+mod files;
 mod grafts;
 mod level;
 
@@ -14,6 +15,7 @@ use arras_graph::{
 };
 
 use crate::{board, paths};
+pub use files::{Reference, last_part};
 pub use grafts::Chain;
 use level::Level;
 
@@ -122,6 +124,17 @@ impl Document {
     /// The value of a parameter, if it was set.
     pub fn value(&self, owner: Owner, param: &Param) -> Option<&Value> {
         self.patch().settings(owner)?.get(param.name)
+    }
+
+    pub fn param(&self, owner: Owner, name: &str) -> Option<&'static Param> {
+        self.declared(owner).iter().find(|param| param.name == name)
+    }
+
+    /// The number that a parameter is set to, or else its default.
+    pub fn number(&self, owner: Owner, name: &str) -> Option<f64> {
+        let param = self.param(owner, name)?;
+        let set = self.value(owner, param).filter(|value| param.check(value).is_ok());
+        crate::numbers::current(param, set)?.number()
     }
 
     /// What is selected, if that is one thing.

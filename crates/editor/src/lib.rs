@@ -6,15 +6,21 @@
 //! This crate is internal to Arras. Programs use the `arras` crate.
 
 mod app;
+mod autosave;
 mod board;
 mod command;
 mod dialog;
 mod document;
+mod fader;
+mod gallery;
 mod inspector;
+mod lanes;
 mod listener;
 mod numbers;
 mod render;
 mod report;
+mod schedule;
+mod settings;
 mod shape;
 #[cfg(test)]
 mod tests;
@@ -23,7 +29,7 @@ mod widgets;
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -54,10 +60,11 @@ pub enum Error {
     Window(String),
 }
 
-/// Opens the editor on a patch, a sound or nothing, and returns when it is closed. Call it on the main thread.
+/// Opens the editor on a patch, a sound or the welcome screen, and returns when it is closed. Call it on the main thread.
 pub fn run(library: &'static Library, recipe: Recipe, file: Option<PathBuf>) -> Result<(), Error> {
     let catalog = library.catalog();
-    let opened = Cell::new(file.map(|file| Document::open(catalog, recipe, &file)).transpose().map_err(Error::File)?);
+    let opened = file.map(|file| Document::open(catalog, recipe, &file).map(|document| (document, file)));
+    let opened = Cell::new(opened.transpose().map_err(Error::File)?);
 
     // iced panics if it cannot connect to a display, which it does before it calls `boot`.
     let connected = Arc::new(AtomicBool::new(false));
@@ -70,7 +77,7 @@ pub fn run(library: &'static Library, recipe: Recipe, file: Option<PathBuf>) -> 
     let on_connect = connected.clone();
     let boot = move || {
         on_connect.store(true, Relaxed);
-        App::new(library, recipe, opened.take().unwrap_or_else(|| Document::empty(catalog, Path::new("."))), None)
+        App::new(library, recipe, opened.take(), settings::home())
     };
     let window = window::Settings {
         size: WINDOW,
@@ -83,6 +90,7 @@ pub fn run(library: &'static Library, recipe: Recipe, file: Option<PathBuf>) -> 
         .window(window)
         .title(App::title)
         .theme(App::theme)
+        .scale_factor(App::scale_factor)
         .subscription(App::subscription);
     let outcome = panic::catch_unwind(AssertUnwindSafe(|| application.run()));
     match (outcome, connected.swap(true, Relaxed)) {

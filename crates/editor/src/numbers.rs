@@ -49,13 +49,20 @@ fn rounded(number: f64, decimals: i32) -> f64 {
 
 /// The value at a place on a slider, with no more digits than the hand can mean.
 pub fn slid(range: &Range, default: f64, travel: f64) -> f64 {
+    let is_at_default = 0.0 < travel && travel < 1.0 && (travel - range.travel(default)).abs() < DETENT;
+    if is_at_default { default } else { at_travel(range, travel, PIXEL) }
+}
+
+/// The same for a fine drag, which the default does not catch.
+pub fn nudged(range: &Range, travel: f64) -> f64 {
+    at_travel(range, travel, PIXEL * crate::fader::FINE)
+}
+
+fn at_travel(range: &Range, travel: f64, pixel: f64) -> f64 {
     if travel <= 0.0 || travel >= 1.0 {
         return range.value_at(travel);
     }
-    if (travel - range.travel(default)).abs() < DETENT {
-        return default;
-    }
-    let step = range.value_at(travel + PIXEL) - range.value_at(travel - PIXEL);
+    let step = range.value_at(travel + pixel) - range.value_at(travel - pixel);
     range.clamp(rounded(range.value_at(travel), -step.max(f64::MIN_POSITIVE).log10().floor() as i32))
 }
 

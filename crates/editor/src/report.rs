@@ -1,6 +1,6 @@
 //! What the engine last said about each node and wire, in the form that the views show.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use arras_engine::Status;
 use arras_graph::{NodeKey, Owner, Problem};
@@ -15,6 +15,8 @@ pub struct Report {
     pub working: HashMap<NodeKey, f32>,
     /// What each finished material holds, in a few words.
     pub summaries: HashMap<NodeKey, String>,
+    /// The nodes that fail, and name a file that is not there.
+    pub lost: HashSet<NodeKey>,
     /// Indices into `problems`.
     owned: HashMap<Owner, Vec<usize>>,
 }
@@ -50,7 +52,12 @@ impl Report {
             let (node, output) = flat.output(path, key, 0)?;
             Some((key, status.materials.get(&node)?.get(output)?.summary()))
         });
-        Self { problems, working, summaries: summaries.collect(), owned }
+        let failing =
+            problems.iter().filter(|problem| problem.is_error()).filter_map(|problem| match problem.owner? {
+                Owner::Node(key) if document.misses_a_file(key) => Some(key),
+                _ => None,
+            });
+        Self { lost: failing.collect(), problems, working, summaries: summaries.collect(), owned }
     }
 
     /// Errors first.

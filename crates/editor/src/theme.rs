@@ -70,6 +70,34 @@ pub static DARK: Palette = Palette {
     curve: color!(0xb9de6a),
 };
 
+/// For bright rooms and projectors.
+pub static LIGHT: Palette = Palette {
+    name: "Light",
+    board: color!(0xeceae4),
+    grid: color!(0xe2dfd7),
+    panel: color!(0xf9f8f5),
+    raised: color!(0xffffff),
+    sunken: color!(0xebe9e3),
+    shade: color!(0x2b2820, 0.35),
+    line: color!(0xc6c2b7),
+    text: color!(0x1d1f24),
+    dim: color!(0x545a66),
+    faint: color!(0x8b8f98),
+    accent: color!(0x9a6207),
+    on_accent: color!(0xffffff),
+    success: color!(0x14804a),
+    warning: color!(0x946200),
+    error: color!(0xc2322a),
+    clip: color!(0x1a6fc0),
+    peaks: color!(0x6f4bd1),
+    tracks: color!(0xbb3184),
+    events: color!(0xc9530f),
+    template: color!(0x927000),
+    audio: color!(0x14804a),
+    control: color!(0x0a7d8e),
+    curve: color!(0x587d0f),
+};
+
 impl Palette {
     /// The colour of a port or wire, whose type is unknown on a placeholder.
     pub fn port(&self, ty: Option<PortType>) -> Color {
@@ -83,6 +111,17 @@ impl Palette {
             Some(PortType::Audio) => self.audio,
             Some(PortType::Control) => self.control,
             None => self.faint,
+        }
+    }
+
+    /// The colour of a meter at a peak amplitude.
+    pub fn level(&self, peak: f32) -> Color {
+        /// -3 dB.
+        const LOUD: f32 = 0.708;
+        match peak {
+            1.0.. => self.error,
+            LOUD.. => self.warning,
+            _ => self.success,
         }
     }
 

@@ -2,22 +2,23 @@
 
 use std::time::Duration;
 
+use iced::advanced::Renderer as _;
+use iced::advanced::renderer::Quad;
 use iced::widget::text::{IntoFragment, Wrapping};
 use iced::widget::{
-    Button, Container, Scrollable, Text, TextInput, button, container, overlay::menu, pick_list, progress_bar,
-    scrollable, slider, space, text, text_input, toggler, tooltip,
+    Button, Container, Scrollable, Text, TextInput, button, container, overlay::menu, pick_list, progress_bar, row,
+    scrollable, space, text, text_input, toggler, tooltip,
 };
-use iced::{Border, Color, Element, Fill, border};
+use iced::{Border, Center, Color, Element, Fill, Rectangle, Renderer, border};
 
 use crate::theme::{CORNER, HEADING_TEXT, Palette, SMALL_TEXT, mix};
 
 /// Long enough that passing over a control shows nothing.
 const TIP_DELAY: Duration = Duration::from_millis(450);
-/// Less than a pixel of the inspector's sliders.
-const SLIDER_STEP: f64 = 0.001;
+pub const DOCK_HEADER: f32 = 34.0;
 
 /// How much a button stands out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Look {
     /// Only its label shows until the pointer is over it.
     Quiet,
@@ -28,6 +29,10 @@ pub enum Look {
     Field,
     /// The highlighted line of a list.
     Chosen,
+    /// A switch that is on.
+    Lit(Color),
+    /// A picture with a caption.
+    Card,
 }
 
 fn outline(color: Color) -> Border {
@@ -51,12 +56,16 @@ impl Palette {
                 Look::Primary => (self.accent, self.on_accent),
                 Look::Field => (self.sunken, self.text),
                 Look::Chosen => (mix(self.panel, self.accent, 0.2), self.text),
+                Look::Lit(color) => (color, self.on_accent),
+                Look::Card => (self.raised, self.text),
             };
             let (fill, text_color) = match status {
                 button::Status::Active => ((look != Look::Quiet).then_some(fill), ink),
                 button::Status::Hovered => (Some(mix(fill, self.text, 0.09)), ink),
                 button::Status::Pressed => (Some(mix(fill, self.text, 0.18)), ink),
-                button::Status::Disabled => ((look != Look::Quiet).then_some(self.raised), self.faint),
+                button::Status::Disabled => {
+                    ((look != Look::Quiet).then_some(mix(self.panel, self.line, 0.3)), self.faint)
+                }
             };
             let background = fill.map(Into::into);
             button::Style { background, text_color, border: border::rounded(CORNER), ..Default::default() }
@@ -72,30 +81,6 @@ impl Palette {
             value: self.text,
             selection: mix(self.sunken, self.accent, 0.35),
         })
-    }
-
-    /// A slider over travel from 0 to 1.
-    pub fn slider<'a, M: Clone + 'a>(
-        &'static self,
-        travel: f64,
-        color: Color,
-        on_slide: impl Fn(f64) -> M + 'a,
-        on_release: M,
-    ) -> Element<'a, M> {
-        let style = move |_: &_, status| slider::Style {
-            rail: slider::Rail {
-                backgrounds: (color.into(), self.line.into()),
-                width: 3.0,
-                border: border::rounded(1.5),
-            },
-            handle: slider::Handle {
-                shape: slider::HandleShape::Circle { radius: 6.0 },
-                background: if status == slider::Status::Active { color } else { self.text }.into(),
-                border_width: 0.0,
-                border_color: color,
-            },
-        };
-        slider(0.0..=1.0, travel, on_slide).step(SLIDER_STEP).on_release(on_release).style(style).into()
     }
 
     pub fn menu<'a, T: ToString + PartialEq + Clone + 'a, M: Clone + 'a>(
@@ -177,6 +162,19 @@ impl Palette {
         tooltip(content, tip, position).delay(TIP_DELAY).gap(4).into()
     }
 
+    /// The top of the panel under the board.
+    pub fn dock_header<'a, M: Clone + 'a>(
+        &'static self,
+        title: &'a str,
+        tools: impl Into<Element<'a, M>>,
+        close: M,
+    ) -> Element<'a, M> {
+        let title = container(text(title).size(14).wrapping(Wrapping::None)).width(Fill).clip(true);
+        let close = self.button(Look::Quiet, text("×").size(19).color(self.dim)).padding([0, 7]).on_press(close);
+        let close = self.tip(close, "Close this panel", tooltip::Position::Top);
+        row![title, tools.into(), close].spacing(8).padding([0, 12]).height(DOCK_HEADER).align_y(Center).into()
+    }
+
     pub fn divider<'a, M: 'a>(&self) -> Container<'a, M> {
         let color = mix(self.panel, self.line, 0.6);
         container(space()).width(Fill).height(1).style(move |_| container::background(color))
@@ -185,4 +183,11 @@ impl Palette {
 
 pub fn boxed<'a, M>(content: impl Into<Element<'a, M>>, fill: Color, edge: Color) -> Container<'a, M> {
     container(content).style(move |_| container::background(fill).border(outline(edge)))
+}
+
+/// Draws a plain box, for a widget that paints itself.
+pub fn block(renderer: &mut Renderer, bounds: Rectangle, color: Color, radius: f32) {
+    if bounds.width > 0.0 && bounds.height > 0.0 {
+        renderer.fill_quad(Quad { bounds, border: border::rounded(radius), ..Quad::default() }, color);
+    }
 }

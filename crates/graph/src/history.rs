@@ -80,6 +80,11 @@ impl History {
         self.saved = self.patch.clone();
     }
 
+    /// For a patch that no file holds at any of its steps.
+    pub fn mark_unsaved(&mut self) {
+        self.saved = Arc::default();
+    }
+
     /// Whether the patch stands at the step that was last opened or saved.
     pub fn is_saved(&self) -> bool {
         Arc::ptr_eq(&self.saved, &self.patch)

@@ -2,9 +2,10 @@
 
 use arras_engine::{Status, Transport};
 use iced::widget::tooltip::Position;
-use iced::widget::{Row, column, container, row, space, text};
+use iced::widget::{column, container, responsive, row, space, text};
 use iced::{Center, Element, Fill, Right};
 
+use super::menu::TOOLBAR_PADDING;
 use super::{App, Message};
 use crate::board::elide;
 use crate::command::Command;
@@ -16,8 +17,10 @@ use crate::{inspector, paths};
 
 /// The level at which the meter begins.
 const METER_FLOOR_DB: f32 = -60.0;
-/// The peak above which the meter warns: -3 dB.
-const LOUD: f32 = 0.708;
+const TOOLBAR_HEIGHT: f32 = 41.0;
+/// The least width at which the toolbar has room for all of its buttons.
+const ROOMY: f32 = 1100.0;
+const CRAMPED: f32 = 900.0;
 
 /// What a meter keeps from one status to the next: at 30 a second, it falls 27 dB in a second.
 const METER_FALL: f32 = 0.9;
@@ -27,14 +30,25 @@ const METER_FALL: f32 = 0.9;
 pub struct Meters {
     peak: [f32; 2],
     load: f32,
+    /// The highest peak since the transport started.
+    highest: f32,
+    plays: u64,
+}
+
+/// Where a peak amplitude lies along a meter.
+pub fn meter_travel(peak: f32) -> f32 {
+    1.0 - (20.0 * peak.log10()).max(METER_FLOOR_DB) / METER_FLOOR_DB
+}
+
+fn is_sounding(status: &Status) -> bool {
+    status.transport == Transport::Playing
 }
 
 impl Meters {
     pub fn follow(&mut self, status: &Status) {
-        let follow = |shown: f32, read: f32| match status.transport {
-            Transport::Playing => read.max(shown * METER_FALL),
-            _ => 0.0,
-        };
+        let follow = |shown: f32, read: f32| if is_sounding(status) { read.max(shown * METER_FALL) } else { 0.0 };
+        let held = if std::mem::replace(&mut self.plays, status.plays) == status.plays { self.highest } else { 0.0 };
+        self.highest = status.readings.peak.into_iter().fold(held, f32::max);
         self.peak = [0, 1].map(|side| follow(self.peak[side], status.readings.peak[side]));
         self.load = follow(self.load, status.readings.load);
     }
@@ -42,23 +56,25 @@ impl Meters {
 
 impl App {
     pub(super) fn toolbar(&self) -> Element<'_, Message> {
-        let history = self.document.history();
-        let tool = |command: Command, look, is_enabled| self.tool(command, command.label(), look, is_enabled);
-        let rule = || container(self.palette.divider().width(1).height(20)).padding([0, 6]);
-        let files = [Command::New, Command::Open, Command::Save, Command::SaveAs].map(|it| tool(it, Look::Quiet, true));
-        let bar = row![
-            Row::with_children(files),
-            rule(),
-            tool(Command::Undo, Look::Quiet, history.can_undo()),
-            tool(Command::Redo, Look::Quiet, history.can_redo()),
-            rule(),
-            tool(Command::AddNode, Look::Plain, true),
-            space().width(Fill),
-            self.transport(),
-            rule(),
-            tool(Command::Render, Look::Plain, self.job.is_none()),
-        ];
-        bar.spacing(2).padding([7, 10]).align_y(Center).into()
+        let bar = move |room: iced::Size| {
+            let tool = |command: Command, look| self.tool(command, command.label(), look, self.can(command));
+            let spare = |command, look| (room.width >= ROOMY).then(|| tool(command, look));
+            let rule = || container(self.palette.divider().width(1).height(20)).padding([0, 6]);
+            let editing = row![
+                rule(),
+                tool(Command::Undo, Look::Quiet),
+                tool(Command::Redo, Look::Quiet),
+                rule(),
+                (room.width >= CRAMPED).then(|| tool(Command::AddNode, Look::Plain)),
+                spare(Command::Palette, Look::Quiet),
+            ];
+            let editing = (!self.is_welcoming).then(|| editing.spacing(2).align_y(Center));
+            let sounding = row![self.transport(), spare(Command::Render, Look::Plain)].spacing(10).align_y(Center);
+            let sounding = (!self.is_welcoming || is_sounding(&self.status)).then_some(sounding);
+            let bar = row![self.menu_titles(), editing, space().width(Fill), sounding];
+            bar.spacing(2).padding(TOOLBAR_PADDING).height(Fill).align_y(Center).into()
+        };
+        responsive(bar).height(TOOLBAR_HEIGHT).into()
     }
 
     fn tool<'a>(&self, command: Command, label: &'a str, look: Look, is_enabled: bool) -> Element<'a, Message> {
@@ -79,15 +95,31 @@ impl App {
             Transport::Playing => text(numbers::clock(readings.seconds)).size(HEADING_TEXT),
             Transport::Stopped => text(numbers::clock(0.0)).size(HEADING_TEXT).color(palette.faint),
         };
-        let meter = self.meters.peak.map(|peak| {
-            let color = if peak > LOUD { palette.warning } else { palette.success };
-            palette.bar(1.0 - (20.0 * peak.log10()).max(METER_FLOOR_DB) / METER_FLOOR_DB, color)
-        });
         let button = palette.tip(button, Command::PlayOrStop.tip(), Position::Bottom);
-        row![button, clock.width(72).align_x(Center), column(meter).spacing(3).width(110)]
-            .spacing(8)
+        row![button, self.record_button(), clock.width(68).align_x(Center), self.meter()]
+            .spacing(6)
             .align_y(Center)
             .into()
+    }
+
+    fn record_button(&self) -> Element<'_, Message> {
+        let (palette, is_on) = (self.palette, self.recorder.has_output());
+        let (look, ink) =
+            if is_on { (Look::Lit(palette.error), palette.on_accent) } else { (Look::Plain, palette.error) };
+        let words = if is_on { numbers::clock(self.recorded_seconds()) } else { "Rec".into() };
+        let button = palette.button(look, row![Shape::Circle.icon(ink), text(words)].spacing(5).align_y(Center));
+        let tip = if is_on { "Stop recording, and keep the file".into() } else { Command::Record.tip() };
+        palette.tip(button.on_press(Message::Command(Command::Record)), tip, Position::Bottom)
+    }
+
+    fn meter(&self) -> Element<'_, Message> {
+        const HELP: &str = "The level before the limiter, and its highest peak since Play, in dB";
+        let (palette, highest) = (self.palette, self.meters.highest);
+        let bars = self.meters.peak.map(|peak| palette.bar(meter_travel(peak), palette.level(peak)));
+        let words = if meter_travel(highest) > 0.0 { format!("{:+.1}", 20.0 * highest.log10()) } else { "–".into() };
+        let words = palette.caption(words).color(if highest < 1.0 { palette.dim } else { palette.error });
+        let meter = row![column(bars).spacing(3).width(96), words.width(34).align_x(Right)];
+        palette.tip(meter.align_y(Center), HELP, Position::Bottom)
     }
 
     pub(super) fn status_bar(&self) -> Element<'_, Message> {
@@ -98,12 +130,18 @@ impl App {
         let zoom =
             row![small(Command::ZoomOut, "−"), zoom, small(Command::ZoomIn, "+"), small(Command::ZoomToFit, "Fit")];
         let left = container(self.rendering().unwrap_or_else(|| self.device())).width(Fill).clip(true);
-        row![left, self.load(), self.problems(), zoom.align_y(Center)]
-            .spacing(14)
-            .padding([0, 12])
-            .height(30)
-            .align_y(Center)
-            .into()
+        let autosave = self.autosave.failure().map(|why| {
+            self.palette.tip(self.palette.caption("Autosave is failing").color(self.palette.error), why, Position::Top)
+        });
+        let board = (!self.is_welcoming).then(|| {
+            let schedule = self.palette.tip(
+                self.link("Schedule", Message::Command(Command::Schedule)),
+                Command::Schedule.tip(),
+                Position::Top,
+            );
+            row![self.problems(), schedule, zoom.align_y(Center)].spacing(8).align_y(Center)
+        });
+        row![left, autosave, self.load(), board].spacing(14).padding([0, 12]).height(30).align_y(Center).into()
     }
 
     fn link<'a>(&self, label: impl text::IntoFragment<'a>, message: Message) -> Element<'a, Message> {
@@ -124,7 +162,8 @@ impl App {
                 row![Shape::Circle.icon(palette.warning), palette.tip(words, why, Position::Top)]
             }
         };
-        bar.spacing(6).align_y(Center).into()
+        let button = palette.button(Look::Quiet, bar.spacing(6).align_y(Center)).padding([3, 4]);
+        button.on_press(Message::Command(Command::Device)).into()
     }
 
     fn rendering(&self) -> Option<Element<'_, Message>> {
@@ -141,16 +180,17 @@ impl App {
     /// How hard the audio thread works, and what it has had to give up.
     fn load(&self) -> Option<Element<'_, Message>> {
         let (palette, readings) = (self.palette, &self.status.readings);
-        if self.status.transport != Transport::Playing {
+        if !is_sounding(&self.status) {
             return None;
         }
-        let losses =
-            [(readings.stolen, "stolen voice"), (readings.underruns, "underrun"), (readings.dropouts, "dropout")];
+        let losses = [(readings.stolen, "stolen voice"), (readings.underruns, "underrun")];
         let losses = losses.into_iter().filter(|&(count, _)| count > 0);
         let losses =
             losses.map(|(count, noun)| palette.caption(counted(count as usize, noun)).color(palette.warning).into());
         let load = format!("{}, load {:.0}%", counted(readings.voices, "voice"), self.meters.load * 100.0);
-        Some(row(losses).push(palette.caption(load)).spacing(10).into())
+        let color = if readings.dropouts > 0 { palette.warning } else { palette.dim };
+        let dropouts = palette.caption(counted(readings.dropouts as usize, "dropout")).color(color);
+        Some(row(losses).push(palette.caption(load)).push(dropouts).spacing(10).into())
     }
 
     /// The inspector lists them when nothing is selected.

@@ -2,22 +2,27 @@
 
 use std::path::{Path, PathBuf};
 
-use arras_formats::sound;
-use arras_graph::{Owner, Param, ParamKind};
+use arras_formats::{atomic, sound};
+use arras_graph::{Edit, NodeKey, Owner, Param, ParamKind, diagram};
 use iced::Task;
 
-use super::{App, Message, Outcome};
+use super::{App, Dock, Message, Outcome};
+use crate::command::Command;
 use crate::dialog::{self, Browser, Dialog, Question};
-use crate::document::{Document, PATCH_EXTENSION};
+use crate::document::{Document, PATCH_EXTENSION, Reference, last_part};
 use crate::render::{self, Ended, Job};
 use crate::report::Report;
-use crate::{numbers, paths};
+use crate::{gallery, numbers, paths};
 
 /// A way of leaving the open patch.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Leave {
     New,
     Open(PathBuf),
+    /// One of its patches or sounds.
+    Gallery(&'static str),
+    /// The copy that the autosave of another window left.
+    Recover(PathBuf),
     Quit,
 }
 
@@ -29,10 +34,23 @@ pub enum Purpose {
     Save(Option<Leave>),
     Render,
     Param(Owner, &'static Param),
+    Locate(Reference),
+    AddFrom,
+    SaveNode(NodeKey),
+    Diagram,
+    Record,
+    Microphone,
 }
 
+/// What the user has picked in a question, in a list or on the welcome screen.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
+    Run(Command),
+    Open(PathBuf),
+    Leave(Leave),
+    DeleteCopy(PathBuf),
+    Recall(String),
+    UseDevice(Option<String>),
     SaveAnd(Leave),
     DiscardAnd(Leave),
     StopRenderAndQuit,
@@ -40,6 +58,10 @@ pub enum Answer {
 
 impl App {
     pub(super) fn ask_to_leave(&mut self, leave: Leave) -> Outcome {
+        if self.recorder.is_busy() {
+            self.finish_recordings_and(leave);
+            return Ok(Task::none());
+        }
         if self.document.history().is_saved() {
             return self.leave(leave);
         }
@@ -53,6 +75,12 @@ impl App {
 
     pub(super) fn answered(&mut self, answer: Answer) -> Outcome {
         match answer {
+            Answer::Run(command) => self.command(command),
+            Answer::Open(file) => self.open_file(file),
+            Answer::Leave(leave) => self.ask_to_leave(leave),
+            Answer::DeleteCopy(copy) => self.delete_copy(copy),
+            Answer::Recall(snapshot) => self.document.edit(Edit::RecallSnapshot(snapshot)).map(|_| Task::none()),
+            Answer::UseDevice(device) => self.use_device(device),
             Answer::SaveAnd(leave) => self.save(Some(leave)),
             Answer::DiscardAnd(leave) => self.leave(leave),
             Answer::StopRenderAndQuit => {
@@ -62,11 +90,47 @@ impl App {
         }
     }
 
+    /// The file is read before the question, so that nobody discards their work for one that will not open.
+    fn open_file(&mut self, file: PathBuf) -> Outcome {
+        Document::open(self.document.catalog, self.recipe, &file)?;
+        self.ask_to_leave(Leave::Open(file))
+    }
+
+    /// A sound joins the patch in view, if there is one. All else is opened.
+    pub(super) fn dropped(&mut self, file: PathBuf) -> Outcome {
+        if self.is_welcoming || self.document.patch().nodes().len() == 0 || !is_sound(&file) {
+            return self.open_file(file);
+        }
+        self.add_loader(&file).map(|()| Task::none())
+    }
+
+    /// Notes a file as recent, and plays it if it is a sound.
+    pub(super) fn opened(&mut self, file: &Path) {
+        if is_sound(file) {
+            self.player.play();
+        }
+        self.note_recent(file);
+    }
+
+    /// The list is only a convenience, so a failure to write it interrupts nobody.
+    fn note_recent(&mut self, file: &Path) {
+        let file = paths::folder_of(file).join(paths::name_of(file));
+        _ = self.settings.change(&self.home, |settings| settings.note_recent(&file));
+    }
+
     fn leave(&mut self, leave: Leave) -> Outcome {
-        self.document = match (leave, &self.job) {
-            (Leave::New, _) => Document::empty(self.document.catalog, self.document.folder()),
-            (Leave::Open(file), _) => Document::open(self.document.catalog, self.recipe, &file)?,
-            (Leave::Quit, None) => return Ok(iced::exit()),
+        let catalog = self.document.catalog;
+        self.document = match (&leave, &self.job) {
+            (Leave::New, _) => Document::empty(catalog, &self.usual_folder()),
+            (Leave::Open(file), _) => Document::open(catalog, self.recipe, file)?,
+            (Leave::Gallery(name), _) => {
+                Document::open(catalog, self.recipe, &gallery::unpack(&self.home, name)?)?.untitled()
+            }
+            (Leave::Recover(copy), _) => self.recover(copy)?,
+            (Leave::Quit, None) => {
+                self.autosave.close();
+                return Ok(iced::exit());
+            }
             (Leave::Quit, Some(job)) => {
                 return Ok(self.open(Dialog::Question(Question {
                     title: "Quit before the render ends?".into(),
@@ -78,8 +142,14 @@ impl App {
         };
         self.player.stop();
         self.report = Report::default();
+        (self.dock, self.is_welcoming) = (Dock::default(), false);
         self.catch_up();
         self.board.fit();
+        match leave {
+            Leave::Open(file) => self.opened(&file),
+            Leave::Gallery(_) => self.player.play(),
+            _ => {}
+        }
         Ok(Task::none())
     }
 
@@ -92,11 +162,27 @@ impl App {
 
     fn save_to(&mut self, file: &Path, then: Option<Leave>) -> Outcome {
         self.document.save(file).map_err(|why| format!("The patch was not saved: {why}"))?;
+        self.note_recent(file);
         then.map_or(Ok(Task::none()), |leave| self.leave(leave))
     }
 
+    /// Where the user's files go: beside the patch, unless that is the gallery's.
+    fn usual_folder(&self) -> PathBuf {
+        let is_in_gallery = self.document.folder().starts_with(paths::real(&gallery::folder(&self.home)));
+        if is_in_gallery { paths::real(Path::new(".")) } else { self.document.folder().to_owned() }
+    }
+
+    pub(super) fn selected_subpatch(&self) -> Option<NodeKey> {
+        let Owner::Node(key) = self.document.only_selected()? else { return None };
+        self.document.patch().node(key)?.inner.as_ref().map(|_| key)
+    }
+
     pub(super) fn browse(&mut self, purpose: Purpose) -> Task<Message> {
-        let (document, folder) = (&self.document, self.document.folder());
+        let (document, folder) = (&self.document, &*self.usual_folder());
+        let take = |name| {
+            let mut files = (1..).map(|number| folder.join(format!("{name} {number}.wav")));
+            files.find(|file| !file.exists()).unwrap_or_default()
+        };
         let named = |extension| folder.join(document.name()).with_extension(extension);
         let browser = match purpose {
             Purpose::Open => {
@@ -107,12 +193,30 @@ impl App {
                 Browser::to_write(purpose, "Save the patch", "Save", &named(PATCH_EXTENSION), &[PATCH_EXTENSION])
             }
             Purpose::Render => self.render_browser(&named(render::EXTENSIONS[0])),
+            Purpose::Locate(ref lost) => {
+                let (title, extensions) = (format!("Where is {}?", last_part(&lost.file)), extensions_of(lost.param));
+                Browser::to_read(purpose, title, "Relink", folder, extensions)
+            }
+            Purpose::AddFrom => {
+                Browser::to_read(purpose, Command::AddFromFile.label().into(), "Add", folder, vec![PATCH_EXTENSION])
+            }
+            Purpose::SaveNode(node) => {
+                let file = folder.join(&document.patch()[node].name).with_extension(PATCH_EXTENSION);
+                Browser::to_write(purpose, Command::SaveSubpatch.label(), "Save", &file, &[PATCH_EXTENSION])
+            }
+            Purpose::Diagram => Browser::to_write(purpose, Command::Diagram.label(), "Export", &named("svg"), &["svg"]),
+            Purpose::Record => {
+                Browser::to_write(purpose, Command::Record.label(), "Record", &take("take"), render::EXTENSIONS)
+            }
+            Purpose::Microphone => {
+                let (title, file) = (Command::RecordMicrophone.label(), take("microphone"));
+                Browser::to_write(purpose, title, "Record", &file, render::EXTENSIONS)
+            }
             Purpose::Param(owner, param) => {
-                let extensions = if let ParamKind::File { extensions } = param.kind { extensions } else { &[] };
                 let file = document.value(owner, param).and_then(|value| param.file_in(value));
                 let near = file.map(|file| paths::folder_of(&document.base().join(file))).filter(|it| it.is_dir());
                 let title = format!("Choose a {}", param.name);
-                Browser::to_read(purpose, title, "Choose", near.as_deref().unwrap_or(folder), extensions.to_vec())
+                Browser::to_read(purpose, title, "Choose", near.as_deref().unwrap_or(folder), extensions_of(param))
             }
         };
         self.open(Dialog::Browser(Box::new(browser)))
@@ -121,9 +225,25 @@ impl App {
     /// If the file will not do, the dialog comes back to say why.
     pub(super) fn chose(&mut self, mut browser: Box<Browser>, purpose: Purpose, file: PathBuf) -> Task<Message> {
         let outcome = match purpose {
-            // It is read before the question, so that nobody discards their work for a file that will not open.
-            Purpose::Open => Document::open(self.document.catalog, self.recipe, &file)
-                .and_then(|_| self.ask_to_leave(Leave::Open(file))),
+            Purpose::Open => self.open_file(file),
+            Purpose::Locate(lost) => self.relink(&lost, &file),
+            Purpose::AddFrom => self.document.add_from(&file, self.board.place_for_node()).map(|()| {
+                self.reveal_selection();
+                Task::none()
+            }),
+            Purpose::SaveNode(node) => self.document.save_node(node, &file).map(|()| self.written(&file)),
+            Purpose::Diagram => {
+                let svg = diagram(self.document.whole(), self.document.catalog);
+                atomic::write(&file, svg.as_bytes()).map(|()| self.written(&file)).map_err(|error| error.to_string())
+            }
+            Purpose::Record => {
+                self.record(file);
+                Ok(Task::none())
+            }
+            Purpose::Microphone => {
+                self.listen(file);
+                Ok(Task::none())
+            }
             Purpose::Save(then) => self.save_to(&file, then),
             Purpose::Render => self.start_render(browser.form().cloned().unwrap_or_default(), file),
             Purpose::Param(owner, param) => {
@@ -134,6 +254,11 @@ impl App {
             browser.refuse(why);
             self.open(Dialog::Browser(browser))
         })
+    }
+
+    fn written(&mut self, file: &Path) -> Task<Message> {
+        self.tell(format!("Wrote {}.", file.display()), self.palette.success);
+        Task::none()
     }
 
     fn start_render(&mut self, form: render::Form, file: PathBuf) -> Outcome {
@@ -172,4 +297,12 @@ impl App {
         Browser::to_write(Purpose::Render, "Render to a sound file", "Render", file, render::EXTENSIONS)
             .with_form(self.render_form.clone())
     }
+}
+
+fn is_sound(file: &Path) -> bool {
+    paths::has_extension(file, sound::EXTENSIONS)
+}
+
+fn extensions_of(param: &Param) -> Vec<&'static str> {
+    if let ParamKind::File { extensions } = param.kind { extensions.to_vec() } else { Vec::new() }
 }

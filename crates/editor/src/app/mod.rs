@@ -2,18 +2,26 @@
 
 mod bars;
 mod canvas;
+mod dock;
 mod files;
+mod menu;
+mod preferences;
+mod recording;
+mod safety;
 mod view;
+mod welcome;
 
 use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use arras_engine::{Library, Player, Status, Transport};
+use arras_engine::{Device, Library, Player, Status, Transport};
 use arras_graph::{Owner, Patch};
 use iced::futures::channel::mpsc;
 use iced::{Color, Subscription, Task, time, window};
 
+use crate::autosave::Autosave;
 use crate::board::{self, Board};
 use crate::command::Command;
 use crate::dialog::{self, Dialog};
@@ -21,11 +29,16 @@ use crate::document::{Document, Recipe};
 use crate::inspector::{self, Inspector};
 use crate::render::{self, Job};
 use crate::report::Report;
-use crate::theme::{self, Palette};
+use crate::settings::Settings;
+use crate::theme::Palette;
+use crate::{lanes, schedule};
+use dock::Dock;
+#[cfg(test)]
+pub use dock::Panel;
 pub use files::{Answer, Leave, Purpose};
 
-/// How often the bar of a render moves.
-const RENDER_POLL: Duration = Duration::from_millis(100);
+/// How often a render or a recording is looked at.
+const POLL: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Debug)]
 pub enum Message {
@@ -33,12 +46,20 @@ pub enum Message {
     Board(board::Message),
     Inspector(inspector::Message),
     Dialog(dialog::Message),
+    Lanes(lanes::Message),
+    Schedule(schedule::Message),
+    /// Opens one of the menus, or closes it.
+    Menu(Option<usize>),
+    Answer(Answer),
+    Dropped(PathBuf),
+    Devices(Vec<Device>),
+    DiscardTake,
     /// Backs out of the innermost thing that is under way.
     Escape,
     DismissNotice,
-    /// The engine has a new status.
+    /// The engine or the autosave has news.
     Engine,
-    PollRender,
+    Poll,
     CancelRender,
 }
 
@@ -55,11 +76,21 @@ type Outcome = Result<Task<Message>, String>;
 pub struct App {
     library: &'static Library,
     recipe: Recipe,
+    /// The folder of the settings, the autosaves and the gallery.
+    home: PathBuf,
+    pub settings: Settings,
     palette: &'static Palette,
     pub document: Document,
     pub board: Board,
     inspector: Inspector,
     pub dialog: Option<Dialog>,
+    menu: Option<usize>,
+    pub dock: Dock,
+    pub is_welcoming: bool,
+    pub recorder: recording::Recorder,
+    pub autosave: Autosave,
+    /// The patch that the autosave was last given.
+    kept: Option<Arc<Patch>>,
     pub notice: Option<Notice>,
     player: Player,
     pub status: Arc<Status>,
@@ -76,22 +107,32 @@ pub struct App {
 }
 
 impl App {
-    /// The task brings the engine's news. Without a `device`, the system's usual one plays.
+    /// `opened` comes with the file that it was made from. The task brings the news of other threads.
     pub fn new(
         library: &'static Library,
         recipe: Recipe,
-        document: Document,
-        device: Option<String>,
+        opened: Option<(Document, PathBuf)>,
+        home: PathBuf,
     ) -> (Self, Task<Message>) {
         // One message in waiting is enough, since it fetches the newest status.
         let (sender, news) = mpsc::channel(0);
-        let sender = Mutex::new(sender);
-        let player = Player::new(library, device, move || _ = sender.lock().map(|mut it| it.try_send(Message::Engine)));
+        let sender = Arc::new(Mutex::new(sender));
+        let wake = move || _ = sender.lock().map(|mut it| it.try_send(Message::Engine));
+        let (settings, (document, file)) = (Settings::read(&home), opened.unzip());
+        let player = Player::new(library, settings.device.clone(), wake.clone());
         let mut app = Self {
             library,
             recipe,
-            palette: &theme::DARK,
-            document,
+            palette: settings.palette(),
+            settings,
+            autosave: Autosave::start(&home, wake),
+            kept: None,
+            home,
+            menu: None,
+            dock: Dock::default(),
+            is_welcoming: document.is_none(),
+            recorder: recording::Recorder::default(),
+            document: document.unwrap_or_else(|| Document::empty(library.catalog(), Path::new("."))),
             board: Board::default(),
             inspector: Inspector::default(),
             dialog: None,
@@ -107,7 +148,12 @@ impl App {
             probed: None,
         };
         app.catch_up();
-        (app, Task::stream(news))
+        if let Some(file) = file {
+            app.opened(&file);
+        }
+        app.follow_with_dock();
+        let question = app.offer_recovery();
+        (app, Task::batch([Task::stream(news)].into_iter().chain(question)))
     }
 
     pub fn title(&self) -> String {
@@ -118,26 +164,43 @@ impl App {
         self.palette.theme()
     }
 
-    /// No timer runs unless a render does, so an idle window never wakes.
+    /// No timer runs unless a render or a recording does, so an idle window never wakes.
     pub fn subscription(&self) -> Subscription<Message> {
         let close = window::close_requests().map(|_| Message::Command(Command::Quit));
-        let poll = self.job.as_ref().map(|_| time::every(RENDER_POLL).map(|_| Message::PollRender));
+        let poll = (self.job.is_some() || self.recorder.is_busy()).then(|| time::every(POLL).map(|_| Message::Poll));
         Subscription::batch([close].into_iter().chain(poll))
     }
 
     pub fn update(&mut self, message: Message) -> Task<Message> {
         let inspected = self.document.only_selected();
+        let has_made_room =
+            matches!(message, Message::Board(board::Message::Resized(_))) && std::mem::take(&mut self.dock.is_new);
+        let changes_little =
+            matches!(message, Message::Engine | Message::Poll | Message::Board(board::Message::Moved(_)));
         let task = self.handle(message).unwrap_or_else(|words| {
             self.tell(words, self.palette.error);
             Task::none()
         });
         self.catch_up();
         let task = Task::batch([task, self.tend_board()]);
+        if has_made_room {
+            self.reveal_selection();
+        }
+        if !changes_little {
+            self.inspector.follow(&self.document, &self.report);
+        }
+        self.follow_with_dock();
+        self.keep_work();
         if self.document.only_selected() == inspected { task } else { Task::batch([task, inspector::scroll_to_top()]) }
     }
 
     fn handle(&mut self, message: Message) -> Outcome {
-        if matches!(message, Message::Command(_) | Message::Board(board::Message::Pressed(..))) {
+        let is_press = matches!(
+            message,
+            Message::Board(board::Message::Pressed(..)) | Message::Lanes(lanes::Message::Pressed { .. })
+        );
+        if is_press || matches!(message, Message::Command(_) | Message::Menu(_) | Message::Dropped(_)) {
+            self.menu = None;
             self.notice = None;
             self.inspector.finish_typing(&mut self.document)?;
             self.board.settle(&mut self.document)?;
@@ -147,17 +210,26 @@ impl App {
             Message::Board(message) => return self.on_board(message),
             Message::Inspector(message) => return self.on_inspector(message),
             Message::Dialog(message) => return self.on_dialog(message),
+            Message::Lanes(message) => return self.on_lanes(message),
+            Message::Schedule(message) => self.on_schedule(message),
+            Message::Menu(menu) => self.menu = menu,
+            Message::Answer(answer) => return self.answered(answer),
+            Message::Dropped(file) => return self.dropped(file),
+            Message::Devices(found) if self.dialog.is_none() => return Ok(self.choose_device(found)),
+            Message::Devices(_) => {}
+            Message::DiscardTake => self.discard_take(),
             Message::Escape => self.escape(),
             Message::DismissNotice => self.notice = None,
             Message::Engine => self.read_status(),
-            Message::PollRender => return self.poll_render(),
+            Message::Poll => return Ok(Task::batch([self.poll_render()?, self.poll_recordings()?])),
             Message::CancelRender => self.job.iter().for_each(Job::cancel),
         }
         Ok(Task::none())
     }
 
     fn command(&mut self, command: Command) -> Outcome {
-        if !command.spares_a_drag() && self.board.cancel_drag(&mut self.document) && command == Command::Undo {
+        self.is_welcoming &= command.spares_the_welcome();
+        if !command.spares_a_drag() && self.cancel_drag() && command == Command::Undo {
             return Ok(Task::none());
         }
         match command {
@@ -165,6 +237,31 @@ impl App {
             Command::Open => return Ok(self.browse(Purpose::Open)),
             Command::Save => return self.save(None),
             Command::SaveAs => return Ok(self.browse(Purpose::Save(None))),
+            Command::OpenRecent => return Ok(self.choose_recent()),
+            Command::Welcome => self.is_welcoming = true,
+            Command::AddFromFile => return Ok(self.browse(Purpose::AddFrom)),
+            Command::SaveSubpatch => {
+                let subpatch = self.selected_subpatch().ok_or("Select a subpatch first.")?;
+                return Ok(self.browse(Purpose::SaveNode(subpatch)));
+            }
+            Command::Diagram => return Ok(self.browse(Purpose::Diagram)),
+            Command::Locate => return self.locate(),
+            Command::Recover => return self.offer_recovery().ok_or_else(|| "There is no work to recover.".into()),
+            Command::StoreSnapshot => {
+                self.document.deselect();
+                return Ok(self
+                    .inspector
+                    .start_typing(inspector::Field::Snapshot, &self.document)
+                    .map(Message::Inspector));
+            }
+            Command::Palette => return Ok(self.open_palette()),
+            Command::Schedule => self.toggle_schedule(),
+            Command::Theme => return self.switch_theme(),
+            Command::Larger => return self.rescale(1),
+            Command::Smaller => return self.rescale(-1),
+            Command::Record => return Ok(self.record_or_stop()),
+            Command::RecordMicrophone => return Ok(self.listen_or_stop()),
+            Command::Device => return preferences::find_devices(),
             Command::Render if self.job.is_some() => return Err("A render is under way already.".into()),
             Command::Render => return Ok(self.browse(Purpose::Render)),
             Command::Quit => return self.ask_to_leave(Leave::Quit),
@@ -192,6 +289,8 @@ impl App {
             Some(inspector::Event::Run(task)) => return Ok(task.map(Message::Inspector)),
             Some(inspector::Event::Command(command)) => return self.command(command),
             Some(inspector::Event::Browse(owner, param)) => return Ok(self.browse(Purpose::Param(owner, param))),
+            Some(inspector::Event::ShowLanes(node)) => self.open_lanes(node),
+            Some(inspector::Event::Locate(lost)) => return Ok(self.browse(Purpose::Locate(lost))),
             Some(inspector::Event::Reveal(node)) => self.board.reveal(node),
         }
         Ok(Task::none())
@@ -223,12 +322,25 @@ impl App {
 
     fn escape(&mut self) {
         let backed_out = self.dialog.take().is_some()
+            || self.menu.take().is_some()
+            || std::mem::take(&mut self.is_welcoming)
             || self.inspector.cancel_typing()
-            || self.board.cancel_drag(&mut self.document)
+            || self.cancel_drag()
             || self.board.close_popup()
             || self.notice.take().is_some();
         if !backed_out {
             self.document.deselect();
+        }
+    }
+
+    fn cancel_drag(&mut self) -> bool {
+        self.cancel_lane_drag() || self.board.cancel_drag(&mut self.document)
+    }
+
+    fn reveal_selection(&mut self) {
+        self.catch_up();
+        if let Some(Owner::Node(node)) = self.document.only_selected() {
+            self.board.reveal(node);
         }
     }
 
@@ -244,6 +356,7 @@ impl App {
             let report = Report::new(&self.status, &self.document);
             if report != self.report {
                 self.report = report;
+                self.inspector.follow(&self.document, &self.report);
                 self.board.show(&self.document, &self.report);
             }
             self.board.follow(&self.status, &self.document);

@@ -4,7 +4,7 @@ use arras_engine::Transport;
 use iced::keyboard::key::Named;
 use iced::keyboard::{self, Key};
 use iced::widget::{bottom_center, center, column, container, mouse_area, row, space, stack};
-use iced::{Center, Element, Event, Fill, mouse};
+use iced::{Center, Element, Event, Fill, mouse, window};
 
 use super::{App, Message};
 use crate::command::Command;
@@ -14,18 +14,29 @@ use crate::{dialog, inspector};
 impl App {
     pub fn view(&self) -> Element<'_, Message> {
         let palette = self.palette;
-        let board = self.board.view(&self.document, palette).map(Message::Board);
-        let inspector = self.inspector.view(&self.document, &self.report, palette).map(Message::Inspector);
-        let window = column![
-            self.toolbar(),
-            palette.divider(),
-            row![stack![board, self.invitation(), self.notice()], palette.divider().width(1).height(Fill), inspector],
-            palette.divider(),
-            self.status_bar(),
-        ];
+        let body = if self.is_welcoming { stack![self.welcome(), self.notice()].into() } else { self.workspace() };
+        let body = stack![body, self.microphone_banner()];
+        let window = column![self.toolbar(), palette.divider(), body, palette.divider(), self.status_bar()];
         // Every layer is always there, so that each keeps its widgets' state.
         let dialog = self.dialog.as_ref().map_or(space().into(), |dialog| dialog.view(palette).map(Message::Dialog));
-        stack![listener(|event| self.left_over(event)), window, dialog, listener(|event| self.first(event))].into()
+        stack![
+            listener(|event| self.left_over(event)),
+            window,
+            self.menu(),
+            dialog,
+            listener(|event| self.first(event))
+        ]
+        .into()
+    }
+
+    fn workspace(&self) -> Element<'_, Message> {
+        let palette = self.palette;
+        let board = self.docked(move || {
+            let board = self.board.view(&self.document, palette).map(Message::Board);
+            stack![board, self.invitation(), self.notice()].into()
+        });
+        let inspector = self.inspector.view(&self.document, &self.report, palette).map(Message::Inspector);
+        row![board, palette.divider().width(1).height(Fill), inspector].into()
     }
 
     /// The keys that a text field must not get.
@@ -48,6 +59,7 @@ impl App {
         let is_typing = self.inspector.is_typing() || self.board.is_typing();
         match event {
             _ if self.dialog.is_some() => None,
+            Event::Window(window::Event::FileDropped(file)) => Some(Message::Dropped(file.clone())),
             // A Backspace that was meant for a field must never delete the node.
             Event::Keyboard(keyboard::Event::KeyPressed { modifiers, .. }) if is_typing && modifiers.is_empty() => None,
             Event::Keyboard(keyboard::Event::KeyPressed { key, physical_key, modifiers, repeat, .. }) => {

@@ -131,6 +131,8 @@ pub struct Foot {
     pub lines: Vec<String>,
     pub severity: Option<Severity>,
     pub progress: Option<f32>,
+    /// The button that finds a missing file.
+    pub locate: Option<Rectangle>,
 }
 
 #[derive(Debug)]
@@ -288,7 +290,10 @@ impl Card {
         let lines = wrap(&words, FOOT_TEXT, INNER_WIDTH + GAP, most);
         let top = self.bottom();
         self.bounds.height += lines.len() as f32 * FOOT_LINE + 2.0 * GAP;
-        self.foot = Some(Foot { top, lines, severity, progress });
+        let button = Rectangle { x: self.bounds.x + PADDING, y: self.bottom(), width: INNER_WIDTH, height: ROW };
+        let locate = report.lost.contains(&self.key).then_some(button);
+        self.bounds.height += locate.map_or(0.0, |_| ROW + 2.0 * GAP);
+        self.foot = Some(Foot { top, lines, severity, progress, locate });
     }
 
     pub fn bottom(&self) -> f32 {

@@ -90,6 +90,10 @@ impl Board {
             (Press::Pan | Press::Menu, _) => Held::View { opens_menu: press == Press::Menu },
             (_, Hit::Listen(output)) => return Ok(Some(self.audition(output))),
             (_, Hit::Flock(_)) | (Press::Double, Hit::Event(..)) => return Ok(Some(Action::Flock.into())),
+            (_, Hit::Locate(node)) => {
+                document.select(node);
+                return Ok(Some(Event::Command(Command::Locate)));
+            }
             (_, Hit::Setting(node, setting)) => return self.pressed_setting(node, setting, press, document),
             (Press::Double, Hit::Nothing) => return Ok(Some(Event::Command(Command::AddNode))),
             (Press::Double, Hit::Wire(key)) => return Ok(Some(Event::Search(self.search_for(Some(key), document)))),

@@ -83,6 +83,7 @@ pub enum Hit {
     Event(NodeKey, usize),
     /// The button that makes a flock of the chosen event.
     Flock(NodeKey),
+    Locate(NodeKey),
     Note(NoteKey),
     Corner(NoteKey),
 }
@@ -98,6 +99,7 @@ impl Hit {
             | Self::Setting(node, _)
             | Self::Listen((node, _))
             | Self::Event(node, _)
+            | Self::Locate(node)
             | Self::Flock(node) => Some(node.into()),
         }
     }
@@ -236,6 +238,9 @@ fn part_of(card: &Card, point: Point, zoom: f32) -> Hit {
     let row = card.rows.iter().find(|row| row.slider().expand([1.0, 0.0]).contains(point));
     match (listen.and_then(Socket::output), row.and_then(|row| row.setting)) {
         _ if ROW_TEXT * zoom < LEAST_TEXT_PIXELS => Hit::Node(card.key),
+        _ if card.foot.as_ref().and_then(|foot| foot.locate).is_some_and(|it| it.contains(point)) => {
+            Hit::Locate(card.key)
+        }
         (Some(output), _) => Hit::Listen(output),
         (None, Some(setting)) => Hit::Setting(card.key, setting),
         (None, None) => Hit::Node(card.key),

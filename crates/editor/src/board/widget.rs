@@ -164,9 +164,10 @@ impl Widget<Message, Theme, Renderer> for Painter<'_> {
             (Some(Held::Wire(_)), _) | (None, Hit::Socket(_)) => mouse::Interaction::Crosshair,
             (Some(Held::Corner(..)), _) | (None, Hit::Corner(_)) => mouse::Interaction::ResizingDiagonallyDown,
             (None, Hit::Setting(_, it)) if it.param.range().is_some() => mouse::Interaction::ResizingHorizontally,
-            (None, Hit::Wire(_) | Hit::Setting(..) | Hit::Listen(_) | Hit::Event(..) | Hit::Flock(_)) => {
-                mouse::Interaction::Pointer
-            }
+            (
+                None,
+                Hit::Wire(_) | Hit::Setting(..) | Hit::Listen(_) | Hit::Event(..) | Hit::Flock(_) | Hit::Locate(_),
+            ) => mouse::Interaction::Pointer,
             _ => mouse::Interaction::None,
         }
     }

@@ -3,6 +3,7 @@
 mod browser;
 mod folder;
 mod form;
+mod list;
 mod search;
 
 use std::path::PathBuf;
@@ -13,6 +14,7 @@ use iced::widget::{Id, center, column, container, mouse_area, opaque, row, space
 use iced::{Element, Fill, Task};
 
 pub use browser::Browser;
+pub use list::{Line, List};
 pub use search::{Pick, Search};
 
 use crate::app::{Answer, Purpose};
@@ -28,6 +30,7 @@ pub enum Dialog {
     Search(Search),
     Browser(Box<Browser>),
     Question(Question),
+    List(List),
 }
 
 pub struct Question {
@@ -66,6 +69,7 @@ impl Dialog {
             (_, Message::Cancel) => Event::Cancelled,
             (_, Message::Answer(answer)) => Event::Answered(answer),
             (Self::Search(search), message) => search.update(message),
+            (Self::List(list), message) => list.update(message),
             (Self::Browser(browser), message) => browser.update(message),
             (Self::Question(question), Message::Accept) => Event::Answered(question.yes.1.clone()),
             (Self::Question(_), _) => Event::Stay(Task::none()),
@@ -75,6 +79,7 @@ impl Dialog {
     pub fn view(&self, palette: &'static Palette) -> Element<'_, Message> {
         let (content, width) = match self {
             Self::Search(search) => (search.view(palette), 560),
+            Self::List(list) => (list.view(palette), 560),
             Self::Browser(browser) => (browser.view(palette), 640),
             Self::Question(question) => (question.view(palette), 440),
         };

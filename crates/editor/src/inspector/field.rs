@@ -1,6 +1,6 @@
 //! The control for each kind of parameter.
 
-use arras_graph::{Owner, Param, ParamKind, Value};
+use arras_graph::{Edit, Owner, Param, ParamKind, Value};
 use iced::widget::tooltip::Position;
 use iced::widget::{Column, column, container, row, space, text};
 use iced::{Center, Color, Element, Fill, Length};
@@ -8,12 +8,14 @@ use iced::{Center, Color, Element, Fill, Length};
 use super::panes::Pane;
 use super::{Field, INPUT, Message};
 use crate::board::elide;
+use crate::fader::{Fader, Gesture};
 use crate::numbers;
-use crate::theme::BODY_TEXT;
+use crate::theme::{BODY_TEXT, SMALL_TEXT};
 use crate::widgets::Look;
 
 const VALUE_WIDTH: f32 = 132.0;
 const RESET_WIDTH: f32 = 20.0;
+const SLIDER_HELP: &str = "\nShift makes a drag finer, and a double click resets it.";
 
 impl<'a> Pane<'a> {
     /// A value that a click turns into a text field.
@@ -43,6 +45,41 @@ impl<'a> Pane<'a> {
         column![row![text(label).width(Fill), value].align_y(Center), self.refusal(field)].spacing(4)
     }
 
+    /// The slider of a number. A `taper` above 1 gives more of it to the top of the range.
+    pub fn fader(&self, owner: Owner, param: &'static Param, color: Color, taper: f64) -> Option<Element<'a, Message>> {
+        let ParamKind::Number { range, default } = &param.kind else { return None };
+        let number = self.document.number(owner, param.name);
+        let on_gesture = move |gesture| match gesture {
+            Gesture::Moved { travel, is_fine } => {
+                let travel = travel.powf(taper.recip());
+                let number =
+                    if is_fine { numbers::nudged(range, travel) } else { numbers::slid(range, *default, travel) };
+                Message::Slid(owner, param, number)
+            }
+            Gesture::Released => Message::SlideEnded,
+            Gesture::Reset => Message::Set(owner, param.name.into(), None),
+        };
+        let fader = Fader {
+            palette: self.palette,
+            color: if number.is_some() { color } else { self.palette.faint },
+            travel: range.travel(number.unwrap_or(*default)).powf(taper),
+            mark: param.unset.is_none().then(|| range.travel(*default).powf(taper)),
+            on_gesture,
+        };
+        Some(fader.into())
+    }
+
+    /// Inside a subpatch, the switch that puts a node's parameter on the subpatch's own face.
+    fn exposure(&self, owner: Owner, param: &Param) -> Option<Element<'a, Message>> {
+        let (Owner::Node(node), false) = (owner, self.document.path().is_empty()) else { return None };
+        let is_exposed = self.document.patch().is_exposed(node, param.name);
+        let (look, words) =
+            if is_exposed { (Look::Lit(self.palette.accent), "exposed") } else { (Look::Plain, "expose") };
+        let flip = Message::Edit(Edit::Expose { node, param: param.name.into(), exposed: !is_exposed });
+        let button = self.palette.button(look, text(words).size(SMALL_TEXT).center()).padding([1, 0]).width(62);
+        Some(self.palette.tip(button.on_press(flip), "Shows it on the subpatch's own node", Position::Left))
+    }
+
     pub fn param(&self, owner: Owner, param: &'static Param, color: Color) -> Element<'a, Message> {
         let (palette, field, set) = (self.palette, Field::Param(owner, param), self.document.value(owner, param));
         let value = numbers::current(param, set);
@@ -55,14 +92,7 @@ impl<'a> Pane<'a> {
         let browse = |label| palette.button(Look::Plain, text(label).center()).on_press(Message::Browse(owner, param));
 
         let (control, below): (Element<_>, Option<Element<_>>) = match &param.kind {
-            ParamKind::Number { range, default } => {
-                let number = value.as_ref().and_then(Value::number);
-                let slide = move |travel| Message::Slid(owner, param, numbers::slid(range, *default, travel));
-                let color = if number.is_some() { color } else { palette.faint };
-                let slider =
-                    palette.slider(range.travel(number.unwrap_or(*default)), color, slide, Message::SlideEnded);
-                (typable(), Some(slider))
-            }
+            ParamKind::Number { .. } => (typable(), self.fader(owner, param, color, 1.0)),
             ParamKind::Switch { .. } => {
                 let switch = palette.switch(value == Some(true.into()), color, move |on| to(Some(on.into())));
                 (container(switch).width(VALUE_WIDTH).padding([3, 0]).into(), None)
@@ -79,8 +109,15 @@ impl<'a> Pane<'a> {
             }
             None => space().width(RESET_WIDTH).into(),
         };
-        let help = format!("{}\nIt takes {}.", param.help, param.accepts());
+        let help =
+            format!("{}\nIt takes {}.{}", param.help, param.accepts(), param.range().map_or("", |_| SLIDER_HELP));
         let name = palette.tip(text(param.name).width(Fill), help, Position::Left);
+        let below: Option<Element<_>> = match self.exposure(owner, param) {
+            Some(switch) => Some(
+                row![below.unwrap_or_else(|| space().width(Fill).into()), switch].spacing(8).align_y(Center).into(),
+            ),
+            None => below,
+        };
         column![row![name, reset, control].spacing(2).align_y(Center), below, self.refusal(field)].spacing(3).into()
     }
 }

@@ -2,13 +2,15 @@
 
 mod field;
 mod panes;
+mod snapshots;
+mod strips;
 
-use arras_graph::{Edit, NodeKey, Owner, Param, Value};
+use arras_graph::{Edit, NodeKey, Owner, Param, Problem, Value};
 use iced::widget::{Id, operation};
 use iced::{Element, Fill, Task};
 
 use crate::command::Command;
-use crate::document::Document;
+use crate::document::{Document, Reference};
 use crate::report::Report;
 use crate::theme::Palette;
 use crate::{numbers, paths};
@@ -22,6 +24,8 @@ const SCROLL: Id = Id::new("inspector scroll");
 pub enum Field {
     Title,
     Seed,
+    /// The name of a new one.
+    Snapshot,
     Name(Owner),
     Param(Owner, &'static Param),
 }
@@ -39,7 +43,9 @@ pub enum Message {
     Set(Owner, String, Option<Value>),
     Browse(Owner, &'static Param),
     Select(Option<Owner>),
-    DropLooseWires,
+    Edit(Edit),
+    ShowLanes(NodeKey),
+    Locate(Reference),
     Command(Command),
 }
 
@@ -48,6 +54,8 @@ pub enum Event {
     Command(Command),
     Browse(Owner, &'static Param),
     Reveal(NodeKey),
+    ShowLanes(NodeKey),
+    Locate(Reference),
 }
 
 /// What is being typed. The patch has none of it yet.
@@ -60,13 +68,27 @@ struct Draft {
 #[derive(Default)]
 pub struct Inspector {
     draft: Option<Draft>,
+    is_sliding: bool,
+    /// Those of what is selected. They stand still during a slide, so that they never move the slider.
+    problems: Vec<Problem>,
+    missing: Vec<Reference>,
 }
 
 impl Inspector {
+    /// Takes note of the problems, after the patch, the selection or the report has changed.
+    pub fn follow(&mut self, document: &Document, report: &Report) {
+        if !self.is_sliding {
+            self.problems =
+                document.only_selected().into_iter().flat_map(|it| report.problems_of(it)).cloned().collect();
+            self.missing = if report.problems.iter().any(Problem::is_error) { document.missing() } else { Vec::new() };
+        }
+    }
+
     pub fn update(&mut self, message: Message, document: &mut Document) -> Result<Option<Event>, String> {
         if !matches!(message, Message::Typed(_) | Message::Submit) {
             self.finish_typing(document)?;
         }
+        self.is_sliding = matches!(message, Message::Slid(..));
         match message {
             Message::StartTyping(field) => return Ok(Some(Event::Run(self.start_typing(field, document)))),
             Message::Typed(text) => self.draft = self.draft.take().map(|draft| Draft { text, refusal: None, ..draft }),
@@ -93,7 +115,9 @@ impl Inspector {
                     Owner::Wire(key) => document.patch().wire(key).map(|wire| Event::Reveal(wire.to.node)),
                 }));
             }
-            Message::DropLooseWires => _ = document.edit(Edit::DropLooseWires)?,
+            Message::Edit(edit) => _ = document.edit(edit)?,
+            Message::ShowLanes(node) => return Ok(Some(Event::ShowLanes(node))),
+            Message::Locate(lost) => return Ok(Some(Event::Locate(lost))),
             Message::Command(command) => return Ok(Some(Event::Command(command))),
         }
         Ok(None)
@@ -105,7 +129,14 @@ impl Inspector {
         report: &'a Report,
         palette: &'static Palette,
     ) -> Element<'a, Message> {
-        let pane = panes::Pane { draft: self.draft.as_ref(), document, report, palette };
+        let pane = panes::Pane {
+            draft: self.draft.as_ref(),
+            problems: &self.problems,
+            missing: &self.missing,
+            document,
+            report,
+            palette,
+        };
         palette.scroll(pane.view().padding(16)).id(SCROLL).width(WIDTH).height(Fill).into()
     }
 
@@ -113,7 +144,7 @@ impl Inspector {
         document.only_selected().map_or(Task::none(), |owner| self.start_typing(Field::Name(owner), document))
     }
 
-    fn start_typing(&mut self, field: Field, document: &Document) -> Task<Message> {
+    pub fn start_typing(&mut self, field: Field, document: &Document) -> Task<Message> {
         self.draft = Some(Draft { field, text: field.text(document), refusal: None });
         Task::batch([operation::focus(INPUT), operation::select_all(INPUT)])
     }
@@ -142,8 +173,12 @@ impl Field {
     fn text(self, document: &Document) -> String {
         let patch = document.patch();
         match self {
-            Self::Title => patch.title().into(),
-            Self::Seed => patch.seed().to_string(),
+            Self::Title => document.whole().title().into(),
+            Self::Seed => document.whole().seed().to_string(),
+            Self::Snapshot => {
+                let mut names = (1..).map(|number| format!("Snapshot {number}"));
+                names.find(|name| document.whole().snapshots().all(|taken| taken != name)).unwrap_or_default()
+            }
             Self::Name(Owner::Node(key)) => patch.node(key).map(|node| node.name.clone()).unwrap_or_default(),
             Self::Name(Owner::Wire(key)) => patch.wire(key).map(|it| patch.wire_name(it).into()).unwrap_or_default(),
             Self::Param(owner, param) => match numbers::current(param, document.value(owner, param)) {
@@ -158,11 +193,12 @@ impl Field {
 
     /// Puts what was typed into the patch. An empty parameter returns to its default.
     fn take(self, typed: &str, document: &mut Document) -> Result<(), String> {
-        if typed == self.text(document) {
+        if self != Self::Snapshot && typed == self.text(document) {
             return Ok(());
         }
         let typed = typed.trim();
         let edit = match self {
+            Self::Snapshot => Edit::StoreSnapshot(typed.into()),
             Self::Title => Edit::SetTitle(typed.into()),
             Self::Seed => Edit::SetSeed(typed.parse().map_err(|_| "the seed must be a whole number, 0 or more")?),
             Self::Name(Owner::Node(key)) => Edit::RenameNode(key, typed.into()),

@@ -1,13 +1,14 @@
 //! What the inspector shows for a node, for a wire, for several things, and for the patch as a whole.
 
-use arras_graph::{NodeKey, Owner, Problem, WireKey, route};
-use iced::widget::{Column, button, column, row, text};
+use arras_graph::{Edit, NodeKey, Owner, PortType, Problem, WireKey, route};
+use iced::widget::{Button, Column, button, column, row, text};
 use iced::{Center, Color, Element, Fill};
 
 use super::{Draft, Field, Message, WIDTH};
 use crate::board::{elide, type_of};
 use crate::command::Command;
-use crate::document::Document;
+use crate::document::{Document, Reference, last_part};
+use crate::lanes;
 use crate::numbers::counted;
 use crate::report::Report;
 use crate::shape::Shape;
@@ -15,14 +16,14 @@ use crate::theme::{BODY_TEXT, HEADING_TEXT, Palette, SMALL_TEXT};
 use crate::widgets::Look;
 
 /// The most problems, wires or settings in one list. A longer one would slow the window down.
-const MOST_LISTED: usize = 100;
-/// A node with several wires in, but no more than this, shows their main settings with its own, as a mixer does.
-const MOST_UNFOLDED: usize = 8;
-const INNER_WIDTH: f32 = WIDTH - 32.0;
+pub const MOST_LISTED: usize = 100;
+pub const INNER_WIDTH: f32 = WIDTH - 32.0;
 const SPACING: f32 = 10.0;
 
 pub(super) struct Pane<'a> {
     pub draft: Option<&'a Draft>,
+    pub problems: &'a [Problem],
+    pub missing: &'a [Reference],
     pub document: &'a Document,
     pub report: &'a Report,
     pub palette: &'static Palette,
@@ -36,8 +37,32 @@ impl<'a> Pane<'a> {
             (None, 0) => return self.patch().spacing(SPACING),
             (None, count) => column![self.palette.heading(format!("{count} selected"))],
         };
-        let delete = self.palette.button(Look::Plain, Command::Delete.label());
-        pane.push(self.palette.divider()).push(delete.on_press(Message::Command(Command::Delete))).spacing(SPACING)
+        pane.push(self.palette.divider()).push(self.command(Command::Delete)).spacing(SPACING)
+    }
+
+    pub fn command(&self, command: Command) -> Button<'a, Message> {
+        self.palette.button(Look::Plain, command.label()).on_press(Message::Command(command))
+    }
+
+    pub fn type_of_wire(&self, key: WireKey) -> Option<PortType> {
+        let patch = self.document.patch();
+        route(patch, self.document.catalog, &patch[key].from, &patch[key].to).ok().map(|route| route.ty)
+    }
+
+    /// The problems of the selected node or wire, and the way to find a file that it misses.
+    fn troubles(&self, owner: Owner) -> Option<Column<'a, Message>> {
+        let palette = self.palette;
+        let problems = self.problems.iter().take(MOST_LISTED);
+        let problems =
+            problems.map(|it| palette.callout(&it.message, palette.severity(it.severity)).width(Fill).into());
+        let lost = self.missing.iter().find(|it| self.document.holds(owner, it));
+        (!self.problems.is_empty()).then(|| column(problems).push(lost.map(|lost| self.locate(lost))).spacing(6))
+    }
+
+    fn locate(&self, lost: &Reference) -> Element<'a, Message> {
+        let name = self.palette.caption(elide(last_part(&lost.file), SMALL_TEXT, INNER_WIDTH - 100.0));
+        let button = self.palette.button(Look::Primary, "Locate…").on_press(Message::Locate(lost.clone()));
+        row![button, name].spacing(10).align_y(Center).into()
     }
 
     fn node(&self, key: NodeKey) -> Column<'a, Message> {
@@ -45,21 +70,20 @@ impl<'a> Pane<'a> {
         let (palette, patch, name) = (self.palette, self.document.patch(), Field::Name(key.into()));
         let (node, spec) = (&patch[key], patch.spec(self.document.catalog, key));
         let (ty, color) = (spec.and_then(type_of), palette.port(spec.and_then(type_of)));
-        let is_unfolded = (2..=MOST_UNFOLDED).contains(&patch.wires_into(key).count());
-        let wire = |(key, _): (WireKey, _)| {
-            let params = self.document.declared(key.into()).iter().filter(|param| is_unfolded && param.main);
-            column![self.wire_link(key)]
-                .extend(params.map(|param| self.param(key.into(), param, color)))
-                .spacing(4)
-                .into()
-        };
-        let wires: Vec<Element<'a, Message>> = patch.wires_into(key).take(MOST_LISTED).map(wire).collect();
+        let strips = self.strips(key);
+        let wires = patch.wires_into(key).filter(|(_, wire)| strips.is_none() || wire.to.port.is_some());
+        let wires: Vec<_> = wires.take(MOST_LISTED).map(|(key, _)| self.wire_link(key)).collect();
+        let lanes = || palette.button(Look::Plain, "Show its lanes").on_press(Message::ShowLanes(key));
         column![
             column![self.typable(name, &node.name, HEADING_TEXT, INNER_WIDTH), self.refusal(name)].spacing(4),
             row![Shape::of(ty).icon(color), text(elide(&node.kind, BODY_TEXT, INNER_WIDTH - 20.0)).color(color)]
                 .spacing(6)
                 .align_y(Center),
+            self.troubles(key.into()),
             palette.caption(spec.map_or(PLACEHOLDER, |spec| spec.help)),
+            (node.kind == lanes::KIND).then(lanes),
+            node.inner.is_some().then(|| self.command(Command::SaveSubpatch)),
+            strips.map(|(title, strips)| self.section(title, strips)),
             palette.divider(),
             self.settings(key.into(), color),
             (!wires.is_empty()).then(|| self.section("Wires in", column(wires))),
@@ -70,7 +94,7 @@ impl<'a> Pane<'a> {
         let patch = self.document.patch();
         let port = patch[key].to.port.as_ref().map(|port| format!(", to {port}")).unwrap_or_default();
         let words = elide(&format!("{}{port}", patch.wire_name(&patch[key])), BODY_TEXT, INNER_WIDTH - 40.0);
-        let ty = route(patch, self.document.catalog, &patch[key].from, &patch[key].to).ok().map(|route| route.ty);
+        let ty = self.type_of_wire(key);
         let face = row![Shape::of(ty).icon(self.palette.port(ty)), text(words)].spacing(6).align_y(Center);
         let link = self.palette.button(Look::Quiet, face).padding(4).width(Fill);
         link.on_press(Message::Select(Some(key.into()))).into()
@@ -79,19 +103,19 @@ impl<'a> Pane<'a> {
     fn wire(&self, key: WireKey) -> Column<'a, Message> {
         let (palette, patch) = (self.palette, self.document.patch());
         let wire = &patch[key];
-        let ty = route(patch, self.document.catalog, &wire.from, &wire.to).ok().map(|route| route.ty);
+        let ty = self.type_of_wire(key);
         let kind = text(format!("{} wire", ty.map_or("broken", |ty| ty.name()))).color(palette.port(ty));
         column![
             palette.heading(format!("{} to {}", patch.end_text(&wire.from), patch.end_text(&wire.to))),
             row![Shape::of(ty).icon(palette.port(ty)), kind].spacing(6).align_y(Center),
+            self.troubles(key.into()),
             palette.divider(),
             self.labelled("name", Field::Name(key.into()), patch.wire_name(wire)),
             self.settings(key.into(), palette.port(ty)),
         ]
     }
 
-    /// Its parameters, what is set on it that it does not declare, and its problems. Those come last, so that one that
-    /// appears during a drag moves no slider.
+    /// Its parameters, and what is set on it that it does not declare.
     fn settings(&self, owner: Owner, color: Color) -> Column<'a, Message> {
         let (palette, declared) = (self.palette, self.document.declared(owner));
         let settings = self.document.patch().settings(owner).into_iter().flatten();
@@ -101,21 +125,20 @@ impl<'a> Pane<'a> {
             let remove = palette.button(Look::Quiet, "Remove").on_press(Message::Set(owner, name.clone(), None));
             row![words.width(Fill), remove].align_y(Center).into()
         });
-        let problems = self.report.problems_of(owner).take(MOST_LISTED);
-        let problems =
-            problems.map(|it| palette.callout(&it.message, palette.severity(it.severity)).width(Fill).into());
         let params = declared.iter().map(|param| self.param(owner, param, color));
-        column(params.chain(undeclared).chain(problems)).spacing(SPACING)
+        column(params.chain(undeclared)).spacing(SPACING)
     }
 
     fn patch(&self) -> Column<'a, Message> {
-        let (palette, patch, problems) = (self.palette, self.document.patch(), &self.report.problems);
+        let (palette, patch, problems) = (self.palette, self.document.whole(), &self.report.problems);
         let size = format!("{}, {}", counted(patch.nodes().len(), "node"), counted(patch.wires().len(), "wire"));
         let has_loose_wires = problems.iter().any(|problem| problem.owner.is_none() && problem.subject.is_some());
-        let drop_loose =
-            palette.button(Look::Plain, "Remove the wires to missing nodes").on_press(Message::DropLooseWires);
+        let drop_loose = palette
+            .button(Look::Plain, "Remove the wires to missing nodes")
+            .on_press(Message::Edit(Edit::DropLooseWires));
         let listed = column(problems.iter().take(MOST_LISTED).map(|problem| self.problem_link(problem)));
-        let listed = listed.push(has_loose_wires.then_some(drop_loose)).spacing(6);
+        let listed = listed.push(has_loose_wires.then_some(drop_loose));
+        let listed = column![self.missing.first().map(|lost| self.locate(lost)), listed.spacing(6)].spacing(6);
         column![
             palette.heading(self.document.name()),
             palette.caption(size),
@@ -123,6 +146,7 @@ impl<'a> Pane<'a> {
             self.labelled("title", Field::Title, if patch.title().is_empty() { "none" } else { patch.title() }),
             self.labelled("seed", Field::Seed, &patch.seed().to_string()),
             (!problems.is_empty()).then(|| self.section("Problems", listed)),
+            self.section("Snapshots", self.snapshots()),
             self.section("How to", self.guide()),
         ]
     }
@@ -134,7 +158,7 @@ impl<'a> Pane<'a> {
     }
 
     fn guide(&self) -> Column<'a, Message> {
-        let keys = [Command::AddNode, Command::PlayOrStop, Command::Rename, Command::Delete, Command::ZoomToFit];
+        let keys = [Command::AddNode, Command::PlayOrStop, Command::ZoomToFit, Command::Palette];
         let gestures = [
             ("Wire", "Drag from a port"),
             ("Unwire", "Drag off an input"),

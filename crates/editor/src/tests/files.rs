@@ -24,7 +24,7 @@ fn read(rig: &Rig, name: &str) -> String {
 fn saving_elsewhere_rebases_paths_and_the_file_opens_again() {
     let mut rig = with_a_change();
     fs::create_dir(rig.path("deep")).unwrap();
-    rig.click("Save as");
+    rig.menu("File", "Save as");
     rig.enter("deep/鳥");
     assert!(read(&rig, "deep/鳥.ron").contains(r#""file": "../tone.wav""#));
     assert_eq!(rig.app.title(), "鳥.ron - Arras");
@@ -45,7 +45,7 @@ fn a_sound_opens_as_a_new_patch_with_its_layers_at_hand() {
     rig.enter("tone.wav");
     assert_eq!(rig.app.title(), "Untitled - Arras");
     assert_eq!(rig.app.document.only_selected(), Some(rig.key_of("mix").into()));
-    assert!(rig.find("near").is_some() && rig.find("solo").is_some());
+    assert!(rig.find("near").is_some() && rig.find("Faders").is_some());
     let source = rig.key_of("source");
     rig.wait_until(|app| app.report.summaries.contains_key(&source));
 }
@@ -82,7 +82,7 @@ fn a_save_that_fails_does_not_quit() {
 fn a_file_is_replaced_only_after_a_warning() {
     let mut rig = with_a_change();
     fs::write(rig.path("other.ron"), "precious").unwrap();
-    rig.click("Save as");
+    rig.menu("File", "Save as");
     rig.enter("other");
     assert_eq!(read(&rig, "other.ron"), "precious");
     rig.click("Replace");

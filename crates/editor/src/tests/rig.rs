@@ -1,6 +1,7 @@
 //! Stands in for the window. Unlike iced's simulator it keeps the widgets' state, focus included, between messages.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use arras_graph::{NodeKey, Patch, Value};
@@ -20,6 +21,7 @@ use tempfile::TempDir;
 
 use crate::app::{App, Message};
 use crate::document::Document;
+use crate::settings::Settings;
 use crate::{WINDOW, theme};
 
 /// Only a hang takes this long.
@@ -38,7 +40,8 @@ pub struct Rig {
     pub app: App,
     pub has_quit: bool,
     pub clipboard: Option<String>,
-    folder: TempDir,
+    folder: Rc<TempDir>,
+    home: Rc<TempDir>,
     renderer: Renderer,
     cache: Cache,
     pointer: Point,
@@ -47,7 +50,7 @@ pub struct Rig {
 impl Rig {
     /// Opens `patch.ron`, which has these nodes and wires, in a folder that also holds a second of `tone.wav`.
     pub fn new(nodes: &str, wires: &str) -> Self {
-        let (library, folder) = (arras_nodes::library(), TempDir::new().unwrap());
+        let [folder, home] = [(); 2].map(|()| Rc::new(TempDir::new().unwrap()));
         let tone = (0..48_000).map(|frame| 0.5 * (frame as f32 * std::f32::consts::TAU / 100.0).sin());
         let mut writer =
             arras_formats::sound::Writer::create(&folder.path().join("tone.wav"), 48_000, 1, None).unwrap();
@@ -56,8 +59,19 @@ impl Rig {
         let file = folder.path().join("patch.ron");
         std::fs::write(&file, format!("(format: 1, nodes: {{{nodes}}}, wires: [{wires}])")).unwrap();
 
-        let document = Document::open(library.catalog(), layers, &file).unwrap();
-        let (app, _) = App::new(library, layers, document, Some("no such device".into()));
+        Settings::default().change(home.path(), |it| it.device = Some("no such device".into())).unwrap();
+        Self::start(folder, home, Some(file))
+    }
+
+    /// A second window of the same user, on a file or on the welcome screen.
+    pub fn another(&self, file: Option<&str>) -> Self {
+        Self::start(self.folder.clone(), self.home.clone(), file.map(|file| self.path(file)))
+    }
+
+    fn start(folder: Rc<TempDir>, home: Rc<TempDir>, file: Option<PathBuf>) -> Self {
+        let library = arras_nodes::library();
+        let opened = file.map(|file| (Document::open(library.catalog(), layers, &file).unwrap(), file));
+        let (app, _) = App::new(library, layers, opened, home.path().to_owned());
         let renderer =
             block_on(<Renderer as Headless>::new(theme::FONT, theme::BODY_TEXT.into(), Some("tiny-skia"))).unwrap();
         let mut rig = Self {
@@ -65,6 +79,7 @@ impl Rig {
             has_quit: false,
             clipboard: None,
             folder,
+            home,
             renderer,
             cache: Cache::new(),
             pointer: Point::ORIGIN,
@@ -75,6 +90,10 @@ impl Rig {
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.folder.path().join(name)
+    }
+
+    pub fn home(&self) -> &Path {
+        self.home.path()
     }
 
     pub fn patch(&self) -> &Patch {
@@ -148,7 +167,7 @@ impl Rig {
             assert!(start.elapsed() < PATIENCE, "it never happened; the problems are {:?}", self.app.report.problems);
             std::thread::sleep(Duration::from_millis(5));
             self.send(Message::Engine);
-            self.send(Message::PollRender);
+            self.send(Message::Poll);
         }
     }
 
@@ -202,6 +221,28 @@ impl Rig {
     pub fn click(&mut self, words: &str) {
         let at = self.place_of(words).center();
         self.drag(at, at);
+    }
+
+    /// Both clicks go in one batch, so that they are a double click however slow the machine is.
+    pub fn double_click_at(&mut self, at: Point) {
+        self.point_at(at);
+        self.events(&simulator::click().chain(simulator::click()).collect::<Vec<_>>());
+    }
+
+    pub fn menu(&mut self, title: &str, item: &str) {
+        self.click(title);
+        self.click(item);
+    }
+
+    /// Runs a command from the palette.
+    pub fn run(&mut self, typed: &str) {
+        self.ctrl("k");
+        self.enter(typed);
+    }
+
+    pub fn hold_shift(&mut self, is_held: bool) {
+        let modifiers = if is_held { Modifiers::SHIFT } else { Modifiers::empty() };
+        self.event(Event::Keyboard(keyboard::Event::ModifiersChanged(modifiers)));
     }
 
     pub fn select(&mut self, node: &str) {

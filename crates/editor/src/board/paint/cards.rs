@@ -178,6 +178,10 @@ impl Painter<'_> {
             let middle_y = foot.top + GAP + (index as f32 + 0.5) * FOOT_LINE;
             ink.write(words, line(card, middle_y), FOOT_TEXT, color.unwrap_or(palette.dim), Left);
         }
+        if let Some(button) = foot.locate {
+            ink.fill(button, palette.accent, border::rounded(3));
+            ink.write("Locate…", button, ROW_TEXT, palette.on_accent, Center);
+        }
     }
 
     /// The shapes on a card: its sockets, and the icons of its buttons.

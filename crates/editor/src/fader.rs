@@ -1,0 +1,166 @@
+//! A slider that Shift makes ten times finer, and that a double click resets.
+
+use iced::advanced::widget::{Tree, tree};
+use iced::advanced::{Clipboard, Layout, Shell, Widget, layout, mouse, renderer};
+use iced::{Color, Element, Event, Fill, Length, Point, Rectangle, Renderer, Size, Theme, keyboard};
+
+use crate::theme::Palette;
+use crate::widgets::block;
+
+/// How much less a drag moves it while Shift is held.
+pub const FINE: f64 = 0.1;
+const HEIGHT: f32 = 16.0;
+const HANDLE_RADIUS: f32 = 6.0;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Gesture {
+    Moved { travel: f64, is_fine: bool },
+    Released,
+    Reset,
+}
+
+/// Places along it are travel, from 0 to 1.
+pub struct Fader<F> {
+    pub palette: &'static Palette,
+    pub color: Color,
+    pub travel: f64,
+    /// Where the default is marked.
+    pub mark: Option<f64>,
+    pub on_gesture: F,
+}
+
+#[derive(Default)]
+struct Hand {
+    at: Point,
+    is_fine: bool,
+    is_over: bool,
+    /// The travel under the hand while it drags, before any rounding. It may be past either end.
+    held: Option<f64>,
+    last_click: Option<mouse::Click>,
+}
+
+fn rail(bounds: Rectangle) -> Rectangle {
+    let corner = Point::new(bounds.x + HANDLE_RADIUS, bounds.center_y() - 1.5);
+    Rectangle::new(corner, Size::new((bounds.width - 2.0 * HANDLE_RADIUS).max(1.0), 3.0))
+}
+
+impl Hand {
+    fn press(&mut self, rail: Rectangle, travel: f64) -> Option<Gesture> {
+        let click = mouse::Click::new(self.at, mouse::Button::Left, self.last_click);
+        self.last_click = Some(click);
+        if click.kind() == mouse::click::Kind::Double {
+            return Some(Gesture::Reset);
+        }
+        let pressed = f64::from((self.at.x - rail.x) / rail.width);
+        let stays = self.is_fine || (pressed - travel).abs() <= f64::from(HANDLE_RADIUS / rail.width);
+        self.held = Some(if stays { travel } else { pressed });
+        (!stays).then_some(Gesture::Moved { travel: pressed.clamp(0.0, 1.0), is_fine: false })
+    }
+
+    fn move_to(&mut self, to: Point, rail: Rectangle) -> Option<Gesture> {
+        let by = f64::from((to.x - std::mem::replace(&mut self.at, to).x) / rail.width);
+        let held = self.held.as_mut().filter(|_| by != 0.0)?;
+        *held = if self.is_fine { held.clamp(0.0, 1.0) + by * FINE } else { *held + by };
+        Some(Gesture::Moved { travel: held.clamp(0.0, 1.0), is_fine: self.is_fine })
+    }
+}
+
+impl<M, F: Fn(Gesture) -> M> Widget<M, Theme, Renderer> for Fader<F> {
+    fn size(&self) -> Size<Length> {
+        Size::new(Fill, HEIGHT.into())
+    }
+
+    fn tag(&self) -> tree::Tag {
+        tree::Tag::of::<Hand>()
+    }
+
+    fn state(&self) -> tree::State {
+        tree::State::new(Hand::default())
+    }
+
+    fn layout(&mut self, _: &mut Tree, _: &Renderer, limits: &layout::Limits) -> layout::Node {
+        layout::atomic(limits, Fill, HEIGHT)
+    }
+
+    fn update(
+        &mut self,
+        tree: &mut Tree,
+        event: &Event,
+        layout: Layout<'_>,
+        cursor: mouse::Cursor,
+        _: &Renderer,
+        _: &mut dyn Clipboard,
+        shell: &mut Shell<'_, M>,
+        _: &Rectangle,
+    ) {
+        let (hand, rail) = (tree.state.downcast_mut::<Hand>(), rail(layout.bounds()));
+        let is_over = cursor.is_over(layout.bounds());
+        if std::mem::replace(&mut hand.is_over, is_over) != is_over {
+            shell.request_redraw();
+        }
+        let gesture = match *event {
+            Event::Keyboard(keyboard::Event::ModifiersChanged(modifiers)) => {
+                hand.is_fine = modifiers.shift();
+                None
+            }
+            Event::Mouse(mouse::Event::CursorMoved { position }) => hand.move_to(position, rail),
+            Event::Mouse(mouse::Event::ButtonPressed(mouse::Button::Left)) if is_over => {
+                shell.capture_event();
+                hand.at.x = cursor.position().map_or(hand.at.x, |at| at.x);
+                hand.press(rail, self.travel)
+            }
+            Event::Mouse(mouse::Event::ButtonReleased(mouse::Button::Left)) => {
+                hand.held.take().map(|_| Gesture::Released)
+            }
+            _ => None,
+        };
+        if let Some(gesture) = gesture {
+            shell.publish((self.on_gesture)(gesture));
+        }
+    }
+
+    fn draw(
+        &self,
+        tree: &Tree,
+        renderer: &mut Renderer,
+        _: &Theme,
+        _: &renderer::Style,
+        layout: Layout<'_>,
+        _: mouse::Cursor,
+        _: &Rectangle,
+    ) {
+        let (hand, rail) = (tree.state.downcast_ref::<Hand>(), rail(layout.bounds()));
+        let around = |travel: f64, size: Size| {
+            let corner = Point::new(rail.x + rail.width * travel as f32 - size.width / 2.0, rail.center_y());
+            Rectangle::new(Point::new(corner.x.round(), corner.y - size.height / 2.0), size)
+        };
+        if let Some(mark) = self.mark {
+            block(renderer, around(mark, Size::new(1.0, 11.0)), self.palette.faint, 0.0);
+        }
+        block(renderer, rail, self.palette.line, 1.5);
+        block(renderer, Rectangle { width: rail.width * self.travel as f32, ..rail }, self.color, 1.5);
+        let color = if hand.is_over || hand.held.is_some() { self.palette.text } else { self.color };
+        block(renderer, around(self.travel, Size::new(2.0, 2.0) * HANDLE_RADIUS), color, HANDLE_RADIUS);
+    }
+
+    fn mouse_interaction(
+        &self,
+        tree: &Tree,
+        layout: Layout<'_>,
+        cursor: mouse::Cursor,
+        _: &Rectangle,
+        _: &Renderer,
+    ) -> mouse::Interaction {
+        if tree.state.downcast_ref::<Hand>().held.is_some() || cursor.is_over(layout.bounds()) {
+            mouse::Interaction::ResizingHorizontally
+        } else {
+            mouse::Interaction::None
+        }
+    }
+}
+
+impl<'a, M, F: Fn(Gesture) -> M + 'a> From<Fader<F>> for Element<'a, M> {
+    fn from(fader: Fader<F>) -> Self {
+        Element::new(fader)
+    }
+}

@@ -1,0 +1,42 @@
+//! The patches and sounds of `patches/`, which are built into the program.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use arras_formats::{atomic, sound};
+use arras_graph::Patch;
+
+use crate::document::PATCH_EXTENSION;
+use crate::paths;
+use crate::settings::make_folder;
+
+/// Each file's path within the gallery, and its contents.
+static FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/gallery.rs"));
+
+/// The patches at the top of the gallery, each with its file's name.
+pub static PATCHES: LazyLock<Vec<(&str, Patch)>> = LazyLock::new(|| {
+    let is_shown = |name: &str| !name.contains('/') && paths::has_extension(Path::new(name), &[PATCH_EXTENSION]);
+    let shown = FILES.iter().filter(|(name, _)| is_shown(name));
+    shown.filter_map(|&(name, bytes)| Some((name, Patch::from_ron(str::from_utf8(bytes).ok()?).ok()?))).collect()
+});
+
+pub fn sounds() -> impl Iterator<Item = &'static str> {
+    FILES.iter().map(|&(name, _)| name).filter(|name| paths::has_extension(Path::new(name), sound::EXTENSIONS))
+}
+
+pub fn folder(home: &Path) -> PathBuf {
+    home.join("gallery")
+}
+
+/// Writes the gallery out, since nodes read their sounds from files, and gives the place of one of its files.
+pub fn unpack(home: &Path, wanted: &str) -> Result<PathBuf, String> {
+    for (name, bytes) in FILES {
+        let file = folder(home).join(name);
+        if !fs::read(&file).is_ok_and(|found| found == *bytes) {
+            make_folder(file.parent().unwrap_or(home))?;
+            atomic::write(&file, bytes).map_err(|error| error.to_string())?;
+        }
+    }
+    Ok(folder(home).join(wanted))
+}
