@@ -18,6 +18,8 @@ const HEADING: Style = Style { size: 14.0, colour: DIM, is_bold: true };
 const NOTE: Style = Style { size: 12.0, colour: INK, is_bold: false };
 /// Between the nodes and the title or the key.
 const SPACE: f32 = 36.0;
+/// The room that a wire takes to turn round.
+const TURN: f32 = 32.0;
 
 /// The nodes stand where the patch has them. If any has no place, all are laid out anew, below the notes.
 pub fn diagram(patch: &Patch, catalog: &Catalog) -> String {
@@ -85,7 +87,15 @@ fn draw_wire(
         at = (passage.right, passage.y);
         svg.cover(at);
     }
-    path += &curve(at, target.left(row));
+    let end = target.left(row);
+    if end.0 < at.0 {
+        let y = way_back(source, target);
+        path += &format!("{}H{}{}", turn(at, y, TURN), end.0, turn((end.0, y), end.1, -TURN));
+        svg.cover((at.0 + TURN, y));
+        svg.cover((end.0 - TURN, y));
+    } else {
+        path += &curve(at, end);
+    }
 
     let mut about = format!("{} to {}", patch.end_text(&wire.from), patch.end_text(&wire.to));
     for param in route.iter().flat_map(|route| route.params).filter(|param| wire.params.contains_key(param.name)) {
@@ -99,6 +109,22 @@ fn draw_wire(
 fn curve(from: Point, to: Point) -> String {
     let reach = ((to.0 - from.0).abs() / 2.0).clamp(24.0, 120.0);
     format!("C{} {} {} {} {} {}", from.0 + reach, from.1, to.0 - reach, to.1, to.0, to.1)
+}
+
+/// The height at which a wire runs leftwards: between its nodes if there is room, or else below both.
+fn way_back(one: &Card, other: &Card) -> f32 {
+    let [bottom, other_bottom] = [one, other].map(|card| card.at.1 + card.size().1);
+    let (gap_top, gap_bottom) = (bottom.min(other_bottom), one.at.1.max(other.at.1));
+    if gap_bottom - gap_top >= TURN / 2.0 {
+        (gap_top + gap_bottom) / 2.0
+    } else {
+        bottom.max(other_bottom) + TURN / 2.0
+    }
+}
+
+/// Turns round to another height.
+fn turn((x, from): Point, to: f32, reach: f32) -> String {
+    format!("C{0} {from} {0} {to} {x} {to}", x + reach)
 }
 
 fn stroke(ty: Option<PortType>) -> String {

@@ -241,7 +241,14 @@ impl Patch {
                 wire.name.as_deref().map_or(Ok(()), check_name)
             }
             Edit::Disconnect(key) => exists((*key).into()),
-            Edit::RenameWire(key, name) => exists((*key).into()).and(name.as_deref().map_or(Ok(()), check_name)),
+            Edit::RenameWire(key, name) => {
+                let wire = self.wire(*key).ok_or(GONE)?;
+                let name = name.as_deref().unwrap_or(&self[wire.from.node].name);
+                if name != self.wire_name(wire) && !self.wires_called(wire.to.node, name).is_empty() {
+                    return Err(format!("another wire into \"{}\" is called \"{name}\"", self[wire.to.node].name));
+                }
+                check_name(name)
+            }
             Edit::Insert { node, wire } => exists((*node).into()).and(exists((*wire).into())),
             Edit::Set { owner, param, value } => {
                 exists(*owner)?;

@@ -1,4 +1,7 @@
-use proptest::prelude::*;
+mod drawing;
+mod editing;
+mod random_edits;
+mod subpatches;
 
 use crate::*;
 
@@ -55,8 +58,9 @@ const FLOCK: &str = r#"(
 "#;
 
 fn problems(text: &str) -> Vec<String> {
+    let found = |flat: Flat| flat.problems(resolve(&flat.patch, &catalog()).problems);
     let problems =
-        Patch::from_ron(text).map_or_else(|problem| vec![problem], |patch| resolve(&patch, &catalog()).problems);
+        Patch::from_ron(text).map_or_else(|problem| vec![problem], |patch| found(flatten(&patch, &catalog())));
     problems.iter().filter(|problem| problem.is_error()).map(|problem| problem.in_file("p.ron")).collect()
 }
 
@@ -156,29 +160,34 @@ fn a_gesture_is_one_step() {
     assert_eq!(history.patch()[dawn].at, Some((4.0, 0.0)));
 }
 
-proptest! {
-    #[test]
-    fn edits_keep_a_patch_valid_and_undo_restores_it(steps in prop::collection::vec((0..6, any::<usize>(), any::<usize>()), 1..60)) {
-        let (mut history, catalog) = (History::new(Patch::from_ron(FLOCK).unwrap()), catalog());
-        for (action, a, b) in steps {
-            let patch = history.patch().clone();
-            let node = |pick: usize| patch.nodes().nth(pick % patch.nodes().len().max(1)).map(|(key, _)| key).unwrap_or_default();
-            let wire = patch.wires().nth(a % patch.wires().len().max(1)).map(|(key, _)| key).unwrap_or_default();
-            let edit = match action {
-                0 => Edit::AddNode(Node { name: patch.free_name("new"), kind: SPECS[a % 7].kind.into(), ..Node::default() }),
-                1 => Edit::RemoveNode(node(a)),
-                2 => Edit::Disconnect(wire),
-                3 => Edit::RenameNode(node(a), patch.free_name("other")),
-                _ => Edit::Connect(Wire::new(node(a), node(b))),
-            };
-            if history.apply(&catalog, edit).is_err() {
-                prop_assert!(std::sync::Arc::ptr_eq(&patch, history.patch()));
-            }
-            prop_assert_eq!(problems(&history.patch().to_ron()), [""; 0]);
-        }
-        while history.can_undo() {
-            history.undo();
-        }
-        prop_assert_eq!(history.patch().to_ron(), FLOCK);
+/// The node or subpatch with a name.
+fn key(patch: &Patch, name: &str) -> NodeKey {
+    patch.find(name).unwrap()
+}
+
+/// Makes the edit that `choose` gives.
+fn edit(patch: &mut Patch, choose: impl FnOnce(&Patch) -> Edit) -> Result<Made, String> {
+    let edit = choose(patch);
+    patch.apply(&catalog(), edit).map_err(|error| error.0)
+}
+
+fn collapse(patch: &mut Patch, names: &[&str]) -> Result<Made, String> {
+    edit(patch, |patch| Edit::Collapse(names.iter().map(|name| key(patch, name)).collect()))
+}
+
+fn set(patch: &mut Patch, address: &str, typed: &str) {
+    for edit in settings_at(patch, &catalog(), address, typed).unwrap() {
+        patch.apply(&catalog(), edit).unwrap();
     }
+}
+
+fn flock() -> Patch {
+    Patch::from_ron(FLOCK).unwrap()
+}
+
+#[track_caller]
+fn assert_holds(patch: &Patch, parts: &[&str]) {
+    let text = patch.to_ron();
+    assert!(parts.iter().all(|part| text.contains(part)), "not all of {parts:?} are in\n{text}");
+    assert_eq!(problems(&text), [""; 0]);
 }
