@@ -41,6 +41,13 @@ use app::App;
 use document::Document;
 pub use document::Recipe;
 
+/// What the benchmark drives.
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::app::{App, Message};
+    pub use crate::document::Document;
+}
+
 /// Fits a classroom projector.
 const WINDOW: Size = Size::new(1280.0, 720.0);
 /// The least that shows the whole toolbar and the tallest dialog.

@@ -86,7 +86,7 @@ pub enum Face {
 impl Face {
     fn of(spec: &NodeSpec) -> Option<Self> {
         match type_of(spec)? {
-            _ if spec.is_material() => Some(Self::Picture),
+            ty if ty.is_material() => Some(Self::Picture),
             PortType::Template => spec.inputs.iter().any(|it| it.ty == PortType::Template).then_some(Self::Starts),
             PortType::Audio => Some(Self::Meter),
             PortType::Control => Some(Self::Trace),
@@ -186,7 +186,7 @@ impl Card {
         }
         card.add_border(patch);
         card.bounds.height += GAP;
-        card.add_foot(report, spec.is_some_and(NodeSpec::is_material));
+        card.add_foot(report, card.ty.is_some_and(PortType::is_material));
         card
     }
 

@@ -19,7 +19,8 @@ const FALL: f32 = 0.85;
 /// One event of a template.
 #[derive(Clone, Copy, Debug)]
 pub struct Start {
-    /// Seconds ago.
+    /// When it began, by the transport, and how many seconds ago that is.
+    pub seconds: f64,
     pub age: f32,
     pub pitch: f32,
     pub stretch: f32,
@@ -102,6 +103,7 @@ impl Live {
                 let starts = self.node_starts.get(&from.0).cloned().unwrap_or_else(|| {
                     let own = self.flat(from).and_then(|from| pulses.get(&from.0)).into_iter().flatten();
                     let start = |&&Pulse { seconds, pitch, stretch, amplitude, .. }: &&Pulse| Start {
+                        seconds,
                         age: (status.readings.seconds - seconds) as f32,
                         pitch,
                         stretch,

@@ -176,9 +176,9 @@ impl Board {
 
     /// Takes the engine's news of the patch that is shown.
     pub fn follow(&mut self, status: &Status, document: &Document) {
-        let was_heard = self.live.audition;
+        let before = (self.live.is_sounding, self.live.audition);
         self.live.follow(status, document.path(), &self.scene);
-        if self.live.audition != was_heard {
+        if (self.live.is_sounding, self.live.audition) != before {
             self.layers.clear();
         }
     }
@@ -219,7 +219,7 @@ impl Board {
     fn selected_area(&self, document: &Document) -> Option<Rectangle> {
         let cards = self.scene.cards.iter().filter(|card| document.selection.contains(&card.key.into()));
         let sheets = self.scene.sheets.iter().filter(|sheet| document.selected_notes.contains(&sheet.key));
-        cards.map(|card| card.bounds).chain(sheets.map(|sheet| sheet.bounds)).reduce(|all, it| all.union(&it))
+        arrange::union(cards.map(|card| card.bounds).chain(sheets.map(|sheet| sheet.bounds)))
     }
 
     /// Where a new thing goes: under the pointer if that is on the board, and otherwise at the left of the view.

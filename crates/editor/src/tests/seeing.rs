@@ -1,13 +1,11 @@
 //! What the board shows of the signal.
 
-use std::f32::consts::TAU;
 use std::path::Path;
 
 use arras_engine::{Activity, Pulse, Status, Transport};
 use arras_graph::Patch;
 use iced::Point;
 use iced::advanced::image::Handle;
-use iced::keyboard::key::Named;
 
 use super::canvas::{NODES, WIRES};
 use super::rig::Rig;
@@ -141,10 +139,6 @@ fn starts_run_on_past_their_loop_and_levels_fall_until_it_stops() {
         pan: 0.0,
     };
     (status.pulses, status.readings.seconds) = (vec![pulse(1.0), pulse(2.75)], 3.0);
-    status.scope = Some(arras_engine::Scope {
-        rate: 48_000.0,
-        samples: (0..4096).map(|it| (it as f32 * TAU / 48.0).sin()).collect(),
-    });
     for peak in [1.0, 0.0] {
         status.activity.insert((out, 0), Activity { peak: Some(peak), control: None, time: None });
         rig.app.board.follow(&status, &rig.app.document);
@@ -154,10 +148,6 @@ fn starts_run_on_past_their_loop_and_levels_fall_until_it_stops() {
     for starts in [&live.wire_starts[&wires[0]], &live.node_starts[&flock], &live.wire_starts[&wires[1]]] {
         assert_eq!(starts.iter().map(|start| start.age).collect::<Vec<_>>(), [0.25, 2.0]);
     }
-    let at = rig.wire_middle(1);
-    rig.point_at(at);
-    rig.rest();
-    rig.tap(Named::Home);
     rig.send(crate::app::Message::Engine);
     assert!(rig.app.board.live.wire_starts.is_empty() && rig.app.board.live.levels.is_empty());
 }

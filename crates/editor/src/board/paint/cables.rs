@@ -1,12 +1,13 @@
 //! Draws the wires, and what flows along them.
 
 use arras_graph::{PortType, Severity};
-use iced::Color;
 use iced::widget::canvas::{Frame, LineCap, LineDash, Path, Stroke};
+use iced::{Color, Point, Rectangle, Size};
 
-use super::{Painter, SOCKET_RADIUS};
+use super::{Painter, SOCKET_RADIUS, stir};
+use crate::board::arrange::union;
 use crate::board::card::Role;
-use crate::board::live::metered;
+use crate::board::live::{Start, metered};
 use crate::board::pointer::{Held, Things};
 use crate::board::scene::{Cable, Curve, Hit};
 use crate::board::wiring::{Landing, Pull};
@@ -17,8 +18,9 @@ const CABLE_WIDTH: f32 = 2.2;
 const FULL_GLOW: f32 = 5.0;
 /// The seconds that a pulse takes along a wire.
 const TRAVEL: f32 = 0.45;
-/// The most pulses on a wire. More would run together.
+/// The most pulses on a wire, and the least distance between them. More would run together.
 const MOST_PULSES: f32 = 10.0;
+const PULSE_GAP: f32 = 18.0;
 
 impl Painter<'_> {
     fn cables_in_view(&self) -> impl Iterator<Item = &Cable> {
@@ -50,6 +52,7 @@ impl Painter<'_> {
     /// A signal swells its wire, and events run along theirs.
     pub(super) fn flow(&self, frame: &mut Frame) {
         let (live, camera) = (&self.board.live, &self.board.camera);
+        let width = (CABLE_WIDTH * camera.zoom).max(1.0);
         for cable in self.cables_in_view().filter(|cable| cable.works) {
             let color = self.palette.port(cable.ty);
             let level = cable.from.and_then(|from| match cable.ty? {
@@ -58,21 +61,16 @@ impl Painter<'_> {
                 _ => None,
             });
             if let Some(level) = level.filter(|&level| level > 0.0) {
+                stir(frame, camera.screen_area(cable.curve.hull()).expand(FULL_GLOW * width / 2.0));
                 self.stroke(frame, cable.curve, color.scale_alpha(0.35), 1.0 + (FULL_GLOW - 1.0) * level, false);
             }
             let Some(starts) = live.wire_starts.get(&cable.key) else { continue };
-            let radius = 1.8 * (CABLE_WIDTH * camera.zoom).max(1.0);
-            let (mut next, mut is_empty) = (0.0, true);
-            let pulses = Path::new(|path| {
-                for along in starts.iter().map(|start| start.age / TRAVEL).take_while(|&along| along < 1.0) {
-                    if along >= next {
-                        path.circle(camera.screen(cable.curve.at(along)), radius);
-                        (next, is_empty) = (along + MOST_PULSES.recip(), false);
-                    }
-                }
-            });
-            if !is_empty {
-                frame.fill(&pulses, mix(color, self.palette.text, 0.5));
+            let (centres, radius) = (pulses(cable.curve, starts).map(|point| camera.screen(point)), 1.8 * width);
+            let centres: Vec<_> = centres.collect();
+            if let Some(area) = union(centres.iter().map(|&centre| Rectangle::new(centre, Size::ZERO))) {
+                stir(frame, area.expand(radius));
+                let dots = Path::new(|path| centres.iter().for_each(|&centre| path.circle(centre, radius)));
+                frame.fill(&dots, mix(color, self.palette.text, 0.5));
             }
         }
     }
@@ -108,4 +106,13 @@ impl Painter<'_> {
         let width = (CABLE_WIDTH * self.board.camera.zoom).max(1.0) * weight;
         frame.stroke(&path, stroke.with_color(color).with_width(width).with_line_cap(LineCap::Round));
     }
+}
+
+/// Where the events of the last moment have got to along a wire. Of those that left close together, only the first is
+/// shown, and it is the same one in every frame.
+fn pulses(curve: Curve, starts: &[Start]) -> impl Iterator<Item = Point> {
+    let slot = f64::from(TRAVEL / (curve.0[0].distance(curve.0[3]) / PULSE_GAP).clamp(1.0, MOST_PULSES));
+    let slots = starts.chunk_by(move |one, other| (one.seconds / slot).floor() == (other.seconds / slot).floor());
+    let shares = slots.filter_map(|starts| Some(starts.last()?.age / TRAVEL));
+    shares.take_while(|&share| share < 1.0).filter(|&share| share >= 0.0).map(move |share| curve.at(share))
 }

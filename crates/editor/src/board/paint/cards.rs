@@ -5,7 +5,7 @@ use iced::advanced::text::Alignment::{Center, Left, Right};
 use iced::widget::canvas::{Frame, LineJoin, Path, Stroke};
 use iced::{Border, Color, Rectangle, Vector, border};
 
-use super::{CARD_CORNER, Painter, SOCKET_RADIUS, charts};
+use super::{CARD_CORNER, Painter, SOCKET_RADIUS, charts, stir};
 use crate::board::card::{
     Card, FOOT_LINE, FOOT_TEXT, Face, Foot, GAP, HEADER, INNER_WIDTH, NAME_TEXT, PADDING, ROW, ROW_TEXT, Role, Row,
     Socket,
@@ -111,17 +111,14 @@ impl Painter<'_> {
         let Some((face, area)) = card.face else { return };
         let (live, output, color) = (&self.board.live, (card.key, 0), self.color_of(card));
         let area = self.board.camera.screen_area(area.shrink(2.0));
-        match face {
-            Face::Starts if self.board.camera.zoom >= LEAST_DETAIL => {
-                let starts = live.node_starts.get(&card.key);
-                starts.into_iter().for_each(|starts| charts::starts(frame, area, starts, color));
-            }
-            Face::Meter => {
-                live.levels.get(&output).into_iter().for_each(|&it| charts::meter(frame, area, it, self.palette))
-            }
-            Face::Trace => live.traces.get(&output).into_iter().for_each(|it| charts::trace(frame, area, it, color)),
-            Face::Picture | Face::Starts => {}
+        let starts = live.node_starts.get(&card.key).filter(|_| self.board.camera.zoom >= LEAST_DETAIL);
+        match (face, starts, live.levels.get(&output), live.traces.get(&output)) {
+            (Face::Starts, Some(starts), ..) => charts::starts(frame, area, starts, color),
+            (Face::Meter, _, Some(&level), _) => charts::meter(frame, area, level, self.palette),
+            (Face::Trace, .., Some(values)) => charts::trace(frame, area, values, color),
+            _ => return,
         }
+        stir(frame, area);
     }
 
     /// Lights the event under the pointer, and the one that was clicked.

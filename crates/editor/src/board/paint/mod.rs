@@ -15,8 +15,8 @@ use std::cell::Cell;
 use iced::advanced::Renderer as _;
 use iced::advanced::graphics::geometry::Renderer as _;
 use iced::advanced::text::Alignment::Left;
-use iced::widget::canvas::{Cache, Frame};
-use iced::{Border, Point, Rectangle, Renderer, Size, border};
+use iced::widget::canvas::{Cache, Frame, Path};
+use iced::{Border, Color, Point, Rectangle, Renderer, Size, border};
 
 use super::Board;
 use super::camera::Camera;
@@ -35,6 +35,8 @@ const CARD_CORNER: f32 = 7.0;
 const SOCKET_RADIUS: f32 = 5.0;
 /// The least pixels between the lines of the grid.
 const GRID_PIXELS: f32 = 40.0;
+/// The side of the squares that the ground is laid in. The software renderer goes over all of a box to repaint any of it.
+const TILE: f32 = 96.0;
 
 #[derive(Default)]
 pub struct Layers {
@@ -117,7 +119,11 @@ impl Painter<'_> {
 
     fn grid(&self, ink: &mut Ink, size: Size) {
         let camera = &self.board.camera;
-        ink.fill(Rectangle::with_size(size), self.palette.board, Border::default());
+        let tiles = |length: f32| (0..(length / TILE).ceil() as u32).map(|tile| tile as f32 * TILE);
+        for (x, y) in tiles(size.height).flat_map(|y| tiles(size.width).map(move |x| (x, y))) {
+            // They overlap, so that no seam shows on a display that is scaled.
+            ink.fill(Rectangle { x, y, width: TILE + 1.0, height: TILE + 1.0 }, self.palette.board, Border::default());
+        }
         let step = GRID_PIXELS * camera.zoom / camera.zoom.log2().floor().exp2();
         let origin = camera.screen(Point::ORIGIN);
         let lines = |origin: f32, length: f32| {
@@ -146,6 +152,20 @@ impl Painter<'_> {
             ink.fill(sheet.corner().shrink(5.0), palette.dim, border::rounded(2));
         }
     }
+}
+
+/// Has the software renderer repaint an area, to whole pixels. By itself it misses the width of a line, and part of
+/// a text that has changed.
+fn stir(frame: &mut Frame, area: Rectangle) {
+    let area = area.expand(2.0);
+    let (first, last) = (area.position(), Point::new(area.x + area.width, area.y + area.height));
+    let sliver = Path::new(|path| {
+        path.move_to(Point::new(first.x.floor(), first.y.floor()));
+        path.line_to(Point::new(last.x.ceil(), last.y.ceil()));
+        path.line_to(Point::new(last.x.ceil() - 0.1, last.y.ceil()));
+        path.close();
+    });
+    frame.fill(&sliver, Color::TRANSPARENT);
 }
 
 /// Draws shapes that are different in every frame.

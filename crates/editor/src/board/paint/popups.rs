@@ -5,7 +5,7 @@ use arras_graph::PortType;
 use iced::advanced::text::Alignment::{Center, Left, Right};
 use iced::{Border, Color, Point, Rectangle, Size, Vector, border};
 
-use super::{CARD_CORNER, Painter, charts, uncached};
+use super::{CARD_CORNER, Painter, charts, stir, uncached};
 use crate::board::card::{GAP, PADDING, ROW};
 use crate::board::ink::Ink;
 use crate::board::pointer::{Held, Things};
@@ -31,7 +31,7 @@ impl Painter<'_> {
             (Some(Held::Wire(pull)), _) => match &pull.landing {
                 Landing::Refused(why) => say(board.pointer, palette.error, &[why]),
                 Landing::Bridge(why, chain) => {
-                    let offer = format!("Drop it to put {} between them", chain.kinds.join(" and "));
+                    let offer = format!("Drop it to add {}", chain.kinds.join(" and "));
                     say(board.pointer, palette.warning, &[why, &offer]);
                 }
                 Landing::Choose(_) => say(board.pointer, palette.dim, &["Drop it to choose a parameter"]),
@@ -45,7 +45,7 @@ impl Painter<'_> {
                 (_, Some(output)) => self.probe(ink, at, output),
                 (Hit::Setting(_, setting), _) => {
                     let help = format!("{} It takes {}.", setting.param.help, setting.param.accepts());
-                    let slider = "Drag, with Shift for fine steps. Double-click to type, and right-click to reset.";
+                    let slider = "Drag, with Shift for fine steps. Double-click to type. Right-click for more.";
                     say(at, palette.faint, &[&help, if setting.param.range().is_some() { slider } else { "" }]);
                 }
                 (Hit::Listen(_), _) => say(at, palette.faint, &[&Command::Board(Action::Audition).tip()]),
@@ -110,6 +110,9 @@ impl Painter<'_> {
             _ => live.node_starts.get(&output.0),
         };
         let (size, inner) = (board.camera.size, chart.shrink(3.0));
+        if live.is_sounding && !live.materials.contains_key(&output) {
+            uncached(ink.renderer, size, |frame| stir(frame, area));
+        }
         let mut reading = String::new();
         let caption = if let Some(material) = live.materials.get(&output) {
             reading = material.summary();
