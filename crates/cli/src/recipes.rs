@@ -55,6 +55,7 @@ pub fn analysis(file: &str) -> Patch {
         ("max_gap", number(tracks.max_gap)),
         ("min_length", number(tracks.min_length)),
         ("birth", number(tracks.birth_db)),
+        ("halo", number(tracks.halo_db)),
         ("refinement", number(tracks.refinement as f64)),
         ("smoothing", number(tracks.smoothing)),
     ];

@@ -68,7 +68,9 @@ fn a_region_gives_the_one_tone_within_it() {
 
 #[test]
 fn every_parameter_changes_the_tracks() {
-    let scene = scene();
+    // The end of the glide is given a rasp, for its halo to take.
+    let rasp = |(frame, (sample, noise)): (usize, (&f32, f32))| sample + if frame > 5000 { noise } else { 0.0 };
+    let scene: Vec<_> = scene().iter().zip(noise(0.1)).enumerate().map(rasp).collect();
     // A tilt can lift this threshold over the tones, and at this resolution only prediction finds the glide again.
     let base = [("threshold", Value::from(-40.0)), ("resolution", 100.0.into())];
     let usual = run(&scene, &base).0.tracks;

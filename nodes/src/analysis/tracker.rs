@@ -25,6 +25,9 @@ const BIRTH: Param = Param::linear("birth", 0.0..=60.0, USUAL.birth_db)
     .unit(Unit::Decibels)
     .main()
     .help("How far a track must rise, at some time, above the analyzer's threshold and prominence. 0 keeps noise too.");
+const HALO: Param = Param::linear("halo", 0.0..=60.0, USUAL.halo_db)
+    .unit(Unit::Decibels)
+    .help("How much of the rasp or blur around an unsteady track is taken with it, as short tracks. 0 takes none.");
 const REFINEMENT: Param = Param::linear("refinement", 0.0..=8.0, USUAL.refinement as f64)
     .whole()
     .help("How many times the tracks are fitted to the clip. More is closer and slower; 0 leaves onsets soft.");
@@ -39,7 +42,7 @@ pub static TRACKER: NodeKind = NodeKind {
                or subtracted from the clip that they were found in.",
         inputs: &[Port::new("peaks", PortType::Peaks)],
         outputs: &[Port::new("tracks", PortType::Tracks)],
-        params: &[METHOD, MAX_JUMP, MAX_GAP, MIN_LENGTH, BIRTH, REFINEMENT, SMOOTHING],
+        params: &[METHOD, MAX_JUMP, MAX_GAP, MIN_LENGTH, BIRTH, HALO, REFINEMENT, SMOOTHING],
     },
     behaviour: Behaviour::Material(join),
 };
@@ -52,6 +55,7 @@ fn join(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
         max_gap: params.number(&MAX_GAP),
         min_length: params.number(&MIN_LENGTH),
         birth_db: params.number(&BIRTH),
+        halo_db: params.number(&HALO),
         refinement: params.whole(&REFINEMENT),
         smoothing: params.number(&SMOOTHING),
     };

@@ -12,7 +12,10 @@ use super::background::{Background, OVERLAP, Transform, smoothed_powers};
 use crate::material::Clip;
 use crate::progress::{Cancelled, Progress};
 
-/// A hole is widened by this much at each end, to cross from the recording to the filling and back.
+/// A hole opens this long before its event, which may have a soft beginning. Where it has none, little is replaced.
+const LEAD_SECONDS: f64 = 0.01;
+
+/// The time taken to cross from the recording to the filling, and back after the event.
 const FADE_SECONDS: f64 = 0.002;
 
 /// The most that is learned from on each side. Sound further off is less like what the event covered.
@@ -22,7 +25,7 @@ const CONTEXT_SECONDS: f64 = 0.25;
 const MIN_CONTEXT_WINDOWS: usize = 3;
 
 /// Power up to this many times the background's is taken for the background's own swing, and kept.
-const EVENT_MARGIN: f32 = 1.5;
+const EVENT_MARGIN: f32 = 1.7;
 
 /// Power over this many times the background's is a stray event in the filling, and is turned down.
 const STRAY_MARGIN: f32 = 4.0;
@@ -31,7 +34,7 @@ const STRAY_MARGIN: f32 = 4.0;
 pub fn fill(clip: &mut Clip, spans: Vec<Range<usize>>, progress: &Progress) -> Result<(), Cancelled> {
     let frames = |seconds: f64| (seconds * f64::from(clip.rate)) as usize;
     let (fade, transform) = (frames(FADE_SECONDS), Transform::new(clip.rate));
-    let holes = merge(spans, fade, clip.frames());
+    let holes = merge(spans, [frames(LEAD_SECONDS), fade], clip.frames());
     let min_context = MIN_CONTEXT_WINDOWS * transform.size();
     let context = frames(CONTEXT_SECONDS).max(min_context);
     let starts = [0].into_iter().chain(holes.iter().map(|hole| hole.end));
@@ -63,12 +66,12 @@ pub fn fill(clip: &mut Clip, spans: Vec<Range<usize>>, progress: &Progress) -> R
     Ok(())
 }
 
-/// The spans widened by `fade`, in order, with those that touch made one.
-fn merge(mut spans: Vec<Range<usize>>, fade: usize, frames: usize) -> Vec<Range<usize>> {
+/// The spans widened at each end, in order, with those that touch made one.
+fn merge(mut spans: Vec<Range<usize>>, [before, after]: [usize; 2], frames: usize) -> Vec<Range<usize>> {
     spans.sort_by_key(|span| span.start);
     let mut holes: Vec<Range<usize>> = Vec::new();
     for span in spans.into_iter().filter(|span| !span.is_empty()) {
-        let hole = span.start.saturating_sub(fade)..frames.min(span.end + fade);
+        let hole = span.start.saturating_sub(before)..frames.min(span.end + after);
         match holes.last_mut() {
             Some(last) if hole.start <= last.end => last.end = last.end.max(hole.end),
             _ => holes.push(hole),
@@ -132,8 +135,8 @@ fn gains(power: f32, learned_power: f32, usual: f32) -> (f32, f32) {
     if power <= EVENT_MARGIN * usual {
         return (1.0, 0.0);
     }
-    // A Wiener gain, squared. Merely scaled to the background's level, a click is still heard, as a ghost.
-    let keep = (EVENT_MARGIN * usual / power).powi(2);
+    // A Wiener gain. Merely scaled to the background's level, a click is still heard, as a ghost.
+    let keep = EVENT_MARGIN * usual / power;
     let missing = if usual > 0.0 { (1.0 - keep * keep * power / usual).max(0.0) } else { 0.0 };
     (keep, missing.sqrt() * (STRAY_MARGIN * usual / (learned_power + f32::MIN_POSITIVE)).min(1.0))
 }

@@ -2,8 +2,11 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::ThreadPoolBuilder;
+
 use super::*;
 use crate::material::{Event, Track};
+use crate::sinusoids::{PeakSettings, TrackSettings, find_peaks, track};
 use crate::transients::{Detection, detect};
 use crate::wavelet::signals::{add_knock, decibels, low_passed, noise, power};
 
@@ -75,6 +78,23 @@ fn detected_knocks_leave_no_dip_bump_or_ghost() {
     let rest = difference(&difference(&clip.channels[0], &parts.residue.channels[0]), &parts.removed.channels[0]);
     assert_eq!(power(&rest), 0.0);
     assert_eq!(power(&parts.removed.channels[0][..15_000]), 0.0);
+}
+
+#[test]
+fn the_number_of_threads_changes_no_layer() {
+    let mut samples = noise(14 * RATE as usize, 5);
+    (1..14).for_each(|second| add_knock(&mut samples, second * RATE as usize, 50.0, 2000));
+    samples.iter_mut().zip(tone(0.1, 0.0).iter().cycle()).for_each(|(sample, tone)| *sample += tone);
+    let (clip, progress) = (Arc::new(Clip::mono(RATE, samples)), Progress::default());
+    let layers = || {
+        let peaks = find_peaks(&clip, &PeakSettings::TONAL, &progress).unwrap();
+        let unpitched = run(&clip, Some(&track(&peaks, &TrackSettings::TONAL, &progress).unwrap()), None);
+        let events = detect(&unpitched.residue, &Detection::DEFAULT, &progress).unwrap();
+        assert_eq!(events.events.len(), 13);
+        (run(&unpitched.residue, None, Some(&events)), unpitched)
+    };
+    let [one, five] = [1, 5].map(|count| ThreadPoolBuilder::new().num_threads(count).build().unwrap().install(layers));
+    assert!(one == five);
 }
 
 #[test]

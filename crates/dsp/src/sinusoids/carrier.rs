@@ -33,11 +33,16 @@ pub struct Carrier {
 impl Carrier {
     /// From breakpoint `index` of a track to the next.
     pub fn between(track: &Track, index: usize, channel: usize, channels: usize) -> Self {
-        let (start, seconds) = (track.times[index], track.times[index + 1] - track.times[index]);
-        let (hz, next_hz) = (f64::from(track.frequencies[index]), f64::from(track.frequencies[index + 1]));
+        Self::across(track, [index, index + 1], channel, channels)
+    }
+
+    /// From one breakpoint of a track to a later one, whatever lies between.
+    pub fn across(track: &Track, [index, next]: [usize; 2], channel: usize, channels: usize) -> Self {
+        let (start, seconds) = (track.times[index], track.times[next] - track.times[index]);
+        let (hz, next_hz) = (f64::from(track.frequencies[index]), f64::from(track.frequencies[next]));
         let phase = |index: usize| f64::from(track.phases[index * channels + channel]) * (1.0 / TAU);
         // How far the phase ends from where a straight glide would take it.
-        let miss = wrap(phase(index + 1) - phase(index) - 0.5 * (hz + next_hz) * seconds);
+        let miss = wrap(phase(next) - phase(index) - 0.5 * (hz + next_hz) * seconds);
         let rate = 1.0 / seconds;
         let (square, cube) = ((0.5 * (next_hz - hz) + 3.0 * miss * rate) * rate, -2.0 * miss * rate * rate * rate);
         Self { start, seconds, turns: [phase(index), hz, square, cube] }

@@ -5,14 +5,30 @@
 
 use super::peaks::{Peak, Peaks};
 use super::settings::TrackSettings;
+use super::spectrum::OVERLAP;
 use crate::units::db_to_amplitude;
 
 /// Peaks in a row over which a track must hold its birth threshold: most of a window.
 const BIRTH_PEAKS: usize = 3;
+/// A fainter chain is born when the shares of the threshold that its peaks reach, less this each, add up to the sum.
+const LASTING_SHARE: f32 = 0.4;
+const LASTING_SUM: f32 = 6.0;
+/// How much further a chain must stand over the ambience than over its floor. One voice in a crowd has deep valleys
+/// beside it, but hardly rises over the others.
+const CROWD_DB: f32 = 4.0;
+/// The most that this may cost. A trill or a siren that never stops is its own ambience, and is a tone all the same.
+const MOST_CROWDING_DB: f32 = 18.0;
 /// The share of the birth threshold that a chain's ends must reach on average.
 const END_SHARE: f32 = 0.25;
 /// The share of the birth threshold that each missed frame counts against them.
 const GAP_SHARE: f32 = 0.5;
+/// The change of level in one window that a tone mostly stays within, and noise only one time in six.
+const LEVEL_DB: f32 = 1.5;
+/// The fewest peaks from which that can be told.
+const LEVEL_PEAKS: usize = 32;
+/// A chain shorter than this must exceed the birth threshold by so much, as the pulse of a nearby cricket does.
+const BRIEF_SECONDS: f64 = 0.03;
+const BRIEF_DB: f32 = 4.0;
 /// The length that a Hann window gives a click: two thirds of its own.
 const SMEAR_HOPS: f64 = 8.0 / 3.0;
 
@@ -40,10 +56,42 @@ pub fn judge<'a>(mut links: &'a [Link], peaks: &Peaks, settings: &TrackSettings)
     if birth_db > 0.0 {
         links = &links[stragglers(links.iter(), peaks, birth_db)..];
         links = &links[..links.len() - stragglers(links.iter().rev(), peaks, birth_db)];
-        let margin_db = |run: &[Link]| run.iter().map(|link| link.peak(peaks).margin_db).sum::<f32>();
-        links.windows(BIRTH_PEAKS.min(links.len())).find(|run| margin_db(run) >= birth_db * BIRTH_PEAKS as f32)?;
+        if !is_born(links, peaks, birth_db) || is_stray(links, peaks, birth_db) {
+            return None;
+        }
     }
     (settings.min_length <= 0.0 || length(links, peaks) >= settings.min_length).then_some(links)
+}
+
+/// A peak's margin, less what it lacks in standing out of the ambience.
+fn salience_db(peak: &Peak) -> f32 {
+    peak.margin_db.min(peak.lift_db - CROWD_DB).max(peak.margin_db - MOST_CROWDING_DB)
+}
+
+/// Whether a chain meets the birth threshold for a moment, or a share of it for long.
+fn is_born(links: &[Link], peaks: &Peaks, birth_db: f32) -> bool {
+    let is_level = is_level(links, peaks);
+    let margin_db = |link: &Link| if is_level { link.peak(peaks).margin_db } else { salience_db(link.peak(peaks)) };
+    let is_strong = |run: &[Link]| run.iter().map(margin_db).sum::<f32>() >= birth_db * BIRTH_PEAKS as f32;
+    let mut sum = 0.0_f32;
+    let has_lasted = |link: &Link| {
+        sum = (sum + margin_db(link).min(birth_db) / birth_db - LASTING_SHARE).max(0.0);
+        sum > LASTING_SUM
+    };
+    links.windows(BIRTH_PEAKS.min(links.len())).any(is_strong) || links.iter().any(has_lasted)
+}
+
+/// Whether a chain mostly keeps its level from one window to the next. Then it is one tone, even if its vibrato fills
+/// the ambience. A band of noise or a crowd flutters.
+fn is_level(links: &[Link], peaks: &Peaks) -> bool {
+    let holds = |run: &&[Link]| (run[0].peak(peaks).level_db - run[OVERLAP].peak(peaks).level_db).abs() < LEVEL_DB;
+    links.len() >= LEVEL_PEAKS && 2 * links.windows(OVERLAP + 1).filter(holds).count() > links.len()
+}
+
+/// Whether a chain is brief, and either the ring of a knock or no more than a drip in the ambience.
+fn is_stray(links: &[Link], peaks: &Peaks, birth_db: f32) -> bool {
+    let top = links.iter().map(|link| link.peak(peaks)).max_by(|a, b| a.level_db.total_cmp(&b.level_db));
+    top.is_some_and(|top| top.struck || salience_db(top) < birth_db + BRIEF_DB) && length(links, peaks) < BRIEF_SECONDS
 }
 
 /// How many links at the front are weak or scattered enough to be noise that the track picked up. Never all of them.

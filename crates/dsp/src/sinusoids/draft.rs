@@ -23,10 +23,12 @@ pub struct Evidence {
     pub origin: Origin,
     /// The place in the chain of the peak that it belongs with.
     pub link: usize,
-    /// That peak's noise.
+    /// That peak's foreign noise.
     pub noise: f32,
     /// That peak's hop, in seconds.
     pub hop: f32,
+    /// Whether that peak was struck by a knock.
+    pub struck: bool,
 }
 
 /// Part or all of a track.
@@ -54,7 +56,8 @@ impl Draft {
             let (link, peak) = (chain[place], chain[place].peak(peaks));
             let hop = peaks.hop_seconds(peak.rung) as f32;
             let values = &peaks.frames[link.tick as usize].channels[link.index as usize * channels..][..channels];
-            let evidence = Evidence { origin: Origin::Peak, link: place, noise: peak.noise, hop };
+            let evidence =
+                Evidence { origin: Origin::Peak, link: place, noise: peak.foreign_noise, hop, struck: peak.struck };
             draft.insert(draft.len(), peaks.time(link.tick as usize), peak.hz, values, evidence);
             if place > part.start {
                 draft.bridge(link.hops_to(chain[place - 1], peaks));

@@ -68,8 +68,8 @@ pub fn close(draft: &mut Draft, side: Side, peak: &Peak, peaks: &Peaks, residues
         Edge { index, time, hz, glide: f64::from(peak.glide_hz_per_second).clamp(-steepest, steepest), outwards };
 
     let (held, silent) = match residues {
-        Some(residues) if draft.power(index) * evidence.hop > LEAST_PROMINENCE * evidence.noise => {
-            search(draft, &edge, hop, room, residues)
+        Some(residues) if draft.power(index) * evidence.hop > LEAST_PROMINENCE * peak.noise => {
+            search(draft, &edge, hop, room, peak.noise, residues)
         }
         _ => (0.0, hop.min(room)),
     };
@@ -91,7 +91,7 @@ pub fn close(draft: &mut Draft, side: Side, peak: &Peak, peaks: &Peaks, residues
 }
 
 /// How many seconds beyond the peak the amplitude is held, and after how many it is silent.
-fn search(draft: &Draft, edge: &Edge, hop: f64, room: f64, residues: &mut [Residue]) -> (f64, f64) {
+fn search(draft: &Draft, edge: &Edge, hop: f64, room: f64, noise: f32, residues: &mut [Residue]) -> (f64, f64) {
     let reach = room.min(REACH_HOPS * hop);
     let slices = (reach / hop * (hop / SLICE_SECONDS).clamp(SLICES.0, SLICES.1)).ceil() as usize;
     let slice = reach / slices as f64;
@@ -111,7 +111,7 @@ fn search(draft: &Draft, edge: &Edge, hop: f64, room: f64, residues: &mut [Resid
         outside < QUIET_POWER * inside || (end == slices && reach == room)
     };
     // Each halving of the fade must explain more than noise would.
-    let toll = f64::from(draft.evidence[edge.index].noise) * HALVING_TOLL;
+    let toll = f64::from(noise) * HALVING_TOLL;
     let mut best = (f64::MIN, (0.0, hop.min(room)));
     for end in 1..=slices {
         let is_cut = is_cut(end);

@@ -76,13 +76,15 @@ fn discount_noise(draft: &Draft, corrections: &mut [Complex32], smoothing: f32) 
         let noise_share = if evidence.origin == Origin::Bridge {
             let amplitudes = &draft.track.amplitudes[index * channels..];
             let found: f32 = corrections.iter().zip(amplitudes).map(|(change, was)| (change + was).norm_sqr()).sum();
-            if found < REST * REST * draft.power(index) { 0.0 } else { 1.0 }
+            if found < REST * REST * draft.power(index) && !evidence.struck { 0.0 } else { 1.0 }
         } else {
             let near = &misfits[index.saturating_sub(1)..(index + 2).min(misfits.len())];
             let misfit = near.iter().sum::<f32>() / near.len() as f32;
             (NOISE_GAIN * evidence.noise / evidence.hop / misfit).min(1.0)
         };
-        corrections.iter_mut().for_each(|correction| *correction *= 1.0 - smoothing * noise_share);
+        // What a knock could explain is never the track's own.
+        let discount = if evidence.struck { noise_share } else { smoothing * noise_share };
+        corrections.iter_mut().for_each(|correction| *correction *= 1.0 - discount);
     }
 }
 

@@ -4,7 +4,7 @@
 //! tracks. Only frequency is predicted: a peak's level is compared with the last. And two tracks that are about to
 //! cross hold their courses, ignoring the confused peaks that they make together, until they have passed.
 
-use super::chain::{Link, judge};
+use super::chain::Link;
 use super::peaks::{Peak, Peaks};
 use super::predict::Predictor;
 use super::settings::{Method, TrackSettings};
@@ -108,16 +108,28 @@ struct Bid {
     peak: usize,
 }
 
-/// The chains that are long and strong enough to be tracks, in order of their beginnings.
-pub fn link(peaks: &Peaks, settings: &TrackSettings, progress: &Progress) -> Result<Vec<Vec<Link>>, Cancelled> {
+/// Joins the peaks that `admits` lets in, and gives the part of each chain that `judge` keeps.
+pub fn link(
+    peaks: &Peaks,
+    settings: &TrackSettings,
+    admits: impl Fn(Link, &Peak) -> bool,
+    judge: impl Fn(&[Link]) -> Option<&[Link]>,
+    progress: &Progress,
+) -> Result<Vec<Vec<Link>>, Cancelled> {
     let gap_ticks = (settings.max_gap / peaks.tick_seconds).round() as usize;
     let usual_jump_hz = |rung: usize| f64::from(USUAL_JUMP) / peaks.hop_seconds(rung as u8);
     let jumps_hz = (0..peaks.rungs).map(|rung| settings.max_jump_hz.unwrap_or(usual_jump_hz(rung)) as f32).collect();
     let linker = Linker { peaks, method: settings.method, gap_ticks, jumps_hz };
-    let finish = |track: Open| judge(&track.links, peaks, settings).map(<[Link]>::to_vec);
+    let finish = |track: Open| judge(&track.links).map(<[Link]>::to_vec);
 
-    let (mut open, mut chains, mut bids) = (Vec::new(), Vec::new(), Vec::new());
-    for (tick, frame) in peaks.frames.iter().enumerate().filter(|(_, frame)| !frame.peaks.is_empty()) {
+    let (mut open, mut chains, mut offers, mut bids) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for (tick, frame) in peaks.frames.iter().enumerate() {
+        let links = (0..).map(|index| Link { tick: tick as u32, index });
+        offers.clear();
+        offers.extend(links.zip(frame.peaks.iter().copied()).filter(|(link, peak)| admits(*link, peak)));
+        if offers.is_empty() {
+            continue;
+        }
         progress.report(tick, peaks.frames.len())?;
         for index in (0..open.len()).rev() {
             if linker.has_ended(&open[index], tick) {
@@ -126,11 +138,10 @@ pub fn link(peaks: &Peaks, settings: &TrackSettings, progress: &Progress) -> Res
         }
         bids.clear();
         for (index, track) in open.iter_mut().enumerate() {
-            linker.bid(track, index, tick, &mut bids);
+            linker.bid(track, index, tick, &offers, &mut bids);
         }
         bids.sort_unstable_by_key(|bid| u64::from(bid.cost.to_bits()) << 32 | bid.track as u64);
-        for (index, winner) in linker.award(&mut open, tick, &bids).into_iter().enumerate() {
-            let (link, peak) = (Link { tick: tick as u32, index: index as u32 }, frame.peaks[index]);
+        for (&(link, peak), winner) in offers.iter().zip(linker.award(&mut open, tick, offers.len(), &bids)) {
             match winner {
                 Some(track) if open[track].is_crossing(tick) => {}
                 Some(track) => open[track].extend(link, peak, settings.method),
@@ -139,7 +150,6 @@ pub fn link(peaks: &Peaks, settings: &TrackSettings, progress: &Progress) -> Res
         }
     }
     chains.extend(open.into_iter().filter_map(finish));
-    chains.sort_unstable_by_key(|chain| (chain[0].tick, chain[0].index));
     Ok(chains)
 }
 
@@ -178,13 +188,13 @@ impl Linker<'_> {
         last.hz + change_hz
     }
 
-    fn bid(&self, track: &mut Open, index: usize, tick: usize, bids: &mut Vec<Bid>) {
+    fn bid(&self, track: &mut Open, index: usize, tick: usize, offers: &[(Link, Peak)], bids: &mut Vec<Bid>) {
         let (last, ticks) = (track.last, tick - track.last_tick);
         let expected_hz = self.expected_hz(track, ticks);
-        let peaks = &self.peaks.frames[tick].peaks;
         let span_hz = 2.0 * self.jumps_hz[usize::from(last.rung)];
-        let first = peaks.partition_point(|peak| peak.hz < expected_hz - span_hz);
-        for (place, peak) in peaks.iter().enumerate().skip(first).take_while(|(_, p)| p.hz <= expected_hz + span_hz) {
+        let first = offers.partition_point(|(_, peak)| peak.hz < expected_hz - span_hz);
+        let near = offers[first..].iter().map(|(_, peak)| peak).take_while(|peak| peak.hz <= expected_hz + span_hz);
+        for (place, peak) in (first..).zip(near) {
             let missed = ticks > track.due(peak.rung);
             let same_note = (last.level_db - NOTE_OVER_DB..=track.recent_db + NEW_NOTE_DB).contains(&peak.level_db);
             if missed && (ticks > self.reach(track, peak.rung) || !same_note) {
@@ -207,8 +217,8 @@ impl Linker<'_> {
     }
 
     /// The track that each peak goes to, cheapest bid first. Rivals for a peak may begin a crossing.
-    fn award(&self, open: &mut [Open], tick: usize, bids: &[Bid]) -> Vec<Option<usize>> {
-        let (mut winners, mut served) = (vec![None; self.peaks.frames[tick].peaks.len()], vec![false; open.len()]);
+    fn award(&self, open: &mut [Open], tick: usize, offers: usize, bids: &[Bid]) -> Vec<Option<usize>> {
+        let (mut winners, mut served) = (vec![None; offers], vec![false; open.len()]);
         for bid in bids {
             match winners[bid.peak] {
                 None if !served[bid.track] => (winners[bid.peak], served[bid.track]) = (Some(bid.track), true),

@@ -9,22 +9,17 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::estimate::estimate;
+use super::picker::{Picker, Surroundings};
 use super::settings::{PeakSettings, RESOLUTION_HZ};
-use super::spectrum::{Maximum, OVERLAP, Source, Spectrum, Window};
+use super::spectrum::{Source, Spectrum, Window};
 use super::survey::{COARSEST_HZ, Survey, WINDOWS};
 use crate::material::Clip;
 use crate::progress::{Cancelled, Progress};
-use crate::units::db_to_amplitude;
 
 /// Ticks in one piece of parallel work: a whole number of the longest hop.
 const BATCH_TICKS: usize = 1 << (WINDOWS - 1);
 /// The shortest hop, in samples, whose spectrum has room for a peak.
 const SHORTEST_HOP: usize = 4;
-/// The frequency about which the threshold tilts.
-const TILT_PIVOT_HZ: f32 = 1000.0;
-/// A Hann window's noise bandwidth, in bins.
-const NOISE_BINS: f32 = 1.5;
 /// A smaller swing than this (-300 dB) is silence, and a larger one than its inverse is not sound.
 const LEAST_SWING: f32 = 1e-15;
 /// The most memory that the peaks of one region may take: hours of sound, at the default settings.
@@ -75,11 +70,19 @@ pub(super) struct Peak {
     pub glide_hz_per_second: f32,
     /// Of all channels together, relative to the region's swing.
     pub level_db: f32,
-    /// By how much it cleared the threshold or the prominence, whichever was closer.
+    /// By how much it cleared the threshold or the prominence, whichever was closer. Below 0, only a halo takes it.
     pub margin_db: f32,
+    /// By how much it cleared the prominence over the ambience.
+    pub lift_db: f32,
     /// The noise around it: the variance of an amplitude measured over one second, summed over the channels.
     pub noise: f32,
+    /// The part of that which is no part of its own sound: the ambience, or a knock.
+    pub foreign_noise: f32,
     pub rung: u8,
+    /// The noise around it stands well over the ambience.
+    pub crowded: bool,
+    /// A knock sounds at its frequency, within its window.
+    pub struck: bool,
 }
 
 impl Peaks {
@@ -147,10 +150,11 @@ pub(super) fn find_peaks_within(
     if ticks * size_of::<Frame>() > max_bytes {
         return Err(PeakError::TooMany);
     }
-    let surveyed = if rungs > 1 { 0.5 } else { 0.0 };
-    let wanted = |hz| in_range(settings, hz);
-    let survey = Survey::new(&source, &windows, ticks, &wanted, &progress.stage(0.0, surveyed))?;
-    let picker = Picker { source: &source, settings, survey, hop };
+    let (heard, surveyed) = (0.1, if rungs > 1 { 0.7 } else { 0.1 });
+    let surroundings = (settings.prominence_db > 0.0).then(|| Surroundings::new(&source, &progress.stage(0.0, heard)));
+    let surroundings = surroundings.transpose()?;
+    let survey = Survey::new(&source, &windows, ticks, &|hz| settings.covers(hz), &progress.stage(heard, surveyed))?;
+    let picker = Picker { source: &source, settings, survey, surroundings, hop };
 
     let (progress, done, bytes) = (progress.stage(surveyed, 1.0), AtomicUsize::new(0), AtomicUsize::new(0));
     peaks.frames = vec![Frame::default(); ticks];
@@ -171,12 +175,8 @@ pub(super) fn find_peaks_within(
     Ok(peaks)
 }
 
-fn in_range(settings: &PeakSettings, hz: f32) -> bool {
-    (settings.low_hz..=settings.high_hz).contains(&f64::from(hz))
-}
-
 /// The first length from `samples` up that has only small factors, which the FFT is quick at.
-fn quick_length(samples: f64) -> usize {
+pub(super) fn quick_length(samples: f64) -> usize {
     let is_quick = |mut length: usize| {
         for factor in [2, 3, 5] {
             while length.is_multiple_of(factor) {
@@ -190,97 +190,4 @@ fn quick_length(samples: f64) -> usize {
         length += 1;
     }
     length
-}
-
-/// Decides which maxima become peaks.
-struct Picker<'a> {
-    source: &'a Source<'a>,
-    settings: &'a PeakSettings,
-    survey: Survey,
-    hop: usize,
-}
-
-/// A peak, and its amplitude and phase in each channel as a place in a shared list.
-type Candidate = (Peak, Range<usize>);
-
-impl Picker<'_> {
-    /// `levels` holds the levels of each window's latest peaks, since those of all windows count towards `max_peaks`.
-    fn frame(&self, tick: usize, spectra: &mut [Spectrum], levels: &mut [Vec<f32>]) -> Frame {
-        let (mut found, mut channels) = (Vec::new(), Vec::new());
-        for (rung, spectrum) in spectra.iter_mut().enumerate().filter(|(rung, _)| tick.is_multiple_of(1 << rung)) {
-            let before = found.len();
-            // A peak at the very start would leave its track no time to rise from silence.
-            if tick > 0 && self.survey.uses(tick, rung) {
-                self.pick(tick, rung, spectrum, &mut found, &mut channels);
-            }
-            levels[rung].clear();
-            levels[rung].extend(found[before..].iter().map(|(peak, _)| peak.level_db));
-        }
-        if levels.iter().map(Vec::len).sum::<usize>() > self.settings.max_peaks && !found.is_empty() {
-            let mut all = levels.concat();
-            let (_, first_out, _) = all.select_nth_unstable_by(self.settings.max_peaks, |a, b| b.total_cmp(a));
-            found.retain(|(peak, _)| peak.level_db > *first_out);
-        }
-        found.sort_by(|a, b| a.0.hz.total_cmp(&b.0.hz));
-        let mut frame = Frame {
-            peaks: Vec::with_capacity(found.len()),
-            channels: Vec::with_capacity(found.len() * self.source.clip.channels.len()),
-        };
-        for (peak, place) in found {
-            frame.peaks.push(peak);
-            frame.channels.extend_from_slice(&channels[place]);
-        }
-        frame
-    }
-
-    fn pick(
-        &self,
-        tick: usize,
-        rung: usize,
-        spectrum: &mut Spectrum,
-        found: &mut Vec<Candidate>,
-        channels: &mut Vec<(f32, f32)>,
-    ) {
-        let (settings, swing, bin_hz) = (self.settings, self.source.swing, spectrum.bin_hz());
-        let prominence = db_to_amplitude(settings.prominence_db).powi(2) as f32;
-        // Powers are summed over the channels, and the threshold is for their mean.
-        let threshold = db_to_amplitude(settings.threshold_db).powi(2) as f32 * spectrum.channels() as f32;
-        let tilt = db_to_amplitude(settings.tilt_db).powi(2).log2() as f32;
-        let least_power = |maximum: &Maximum| {
-            let tilted = if tilt == 0.0 { 1.0 } else { (maximum.bin as f32 * bin_hz / TILT_PIVOT_HZ).powf(tilt) };
-            (threshold * tilted).max(prominence * maximum.floor)
-        };
-        spectrum.analyze(tick * self.hop);
-        let maxima: Vec<_> = spectrum
-            .maxima()
-            .filter(|maximum| maximum.power > least_power(maximum))
-            .filter(|maximum| self.survey.rung_at(tick, maximum.bin as f32 * bin_hz) == rung)
-            .collect();
-        if maxima.is_empty() {
-            return;
-        }
-        spectrum.prepare_bins(tick * self.hop);
-        let rate = self.source.clip.rate as f32;
-        let window_seconds = ((self.hop << rung) * OVERLAP) as f32 / rate;
-        for maximum in maxima {
-            let Some(sinusoid) = estimate(spectrum, maximum) else { continue };
-            if !(in_range(settings, sinusoid.hz) && sinusoid.hz > 0.0 && sinusoid.hz < 0.5 * rate) {
-                continue;
-            }
-            let first = channels.len();
-            channels.extend((0..spectrum.channels()).map(|channel| {
-                let value = spectrum.bin(channel, maximum.bin).windowed * sinusoid.correction;
-                (value.norm_sqr().sqrt() * swing, value.arg())
-            }));
-            let peak = Peak {
-                hz: sinusoid.hz,
-                glide_hz_per_second: sinusoid.glide_hz_per_second,
-                level_db: 10.0 * (maximum.power * sinusoid.correction.norm_sqr()).log10(),
-                margin_db: 10.0 * (maximum.power / least_power(&maximum)).log10(),
-                noise: maximum.floor * swing * swing * window_seconds / NOISE_BINS,
-                rung: rung as u8,
-            };
-            found.push((peak, first..channels.len()));
-        }
-    }
 }

@@ -13,6 +13,7 @@ use super::chain::Link;
 use super::draft::Draft;
 use super::edges::{self, Side};
 use super::fit::fit;
+use super::mend::mend;
 use super::peaks::Peaks;
 use super::settings::TrackSettings;
 use super::spectrum::Source;
@@ -128,7 +129,10 @@ impl Refiner<'_> {
         // One more peak on each side carries the track through a gap at the block's rim.
         let inner = within(links, ticks);
         let part = inner.start.saturating_sub(1)..(inner.end + 1).min(links.len());
-        let draft = Draft::new(self.peaks, links, part.clone());
+        let mut draft = Draft::new(self.peaks, links, part.clone());
+        if self.settings.refinement > 0 {
+            mend(&mut draft);
+        }
         let power = (0..draft.len()).map(|index| draft.power(index)).fold(0.0, f32::max);
         Member { chain, part, draft, power }
     }

@@ -24,7 +24,8 @@ pub struct PeakSettings {
     pub threshold_db: f64,
     /// How much the threshold rises with each octave.
     pub tilt_db: f64,
-    /// The least height of a peak over the noise floor around it.
+    /// The least height of a peak over the noise around it. At 0 or less noise is wanted, so neither the ambience nor
+    /// knocks are looked for.
     pub prominence_db: f64,
 }
 
@@ -42,6 +43,10 @@ impl PeakSettings {
     };
 
     pub const FAITHFUL: Self = Self { max_peaks: 400, threshold_db: -70.0, prominence_db: -20.0, ..Self::TONAL };
+
+    pub(super) fn covers(&self, hz: f32) -> bool {
+        (self.low_hz..=self.high_hz).contains(&f64::from(hz))
+    }
 }
 
 impl Default for PeakSettings {
@@ -71,6 +76,8 @@ pub struct TrackSettings {
     pub min_length: f64,
     /// How far a track must rise, at some time, above the threshold and the prominence that its peaks had to meet.
     pub birth_db: f64,
+    /// The range of levels in the halo of a rough track. With 0 it has none.
+    pub halo_db: f64,
     /// How many times each track is fitted to what the others leave. With 0, the peaks are used as measured.
     pub refinement: usize,
     /// From 0, where the fit follows all that lies along a track, to 1, where it ignores what noise could explain.
@@ -82,13 +89,15 @@ impl TrackSettings {
         method: Method::Prediction,
         max_jump_hz: None,
         max_gap: 0.05,
-        min_length: 0.03,
+        min_length: 0.005,
         birth_db: 12.0,
+        halo_db: 40.0,
         refinement: 1,
-        smoothing: 1.0,
+        smoothing: 0.7,
     };
 
-    pub const FAITHFUL: Self = Self { max_gap: 0.01, min_length: 0.0, birth_db: 0.0, smoothing: 0.0, ..Self::TONAL };
+    pub const FAITHFUL: Self =
+        Self { max_gap: 0.01, min_length: 0.0, birth_db: 0.0, halo_db: 0.0, smoothing: 0.0, ..Self::TONAL };
 }
 
 impl Default for TrackSettings {

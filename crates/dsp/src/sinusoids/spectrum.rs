@@ -16,6 +16,8 @@ use crate::material::Clip;
 pub const OVERLAP: usize = 4;
 /// Bins of the transform for each bin of the window. At exactly 2, windowing is a sum of bins `k - 2`, `k`, `k + 2`.
 pub const PADDING: usize = 2;
+/// A Hann window's noise bandwidth, in its own bins.
+pub const NOISE_BINS: f32 = 1.5;
 /// Bins at each end of the spectrum in which a sinusoid cannot be told from its mirror image.
 const GUARD_BINS: usize = 4;
 /// Valleys on each side that set the floor: about four times the resolution.
@@ -159,6 +161,11 @@ impl<'a> Spectrum<'a> {
         self.summits = find_turns(&self.power, &mut self.turns, |middle, side| middle > side);
     }
 
+    /// The power in each bin.
+    pub fn powers(&self) -> &[f32] {
+        &self.power
+    }
+
     /// From low to high.
     pub fn maxima(&self) -> impl Iterator<Item = Maximum> {
         let inner = GUARD_BINS..self.power.len() - GUARD_BINS;
@@ -269,8 +276,7 @@ mod tests {
             logs.extend(spectrum.maxima().map(|maximum| maximum.floor.log10()));
         }
         let floor_db = 10.0 * logs.iter().sum::<f32>() / logs.len() as f32;
-        // A Hann window's noise bandwidth is 1.5 bins.
-        let expected_db = 10.0 * (4.0 * (0.1 / source.swing).powi(2) * 1.5 / 2048.0).log10();
+        let expected_db = 10.0 * (4.0 * (0.1 / source.swing).powi(2) * NOISE_BINS / 2048.0).log10();
         assert!((floor_db - expected_db).abs() < 0.3, "{floor_db} dB, not {expected_db} dB");
     }
 }

@@ -26,7 +26,7 @@ const BLUR_TICKS: f32 = 88.0;
 /// The deviation of a Hann window, in hops. It counts towards the blur, so that every window sees the same sound.
 const WINDOW_BLUR_HOPS: f32 = 0.723;
 /// Bands are even on the mel scale: 130 Hz wide at the bottom and a quarter of an octave at the top.
-const BANDS: usize = 24;
+pub const BANDS: usize = 24;
 const MEL_CORNER_HZ: f32 = 700.0;
 const BANDS_PER_NEPER: f32 = 6.0;
 /// Bands on each side that a peak bears on. It keeps the borders between windows away from strong partials.
@@ -89,7 +89,7 @@ impl Survey {
 }
 
 /// The place of a frequency among the bands.
-fn position(hz: f32) -> f32 {
+pub fn position(hz: f32) -> f32 {
     ((1.0 + hz / MEL_CORNER_HZ).ln() * BANDS_PER_NEPER).min(BANDS as f32 - 0.5)
 }
 

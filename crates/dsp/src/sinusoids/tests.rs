@@ -9,6 +9,7 @@ use rand_distr::{Distribution, Normal};
 use super::*;
 use crate::Random;
 use crate::material::{Clip, Track};
+use crate::wavelet::signals::{add_knock, low_passed};
 
 const RATE: u32 = 44_100;
 
@@ -153,7 +154,9 @@ fn only_prediction_finds_a_glide_again_after_a_gap() {
     let sound = mix(&[&glide, &noise(glide.len(), 0.003, 11)]);
     let counts = [Method::Prediction, Method::Nearest].map(|method| {
         let peaks = PeakSettings { resolution_hz: Some(150.0), ..PeakSettings::TONAL };
-        analyze_with(&sound, peaks, TrackSettings { method, max_gap: 0.1, ..TrackSettings::TONAL }).tracks.len()
+        analyze_with(&sound, peaks, TrackSettings { method, max_gap: 0.1, halo_db: 0.0, ..TrackSettings::TONAL })
+            .tracks
+            .len()
     });
     assert_eq!(counts, [1, 2]);
 }
@@ -201,6 +204,75 @@ fn a_knock_leaves_a_held_tone_whole() {
     let tracks = analyze(&mix(&[&held, &knock]));
     assert_matches(&held, &tracks, 25.0);
     assert_eq!(tracks.tracks.len(), 1);
+}
+
+#[test]
+fn knocks_do_not_shake_a_steady_tone() {
+    let held = steady(4.0, 0.05, 800.0);
+    let mut rest = noise(held.len(), 0.002, 13);
+    let onsets = (1..8).map(|index| index * 22_050 + 173 * index);
+    onsets.clone().for_each(|onset| add_knock(&mut rest, onset, 50.0, 2000));
+    let peaks = PeakSettings { resolution_hz: Some(100.0), ..PeakSettings::TONAL };
+    let tracks = analyze_with(&mix(&[&held, &rest]), peaks, TrackSettings::TONAL);
+    assert_eq!(tracks.tracks.len(), 1);
+    let found = resynthesize(&tracks, RATE, held.len()).remove(0);
+    let struck =
+        |samples: &[f32]| onsets.clone().flat_map(|at| samples[at - 500..at + 1000].to_vec()).collect::<Vec<_>>();
+    let snr = snr_db(&struck(&held), &struck(&found));
+    assert!(snr > 20.0, "{snr} dB");
+}
+
+/// 1 from `from` to `to` seconds, with gentle ends.
+fn gate(time: f64, from: f64, to: f64) -> f64 {
+    (10.0 * (time - from).min(to - time)).clamp(0.0, 1.0)
+}
+
+#[test]
+fn the_rasp_of_a_cry_goes_with_it() {
+    let pitch = |t: f64| 1200.0 + 100.0 * (TAU * 3.0 * t).sin();
+    let carrier = tone(RATE, 3.0, |t| 0.2 * gate(t, 1.0, 2.0), pitch);
+    let flutter = low_passed(&low_passed(&noise(carrier.len(), 7.0, 14), 0.06), 0.06);
+    let cry: Vec<_> = carrier.iter().zip(flutter).map(|(sample, flutter)| sample * (1.0 + flutter)).collect();
+    let sound = mix(&[&cry, &noise(cry.len(), 0.002, 15)]);
+    let [with, without] = [TrackSettings::TONAL.halo_db, 0.0].map(|halo_db| {
+        let tracks = analyze_with(&sound, PeakSettings::TONAL, TrackSettings { halo_db, ..TrackSettings::TONAL });
+        assert!(tracks.tracks.iter().all(|track| (0.9..2.1).contains(&track.times[0])));
+        snr_db(&cry, &resynthesize(&tracks, RATE, cry.len())[0])
+    });
+    assert!(with > 10.0 && with > without + 2.0, "{with} dB, and {without} dB without a halo");
+}
+
+#[test]
+fn a_wave_that_breaks_over_a_steady_tone_stays_noise() {
+    let held = steady(3.0, 0.1, 1500.0);
+    let swell = |frame: usize| 1.0 + 9.0 * gate(frame as f64 / f64::from(RATE), 1.0, 2.0) as f32;
+    let wave: Vec<_> = noise(held.len(), 0.005, 16).iter().enumerate().map(|(frame, x)| x * swell(frame)).collect();
+    assert_eq!(pitches(&analyze(&mix(&[&held, &wave])), 0.5), [1500]);
+}
+
+#[test]
+fn a_faint_tone_is_found_if_it_lasts() {
+    let count = |seconds: f64| {
+        let faint = tone(RATE, 3.0, |t| 0.05 * gate(t, 0.5, 0.6 + seconds), |_| 2000.0);
+        let peaks = PeakSettings { resolution_hz: Some(100.0), ..PeakSettings::TONAL };
+        analyze_with(&mix(&[&faint, &noise(faint.len(), 0.1, 17)]), peaks, TrackSettings::TONAL).tracks.len()
+    };
+    assert_eq!([count(0.1), count(2.0)], [0, 1]);
+}
+
+#[test]
+fn a_trill_that_never_stops_is_not_taken_for_ambience() {
+    let pulse = |t: f64| 0.3 * (TAU * (t % 0.03) / 0.03).sin().max(0.0).powi(2);
+    let trill = tone(RATE, 2.0, pulse, |t| 4600.0 - 30_000.0 * (t % 0.03));
+    assert_matches(&trill, &analyze(&mix(&[&trill, &noise(trill.len(), 0.001, 18)])), 20.0);
+}
+
+#[test]
+fn a_clipped_tone_gives_its_odd_harmonics() {
+    let clipped: Vec<_> = steady(1.0, 2.0, 441.0).iter().map(|sample| sample.clamp(-1.0, 1.0)).collect();
+    let tracks = analyze(&clipped);
+    assert_eq!(pitches(&tracks, 0.5)[..3], [441, 1323, 2205]);
+    assert_matches(&clipped, &tracks, 25.0);
 }
 
 #[test]
@@ -252,7 +324,10 @@ fn each_peak_setting_selects_what_it_says() {
     let tones = [steady(1.0, 0.5, 250.0), steady(1.0, 0.05, 1000.0), steady(1.0, 0.005, 4000.0)];
     let sound = mix(&[&tones[0], &tones[1], &tones[2], &noise(RATE as usize, 0.001, 9)]);
     let found = |settings| {
-        pitches(&analyze_with(&sound, settings, TrackSettings { birth_db: 5.0, ..TrackSettings::TONAL }), 0.5)
+        pitches(
+            &analyze_with(&sound, settings, TrackSettings { birth_db: 5.0, min_length: 0.03, ..TrackSettings::TONAL }),
+            0.5,
+        )
     };
     let usual = PeakSettings::TONAL;
     assert_eq!(found(usual.clone()), [250, 1000, 4000]);
@@ -283,7 +358,7 @@ fn each_track_setting_selects_what_it_says() {
     assert_eq!(found(bridging.clone()).tracks.len(), 1);
     assert_eq!(found(TrackSettings { max_jump_hz: Some(10.0), ..bridging }).tracks.len(), 2);
     assert_eq!(found(TrackSettings { min_length: 0.3, ..usual }).tracks.len(), 1);
-    assert_eq!(found(TrackSettings { birth_db: 70.0, ..usual }).tracks.len(), 0);
+    assert_eq!(found(TrackSettings { birth_db: 120.0, ..usual }).tracks.len(), 0);
 
     let snr = |truth: &[f32], settings| snr_db(truth, &resynthesize(&found(settings), RATE, sound.len())[0]);
     assert!(snr(&notes, usual.clone()) > snr(&notes, TrackSettings { refinement: 0, ..usual }) + 3.0);

@@ -20,8 +20,8 @@ const OVERLAP: usize = 4;
 /// Each band ends this many times higher than it starts: a little over a third of an octave, as in the ear.
 const BAND_RATIO: f64 = 1.3;
 
-/// Steps over which a band's past is averaged (35 ms).
-const PAST: usize = 12;
+/// Steps over which a band's past is averaged (70 ms).
+const PAST: usize = 24;
 
 /// Where a clip has no past yet, the sound this many steps later (150 ms) stands in for it.
 const STAND_IN: usize = 50;
@@ -33,6 +33,11 @@ const MASK: f32 = 0.01;
 /// Steps on either side that count as nearby for masking (half a second).
 const NEARBY: usize = 170;
 
+/// A rise of the whole sound's power, up to the limit, adds this share of itself to that of the bands. So a dull thud,
+/// which only a few bands hear, counts for as much as a faint tick that all of them hear.
+const SWELL_WEIGHT: f32 = 0.4;
+const MOST_SWELL_DB: f32 = 10.0;
+
 /// An event has ended when it stands less than this over its background. Steady noise reads about half as much.
 const END_DB: f32 = 2.0;
 
@@ -43,6 +48,12 @@ const DECAY_FLOOR: f32 = 1e-6;
 const STALL_DB: f32 = 1.0;
 const STALL: usize = 35;
 
+/// A band is struck while its power is this many times that of its past.
+const STRUCK: f32 = 2.0;
+
+/// Steps within which an attack reaches its height (23 ms).
+const ATTACK: usize = 8;
+
 /// Steps in one parallel task.
 const CHUNK: usize = 1024;
 
@@ -50,6 +61,8 @@ const CHUNK: usize = 1024;
 pub struct Bands {
     hop: usize,
     count: usize,
+    /// The bin at which each band begins, and that at which the last ends.
+    edges: Vec<usize>,
     powers: Vec<f32>,
 }
 
@@ -86,7 +99,7 @@ impl Bands {
             }
             progress.report(chunk * CHUNK, steps)
         })?;
-        Ok(Self { hop, count, powers })
+        Ok(Self { hop, count, edges, powers })
     }
 
     pub fn hop(&self) -> usize {
@@ -97,6 +110,11 @@ impl Bands {
         OVERLAP * self.hop
     }
 
+    /// The frequency at which each band ends.
+    pub fn tops_hz(&self, rate: u32) -> Vec<f32> {
+        self.edges[1..].iter().map(|&bin| (bin as f32 - 0.5) * rate as f32 / self.window() as f32).collect()
+    }
+
     /// How far each step stands over its past, in dB.
     pub fn rises(&self) -> Vec<f32> {
         // The lowest band masks nothing: it holds the rumble that dominates field recordings but is hardly heard.
@@ -104,7 +122,10 @@ impl Bands {
         let levels: Vec<f32> = self.powers.chunks(self.count).map(audible).collect();
         let rise = |step: usize| {
             let nearby = &levels[step.saturating_sub(NEARBY)..levels.len().min(step + NEARBY)];
-            excess_db(&self.at(step), &self.past(step), MASK * nearby.iter().sum::<f32>() / nearby.len() as f32)
+            let (powers, past) = (self.at(step), self.past(step));
+            let swell = powers.iter().sum::<f32>() / (past.iter().sum::<f32>() + f32::MIN_POSITIVE);
+            excess_db(&powers, &past, MASK * nearby.iter().sum::<f32>() / nearby.len() as f32)
+                + SWELL_WEIGHT * (10.0 * swell.log10()).clamp(0.0, MOST_SWELL_DB)
         };
         (0..self.steps()).into_par_iter().map(rise).collect()
     }
@@ -133,6 +154,36 @@ impl Bands {
             }
         }
         limit
+    }
+
+    /// How far the event at `onset` has fallen from its attack, in dB, by the last third of its first `frames`.
+    pub fn fall_db(&self, onset: usize, frames: usize) -> f32 {
+        let (first, steps) = (self.step_at(onset), frames / self.hop);
+        let background = self.past(first);
+        let highest = |from: usize, to: usize| {
+            let steps = first + from..self.steps().min(first + to);
+            steps.map(|step| excess_db(&self.at(step), &background, 0.0)).fold(0.0, f32::max)
+        };
+        highest(0, ATTACK) - highest(steps * 2 / 3, steps)
+    }
+
+    /// For each band, the frames, at most `limit`, for which the event at `onset` stands over the sound before it.
+    pub fn band_decays(&self, onset: usize, limit: usize) -> Vec<usize> {
+        let first = self.step_at(onset);
+        let background = self.past(first);
+        let steps: Vec<_> = (first..self.steps().min((onset + limit) / self.hop)).map(|step| self.at(step)).collect();
+        let decay = |(band, background): (usize, &f32)| {
+            let stands = |powers: &Vec<f32>| powers[band] > STRUCK * background;
+            // Some bands rise a little after the onset.
+            let Some(rise) = steps.iter().take(ATTACK).position(stands) else { return 0 };
+            limit.min((rise + steps[rise..].iter().take_while(|powers| stands(powers)).count() + 1) * self.hop)
+        };
+        background.iter().enumerate().map(decay).collect()
+    }
+
+    /// The last whole window stands for the frames after its start.
+    fn step_at(&self, frame: usize) -> usize {
+        (frame / self.hop).min(self.steps().saturating_sub(1))
     }
 
     fn steps(&self) -> usize {

@@ -7,6 +7,7 @@
 
 mod bands;
 mod energy;
+mod knocks;
 mod onset;
 
 #[cfg(test)]
@@ -21,6 +22,7 @@ use rayon::prelude::*;
 use crate::material::{Clip, Event, Events, Piece};
 use crate::progress::{Cancelled, Progress};
 use bands::Bands;
+pub(crate) use knocks::Knocks;
 
 /// A piece starts this long before its onset, and has faded in by then.
 const LEAD_SECONDS: f64 = 0.001;
@@ -43,7 +45,7 @@ impl Method {
     /// The threshold used when none is set: clear of what steady noise reaches, and of a background's own patter.
     pub const fn threshold_db(self) -> f64 {
         match self {
-            Self::Spectral => 10.0,
+            Self::Spectral => 12.0,
             Self::Envelope | Self::EnergyRatio => 9.0,
         }
     }
@@ -98,6 +100,23 @@ pub fn detect(clip: &Clip, detection: &Detection, progress: &Progress) -> Result
     let rate = f64::from(clip.rate);
     let frames = |seconds: f64| (seconds * rate).round() as usize;
     let bands = Bands::measure(clip, &progress.stage(0.0, 0.8))?;
+    let onsets = onsets(clip, &bands, detection, &progress.stage(0.8, 1.0))?;
+    let event = |(index, &onset): (usize, &usize)| {
+        let room = onsets.get(index + 1).unwrap_or(&clip.frames()) - onset;
+        let length = match detection.length {
+            Some(length) => frames(length).min(room),
+            None => bands.decay(onset, frames(detection.max_length).min(room)),
+        };
+        let span = onset.saturating_sub(frames(LEAD_SECONDS))..onset + length;
+        let piece = cut(clip, &span, onset - span.start, frames(FADE_OUT_SECONDS).min(length / 4));
+        Event { time: span.start as f64 / rate, piece: Piece::Clip(Arc::new(piece)) }
+    };
+    Ok(Events { events: onsets.par_iter().enumerate().map(event).collect() })
+}
+
+/// The frames at which events begin, in order.
+fn onsets(clip: &Clip, bands: &Bands, detection: &Detection, progress: &Progress) -> Result<Vec<usize>, Cancelled> {
+    let frames = |seconds: f64| (seconds * f64::from(clip.rate)).round() as usize;
     let hop = bands.hop();
     // An onset is sought up to `reach` frames after the step at which its strength peaks.
     let (strengths, reach) = match detection.method {
@@ -111,23 +130,12 @@ pub fn detect(clip: &Clip, detection: &Detection, progress: &Progress) -> Result
     let locate = |(index, &step): (usize, &usize)| {
         let earliest = if index == 0 { 0 } else { (peaks[index - 1] + step) * hop / 2 };
         let latest = peaks.get(index + 1).map_or(clip.frames(), |next| next * hop);
-        progress.stage(0.8, 1.0).report(index, peaks.len())?;
+        progress.report(index, peaks.len())?;
         Ok(onset::locate(clip, step * hop, earliest..latest.min(step * hop + reach)))
     };
     let mut onsets: Vec<usize> = peaks.par_iter().enumerate().map(locate).collect::<Result<_, _>>()?;
     onsets.dedup_by(|later, earlier| *later < *earlier + min_gap);
-
-    let event = |(index, &onset): (usize, &usize)| {
-        let room = onsets.get(index + 1).unwrap_or(&clip.frames()) - onset;
-        let length = match detection.length {
-            Some(length) => frames(length).min(room),
-            None => bands.decay(onset, frames(detection.max_length).min(room)),
-        };
-        let span = onset.saturating_sub(frames(LEAD_SECONDS))..onset + length;
-        let piece = cut(clip, &span, onset - span.start, frames(FADE_OUT_SECONDS).min(length / 4));
-        Event { time: span.start as f64 / rate, piece: Piece::Clip(Arc::new(piece)) }
-    };
-    Ok(Events { events: onsets.par_iter().enumerate().map(event).collect() })
+    Ok(onsets)
 }
 
 /// The steps at which the strength peaks over the threshold, at least `min_gap` steps apart.

@@ -9,7 +9,7 @@ use crate::material::Clip;
 use crate::wavelet::whitener::{ORDER, Whitener};
 
 /// How long before its strength peaks an event may have begun.
-const LOOK_BACK_SECONDS: f64 = 0.02;
+const LOOK_BACK_SECONDS: f64 = 0.03;
 
 /// How much of the sound before that sets the whitening.
 const BACKGROUND_SECONDS: f64 = 0.02;

@@ -1,0 +1,72 @@
+//! The ambience of a recording: the noise that lasts at each frequency, whatever comes and goes over it.
+//!
+//! It is a low quantile of each bin's power through time, as in noise estimation for speech. A median across
+//! neighbouring bins then takes out held tones, which are not noise however long they last.
+
+use rayon::prelude::*;
+
+use super::peaks::quick_length;
+use super::spectrum::{PADDING, Source, Spectrum, Window};
+use crate::progress::{Cancelled, Progress};
+
+/// The resolution of its window, which parts the harmonics of the lowest voices.
+const AMBIENCE_HZ: f64 = 25.0;
+/// Hops from one frame to the next. Closer frames would say much the same.
+const STRIDE: usize = 3;
+/// Frames that share one estimate, at least: 6 s, which is longer than most calls and notes.
+const STRETCH_FRAMES: usize = 50;
+/// The share of the time for which the ambience must be heard alone.
+const QUANTILE: f32 = 0.25;
+/// Bins of the window in each band: twice the resolution.
+const BAND_BINS: usize = 8;
+
+/// The ambience of each stretch of a region.
+pub struct Ambience {
+    /// For each band, the mean power that noise gives a bin, times the hop in samples. That product suits any window.
+    stretches: Vec<Vec<f32>>,
+    stretch_samples: usize,
+    band_hz: f32,
+}
+
+impl Ambience {
+    pub fn new(source: &Source, progress: &Progress) -> Result<Self, Cancelled> {
+        let window = &Window::new(quick_length(f64::from(source.clip.rate) / AMBIENCE_HZ));
+        let step = STRIDE * window.hop;
+        let frames = source.region.len().div_ceil(step);
+        let count = (frames / STRETCH_FRAMES).max(1);
+        let each = frames.div_ceil(count);
+        // The power of noise in a bin has an exponential distribution.
+        let scale = window.hop as f32 / -(1.0 - QUANTILE).ln();
+        let measure = |stretch: usize| {
+            progress.report(stretch, count)?;
+            let mut spectrum = Spectrum::new(source, window);
+            let first = (stretch * each).min(frames - each);
+            let rows: Vec<Vec<f32>> = (first..first + each)
+                .map(|frame| {
+                    spectrum.analyze(frame * step);
+                    spectrum.powers().iter().copied().step_by(PADDING).collect()
+                })
+                .collect();
+            let lasting = |bin: usize| quantile(rows.iter().map(|row| row[bin]).collect(), QUANTILE);
+            let bins: Vec<f32> = (0..rows[0].len()).map(lasting).collect();
+            let around = |at: usize| bins[at.saturating_sub(BAND_BINS)..bins.len().min(at + BAND_BINS + 1)].to_vec();
+            Ok((0..bins.len()).step_by(BAND_BINS).map(|at| scale * quantile(around(at), 0.5)).collect())
+        };
+        Ok(Self {
+            stretches: (0..count).into_par_iter().map(measure).collect::<Result<_, _>>()?,
+            stretch_samples: each * step,
+            band_hz: Spectrum::new(source, window).bin_hz() * (PADDING * BAND_BINS) as f32,
+        })
+    }
+
+    /// The mean power that it gives a bin of a window with this `hop`, `centre` samples into the region.
+    pub fn power(&self, centre: usize, hz: f32, hop: usize) -> f32 {
+        let bands = &self.stretches[(centre / self.stretch_samples).min(self.stretches.len() - 1)];
+        bands[((hz / self.band_hz + 0.5) as usize).min(bands.len() - 1)] / hop as f32
+    }
+}
+
+fn quantile(mut values: Vec<f32>, share: f32) -> f32 {
+    let place = (share * values.len() as f32) as usize;
+    *values.select_nth_unstable_by(place, f32::total_cmp).1
+}

@@ -1,0 +1,159 @@
+//! Decides which maxima become peaks, and notes what surrounds each.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::ambience::Ambience;
+use super::estimate::estimate;
+use super::halo::FAINTEST_DB;
+use super::peaks::{Frame, Peak};
+use super::settings::PeakSettings;
+use super::spectrum::{Maximum, NOISE_BINS, OVERLAP, Source, Spectrum};
+use super::survey::Survey;
+use crate::material::Clip;
+use crate::progress::{Cancelled, Progress};
+use crate::transients::Knocks;
+use crate::units::db_to_amplitude;
+
+/// The frequency about which the threshold tilts.
+const TILT_PIVOT_HZ: f32 = 1000.0;
+/// A floor this many times the ambience is raised by some passing sound.
+const CROWDED: f32 = 1.5;
+/// The most noise, in multiples of the ambience, that a fit allows for outside a knock. More is the sound's own.
+const MOST_NOISE: f32 = 2.0;
+/// A knock throws a peak if it comes within this many hops of it, where the window is 17 dB down.
+const KNOCK_HOPS: f32 = 1.5;
+
+/// What is heard around the tones.
+pub struct Surroundings {
+    ambience: Ambience,
+    /// Counted from the start of the region.
+    knocks: Knocks,
+}
+
+impl Surroundings {
+    pub fn new(source: &Source, progress: &Progress) -> Result<Self, Cancelled> {
+        let Source { clip, region, .. } = source;
+        let part = if region.len() == clip.frames() {
+            Cow::Borrowed(*clip)
+        } else {
+            let channels = clip.channels.iter().map(|channel| channel[region.clone()].to_vec()).collect();
+            Cow::Owned(Clip { rate: clip.rate, channels })
+        };
+        let ambience = Ambience::new(source, &progress.stage(0.0, 0.5))?;
+        Ok(Self { ambience, knocks: Knocks::find(&part, &progress.stage(0.5, 1.0))? })
+    }
+}
+
+pub struct Picker<'a> {
+    pub source: &'a Source<'a>,
+    pub settings: &'a PeakSettings,
+    pub survey: Survey,
+    /// `None` when noise is wanted too.
+    pub surroundings: Option<Surroundings>,
+    /// Samples in a tick.
+    pub hop: usize,
+}
+
+/// A peak, and its amplitude and phase in each channel as a place in a shared list.
+type Candidate = (Peak, Range<usize>);
+
+impl Picker<'_> {
+    /// `levels` holds the levels of each window's latest peaks, since those of all windows count towards `max_peaks`.
+    pub fn frame(&self, tick: usize, spectra: &mut [Spectrum], levels: &mut [Vec<f32>]) -> Frame {
+        let (mut found, mut channels) = (Vec::new(), Vec::new());
+        for (rung, spectrum) in spectra.iter_mut().enumerate().filter(|(rung, _)| tick.is_multiple_of(1 << rung)) {
+            let before = found.len();
+            // A peak at the very start would leave its track no time to rise from silence.
+            if tick > 0 && self.survey.uses(tick, rung) {
+                self.pick(tick, rung, spectrum, &mut found, &mut channels);
+            }
+            levels[rung].clear();
+            levels[rung].extend(found[before..].iter().map(|(peak, _)| peak.level_db));
+        }
+        if levels.iter().map(Vec::len).sum::<usize>() > self.settings.max_peaks && !found.is_empty() {
+            let mut all = levels.concat();
+            let (_, first_out, _) = all.select_nth_unstable_by(self.settings.max_peaks, |a, b| b.total_cmp(a));
+            found.retain(|(peak, _)| peak.level_db > *first_out);
+        }
+        found.sort_by(|a, b| a.0.hz.total_cmp(&b.0.hz));
+        let mut frame = Frame {
+            peaks: Vec::with_capacity(found.len()),
+            channels: Vec::with_capacity(found.len() * self.source.clip.channels.len()),
+        };
+        for (peak, place) in found {
+            frame.peaks.push(peak);
+            frame.channels.extend_from_slice(&channels[place]);
+        }
+        frame
+    }
+
+    fn pick(
+        &self,
+        tick: usize,
+        rung: usize,
+        spectrum: &mut Spectrum,
+        found: &mut Vec<Candidate>,
+        channels: &mut Vec<(f32, f32)>,
+    ) {
+        let (settings, swing, bin_hz) = (self.settings, self.source.swing, spectrum.bin_hz());
+        let prominence = db_to_amplitude(settings.prominence_db).powi(2) as f32;
+        // Powers are summed over the channels, and the threshold is for their mean.
+        let threshold = db_to_amplitude(settings.threshold_db).powi(2) as f32 * spectrum.channels() as f32;
+        let tilt = db_to_amplitude(settings.tilt_db).powi(2).log2() as f32;
+        let (centre, hop) = (tick * self.hop, self.hop << rung);
+        let threshold = |maximum: &Maximum| {
+            threshold * if tilt == 0.0 { 1.0 } else { (maximum.bin as f32 * bin_hz / TILT_PIVOT_HZ).powf(tilt) }
+        };
+        let ambient = |maximum: &Maximum| {
+            self.surroundings.as_ref().map(|around| around.ambience.power(centre, maximum.bin as f32 * bin_hz, hop))
+        };
+        let faintest = db_to_amplitude(FAINTEST_DB.into()).powi(2) as f32;
+        let is_lifted = |maximum: &Maximum| {
+            maximum.power > faintest && ambient(maximum).is_some_and(|power| maximum.power > prominence * power)
+        };
+        spectrum.analyze(centre);
+        let maxima: Vec<_> = spectrum
+            .maxima()
+            .filter(|maximum| maximum.power > threshold(maximum))
+            .filter(|maximum| maximum.power > prominence * maximum.floor || is_lifted(maximum))
+            .filter(|maximum| self.survey.rung_at(tick, maximum.bin as f32 * bin_hz) == rung)
+            .collect();
+        if maxima.is_empty() {
+            return;
+        }
+        spectrum.prepare_bins(centre);
+        let rate = self.source.clip.rate as f32;
+        let noise_scale = swing * swing * (hop * OVERLAP) as f32 / rate / NOISE_BINS;
+        let reach = (KNOCK_HOPS * hop as f32) as usize;
+        let window = centre.saturating_sub(reach)..centre + reach;
+        for maximum in maxima {
+            let Some(sinusoid) = estimate(spectrum, maximum) else { continue };
+            if !(settings.covers(sinusoid.hz) && sinusoid.hz > 0.0 && sinusoid.hz < 0.5 * rate) {
+                continue;
+            }
+            let first = channels.len();
+            channels.extend((0..spectrum.channels()).map(|channel| {
+                let value = spectrum.bin(channel, maximum.bin).windowed * sinusoid.correction;
+                (value.norm_sqr().sqrt() * swing, value.arg())
+            }));
+            let struck = self.surroundings.as_ref().is_some_and(|around| around.knocks.strike(&window, sinusoid.hz));
+            let (ambient, over_db) = (ambient(&maximum), |least: f32| 10.0 * (maximum.power / least).log10());
+            let foreign =
+                ambient.filter(|_| !struck).map_or(maximum.floor, |power| maximum.floor.min(MOST_NOISE * power));
+            let peak = Peak {
+                hz: sinusoid.hz,
+                glide_hz_per_second: sinusoid.glide_hz_per_second,
+                level_db: 10.0 * (maximum.power * sinusoid.correction.norm_sqr()).log10(),
+                margin_db: over_db(threshold(&maximum).max(prominence * maximum.floor)),
+                lift_db: ambient.map_or(f32::INFINITY, |power| over_db(prominence * power)),
+                noise: maximum.floor * noise_scale,
+                foreign_noise: foreign * noise_scale,
+                rung: rung as u8,
+                crowded: ambient.is_some_and(|power| maximum.floor > CROWDED * power),
+                struck,
+            };
+            found.push((peak, first..channels.len()));
+        }
+    }
+}
