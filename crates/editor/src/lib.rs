@@ -1,4 +1,4 @@
-//! The Arras window: a board of nodes and wires, an inspector, and a transport.
+//! The Arras window: a board of nodes and wires, an inspector, a transport, and the panels and menus round them.
 //!
 //! Each component has its own state, `Message`, `update` and `view`, and returns an `Event` to [`app`]. Every change to
 //! the patch goes through [`document`], and all that a key or a button can ask for is a [`command`].

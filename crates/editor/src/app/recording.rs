@@ -9,10 +9,9 @@ use iced::{Center, Element, Fill, Task};
 
 use super::bars::meter_travel;
 use super::{App, Leave, Message, Outcome, Purpose};
-use crate::board::elide;
 use crate::command::Command;
 use crate::shape::Shape;
-use crate::theme::{BODY_TEXT, mix};
+use crate::theme::mix;
 use crate::widgets::{Look, boxed};
 use crate::{document, numbers, paths};
 
@@ -145,7 +144,7 @@ impl App {
         let (palette, (recording, peak)) = (self.palette, microphone.status());
         let banner = row![
             Shape::Circle.icon(palette.error),
-            text(format!("Microphone to {}", elide(&paths::name_of(&recording.path), BODY_TEXT, 110.0))),
+            text("The microphone is on"),
             text(numbers::clock(recording.seconds)).width(46),
             container(palette.bar(meter_travel(peak), palette.level(peak))).width(80),
             palette.button(Look::Plain, "Discard").on_press(Message::DiscardTake),

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use arras_graph::{Catalog, Patch};
 use iced::widget::canvas::{self, Frame, Geometry, Path, Stroke};
+use iced::widget::tooltip::Position;
 use iced::widget::{Column, column, container, row, text};
 use iced::{Center, Element, Fill, Point, Rectangle, Renderer, Size, Theme, Vector, mouse, padding};
 
@@ -50,7 +51,7 @@ impl App {
             let name = text(elide(&paths::name_of(file), BODY_TEXT, SIDE_WIDTH - 24.0));
             let line = palette.button(Look::Quiet, name).padding([4, 12]).width(Fill);
             let line = line.on_press(Message::Answer(Answer::Open(file.clone())));
-            palette.tip(line, file.display().to_string(), iced::widget::tooltip::Position::Right)
+            palette.tip(line, file.display().to_string(), Position::Right)
         });
         let recent = (!self.settings.recent.is_empty())
             .then(|| column![palette.heading("Recent"), column(recent)].spacing(6).padding(padding::top(16)));
