@@ -117,7 +117,7 @@ impl App {
         // One message in waiting is enough, since it fetches the newest status.
         let (sender, news) = mpsc::channel(0);
         let sender = Arc::new(Mutex::new(sender));
-        let wake = move || _ = sender.lock().map(|mut it| it.try_send(Message::Engine));
+        let wake = move || _ = sender.lock().map(|mut it| it.try_send(Message::Engine).is_ok());
         let (settings, (document, file)) = (Settings::read(&home), opened.unzip());
         let player = Player::new(library, settings.device.clone(), wake.clone());
         let mut app = Self {
