@@ -74,7 +74,9 @@ pub fn clock(seconds: f64) -> String {
 
 /// A peak amplitude in words.
 pub fn level(peak: f32) -> String {
-    if peak > 0.0 { format!("peak {:.1} dB", 20.0 * peak.log10()) } else { "silent".into() }
+    /// -180 dB. A meter that falls back never quite reaches 0.
+    const SILENCE: f32 = 1e-9;
+    if peak > SILENCE { format!("peak {:.1} dB", 20.0 * peak.log10()) } else { "silent".into() }
 }
 
 /// A number of things, such as "1 node" or "2 nodes".
