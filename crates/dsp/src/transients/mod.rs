@@ -101,6 +101,7 @@ pub fn detect(clip: &Clip, detection: &Detection, progress: &Progress) -> Result
     let frames = |seconds: f64| (seconds * rate).round() as usize;
     let bands = Bands::measure(clip, &progress.stage(0.0, 0.8))?;
     let onsets = onsets(clip, &bands, detection, &progress.stage(0.8, 1.0))?;
+    let offsets: Vec<_> = clip.channels.iter().map(|channel| offset(channel)).collect();
     let event = |(index, &onset): (usize, &usize)| {
         let room = onsets.get(index + 1).unwrap_or(&clip.frames()) - onset;
         let length = match detection.length {
@@ -108,7 +109,7 @@ pub fn detect(clip: &Clip, detection: &Detection, progress: &Progress) -> Result
             None => bands.decay(onset, frames(detection.max_length).min(room)),
         };
         let span = onset.saturating_sub(frames(LEAD_SECONDS))..onset + length;
-        let piece = cut(clip, &span, onset - span.start, frames(FADE_OUT_SECONDS).min(length / 4));
+        let piece = cut(clip, &offsets, &span, onset - span.start, frames(FADE_OUT_SECONDS).min(length / 4));
         Event { time: span.start as f64 / rate, piece: Piece::Clip(Arc::new(piece)) }
     };
     Ok(Events { events: onsets.par_iter().enumerate().map(event).collect() })
@@ -158,13 +159,22 @@ fn peaks(strengths: &[f32], threshold: f32, min_gap: usize) -> Vec<usize> {
     peaks
 }
 
-fn cut(clip: &Clip, span: &Range<usize>, fade_in: usize, fade_out: usize) -> Clip {
+/// A channel's steady offset, which would make a thump at each end of a piece. One that is under a twentieth of the
+/// channel's level is chance or harmless, and counts as 0, so that pieces keep their exact samples.
+fn offset(channel: &[f32]) -> f32 {
+    let mean =
+        |value: fn(f64) -> f64| channel.iter().map(|&sample| value(sample.into())).sum::<f64>() / channel.len() as f64;
+    let (offset, level) = (mean(|sample| sample), mean(|sample| sample * sample).sqrt());
+    if offset.abs() > level / 20.0 { offset as f32 } else { 0.0 }
+}
+
+fn cut(clip: &Clip, offsets: &[f32], span: &Range<usize>, fade_in: usize, fade_out: usize) -> Clip {
     let rise = |at: usize, frames: usize| 0.5 - 0.5 * (PI * at as f32 / frames as f32).cos();
-    let cut_channel = |channel: &Vec<f32>| {
-        let mut piece = channel[span.clone()].to_vec();
+    let cut_channel = |(channel, offset): (&Vec<f32>, &f32)| {
+        let mut piece: Vec<_> = channel[span.clone()].iter().map(|sample| sample - offset).collect();
         piece.iter_mut().take(fade_in).enumerate().for_each(|(at, sample)| *sample *= rise(at, fade_in));
         piece.iter_mut().rev().take(fade_out).enumerate().for_each(|(at, sample)| *sample *= rise(at, fade_out));
         piece
     };
-    Clip { rate: clip.rate, channels: clip.channels.iter().map(cut_channel).collect() }
+    Clip { rate: clip.rate, channels: clip.channels.iter().zip(offsets).map(cut_channel).collect() }
 }

@@ -150,3 +150,17 @@ fn tiny_clips_and_extreme_controls_give_ordered_pieces_inside_the_clip() {
         }
     }
 }
+
+#[test]
+fn pieces_leave_an_offset_behind() {
+    let plain = knocks(32_000, 30.0);
+    let (offset, mut raised) = (plain.peak(), plain.clone());
+    raised.channels[0].iter_mut().for_each(|sample| *sample += offset);
+    let found = events(&raised, Detection::DEFAULT);
+    assert_eq!(found.len(), ONSETS.len());
+    for event in found {
+        let Piece::Clip(piece) = &event.piece else { panic!("a transient is a clip") };
+        let pairs = piece.channels[0].iter().zip(&plain.channels[0][plain.frame_at(event.time)..]);
+        assert!(pairs.skip(64).take(200).all(|(piece, plain)| (piece - plain).abs() < offset / 100.0));
+    }
+}
