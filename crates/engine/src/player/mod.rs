@@ -1,6 +1,7 @@
 //! Plays a patch on a sound device, and follows its edits.
 
 mod callback;
+mod connection;
 mod device;
 mod microphone;
 mod recorder;
