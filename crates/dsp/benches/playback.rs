@@ -22,7 +22,7 @@ fn partials(breakpoint_rate: u32, random: &mut Random) -> Piece {
     let track = |_| {
         let hz = random.random_range(100.0..12_000.0);
         let frequencies = times.iter().map(|_| hz * random.random_range(0.99..1.01)).collect();
-        Track { times: times.clone(), frequencies, amplitudes: vec![0.002; times.len()], phases: Vec::new() }
+        Track { times: times.clone(), frequencies, amplitudes: vec![0.002; times.len()], ..Track::default() }
     };
     Piece::Tracks(Arc::new(Tracks {
         channels: 1,

@@ -4,7 +4,6 @@
 //! raised-cosine response is a zero-phase filter, applied by overlap-save. It reads the sound on both sides of the
 //! region, and the region is cut afterwards, so the cut does not make the filter ring.
 
-use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -13,6 +12,7 @@ use realfft::RealFftPlanner;
 
 use crate::material::Clip;
 use crate::progress::{Cancelled, Progress};
+use crate::shapes::raised_cosine;
 
 /// The narrowest roll-off. It bounds the filter's length.
 pub const MIN_ROLLOFF_HZ: f64 = 5.0;
@@ -75,11 +75,6 @@ impl Rectangle {
         let above = self.high_hz.map_or(0.0, |high| hz - high);
         raised_cosine(1.0 - (self.low_hz - hz) / lower) * raised_cosine(1.0 - above / upper)
     }
-}
-
-/// Rises from 0 at 0 to 1 at 1, and is level outside them.
-fn raised_cosine(x: f64) -> f64 {
-    0.5 - 0.5 * (PI * x.clamp(0.0, 1.0)).cos()
 }
 
 pub fn cut(clip: &Clip, rectangle: &Rectangle, keep: Keep, progress: &Progress) -> Result<Clip, Cancelled> {
@@ -161,6 +156,8 @@ fn filter(
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::PI;
+
     use super::*;
 
     const BAND: Rectangle = Rectangle { low_hz: 1000.0, high_hz: Some(2000.0), rolloff_hz: 200.0, ..Rectangle::WHOLE };

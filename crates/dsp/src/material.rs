@@ -62,6 +62,33 @@ pub struct Track {
     pub amplitudes: Vec<f32>,
     /// Radians of a cosine, laid out as `amplitudes` are. Empty when they are not known.
     pub phases: Vec<f32>,
+    /// The share of the energy that is noise, from 0 to 1, one for each time. Empty when there is none.
+    pub bandwidths: Vec<f32>,
+    pub vibrato: Option<Vibrato>,
+}
+
+impl Track {
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        let values = self.frequencies.len() + self.amplitudes.len() + self.phases.len() + self.bandwidths.len();
+        size_of::<Self>() + size_of_val(&self.times[..]) + values * size_of::<f32>()
+    }
+}
+
+/// A swing of a track's frequency that is added as it plays. Its times are the listener's, whatever the stretch,
+/// and are counted from the start of the voice.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Vibrato {
+    /// Hz.
+    pub rate: f32,
+    /// Cents, to either side.
+    pub depth: f32,
+    /// The seconds before it begins.
+    pub delay: f32,
+    /// The seconds that it then takes to reach its depth.
+    pub rise: f32,
+    /// Cycles of a sine, at the start of the voice.
+    pub phase: f32,
 }
 
 /// A set of sinusoids, with the times of the clip that they were found in.
@@ -85,9 +112,7 @@ impl Tracks {
 
     /// The memory that it holds.
     pub fn bytes(&self) -> usize {
-        self.tracks.len() * size_of::<Track>()
-            + self.breakpoints() * (12 + 8 * self.channels)
-            + self.noise.as_deref().map_or(0, Noise::bytes)
+        self.tracks.iter().map(Track::bytes).sum::<usize>() + self.noise.as_deref().map_or(0, Noise::bytes)
     }
 }
 

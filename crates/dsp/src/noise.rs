@@ -13,6 +13,7 @@ use realfft::RealFftPlanner;
 use crate::material::{Clip, Noise, Track, Tracks};
 use crate::progress::{Cancelled, Progress};
 use crate::resample::copy_padded;
+use crate::shapes::hann;
 
 /// The window's length, to the nearest power of two. Frames overlap by half.
 const WINDOW_SECONDS: f64 = 0.021;
@@ -46,7 +47,7 @@ pub fn model(
     let (hop, region) = (size / 2, clip.frame_at(start)..clip.frame_at(end.max(start)));
     let edges = band_edges(settings.bands, hop, rate / size as f64);
     let (bands, frames) = (edges.len() - 1, region.len() / hop + 1);
-    let window: Vec<_> = (0..size).map(|n| (0.5 - 0.5 * (TAU * n as f64 / size as f64).cos()) as f32).collect();
+    let window = hann(size);
     let sources: Vec<_> = clip.channels.iter().cycle().take(channels).map(|samples| &samples[region.clone()]).collect();
     let offsets: Vec<_> = sources.iter().map(|source| mean(source)).collect();
     let forward = RealFftPlanner::new().plan_fft_forward(size);
@@ -145,7 +146,16 @@ pub fn freeze(tracks: &Tracks, time: f64, seconds: f64) -> Tracks {
             .iter()
             .flat_map(|at| first.iter().map(move |phase| phase + (TAU * (f64::from(hz) * at).fract()) as f32));
         let amplitudes = silence().chain(levels.clone()).chain(levels).chain(silence()).collect();
-        Some(Track { phases: phases.collect(), times, frequencies: vec![hz; 4], amplitudes })
+        let bandwidths =
+            if track.bandwidths.is_empty() { Vec::new() } else { vec![between(&track.bandwidths, before, after); 4] };
+        Some(Track {
+            phases: phases.collect(),
+            times,
+            frequencies: vec![hz; 4],
+            amplitudes,
+            bandwidths,
+            vibrato: track.vibrato,
+        })
     };
     let noise = tracks.noise.as_deref().map(|noise| {
         let powers = (0..channels).flat_map(|channel| noise.powers_at(time, channel)).collect();

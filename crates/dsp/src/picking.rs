@@ -156,7 +156,7 @@ mod tests {
             times: vec![0.0, 0.1, 0.3, 1.0],
             frequencies: vec![hz; 4],
             amplitudes: [0.0, 1.0, 1.0, 0.0].iter().flat_map(|level| [level * amplitude, 0.0]).collect(),
-            phases: Vec::new(),
+            ..Track::default()
         };
         let tracks = Tracks {
             channels: 2,

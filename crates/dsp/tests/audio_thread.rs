@@ -31,6 +31,7 @@ fn pieces(rate: u32, channels: usize, frames: usize, random: &mut Random) -> [Pi
         frequencies: (0..3).map(|_| random.random_range(20.0..20_000.0)).collect(),
         amplitudes: vec![0.02; 3 * channels],
         phases: (0..3 * channels).map(|_| random.random_range(-3.0..3.0)).collect(),
+        ..Track::default()
     };
     let tracks = (0..if frames == 0 { 0 } else { 40 }).map(track).collect();
     let settings = arras_dsp::noise::Settings { bands: 32, smoothing: 0.02, amplitude: 1.0 };

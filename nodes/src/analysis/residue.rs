@@ -77,7 +77,13 @@ mod tests {
 
     /// 440 Hz at half of full scale, for two seconds.
     fn tone(phases: Vec<f32>) -> (usize, Material) {
-        let track = Track { times: vec![0.0, 2.0], frequencies: vec![440.0; 2], amplitudes: vec![0.5; 2], phases };
+        let track = Track {
+            times: vec![0.0, 2.0],
+            frequencies: vec![440.0; 2],
+            amplitudes: vec![0.5; 2],
+            phases,
+            ..Track::default()
+        };
         (1, Material::Tracks(Tracks { channels: 1, start: 0.0, end: 2.0, tracks: vec![track], noise: None }.into()))
     }
 

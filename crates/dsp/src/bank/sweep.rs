@@ -5,6 +5,7 @@ use pulp::{Arch, Simd, WithSimd};
 
 use super::lanes::{Lanes, Point, wrap};
 use super::oscillator::Oscillator;
+use crate::shapes::smooth_step;
 use crate::{BLOCK, Block};
 
 /// Cycles a frame at the Nyquist frequency.
@@ -54,11 +55,6 @@ fn integrate(point: &Point, next: &Point, time: f64) -> (f32, f64) {
     let seconds = time - point.time;
     let along = seconds * point.per_second;
     (along as f32, seconds * (f64::from(point.hz) + (f64::from(next.hz) - f64::from(point.hz)) * along / 2.0))
-}
-
-#[inline(always)]
-fn smooth_step(x: f32) -> f32 {
-    x * x * (3.0 - 2.0 * x)
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -9,7 +9,13 @@ use crate::progress::Progress;
 const RATE: u32 = 48_000;
 
 fn steady(from: f64, to: f64, hz: f32) -> Track {
-    Track { times: vec![from, to], frequencies: vec![hz; 2], amplitudes: vec![1.0; 2], phases: vec![0.0; 2] }
+    Track {
+        times: vec![from, to],
+        frequencies: vec![hz; 2],
+        amplitudes: vec![1.0; 2],
+        phases: vec![0.0; 2],
+        ..Track::default()
+    }
 }
 
 /// A stereo tone with vibrato and a swell: its amplitude and its phase in radians.
@@ -25,6 +31,7 @@ fn vibrato_track() -> Track {
         amplitudes: waves().map(|wave| wave.0 as f32).collect(),
         phases: waves().map(|wave| (wave.1 % TAU) as f32).collect(),
         times,
+        ..Track::default()
     }
 }
 
@@ -94,7 +101,7 @@ fn tracks_share_lanes_and_still_sum() {
 
 #[test]
 fn tracks_that_cannot_sound_are_silent() {
-    let point = Track { times: vec![0.0], frequencies: vec![440.0], amplitudes: vec![1.0], phases: vec![] };
+    let point = Track { times: vec![0.0], frequencies: vec![440.0], amplitudes: vec![1.0], ..Track::default() };
     let tracks = vec![
         Track::default(),
         point,

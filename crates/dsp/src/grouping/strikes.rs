@@ -49,8 +49,10 @@ fn part(track: &Track, range: Range<usize>, channels: usize, is_cut: [bool; 2]) 
     }
     Track {
         times: track.times[range.clone()].to_vec(),
-        frequencies: track.frequencies[range].to_vec(),
+        frequencies: track.frequencies[range.clone()].to_vec(),
         amplitudes,
         phases: track.phases.get(wide).unwrap_or_default().to_vec(),
+        bandwidths: track.bandwidths.get(range).unwrap_or_default().to_vec(),
+        vibrato: track.vibrato,
     }
 }

@@ -1,10 +1,11 @@
 //! Short-time spectra with a Hann window on the way in and on the way out.
 
-use std::f32::consts::PI;
 use std::sync::Arc;
 
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+
+use crate::shapes::hann;
 
 /// Windows over each sample. Window `n` starts `OVERLAP - 1` hops before hop `n`, so the first sample has them all.
 pub const OVERLAP: usize = 4;
@@ -41,7 +42,7 @@ impl Transform {
         let mut planner = RealFftPlanner::new();
         let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
         Self {
-            window: (0..size).map(|at| (PI * at as f32 / size as f32).sin().powi(2)).collect(),
+            window: hann(size).into(),
             samples: forward.make_input_vec(),
             spectrum: forward.make_output_vec(),
             masked: forward.make_output_vec(),

@@ -1,6 +1,5 @@
 //! Short-time spectra, and the background on one side of a hole: its usual spectrum, and more sound like it.
 
-use std::f32::consts::PI;
 use std::sync::Arc;
 
 use rand::SeedableRng;
@@ -9,6 +8,7 @@ use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use crate::Random;
 use crate::material::Clip;
+use crate::shapes::hann;
 use crate::wavelet::{Learning, Source, Texture};
 
 /// The shortest window; it is rounded up to a power of two. It parts a tone from a knock's body, and smears little.
@@ -40,11 +40,7 @@ impl Transform {
     pub fn new(rate: u32) -> Self {
         let size = ((WINDOW_SECONDS * f64::from(rate)) as usize).max(4 * OVERLAP).next_power_of_two();
         let mut planner = RealFftPlanner::new();
-        Self {
-            window: (0..size).map(|at| (PI * at as f32 / size as f32).sin().powi(2)).collect(),
-            forward: planner.plan_fft_forward(size),
-            inverse: planner.plan_fft_inverse(size),
-        }
+        Self { window: hann(size), forward: planner.plan_fft_forward(size), inverse: planner.plan_fft_inverse(size) }
     }
 
     pub fn size(&self) -> usize {

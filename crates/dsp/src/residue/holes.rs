@@ -3,7 +3,6 @@
 //! TAPESTREA replaces the whole hole. Here only those parts of its spectrum are replaced where the event stands over
 //! the background, and by just the power that is then missing. So a hum or a held tone runs on through the hole.
 
-use std::f32::consts::PI;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -11,6 +10,7 @@ use rayon::prelude::*;
 use super::background::{Background, OVERLAP, Transform, smoothed_powers};
 use crate::material::Clip;
 use crate::progress::{Cancelled, Progress};
+use crate::shapes::raised_cosine;
 
 /// A hole opens this long before its event, which may have a soft beginning. Where it has none, little is replaced.
 const LEAD_SECONDS: f64 = 0.01;
@@ -58,7 +58,7 @@ pub fn fill(clip: &mut Clip, spans: Vec<Range<usize>>, progress: &Progress) -> R
             let (open_start, open_end) = (hole.start == 0, hole.end == channel.len());
             for (at, (sample, new)) in channel[hole.clone()].iter_mut().zip(filling).enumerate() {
                 let edge = (if open_start { fade } else { at }).min(if open_end { fade } else { hole.len() - 1 - at });
-                let kept = if edge < fade { 0.5 + 0.5 * (PI * edge as f32 / fade as f32).cos() } else { 0.0 };
+                let kept = if edge < fade { 1.0 - raised_cosine(edge as f64 / fade as f64) as f32 } else { 0.0 };
                 *sample = new + kept * (*sample - new);
             }
         }

@@ -31,8 +31,13 @@ fn tone(amplitude: f32, phase: f64) -> Vec<f32> {
 /// The track of [`tone`], with an amplitude and a phase for each channel.
 fn tone_track(amplitudes: &[f32], phases: &[f32], start: f64) -> Tracks {
     let times = vec![start, start + 0.5, start + 1.0];
-    let track =
-        Track { times, frequencies: vec![440.0; 3], amplitudes: amplitudes.repeat(3), phases: phases.repeat(3) };
+    let track = Track {
+        times,
+        frequencies: vec![440.0; 3],
+        amplitudes: amplitudes.repeat(3),
+        phases: phases.repeat(3),
+        ..Track::default()
+    };
     Tracks { channels: amplitudes.len(), start, end: start + 1.0, tracks: vec![track], noise: None }
 }
 

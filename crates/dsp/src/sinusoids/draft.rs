@@ -50,6 +50,7 @@ impl Draft {
             frequencies: Vec::with_capacity(room),
             amplitudes: Vec::with_capacity(room * channels),
             phases: Vec::with_capacity(room * channels),
+            ..Track::default()
         };
         let mut draft = Self { track, channels, evidence: Vec::with_capacity(room) };
         for place in part.clone() {
@@ -129,6 +130,7 @@ impl Draft {
             frequencies: self.track.frequencies[from..to].to_vec(),
             amplitudes: self.track.amplitudes[from * self.channels..to * self.channels].to_vec(),
             phases: self.track.phases[from * self.channels..to * self.channels].to_vec(),
+            ..Track::default()
         }
     }
 }

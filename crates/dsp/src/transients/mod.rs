@@ -13,7 +13,6 @@ mod onset;
 #[cfg(test)]
 mod tests;
 
-use std::f32::consts::PI;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -21,6 +20,7 @@ use rayon::prelude::*;
 
 use crate::material::{Clip, Event, Events, Piece};
 use crate::progress::{Cancelled, Progress};
+use crate::shapes::raised_cosine;
 use bands::Bands;
 pub(crate) use knocks::Knocks;
 
@@ -169,7 +169,7 @@ fn offset(channel: &[f32]) -> f32 {
 }
 
 fn cut(clip: &Clip, offsets: &[f32], span: &Range<usize>, fade_in: usize, fade_out: usize) -> Clip {
-    let rise = |at: usize, frames: usize| 0.5 - 0.5 * (PI * at as f32 / frames as f32).cos();
+    let rise = |at: usize, frames: usize| raised_cosine(at as f64 / frames as f64) as f32;
     let cut_channel = |(channel, offset): (&Vec<f32>, &f32)| {
         let mut piece: Vec<_> = channel[span.clone()].iter().map(|sample| sample - offset).collect();
         piece.iter_mut().take(fade_in).enumerate().for_each(|(at, sample)| *sample *= rise(at, fade_in));

@@ -5,6 +5,7 @@ use super::vocoder::Vocoder;
 use super::{Passage, VoiceMemory};
 use crate::Block;
 use crate::resample::Sinc;
+use crate::shapes::smooth_step;
 
 /// The crossfade from one method to another: a cycle of 50 Hz.
 const CROSSFADE_SECONDS: f64 = 0.02;
@@ -50,7 +51,7 @@ impl ClipVoice {
         for (new, old) in out.iter_mut().zip(&blocks).take(source.channels(0).len()) {
             for (index, frame) in frames.clone().enumerate() {
                 let left = (1.0 - *done - index as f32 * step).max(0.0);
-                new[frame] += (old[frame] - new[frame]) * left * left * (3.0 - 2.0 * left);
+                new[frame] += (old[frame] - new[frame]) * smooth_step(left);
             }
         }
         memory.outgoing = blocks;

@@ -9,13 +9,13 @@
 //! No angle makes two frames of noise agree, so they partly cancel where they overlap. Each peak is therefore raised by
 //! as much as its fit falls short, which leaves a steady tone alone.
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use num_complex::{Complex32, Complex64};
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use crate::resample::copy_padded;
+use crate::shapes::hann;
 
 /// The frame's length, to the nearest power of two: enough to part the harmonics of a low voice.
 const FRAME_SECONDS: f64 = 0.043;
@@ -79,7 +79,7 @@ impl Spectra {
         let size = ((FRAME_SECONDS * f64::from(rate)).log2().round().exp2() as usize).clamp(MIN_SIZE, MAX_SIZE);
         let mut planner = RealFftPlanner::new();
         let plan = |size: usize| Plan {
-            window: (0..size).map(|n| (0.5 - 0.5 * (TAU * n as f64 / size as f64).cos()) as f32).collect(),
+            window: hann(size),
             forward: planner.plan_fft_forward(size),
             inverse: planner.plan_fft_inverse(size),
         };

@@ -10,6 +10,7 @@ use super::learning::{Learning, learn};
 use super::walk::{Source, Walk};
 use super::whitener::{ORDER, Whitener};
 use crate::Random;
+use crate::shapes::smooth_step;
 
 /// How many levels a tree may have, as in TAPESTREA. A segment is two to that power frames long.
 pub const LEVELS: RangeInclusive<u32> = 1..=18;
@@ -125,7 +126,6 @@ fn replace_with_change(channels: &mut [&mut [f32]], learning: &Learning, random:
 fn fade_in<'a>(samples: impl ExactSizeIterator<Item = &'a mut f32>) {
     let step = 1.0 / samples.len() as f32;
     for (at, sample) in samples.enumerate() {
-        let rise = at as f32 * step;
-        *sample *= rise * rise * (3.0 - 2.0 * rise);
+        *sample *= smooth_step(at as f32 * step);
     }
 }

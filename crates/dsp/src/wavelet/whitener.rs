@@ -1,6 +1,8 @@
 //! Takes the colour out of a sound and puts it back, by linear prediction (autocorrelation and Levinson's recursion).
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
+
+use crate::shapes::raised_cosine;
 
 /// Past samples in each prediction: enough for a slope, a cut-off and several resonances.
 pub const ORDER: usize = 24;
@@ -32,7 +34,7 @@ impl Whitener {
             let mut samples: Vec<f64> = channel.iter().map(|&sample| f64::from(sample)).collect();
             let (count, taper) = (samples.len(), taper.min(samples.len() / 2));
             for at in 0..taper {
-                let gain = 0.5 - 0.5 * (PI * (at as f64 + 0.5) / taper as f64).cos();
+                let gain = raised_cosine((at as f64 + 0.5) / taper as f64);
                 samples[at] *= gain;
                 samples[count - 1 - at] *= gain;
             }

@@ -1,8 +1,8 @@
 //! The spectrum of a stretch of sound, on a logarithmic scale of frequency.
 
-use std::f32::consts::TAU;
 use std::sync::Arc;
 
+use arras_dsp::shapes::hann;
 use realfft::{RealFftPlanner, RealToComplex};
 
 /// A range of values, of which a picture shows the logarithm.
@@ -31,8 +31,8 @@ pub struct Analyser {
 
 impl Analyser {
     pub fn new(size: usize) -> Self {
-        let hann = |index| (1.0 - (TAU * index as f32 / size as f32).cos()) * 2.0 / size as f32;
-        Self { fft: RealFftPlanner::new().plan_fft_forward(size), window: (0..size).map(hann).collect() }
+        let window = hann(size).iter().map(|weight| weight * 4.0 / size as f32).collect();
+        Self { fft: RealFftPlanner::new().plan_fft_forward(size), window }
     }
 
     /// The largest amplitude in each of some bands, lowest first. Missing samples count as silence.
@@ -56,6 +56,8 @@ impl Analyser {
 
 #[cfg(test)]
 mod tests {
+    use std::f32::consts::TAU;
+
     use super::*;
 
     #[test]

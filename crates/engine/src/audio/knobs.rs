@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use arras_dsp::shapes::ease;
 use arras_graph::{Param, ParamKind, Params};
 
-use super::ease;
 use crate::node::Values;
 
 /// One entry for each parameter. Those of a node or wire lie side by side, so that [`Values`] is two slices.

@@ -26,9 +26,3 @@ const EDIT_SECONDS: f64 = 0.03;
 fn edit_blocks(rate: u32) -> u32 {
     (EDIT_SECONDS * f64::from(rate) / arras_dsp::BLOCK as f64).ceil() as u32
 }
-
-/// Takes 0 to 1 along a curve that is level at both ends.
-pub(crate) fn ease(fraction: f64) -> f64 {
-    let fraction = fraction.clamp(0.0, 1.0);
-    fraction * fraction * (3.0 - 2.0 * fraction)
-}

@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use arras_dsp::shapes::ease;
 use arras_dsp::{BLOCK, Block};
 use rtrb::{Consumer, Producer, PushError, RingBuffer};
 
 use super::stage::{Stage, Started};
 use super::taps::Taps;
-use super::{Gauges, Outlets, Schedule, denormals, ease, edit_blocks};
+use super::{Gauges, Outlets, Schedule, denormals, edit_blocks};
 use crate::node::signal::MAX_CHANNELS;
 
 /// Room for every knob of a large patch to be set at once.

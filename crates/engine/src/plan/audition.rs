@@ -131,7 +131,7 @@ pub(super) fn whistle(curve: &Curve) -> Tracks {
         let (times, frequencies) = stroke.iter().map(|&(time, hz)| (time, hz as f32)).unzip();
         let amplitudes =
             (1..=stroke.len()).map(|point| if point == 1 || point == stroke.len() { 0.0 } else { AMPLITUDE });
-        Track { times, frequencies, amplitudes: amplitudes.collect(), phases: Vec::new() }
+        Track { times, frequencies, amplitudes: amplitudes.collect(), ..Track::default() }
     };
     let end = curve.strokes.iter().flatten().last().map_or(0.0, |point| point.0);
     Tracks { channels: 1, start: 0.0, end, tracks: curve.strokes.iter().map(track).collect(), noise: None }

@@ -5,10 +5,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use arras_dsp::limiter::Limiter;
+use arras_dsp::shapes::ease;
 use cpal::{FromSample, SizedSample};
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use crate::audio::{Gauges, Runner, ease, fit};
+use crate::audio::{Gauges, Runner, fit};
 
 /// A stream may open in the middle of a sound.
 const FADE_IN_SECONDS: f64 = 0.02;

@@ -25,7 +25,13 @@ fn written(format: Format, channels: usize, tracks: &[Track]) -> Vec<u8> {
 }
 
 fn track(times: &[f64], frequencies: &[f32], amplitudes: &[f32], phases: &[f32]) -> Track {
-    Track { times: times.into(), frequencies: frequencies.into(), amplitudes: amplitudes.into(), phases: phases.into() }
+    Track {
+        times: times.into(),
+        frequencies: frequencies.into(),
+        amplitudes: amplitudes.into(),
+        phases: phases.into(),
+        ..Track::default()
+    }
 }
 
 /// They overlap and begin in order, with breakpoints both nearer and further apart than a frame.
@@ -36,7 +42,13 @@ fn irregular() -> Vec<Track> {
         let times = steps.scan(0.02 * f64::from(index), |time, step| Some(std::mem::replace(time, *time + step)));
         let times = times.collect();
         let mut values = |low: f32, high: f32| (0..30).map(|_| random.random_range(low..high)).collect();
-        Track { times, frequencies: values(20.0, 9000.0), amplitudes: values(0.0, 1e-4), phases: values(-PI, PI) }
+        Track {
+            times,
+            frequencies: values(20.0, 9000.0),
+            amplitudes: values(0.0, 1e-4),
+            phases: values(-PI, PI),
+            ..Track::default()
+        }
     };
     (0..8).map(&mut one).collect()
 }
@@ -170,7 +182,7 @@ fn any_damage_gives_an_error_or_valid_tracks() {
                 _ => bytes[at] ^= 1 << random.random_range(0..8),
             }
             let Ok(tracks) = read_bytes(&bytes).map(Partials::into_tracks) else { continue };
-            for Track { times, frequencies, amplitudes, phases } in &tracks.tracks {
+            for Track { times, frequencies, amplitudes, phases, .. } in &tracks.tracks {
                 assert!(times.is_sorted_by(|a, b| a < b) && times[0] >= 0.0 && times[times.len() - 1] <= tracks.end);
                 assert!(frequencies.len() == times.len() && amplitudes.len() == times.len());
                 assert!(phases.is_empty() || phases.len() == times.len());

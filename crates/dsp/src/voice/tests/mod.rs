@@ -32,8 +32,12 @@ fn tone(hz: f64, frames: usize) -> Vec<f32> {
 /// A tone of amplitude 1, as a clip and as a track that begins at 3 seconds.
 fn both_tones(hz: f64, seconds: f64) -> [Sound; 2] {
     let (start, end) = (3.0, 3.0 + seconds);
-    let track =
-        Track { times: vec![start, end], frequencies: vec![hz as f32; 2], amplitudes: vec![1.0; 2], phases: vec![] };
+    let track = Track {
+        times: vec![start, end],
+        frequencies: vec![hz as f32; 2],
+        amplitudes: vec![1.0; 2],
+        ..Track::default()
+    };
     let clip = prepare_clip(vec![tone(hz, (seconds * f64::from(RATE)).round() as usize)]);
     [clip, prepare_tracks(Tracks { channels: 1, start, end, tracks: vec![track], noise: None })]
 }
@@ -217,7 +221,7 @@ fn loudness_is_the_greatest_still_to_come() {
         times: vec![0.0, 0.5, 1.0],
         frequencies: vec![1000.0; 3],
         amplitudes: vec![0.0, 0.8, 0.0],
-        phases: vec![],
+        ..Track::default()
     };
     let tracks = prepare_tracks(Tracks { channels: 1, start: 0.0, end: 1.0, tracks: vec![track], noise: None });
     for sound in [prepare_clip(play(&tracks, 1.0, 1.0)), tracks] {

@@ -6,7 +6,7 @@ fn slipping() -> Tracks {
     let times: Vec<f64> = (0..=100).map(|index| f64::from(index) / 200.0).collect();
     let phases =
         times.iter().flat_map(|time| [0.0, 0.25].map(|lag| (TAU * (505.0 * time - lag).fract()) as f32)).collect();
-    let track = Track { times, frequencies: vec![500.0; 101], amplitudes: vec![1.0; 202], phases };
+    let track = Track { times, frequencies: vec![500.0; 101], amplitudes: vec![1.0; 202], phases, ..Track::default() };
     Tracks { channels: 2, start: 0.0, end: 0.5, tracks: vec![track], noise: None }
 }
 
@@ -43,7 +43,7 @@ fn every_one_of_many_tracks_sounds() {
         times: vec![0.0, 1.0],
         frequencies: vec![100.0 * f32::from(index + 1); 2],
         amplitudes: vec![0.1; 2],
-        phases: vec![],
+        ..Track::default()
     };
     let sound = prepare_tracks(Tracks {
         channels: 1,
@@ -58,8 +58,12 @@ fn every_one_of_many_tracks_sounds() {
 #[test]
 fn a_rising_track_fades_out_before_it_aliases() {
     // Transposed, it rises 4 kHz a second from 21 kHz, so it meets the Nyquist frequency at frame 36,000.
-    let track =
-        Track { times: vec![0.0, 1.0], frequencies: vec![2100.0, 2500.0], amplitudes: vec![1.0; 2], phases: vec![] };
+    let track = Track {
+        times: vec![0.0, 1.0],
+        frequencies: vec![2100.0, 2500.0],
+        amplitudes: vec![1.0; 2],
+        ..Track::default()
+    };
     let out = play(
         &prepare_tracks(Tracks { channels: 1, start: 0.0, end: 1.0, tracks: vec![track], noise: None }),
         10.0,

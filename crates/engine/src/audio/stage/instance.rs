@@ -1,8 +1,9 @@
 //! One playing of a template, and what it hands down to its children.
 
+use arras_dsp::shapes::ease;
 use arras_dsp::voice::Voice;
 
-use crate::audio::{Moves, ease};
+use crate::audio::Moves;
 use crate::node::Clock;
 use crate::node::template::{State, Transform};
 
