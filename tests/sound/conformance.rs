@@ -65,6 +65,12 @@ pub fn extremes(param: &Param) -> Vec<Value> {
             [[1e-300, 1.0 + 1e-15], [1.0, 1e300]].map(|list| Value::List(list.map(Value::from).into())).into()
         }
         ParamKind::File { .. } => vec!["missing".into()],
+        ParamKind::Points { x, y, .. } => {
+            let ([left, right], [low, high]) = ([x.range.min, x.range.max], [y.range.min, y.range.max]);
+            let step = [(left, low), (left, high), (right, high), (right, low)];
+            [&[(left, low)][..], &[(right, high)], &step, &[(left, high), (right, low)]].map(Value::from).into()
+        }
+        ParamKind::Lines => vec![Value::List(vec!["".into(), "no such \"line\"".into()])],
     }
 }
 

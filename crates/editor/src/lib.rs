@@ -17,6 +17,7 @@ mod inspector;
 mod lanes;
 mod listener;
 mod numbers;
+mod plot;
 mod render;
 mod report;
 mod schedule;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use arras_graph::{Param, Range, Value};
+use arras_graph::{Param, ParamKind, Range, Unit, Value, counted};
 
 /// As many as tell two positions of a slider apart.
 const SHOWN_DIGITS: i32 = 4;
@@ -20,9 +20,13 @@ pub fn current(param: &Param, set: Option<&Value>) -> Option<Value> {
 pub fn shown(param: &Param, set: Option<&Value>) -> String {
     match current(param, set) {
         None => param.unset.unwrap_or("none").to_owned(),
-        Some(Value::Number(number)) => format!("{} {}", short(number), param.unit.symbol()).trim_end().to_owned(),
+        Some(Value::Number(number)) => with_unit(number, param.unit),
         Some(Value::Bool(on)) => if on { "on" } else { "off" }.to_owned(),
-        Some(Value::List(items)) => format!("list of {}", items.len()),
+        Some(Value::List(items)) => match param.kind {
+            ParamKind::Points { .. } => counted(items.len(), "point"),
+            ParamKind::Lines => counted(items.len(), "line"),
+            _ => format!("list of {}", items.len()),
+        },
         Some(value) => match param.file_in(&value).and_then(|path| Path::new(path).file_name()) {
             Some(name) => name.to_string_lossy().into_owned(),
             None => typed(&value),
@@ -33,6 +37,10 @@ pub fn shown(param: &Param, set: Option<&Value>) -> String {
 /// A value in full, as [`Param::parse`] reads it.
 pub fn typed(value: &Value) -> String {
     value.text().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+pub fn with_unit(number: f64, unit: Unit) -> String {
+    format!("{} {}", short(number), unit.symbol()).trim_end().to_owned()
 }
 
 fn short(number: f64) -> String {
@@ -58,7 +66,8 @@ pub fn nudged(range: &Range, travel: f64) -> f64 {
     at_travel(range, travel, PIXEL * crate::fader::FINE)
 }
 
-fn at_travel(range: &Range, travel: f64, pixel: f64) -> f64 {
+/// The value at a place, with the digits that a move of `pixel` along the travel can change.
+pub fn at_travel(range: &Range, travel: f64, pixel: f64) -> f64 {
     if travel <= 0.0 || travel >= 1.0 {
         return range.value_at(travel);
     }
@@ -79,15 +88,8 @@ pub fn level(peak: f32) -> String {
     if peak > SILENCE { format!("peak {:.1} dB", 20.0 * peak.log10()) } else { "silent".into() }
 }
 
-/// A number of things, such as "1 node" or "2 nodes".
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 #[cfg(test)]
 mod tests {
-    use arras_graph::Unit;
-
     use super::*;
 
     const DENSITY: Param = Param::log("density", 0.001..=1000.0, 0.5).unit(Unit::PerSecond);

@@ -3,13 +3,12 @@
 use std::collections::HashMap;
 
 use arras_engine::{Status, StepInfo, Transport};
-use arras_graph::NodeKey;
+use arras_graph::{NodeKey, counted};
 use iced::widget::{Row, column, container, row, text};
 use iced::{Center, Element, Fill, FillPortion, Right, padding};
 
 use crate::board::type_of;
 use crate::document::Document;
-use crate::numbers::counted;
 use crate::shape::Shape;
 use crate::theme::{Palette, SMALL_TEXT};
 use crate::widgets::{DOCK_HEADER, Look};

@@ -3,82 +3,15 @@
 use std::ops::RangeInclusive;
 
 use crate::problem::suggest;
+use crate::range::{Axis, Range, Scale, Unit};
 use crate::value::Value;
 
 /// The most entries in a list. The largest scales in the Scala archive have about 600.
 const MAX_TABLE: usize = 4096;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unit {
-    None,
-    Seconds,
-    Hz,
-    Decibels,
-    PerSecond,
-    Ratio,
-    Cents,
-}
-
-impl Unit {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::None => "",
-            Self::Seconds => "s",
-            Self::Hz => "Hz",
-            Self::Decibels => "dB",
-            Self::PerSecond => "/s",
-            Self::Ratio => "×",
-            Self::Cents => "cents",
-        }
-    }
-}
-
-/// How values are spread along a slider.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Scale {
-    Linear,
-    Log,
-    /// For wide ranges that begin at 0: nearly linear up to `knee`, and logarithmic past it.
-    Skewed {
-        knee: f64,
-    },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Range {
-    pub min: f64,
-    pub max: f64,
-    pub scale: Scale,
-    /// Only whole numbers are allowed.
-    pub whole: bool,
-}
-
-impl Range {
-    /// The nearest allowed value.
-    pub fn clamp(&self, value: f64) -> f64 {
-        (if self.whole { value.round() } else { value }).max(self.min).min(self.max)
-    }
-
-    /// Where a value lies along the slider, from 0 to 1.
-    pub fn travel(&self, value: f64) -> f64 {
-        let value = value.max(self.min).min(self.max);
-        match self.scale {
-            Scale::Linear => (value - self.min) / (self.max - self.min),
-            Scale::Log => (value / self.min).ln() / (self.max / self.min).ln(),
-            Scale::Skewed { knee } => ((value - self.min) / knee).ln_1p() / ((self.max - self.min) / knee).ln_1p(),
-        }
-    }
-
-    /// The value at a place along the slider.
-    pub fn value_at(&self, travel: f64) -> f64 {
-        self.clamp(match self.scale {
-            _ if travel >= 1.0 => self.max,
-            Scale::Linear => self.min + travel * (self.max - self.min),
-            Scale::Log => self.min * (self.max / self.min).powf(travel),
-            Scale::Skewed { knee } => self.min + knee * (travel * ((self.max - self.min) / knee).ln_1p()).exp_m1(),
-        })
-    }
-}
+/// The most points in a drawn curve.
+pub const MAX_POINTS: usize = 4096;
+/// The most lines of text in one parameter.
+const MAX_LINES: usize = 100_000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ParamKind {
@@ -102,6 +35,14 @@ pub enum ParamKind {
     Table {
         names: &'static [&'static str],
     },
+    /// A drawn curve: at least one point, in order of `x`. Two points at one `x` make a step.
+    Points {
+        x: Axis,
+        y: Axis,
+        default: &'static [(f64, f64)],
+    },
+    /// Lines of text, which the node reads and a view of its own edits. There are none by default.
+    Lines,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -134,8 +75,7 @@ impl Param {
     }
 
     const fn number(name: &'static str, range: RangeInclusive<f64>, default: f64, scale: Scale) -> Self {
-        let range = Range { min: *range.start(), max: *range.end(), scale, whole: false };
-        Self::new(name, ParamKind::Number { range, default })
+        Self::new(name, ParamKind::Number { range: Range::new(range, scale), default })
     }
 
     pub const fn linear(name: &'static str, range: RangeInclusive<f64>, default: f64) -> Self {
@@ -165,6 +105,14 @@ impl Param {
 
     pub const fn table(name: &'static str, names: &'static [&'static str]) -> Self {
         Self::new(name, ParamKind::Table { names })
+    }
+
+    pub const fn points(name: &'static str, x: Axis, y: Axis, default: &'static [(f64, f64)]) -> Self {
+        Self::new(name, ParamKind::Points { x, y, default })
+    }
+
+    pub const fn lines(name: &'static str) -> Self {
+        Self::new(name, ParamKind::Lines)
     }
 
     pub const fn whole(mut self) -> Self {
@@ -214,6 +162,8 @@ impl Param {
             ParamKind::Switch { default } => Some(default.into()),
             ParamKind::Choice { options: names } | ParamKind::Table { names } => names.first().map(|&name| name.into()),
             ParamKind::File { .. } => None,
+            ParamKind::Points { default, .. } => Some(default.into()),
+            ParamKind::Lines => Some(Value::List(Vec::new())),
         }
     }
 
@@ -248,14 +198,27 @@ impl Param {
         match self.kind {
             ParamKind::Number { range, .. } => {
                 let noun = if range.whole { "a whole number" } else { "a number" };
-                let unit = if self.unit == Unit::Ratio { "" } else { self.unit.symbol() };
-                let numbers = format!("{noun} from {} to {} {unit}", range.min, range.max);
-                format!("{}{}", numbers.trim_end(), if self.or_table { ", a list of them, or a file" } else { "" })
+                let others = if self.or_table { ", a list of them, or a file" } else { "" };
+                format!("{noun} {}{others}", range.span(self.unit))
             }
             ParamKind::Switch { .. } => "true or false".into(),
             ParamKind::Choice { options } => format!("one of {}", options.join(", ")),
             ParamKind::File { .. } => "the path of a file".into(),
             ParamKind::Table { names } => format!("a list of positive numbers, a file, or one of {}", names.join(", ")),
+            ParamKind::Points { x, y, .. } => {
+                let [across, up] = [x, y].map(|axis| format!("{} {}", axis.name, axis.range.span(axis.unit)));
+                format!("a list of points [{0}, {1}] in order of {0}, with {across} and {up}", x.name, y.name)
+            }
+            ParamKind::Lines => "a list of lines of text".into(),
+        }
+    }
+
+    /// The fewest and most entries, if it takes a list.
+    fn list_lengths(&self) -> Option<RangeInclusive<usize>> {
+        match self.kind {
+            ParamKind::Points { .. } => Some(1..=MAX_POINTS),
+            ParamKind::Lines => Some(0..=MAX_LINES),
+            _ => self.takes_table().then_some(1..=MAX_TABLE),
         }
     }
 
@@ -272,14 +235,20 @@ impl Param {
             Value::Number(number) => self.range().is_some() && allowed(*number),
             Value::Bool(_) => matches!(self.kind, ParamKind::Switch { .. }),
             Value::Text(text) => names.contains(&text.as_str()) || self.file_in(value).is_some(),
-            Value::List(items) if self.takes_table() && !(1..=MAX_TABLE).contains(&items.len()) => {
-                return Err(format!(
-                    "\"{}\" has {} entries, but a list holds 1 to {MAX_TABLE}",
-                    self.name,
-                    items.len()
-                ));
+            Value::List(items) => {
+                if let Some(lengths) = self.list_lengths().filter(|lengths| !lengths.contains(&items.len())) {
+                    let (name, count, (fewest, most)) = (self.name, items.len(), lengths.into_inner());
+                    return Err(format!("\"{name}\" has {count} entries, but a list holds {fewest} to {most}"));
+                }
+                match self.kind {
+                    ParamKind::Points { x, y, .. } => value.points().is_some_and(|points| {
+                        points.is_sorted_by_key(|point| point.0)
+                            && points.iter().all(|point| x.holds(point.0) && y.holds(point.1))
+                    }),
+                    ParamKind::Lines => items.iter().all(|item| item.text().is_some()),
+                    _ => self.takes_table() && items.iter().all(|item| item.number().is_some_and(allowed)),
+                }
             }
-            Value::List(items) => self.takes_table() && items.iter().all(|item| item.number().is_some_and(allowed)),
             Value::Other(_) => false,
         };
         if valid {

@@ -80,6 +80,11 @@ pub fn suggest<'a>(wrong: &str, valid: impl IntoIterator<Item = &'a str>) -> Opt
     (likeness >= 0.5).then(|| format!("; did you mean \"{name}\"?"))
 }
 
+/// A number of things, such as "1 node" or "2 nodes".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// The end of a message about a wrong name: the nearest valid one, or else all of them.
 pub(crate) fn alternatives<'a>(wrong: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
     /// A longer list would bury the message.

@@ -32,6 +32,24 @@ impl Value {
     pub fn numbers(&self) -> Option<Vec<f64>> {
         if let Self::List(items) = self { items.iter().map(Self::number).collect() } else { None }
     }
+
+    /// The entries of a list that holds only pairs of numbers.
+    pub fn points(&self) -> Option<Vec<(f64, f64)>> {
+        let Self::List(items) = self else { return None };
+        items.iter().map(|item| <[f64; 2]>::try_from(item.numbers()?).ok().map(Into::into)).collect()
+    }
+
+    /// The texts in a list.
+    pub fn lines(&self) -> impl Iterator<Item = &str> {
+        let items = if let Self::List(items) = self { items.as_slice() } else { &[] };
+        items.iter().filter_map(Self::text)
+    }
+}
+
+impl From<&[(f64, f64)]> for Value {
+    fn from(points: &[(f64, f64)]) -> Self {
+        Self::List(points.iter().map(|&(x, y)| Self::List(vec![x.into(), y.into()])).collect())
+    }
 }
 
 impl From<bool> for Value {
@@ -130,6 +148,15 @@ impl Params {
             ParamKind::Choice { options, .. } => options.get(self.whole(param)).copied().unwrap_or_default(),
             _ => "",
         }
+    }
+
+    /// The points of a drawn curve. There are none only if it is optional and unset.
+    pub fn points(&self, param: &Param) -> Vec<(f64, f64)> {
+        self.value(param).and_then(Value::points).unwrap_or_default()
+    }
+
+    pub fn lines(&self, param: &Param) -> impl Iterator<Item = &str> {
+        self.value(param).into_iter().flat_map(Value::lines)
     }
 
     /// The paths that these values name, as written.

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use arras_formats::partials::{self, Format};
+use arras_graph::counted;
 
 use super::arguments;
 use super::source::{self, Findings, SoundArgs};
 use crate::Error;
 use crate::recipes::{self, SOURCE, TRACKS};
-use crate::terminal::{counted, progress, tell};
+use crate::terminal::{progress, tell};
 
 /// The part of the progress that goes to the analysis. The rest is writing.
 const ANALYSING: f32 = 0.95;

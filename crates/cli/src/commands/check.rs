@@ -1,8 +1,10 @@
 //! `arras check`
 
 use super::arguments::PatchArgs;
+use arras_graph::counted;
+
 use crate::Error;
-use crate::terminal::{counted, print, progress, tell};
+use crate::terminal::{print, progress, tell};
 
 /// Report every problem in a patch, and in the files that it names
 #[derive(clap::Args)]

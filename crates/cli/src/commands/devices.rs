@@ -1,7 +1,9 @@
 //! `arras devices`
 
+use arras_graph::counted;
+
 use crate::Error;
-use crate::terminal::{counted, print, tell};
+use crate::terminal::{print, tell};
 
 pub fn run() -> Result<(), Error> {
     let devices = arras_engine::devices();

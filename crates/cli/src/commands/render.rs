@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use arras_engine::{MOST_BLOCK, RenderOptions, RenderReport};
 use arras_formats::sound::Bits;
+use arras_graph::counted;
 use clap::builder::RangedU64ValueParser;
 
 use super::arguments::{self, PatchArgs};
 use crate::Error;
 use crate::document::Document;
 use crate::render::peak_db;
-use crate::terminal::{counted, progress, tell};
+use crate::terminal::{progress, tell};
 
 /// Render a patch into a sound file
 #[derive(clap::Args)]

@@ -11,11 +11,12 @@ use arras_formats::atomic::AtomicFile;
 use arras_formats::partials::{self, Format};
 use arras_formats::paths;
 use arras_formats::sound::Writer;
+use arras_graph::counted;
 
 use super::source::{self, Findings, SoundArgs};
 use crate::Error;
 use crate::recipes::{self, EVENTS, LAYERS, SOURCE, TRACKS};
-use crate::terminal::{counted, progress, tell};
+use crate::terminal::{progress, tell};
 
 const LABELS: &str = "transients.txt";
 const PARTIALS: &str = "partials.sdif";

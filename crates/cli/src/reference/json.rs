@@ -1,6 +1,6 @@
 //! The reference for other programs. `docs/commands.md` lists the fields, which are public interface.
 
-use arras_graph::{NodeSpec, Param, ParamKind, Port, Scale};
+use arras_graph::{Axis, NodeSpec, Param, ParamKind, Port, Scale};
 use serde_json::{Value, json};
 
 pub fn kinds(specs: &[&NodeSpec]) -> String {
@@ -37,25 +37,41 @@ fn param(spec: &NodeSpec, param: &Param) -> Value {
             "whole": range.whole,
             "unit": param.unit.symbol(),
             "or_table": param.or_table,
-            "scale": match range.scale {
-                Scale::Linear => "linear",
-                Scale::Log => "log",
-                Scale::Skewed { .. } => "skewed",
-            },
+            "scale": scale(range.scale),
         }),
         ParamKind::Switch { .. } => json!({"type": "switch"}),
         ParamKind::Choice { options } => json!({"type": "choice", "options": options}),
         ParamKind::File { extensions } => json!({"type": "file", "extensions": extensions}),
         ParamKind::Table { names } => json!({"type": "table", "options": names}),
+        ParamKind::Points { x, y, .. } => json!({"type": "points", "x": axis(&x), "y": axis(&y)}),
+        ParamKind::Lines => json!({"type": "lines"}),
     };
     entry["name"] = param.name.into();
     entry["help"] = param.help.into();
     entry["unset"] = param.unset.into();
     entry["takes_control"] = spec.takes_control(param).into();
-    entry["default"] = match param.default_value() {
-        Some(arras_graph::Value::Number(number)) => number.into(),
-        Some(arras_graph::Value::Bool(on)) => on.into(),
-        other => other.as_ref().and_then(arras_graph::Value::text).into(),
-    };
+    entry["default"] = param.default_value().as_ref().map(value).into();
     entry
+}
+
+fn axis(axis: &Axis) -> Value {
+    let Axis { name, range, unit } = axis;
+    json!({"name": name, "min": range.min, "max": range.max, "unit": unit.symbol(), "scale": scale(range.scale)})
+}
+
+fn scale(scale: Scale) -> &'static str {
+    match scale {
+        Scale::Linear => "linear",
+        Scale::Log => "log",
+        Scale::Skewed { .. } => "skewed",
+    }
+}
+
+fn value(setting: &arras_graph::Value) -> Value {
+    match setting {
+        arras_graph::Value::Number(number) => (*number).into(),
+        arras_graph::Value::Bool(on) => (*on).into(),
+        arras_graph::Value::List(items) => items.iter().map(value).collect(),
+        other => other.text().into(),
+    }
 }

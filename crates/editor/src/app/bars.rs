@@ -1,6 +1,7 @@
 //! The toolbar with the transport, and the status bar.
 
 use arras_engine::{Status, Transport};
+use arras_graph::counted;
 use iced::widget::tooltip::Position;
 use iced::widget::{column, container, responsive, row, space, text};
 use iced::{Center, Element, Fill, Right};
@@ -9,7 +10,7 @@ use super::menu::TOOLBAR_PADDING;
 use super::{App, Message};
 use crate::board::elide;
 use crate::command::Command;
-use crate::numbers::{self, counted};
+use crate::numbers;
 use crate::shape::Shape;
 use crate::theme::{HEADING_TEXT, SMALL_TEXT};
 use crate::widgets::Look;

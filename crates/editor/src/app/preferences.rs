@@ -3,12 +3,12 @@
 use std::thread;
 
 use arras_engine::{Device, devices};
+use arras_graph::counted;
 use iced::Task;
 use iced::futures::channel::oneshot;
 
 use super::{Answer, App, Message, Outcome};
 use crate::dialog::{Dialog, Line, List};
-use crate::numbers::counted;
 use crate::paths;
 use crate::settings::Settings;
 

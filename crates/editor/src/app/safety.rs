@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use arras_graph::counted;
 use iced::Task;
 
 use super::{Answer, App, Leave, Message, Outcome, Purpose};
 use crate::autosave::{self, Slot};
 use crate::dialog::{Dialog, Question};
 use crate::document::{Document, Reference};
-use crate::numbers::counted;
 use crate::paths;
 
 impl App {

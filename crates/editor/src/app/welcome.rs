@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use arras_graph::{Catalog, Patch};
+use arras_graph::{Catalog, Patch, counted};
 use iced::widget::canvas::{self, Frame, Geometry, Path, Stroke};
 use iced::widget::tooltip::Position;
 use iced::widget::{Column, column, container, row, text};
@@ -11,7 +11,6 @@ use iced::{Center, Element, Fill, Point, Rectangle, Renderer, Size, Theme, Vecto
 use super::{Answer, App, Leave, Message};
 use crate::board::{elide, type_of};
 use crate::command::Command;
-use crate::numbers::counted;
 use crate::shape::Shape;
 use crate::theme::{BODY_TEXT, Palette, mix};
 use crate::widgets::{Look, boxed};

@@ -158,7 +158,7 @@ impl Card {
         let spec = resolved.nodes.get(key).map(|node| node.spec);
         let subtitle = match (&node.inner, spec) {
             _ if node.bypass => "bypassed".into(),
-            (Some(inner), _) => format!("subpatch of {}", numbers::counted(inner.nodes().len(), "node")),
+            (Some(inner), _) => format!("subpatch of {}", arras_graph::counted(inner.nodes().len(), "node")),
             (None, Some(spec)) if spec.kind == node.name => spec.family.into(),
             (None, _) => node.kind.clone(),
         };

@@ -91,6 +91,7 @@ impl Board {
             }
             ParamKind::File { .. } => return Ok(Some(Event::Browse(owner, param))),
             ParamKind::Number { .. } => return Ok(Some(self.type_value(setting, document))),
+            ParamKind::Points { .. } | ParamKind::Lines => document.select(owner),
         }
         Ok(None)
     }

@@ -1,6 +1,6 @@
 //! The control for each kind of parameter.
 
-use arras_graph::{Edit, Owner, Param, ParamKind, Value};
+use arras_graph::{Axis, Edit, Owner, Param, ParamKind, Value};
 use iced::widget::tooltip::Position;
 use iced::widget::{Column, column, container, row, space, text};
 use iced::{Center, Color, Element, Fill, Length};
@@ -10,12 +10,21 @@ use super::{Field, INPUT, Message};
 use crate::board::elide;
 use crate::fader::{Fader, Gesture};
 use crate::numbers;
+use crate::plot::{self, Plot};
 use crate::theme::{BODY_TEXT, SMALL_TEXT};
 use crate::widgets::Look;
 
 const VALUE_WIDTH: f32 = 132.0;
+const PLOT_HEIGHT: f32 = 120.0;
 const RESET_WIDTH: f32 = 20.0;
-const SLIDER_HELP: &str = "\nShift makes a drag finer, and a double click resets it.";
+
+fn gestures(param: &Param) -> &'static str {
+    match param.kind {
+        ParamKind::Number { .. } => "\nShift makes a drag finer, and a double click resets it.",
+        ParamKind::Points { .. } => "\nA click adds a point, a drag moves one, and a right click removes one.",
+        _ => "",
+    }
+}
 
 impl<'a> Pane<'a> {
     /// A value that a click turns into a text field.
@@ -80,6 +89,39 @@ impl<'a> Pane<'a> {
         Some(self.palette.tip(button.on_press(flip), "Shows it on the subpatch's own node", Position::Left))
     }
 
+    /// A curve's plot, above the numbers of the point that was last touched.
+    fn curve(
+        &self,
+        owner: Owner,
+        param: &'static Param,
+        axes: [&'static Axis; 2],
+        color: Color,
+    ) -> Element<'a, Message> {
+        let points = plot::points(self.document, owner, param);
+        let touched = self.point.filter(|it| (it.0, it.1.id) == (owner, param.id)).map_or(0, |it| it.2);
+        let chosen = touched.min(points.len().saturating_sub(1));
+        let fields = [0, 1].map(|axis| Field::Point { owner, param, index: chosen, axis });
+        let numbers = points.get(chosen).map(|&point| {
+            row((0..2).flat_map(|axis| {
+                let shown = numbers::with_unit(<[f64; 2]>::from(point)[axis], axes[axis].unit);
+                let name = self.palette.caption(axes[axis].name).wrapping(text::Wrapping::None);
+                [container(name).width(Fill).clip(true).into(), self.typable(fields[axis], &shown, SMALL_TEXT, 76.0)]
+            }))
+            .spacing(6)
+            .align_y(Center)
+        });
+        let on_change = move |change| Message::Plotted(owner, param, change);
+        let plot = Plot {
+            palette: self.palette,
+            color,
+            axes: axes.map(|axis| *axis),
+            points,
+            chosen: Some(chosen),
+            on_change,
+        };
+        column![plot.view(PLOT_HEIGHT), numbers, self.refusal(fields[0]), self.refusal(fields[1])].spacing(4).into()
+    }
+
     pub fn param(&self, owner: Owner, param: &'static Param, color: Color) -> Element<'a, Message> {
         let (palette, field, set) = (self.palette, Field::Param(owner, param), self.document.value(owner, param));
         let value = numbers::current(param, set);
@@ -100,6 +142,8 @@ impl<'a> Pane<'a> {
             ParamKind::Choice { options } => (menu(options, VALUE_WIDTH.into()).into(), None),
             ParamKind::File { .. } => (typable(), Some(browse("Choose a file…").width(Fill).into())),
             ParamKind::Table { names } => (typable(), Some(row![menu(names, Fill), browse("File…")].spacing(6).into())),
+            ParamKind::Points { x, y, .. } => (typable(), Some(self.curve(owner, param, [x, y], color))),
+            ParamKind::Lines => (palette.caption(numbers::shown(param, set)).width(VALUE_WIDTH).into(), None),
         };
         let reset = match set {
             Some(_) => {
@@ -109,8 +153,7 @@ impl<'a> Pane<'a> {
             }
             None => space().width(RESET_WIDTH).into(),
         };
-        let help =
-            format!("{}\nIt takes {}.{}", param.help, param.accepts(), param.range().map_or("", |_| SLIDER_HELP));
+        let help = format!("{}\nIt takes {}.{}", param.help, param.accepts(), gestures(param));
         let name = palette.tip(text(param.name).width(Fill), help, Position::Left);
         let below: Option<Element<_>> = match self.exposure(owner, param) {
             Some(switch) => Some(

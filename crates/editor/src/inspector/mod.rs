@@ -13,7 +13,7 @@ use crate::command::Command;
 use crate::document::{Document, Reference};
 use crate::report::Report;
 use crate::theme::Palette;
-use crate::{numbers, paths};
+use crate::{numbers, paths, plot};
 
 const WIDTH: f32 = 310.0;
 const INPUT: Id = Id::new("inspector input");
@@ -28,6 +28,13 @@ pub enum Field {
     Snapshot,
     Name(Owner),
     Param(Owner, &'static Param),
+    /// One number of a point on a curve: `axis` is 0 across and 1 up.
+    Point {
+        owner: Owner,
+        param: &'static Param,
+        index: usize,
+        axis: usize,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +47,7 @@ pub enum Message {
     Leave,
     Slid(Owner, &'static Param, f64),
     SlideEnded,
+    Plotted(Owner, &'static Param, plot::Change),
     Set(Owner, String, Option<Value>),
     Browse(Owner, &'static Param),
     Select(Option<Owner>),
@@ -69,6 +77,8 @@ struct Draft {
 pub struct Inspector {
     draft: Option<Draft>,
     is_sliding: bool,
+    /// The point of a curve that was last touched.
+    point: Option<(Owner, &'static Param, usize)>,
     /// Those of what is selected. They stand still during a slide, so that they never move the slider.
     problems: Vec<Problem>,
     missing: Vec<Reference>,
@@ -88,7 +98,7 @@ impl Inspector {
         if !matches!(message, Message::Typed(_) | Message::Submit) {
             self.finish_typing(document)?;
         }
-        self.is_sliding = matches!(message, Message::Slid(..));
+        self.is_sliding = matches!(message, Message::Slid(..) | Message::Plotted(.., plot::Change::Dragged { .. }));
         match message {
             Message::StartTyping(field) => return Ok(Some(Event::Run(self.start_typing(field, document)))),
             Message::Typed(text) => self.draft = self.draft.take().map(|draft| Draft { text, refusal: None, ..draft }),
@@ -106,6 +116,10 @@ impl Inspector {
                 }
             }
             Message::SlideEnded => document.end_drag(),
+            Message::Plotted(owner, param, change) => {
+                let touched = change.apply(document, owner, param)?;
+                self.point = touched.map(|index| (owner, param, index)).or(self.point);
+            }
             Message::Set(owner, param, value) => document.set(owner, &param, value)?,
             Message::Browse(owner, param) => return Ok(Some(Event::Browse(owner, param))),
             Message::Select(owner) => {
@@ -131,6 +145,7 @@ impl Inspector {
     ) -> Element<'a, Message> {
         let pane = panes::Pane {
             draft: self.draft.as_ref(),
+            point: self.point,
             problems: &self.problems,
             missing: &self.missing,
             document,
@@ -188,6 +203,10 @@ impl Field {
                     None => numbers::typed(&value),
                 },
             },
+            Self::Point { owner, param, index, axis } => {
+                let point = plot::points(document, owner, param).get(index).copied();
+                point.map(|point| <[f64; 2]>::from(point)[axis].to_string()).unwrap_or_default()
+            }
         }
     }
 
@@ -203,6 +222,9 @@ impl Field {
             Self::Seed => Edit::SetSeed(typed.parse().map_err(|_| "the seed must be a whole number, 0 or more")?),
             Self::Name(Owner::Node(key)) => Edit::RenameNode(key, typed.into()),
             Self::Name(Owner::Wire(key)) => Edit::RenameWire(key, (!typed.is_empty()).then(|| typed.into())),
+            Self::Point { owner, param, index, axis } => {
+                return plot::type_number(document, owner, param, index, axis, typed);
+            }
             Self::Param(owner, param) if typed.is_empty() => return document.set(owner, param.name, None),
             Self::Param(owner, param) => {
                 let value = param.parse(typed)?;

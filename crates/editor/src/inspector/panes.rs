@@ -1,6 +1,6 @@
 //! What the inspector shows for a node, for a wire, for several things, and for the patch as a whole.
 
-use arras_graph::{Edit, NodeKey, Owner, PortType, Problem, WireKey, route};
+use arras_graph::{Edit, NodeKey, Owner, Param, PortType, Problem, WireKey, counted, route};
 use iced::widget::{Button, Column, button, column, row, text};
 use iced::{Center, Color, Element, Fill};
 
@@ -9,7 +9,6 @@ use crate::board::{elide, type_of};
 use crate::command::Command;
 use crate::document::{Document, Reference, last_part};
 use crate::lanes;
-use crate::numbers::counted;
 use crate::report::Report;
 use crate::shape::Shape;
 use crate::theme::{BODY_TEXT, HEADING_TEXT, Palette, SMALL_TEXT};
@@ -22,6 +21,7 @@ const SPACING: f32 = 10.0;
 
 pub(super) struct Pane<'a> {
     pub draft: Option<&'a Draft>,
+    pub point: Option<(Owner, &'static Param, usize)>,
     pub problems: &'a [Problem],
     pub missing: &'a [Reference],
     pub document: &'a Document,

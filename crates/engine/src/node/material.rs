@@ -6,7 +6,7 @@ use std::sync::Arc;
 use arras_dsp::material::{Clip, Curve, Events, Tracks};
 use arras_dsp::progress::{Cancelled, Progress};
 use arras_dsp::sinusoids::Peaks;
-use arras_graph::Params;
+use arras_graph::{Params, counted};
 
 /// Gives one material for each of the node's outputs. The result is cached, so it must depend on the job alone.
 pub type Make = fn(&mut Job<'_>) -> Result<Vec<Material>, Failure>;
@@ -49,10 +49,6 @@ impl Material {
             Self::Curve(curve) => curve.points() * size_of::<(f64, f64)>(),
         }
     }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Why a node gave no result.

@@ -6,6 +6,8 @@ use crate::patch::{Node, Patch, Record, Wire};
 use crate::subpatch::Side;
 use crate::value::{Settings, Value, quoted};
 
+const INDENT: &str = "    ";
+
 impl Patch {
     pub fn to_ron(&self) -> String {
         let mut text = Text::default();
@@ -39,7 +41,7 @@ struct Text {
 
 impl Text {
     fn line(&mut self, line: &str) {
-        self.written.extend(std::iter::repeat_n("    ", self.depth).chain([line, "\n"]));
+        self.written.extend(std::iter::repeat_n(INDENT, self.depth).chain([line, "\n"]));
     }
 
     fn block(&mut self, open: &str, close: &str, body: impl FnOnce(&mut Self)) {
@@ -87,11 +89,11 @@ impl Text {
         let at = node.at.map(|at| format!(", at: {}", pair(at))).unwrap_or_default();
         let bypass = if node.bypass { ", bypass: true" } else { "" };
         let head = format!("{}: (kind: {}{at}{bypass}", quoted(&node.name), quoted(&node.kind));
-        let Some(inner) = &node.inner else { return self.item(head + &params(&node.params), record) };
+        let Some(inner) = &node.inner else { return self.item(head + &self.params(&node.params), record) };
         // The exposed parameters are written where they belong, inside.
         let mut own = node.params.clone();
         own.retain(|name, _| inner.border.named(Side::Param, name).is_none());
-        self.block(&format!("{head}{}, patch: (", params(&own)), ")),", |text| {
+        self.block(&format!("{head}{}, patch: (", self.params(&own)), ")),", |text| {
             text.border(inner);
             text.contents(inner);
         });
@@ -99,7 +101,7 @@ impl Text {
 
     fn wire<E>(&mut self, from: &str, to: &str, wire: &Wire<E>, record: Option<&Record>) {
         let name = wire.name.as_ref().map(|name| format!(", name: {}", quoted(name))).unwrap_or_default();
-        self.item(format!("(from: {}, to: {}{name}{}", quoted(from), quoted(to), params(&wire.params)), record);
+        self.item(format!("(from: {}, to: {}{name}{}", quoted(from), quoted(to), self.params(&wire.params)), record);
     }
 
     /// Ends a node or wire with its part of each snapshot.
@@ -107,8 +109,31 @@ impl Text {
         let Some(record) = record.filter(|record| !record.snapshots.is_empty()) else {
             return self.line(&(head + "),"));
         };
-        let snapshots = record.snapshots.iter().map(|(name, settings)| format!("{}: {}", quoted(name), map(settings)));
-        self.list(&(head + ", snapshots: {"), "}),", snapshots);
+        let snapshots =
+            record.snapshots.iter().map(|(name, settings)| format!("{}: {}", quoted(name), self.map(settings)));
+        let snapshots: Vec<_> = snapshots.collect();
+        self.list(&(head + ", snapshots: {"), "}),", snapshots.into_iter());
+    }
+
+    fn params(&self, settings: &Settings) -> String {
+        if settings.is_empty() { String::new() } else { format!(", params: {}", self.map(settings)) }
+    }
+
+    fn map(&self, settings: &Settings) -> String {
+        let entries = settings.iter().map(|(name, value)| format!("{}: {}", quoted(name), self.value(value)));
+        format!("{{{}}}", entries.collect::<Vec<_>>().join(", "))
+    }
+
+    /// Lines of text get a line each, so that a change to one shows in a diff.
+    fn value(&self, value: &Value) -> String {
+        match value {
+            Value::List(items) if items.first().and_then(Value::text).is_some() => {
+                let indent = INDENT.repeat(self.depth);
+                let lines: Vec<_> = items.iter().map(|item| format!("{indent}{INDENT}{item},\n")).collect();
+                format!("[\n{}{indent}]", lines.concat())
+            }
+            _ => value.to_string(),
+        }
     }
 }
 
@@ -120,13 +145,4 @@ fn note(note: &Note) -> String {
 fn pair((x, y): (f32, f32)) -> String {
     let coordinate = |at: f32| if at.abs() < 1e9 { at.to_string() } else { Value::from(f64::from(at)).to_string() };
     format!("({}, {})", coordinate(x), coordinate(y))
-}
-
-fn params(settings: &Settings) -> String {
-    if settings.is_empty() { String::new() } else { format!(", params: {}", map(settings)) }
-}
-
-fn map(settings: &Settings) -> String {
-    let entries: Vec<_> = settings.iter().map(|(name, value)| format!("{}: {value}", quoted(name))).collect();
-    format!("{{{}}}", entries.join(", "))
 }

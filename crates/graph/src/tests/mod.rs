@@ -1,5 +1,6 @@
 mod drawing;
 mod editing;
+mod lists;
 mod random_edits;
 mod subpatches;
 

@@ -4,13 +4,14 @@ use std::fmt::Display;
 use std::time::{Duration, Instant};
 
 use arras_engine::{Readings, Status, Transport};
+use arras_graph::counted;
 use indicatif::ProgressBar;
 
 use crate::Error;
 use crate::commands::devices;
 use crate::document::Document;
 use crate::render::stolen_voices;
-use crate::terminal::{counted, progress, tell};
+use crate::terminal::{progress, tell};
 
 /// Trouble that goes on is reported no more often than this.
 const QUIET: Duration = Duration::from_secs(5);

@@ -126,7 +126,7 @@ impl Painter<'_> {
             uncached(ink.renderer, size, |frame| charts::trace(frame, inner, trace, color));
             "the last few seconds, from -1 to 1".into()
         } else if let Some(starts) = starts {
-            reading = numbers::counted(starts.len(), "event");
+            reading = arras_graph::counted(starts.len(), "event");
             uncached(ink.renderer, size, |frame| charts::starts(frame, inner, starts, color));
             format!("the last {} s; higher is a higher pitch", charts::RECENT)
         } else {
