@@ -18,6 +18,9 @@ pub mod residue;
 pub mod sinusoids;
 pub mod transients;
 
+// Transformation.
+pub mod reshape;
+
 // Playback.
 pub mod bank;
 pub mod limiter;
