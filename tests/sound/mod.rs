@@ -7,6 +7,7 @@ mod live;
 mod measure;
 mod models;
 mod playback;
+mod previews;
 mod random_edits;
 mod signals;
 mod studio;

@@ -102,9 +102,14 @@ impl Studio {
     }
 
     pub fn play(&self, patch: Patch) -> Live<'_> {
-        let mut live = Live { studio: self, renderer: Renderer::new(library(), RATE), patch };
+        let mut live = self.stopped(patch);
         live.send();
         live
+    }
+
+    /// Its transport has not started.
+    pub fn stopped(&self, patch: Patch) -> Live<'_> {
+        Live { studio: self, renderer: Renderer::new(library(), RATE), patch }
     }
 }
 

@@ -4,8 +4,9 @@ use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use arras_dsp::material::{Clip, Piece};
 use arras_dsp::progress::Progress;
-use arras_engine::{Audition, Microphone, Player, RecordingState, Status, Transport};
+use arras_engine::{Audition, Microphone, Player, Preview, RecordingState, Status, Transport};
 use arras_formats::sound::read;
 use arras_nodes::library;
 
@@ -114,6 +115,11 @@ fn a_player_shows_records_and_outlives_its_device() {
     player.audition(Some(Audition { node: c, output: 0, from: 0.0, to: None }));
     until(&player, |status| status.audition.is_some());
     let before = until(&player, |status| status.audition.is_none()).readings.seconds;
+    let piece = Piece::Clip(Clip::mono(RATE, tone(660.0, 0.5, 0.1)).into());
+    player.scrub(Some((piece.clone(), 0.25)));
+    until(&player, |status| status.preview == Some(0.25));
+    player.preview(Some(Preview { piece, from: 0.3, to: None, looped: false }));
+    until(&player, |status| status.preview.is_none());
     drop(server);
     until(&player, |status| status.device.is_err());
     let _server = serve();

@@ -172,6 +172,14 @@ pub enum Piece {
 }
 
 impl Piece {
+    /// Its own time when it begins.
+    pub fn start(&self) -> f64 {
+        match self {
+            Self::Clip(_) => 0.0,
+            Self::Tracks(tracks) => tracks.start,
+        }
+    }
+
     pub fn seconds(&self) -> f64 {
         match self {
             Self::Clip(clip) => clip.seconds(),

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use arras_dsp::material::Piece;
 use arras_dsp::progress::Progress;
 use arras_graph::{Flat, NodeKey, Patch, Problem, Resolved, Severity, flatten, resolve};
 
 use crate::audio::{Feed, Gauges, Meter, Order, Outlets, Remote, Runner};
 use crate::node::material::Material;
 use crate::node::{Behaviour, Library};
-use crate::plan::{Audition, Drafter, Listening, Opened, Part, Plan, audible, knob_values, lay_out};
+use crate::plan::{Drafter, Listening, Opened, Plan, Preview, Subject, audible, knob_values, lay_out};
 use crate::work::{Evaluation, Value, Workshop};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,6 +37,7 @@ pub(crate) enum Scope {
 #[derive(Default)]
 pub(crate) struct Findings {
     pub problems: Vec<Problem>,
+    /// A piece that is in no patch is under the null key.
     pub working: HashMap<NodeKey, Progress>,
     pub materials: HashMap<NodeKey, Vec<Material>>,
     /// What would play. It is empty while the transport is playing.
@@ -122,7 +124,7 @@ impl Conductor {
     /// Goes on with a new runner. The materials are kept, and what was playing starts again.
     pub fn replace_runner(&mut self, rate: u32) -> Runner {
         let (runner, remote) = Runner::new(rate);
-        let was_stopped = self.transport == Transport::Stopped || self.listening.is_some_and(|old| old.is_alone);
+        let was_stopped = self.has_no_take();
         self.stop();
         (self.remote, self.rate) = (remote, rate);
         if !was_stopped {
@@ -155,29 +157,52 @@ impl Conductor {
         (self.meters, self.listening) = (Arc::default(), None);
     }
 
-    /// Hears one output in place of all others, which play on unheard. If nothing is playing, it starts alone.
-    pub fn audition(&mut self, audition: Option<Audition>) {
-        let is_alone = self.transport == Transport::Stopped || self.listening.is_some_and(|old| old.is_alone);
-        let Some(audition) = audition else {
-            if self.listening.take().is_some() && is_alone {
-                self.stop();
-            }
-            self.is_stale = true;
-            return;
-        };
-        self.play();
-        self.auditions += 1;
-        (self.listening, self.is_stale) = (Some(Listening { audition, is_alone, count: self.auditions }), true);
+    /// Hears one thing in place of all outputs, which play on unheard. If nothing is playing, it starts alone.
+    pub fn listen(&mut self, subject: Option<Subject>) {
+        let is_alone = self.has_no_take();
+        let old = self.listening.take();
+        self.is_stale = true;
+        if let Some(subject) = subject {
+            self.play();
+            self.auditions += 1;
+            self.listening = Some(Listening::new(subject, is_alone, self.auditions, old.as_ref()));
+        } else if old.is_some() && is_alone {
+            self.stop();
+        }
+    }
+
+    /// `None` ends a preview, and nothing else.
+    pub fn preview(&mut self, preview: Option<Preview>) {
+        if preview.is_some() || matches!(self.subject(), Some(Subject::Preview(_))) {
+            self.listen(preview.map(Subject::Preview));
+        }
+    }
+
+    /// `None` ends a scrub, and nothing else.
+    pub fn scrub(&mut self, place: Option<(Piece, f64)>) {
+        if place.is_some() || matches!(self.subject(), Some(Subject::Scrub(..))) {
+            self.listen(place.map(|(piece, time)| Subject::Scrub(piece, time)));
+        }
+    }
+
+    fn subject(&self) -> Option<&Subject> {
+        self.listening.as_ref().map(|listening| &listening.subject)
+    }
+
+    /// Whether the patch itself is not being played, though an audition may be.
+    fn has_no_take(&self) -> bool {
+        self.transport == Transport::Stopped || self.listening.as_ref().is_some_and(|listening| listening.is_alone)
     }
 
     /// Whether what is auditioned has played to its end, or has turned out to have no sound.
     pub fn is_audition_over(&self) -> bool {
-        let Some(listening) = self.listening.filter(|_| self.transport == Transport::Playing) else { return false };
-        match listening.place_in(&self.plan) {
-            _ if self.is_stale => false,
-            Some(place) => self.meters[place].is_idle() && matches!(self.plan.units[place].part, Part::Template(_)),
-            None => !self.is_busy(),
-        }
+        let listening = self.listening.as_ref().filter(|_| self.transport == Transport::Playing && !self.is_stale);
+        listening.is_some_and(|listening| listening.has_ended(&self.plan, &self.meters).unwrap_or(!self.is_busy()))
+    }
+
+    /// The plan that is playing, or else that which would play.
+    pub fn current_plan(&self) -> &Plan {
+        if self.transport == Transport::Playing { &self.plan } else { &self.findings.plan }
     }
 
     pub fn outlets(&mut self) -> &mut Outlets {
@@ -221,6 +246,9 @@ impl Conductor {
     /// Frees what the runner has sent back, and does what has become possible. Gives whether it made a pass.
     pub fn update(&mut self) -> bool {
         while self.remote.returns.pop().is_ok() {}
+        if let Some(listening) = &mut self.listening {
+            listening.follow(&self.plan, &self.meters);
+        }
         if self.must_stop {
             self.must_stop = self.remote.orders.push(Order::Stop).is_err();
         }
@@ -296,7 +324,7 @@ impl Conductor {
             opened.values().for_each(|(key, _)| self.workshop.forget(*key));
             self.feeds.extend(feeds);
             self.meters = schedule.meters.clone();
-            schedule.is_watched = self.scope == Scope::All;
+            schedule.is_watched = self.scope == Scope::All || self.listening.is_some();
             orders = vec![if is_playing { Order::Swap } else { Order::Start }(Box::new(schedule))];
         }
         // They are written as one chunk, so that the changes of one edit fall in one block.

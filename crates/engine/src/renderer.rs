@@ -6,14 +6,15 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use arras_dsp::material::Piece;
 use arras_dsp::progress::{Cancelled, Progress};
 use arras_graph::{NodeKey, Patch, Problem};
 
-use crate::Audition;
 use crate::audio::{Runner, Started};
 use crate::conductor::{Conductor, Scope};
 use crate::node::Library;
 use crate::node::material::Material;
+use crate::plan::{Audition, Preview, Subject};
 
 /// How often a wait for workers looks for a cancellation.
 const PATIENCE: Duration = Duration::from_millis(50);
@@ -22,30 +23,50 @@ const PATIENCE: Duration = Duration::from_millis(50);
 pub struct Renderer {
     pub(crate) conductor: Conductor,
     runner: Runner,
+    /// Those of the plan, counted only when that changes.
+    channels: usize,
 }
 
 impl Renderer {
     /// `rate` is within [`RATES`](crate::RATES).
     pub fn new(library: &'static Library, rate: u32) -> Self {
         let (conductor, runner) = Conductor::new(library, rate, Scope::Audible);
-        Self { conductor, runner }
+        Self { channels: conductor.plan.channels(), conductor, runner }
     }
 
     /// Plays a patch: the first from its start, and any later one as an edit. Returns once its materials are ready.
     pub fn set_patch(&mut self, patch: Arc<Patch>, folder: &Path, progress: &Progress) -> Result<(), Cancelled> {
         self.conductor.set_patch(patch, folder.to_owned());
         self.conductor.play();
-        wait(&mut self.conductor, progress)
+        self.wait(progress)
     }
 
     /// As [`Player::audition`](crate::Player::audition), but it does not end by itself.
     pub fn audition(&mut self, audition: Option<Audition>, progress: &Progress) -> Result<(), Cancelled> {
-        self.conductor.audition(audition);
-        wait(&mut self.conductor, progress)
+        self.conductor.listen(audition.map(Subject::Output));
+        self.wait(progress)
+    }
+
+    /// As [`Player::preview`](crate::Player::preview), but it does not end by itself.
+    pub fn preview(&mut self, preview: Option<Preview>, progress: &Progress) -> Result<(), Cancelled> {
+        self.conductor.preview(preview);
+        self.wait(progress)
+    }
+
+    /// As [`Player::scrub`](crate::Player::scrub).
+    pub fn scrub(&mut self, place: Option<(Piece, f64)>, progress: &Progress) -> Result<(), Cancelled> {
+        self.conductor.scrub(place);
+        self.wait(progress)
+    }
+
+    fn wait(&mut self, progress: &Progress) -> Result<(), Cancelled> {
+        let waited = wait(&mut self.conductor, progress);
+        self.channels = self.conductor.plan.channels();
+        waited
     }
 
     pub fn channels(&self) -> usize {
-        self.conductor.plan.channels()
+        self.channels
     }
 
     pub fn problems(&mut self) -> Vec<Problem> {
@@ -60,7 +81,9 @@ impl Renderer {
 
     /// Does what a player's other threads do. Call it before each [`pull`](Self::pull).
     pub fn serve(&mut self) {
-        self.conductor.update();
+        if self.conductor.update() {
+            self.channels = self.conductor.plan.channels();
+        }
         self.conductor.feeds.retain_mut(|feed| feed.serve());
     }
 

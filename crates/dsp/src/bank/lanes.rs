@@ -6,7 +6,8 @@ use std::collections::BinaryHeap;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use crate::material::Track;
+use super::ornaments::Ornament;
+use crate::material::{Track, Vibrato};
 use crate::progress::{Cancelled, Progress};
 
 /// One frame at 192 kHz. Breakpoints crowded closer than this are thinned, which bounds the work in a block.
@@ -43,6 +44,12 @@ pub(crate) struct Lanes {
     /// `channels` for each point.
     pub(super) waves: Vec<Wave>,
     pub(super) lanes: Vec<Range<usize>>,
+    /// The first point of each track, rising.
+    firsts: Vec<u32>,
+    /// One for each point and one for each track. Both are empty if no track has a bandwidth or a vibrato.
+    pub(super) ornaments: Vec<Ornament>,
+    pub(super) vibratos: Vec<Option<Vibrato>>,
+    is_ornate: bool,
 }
 
 impl Lanes {
@@ -51,7 +58,10 @@ impl Lanes {
         let lanes = assign_lanes(tracks);
         let points = tracks.iter().map(|track| track.times.len()).sum::<usize>() + 2 * lanes.len();
         let (points, waves) = (Vec::with_capacity(points), Vec::with_capacity(points * channels));
-        let mut packed = Self { channels, points, waves, lanes: Vec::with_capacity(lanes.len()) };
+        let is_ornate =
+            tracks.iter().any(|track| track.vibrato.is_some() || track.bandwidths.iter().any(|share| *share > 0.0));
+        let (firsts, ornaments, vibratos) = Default::default();
+        let mut packed = Self { channels, points, waves, lanes: Vec::new(), firsts, ornaments, vibratos, is_ornate };
         for lane in lanes {
             let first = packed.points.len();
             packed.push_bound(f64::NEG_INFINITY);
@@ -71,7 +81,24 @@ impl Lanes {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.points[..]) + size_of_val(&self.waves[..]) + size_of_val(&self.lanes[..])
+        let ornaments = size_of_val(&self.ornaments[..]) + size_of_val(&self.vibratos[..]);
+        let tables = size_of_val(&self.lanes[..]) + size_of_val(&self.firsts[..]);
+        size_of_val(&self.points[..]) + size_of_val(&self.waves[..]) + tables + ornaments
+    }
+
+    pub fn has_bandwidth(&self) -> bool {
+        self.ornaments.iter().any(|ornament| ornament.bandwidth > 0.0)
+    }
+
+    /// The last point of a lane that is not after a time.
+    pub(super) fn point_at(&self, lane: usize, time: f64) -> usize {
+        let lane = &self.lanes[lane];
+        lane.start + self.points[lane.start + 1..lane.end - 1].partition_point(|point| point.time <= time)
+    }
+
+    /// The place among all tracks of that which a point belongs to.
+    pub(super) fn track_of(&self, point: usize) -> u32 {
+        self.firsts.partition_point(|&first| first as usize <= point).saturating_sub(1) as u32
     }
 
     /// The sounding segments of a lane: their two times, and the amplitudes of the loudest channel at each.
@@ -81,19 +108,23 @@ impl Lanes {
         sounding.map(move |index| ([index, index + 1].map(|at| self.points[at].time), [index, index + 1].map(loudest)))
     }
 
-    fn waves_at(&self, index: usize) -> &[Wave] {
+    #[inline(always)]
+    pub(super) fn waves_at(&self, index: usize) -> &[Wave] {
         &self.waves[index * self.channels..][..self.channels]
     }
 
     fn push_bound(&mut self, time: f64) {
         self.points.push(Point { time, ..Point::default() });
         self.waves.resize(self.points.len() * self.channels, Wave::default());
+        self.ornaments.extend(self.is_ornate.then(Ornament::default));
     }
 
     /// `integral` is the first phase, in cycles, if the track has none of its own.
     fn push_track(&mut self, track: &Track, mut integral: f64) {
         let stride = track.amplitudes.len() / track.times.len();
-        let first = self.points.len();
+        let (first, place) = (self.points.len(), self.firsts.len() as u32);
+        self.firsts.push(first as u32);
+        self.vibratos.extend(self.is_ornate.then_some(track.vibrato));
         for (index, (&time, &hz)) in track.times.iter().zip(&track.frequencies).enumerate() {
             let previous = self.points[first..].last().copied();
             let mut advance = 0.0;
@@ -105,6 +136,8 @@ impl Lanes {
             }
             integral = wrap(integral + advance);
             self.points.push(Point { time, hz, ..Point::default() });
+            let bandwidth = track.bandwidths.get(index).copied().filter(|share| *share > 0.0).unwrap_or(0.0).min(1.0);
+            self.ornaments.extend(self.is_ornate.then_some(Ornament { bandwidth, track: place }));
             self.waves.extend((index * stride..).take(self.channels).map(|at| Wave {
                 amplitude: track.amplitudes[at],
                 phase: track.phases.get(at).map_or(integral, |&radians| wrap(f64::from(radians) / TAU)) as f32,

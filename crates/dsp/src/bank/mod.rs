@@ -5,13 +5,19 @@
 //! are one formula: the cubic is that integral plus a smooth step, the *slip*, which makes up what the integral misses
 //! of the next stored phase. A transformation drops the slip that the channels share, and keeps their differences.
 
+mod hiss;
+mod hold;
 mod lanes;
 mod offline;
+mod ornaments;
 mod oscillator;
 mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use hiss::Hiss;
+pub(crate) use hold::Hold;
 pub(crate) use lanes::Lanes;
-pub use offline::{synthesize, synthesize_track_into};
-pub(crate) use sweep::{Cursor, Sweep, Tuning};
+pub use offline::{synthesize, synthesize_tones, synthesize_track_into};
+pub(crate) use ornaments::{Clock, Moment};
+pub(crate) use sweep::{Cursor, FADE_FROM, Sweep, Tuning};

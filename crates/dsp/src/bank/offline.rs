@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use pulp::Arch;
 use rayon::prelude::*;
 
-use super::{Lanes, Sweep, Tuning};
+use super::{Hiss, Lanes, Moment, Sweep, Tuning};
 use crate::BLOCK;
 use crate::material::{Clip, Track, Tracks};
 use crate::progress::{Cancelled, Progress};
@@ -17,9 +17,19 @@ const FADE_FROM: f32 = 0.4995;
 /// The share of the work that laying out the lanes takes.
 const LAYOUT_SHARE: f32 = 0.2;
 
-/// The sum of the tracks, with frame 0 at time 0.
+/// The sum of the tracks, with the noise of their bandwidths and with frame 0 at time 0. Only voices add vibrato.
 pub fn synthesize(tracks: &Tracks, rate: u32, frames: usize, progress: &Progress) -> Result<Clip, Cancelled> {
+    sum(tracks, (rate, frames), true, progress)
+}
+
+/// The same without the noise, which could never cancel that of a recording.
+pub fn synthesize_tones(tracks: &Tracks, rate: u32, frames: usize, progress: &Progress) -> Result<Clip, Cancelled> {
+    sum(tracks, (rate, frames), false, progress)
+}
+
+fn sum(tracks: &Tracks, (rate, frames): (u32, usize), has_noise: bool, progress: &Progress) -> Result<Clip, Cancelled> {
     let lanes = Lanes::new(&tracks.tracks, tracks.channels, &progress.stage(0.0, LAYOUT_SHARE))?;
+    let hiss = (has_noise && lanes.has_bandwidth()).then(|| Hiss::shared(rate));
     let mut clip = Clip::silence(rate, tracks.channels, frames);
     let mut jobs: Vec<Vec<&mut [f32]>> = (0..frames.div_ceil(JOB_FRAMES)).map(|_| Vec::new()).collect();
     for channel in &mut clip.channels {
@@ -27,19 +37,27 @@ pub fn synthesize(tracks: &Tracks, rate: u32, frames: usize, progress: &Progress
     }
     let (progress, done, total) = (progress.stage(LAYOUT_SHARE, 1.0), AtomicUsize::new(0), jobs.len());
     jobs.into_par_iter().enumerate().try_for_each(|(index, mut out)| {
-        add_lanes(Arch::new(), &lanes, rate, index * JOB_FRAMES, &mut out);
+        add_lanes(Arch::new(), &lanes, hiss.as_deref(), rate, index * JOB_FRAMES, &mut out);
         progress.report(done.fetch_add(1, Relaxed) + 1, total)
     })?;
     Ok(clip)
 }
 
-/// Adds one track to `out`: a slice for each of its channels, all of one length, that begin at frame `first_frame`.
+/// Adds the tone of one track to `out`: a slice for each of its channels, all of one length, that begin at frame `first_frame`.
 pub fn synthesize_track_into(track: &Track, rate: u32, first_frame: usize, out: &mut [impl AsMut<[f32]>]) {
     let lanes = Lanes::new(std::slice::from_ref(track), out.len(), &Progress::default());
-    add_lanes(Arch::new(), &lanes.expect("nobody else can cancel it"), rate, first_frame, out);
+    add_lanes(Arch::new(), &lanes.expect("nobody else can cancel it"), None, rate, first_frame, out);
 }
 
-pub(super) fn add_lanes(arch: Arch, lanes: &Lanes, rate: u32, first_frame: usize, out: &mut [impl AsMut<[f32]>]) {
+/// With a `hiss`, `first_frame` is a whole number of blocks.
+pub(super) fn add_lanes(
+    arch: Arch,
+    lanes: &Lanes,
+    hiss: Option<&Hiss>,
+    rate: u32,
+    first_frame: usize,
+    out: &mut [impl AsMut<[f32]>],
+) {
     let frames = out.first_mut().map_or(0, |channel| channel.as_mut().len());
     let tuning = Tuning { seconds_per_frame: 1.0 / f64::from(rate), cycle_ratio: 1.0 };
     let time_at = |frame: usize| (first_frame + frame) as f64 / f64::from(rate);
@@ -48,7 +66,8 @@ pub(super) fn add_lanes(arch: Arch, lanes: &Lanes, rate: u32, first_frame: usize
     for frame in (0..frames).step_by(BLOCK) {
         let sweep = Sweep { time: time_at(frame), from: 0, to: BLOCK, tuning, previous: tuning, fade_from: FADE_FROM };
         blocks.fill([0.0; BLOCK]);
-        lanes.add(arch, &sweep, &mut cursors, &mut blocks);
+        let noise = hiss.map(|hiss| hiss.at(0, ((first_frame + frame) / BLOCK) as u64));
+        lanes.add(arch, &sweep, &Moment { noise, clock: None }, &mut cursors, &mut blocks);
         for (channel, block) in out.iter_mut().zip(&blocks) {
             channel.as_mut()[frame..].iter_mut().zip(block).for_each(|(out, sample)| *out += sample);
         }

@@ -19,7 +19,7 @@ const SINE: [f32; 4] = {
 /// Adding this and taking it away rounds to a whole number: at 1.5 × 2²³, an `f32` has no bits left for a fraction.
 const ROUNDER: f32 = 12_582_912.0;
 
-const FRAME_NUMBERS: Block = {
+pub(super) const FRAME_NUMBERS: Block = {
     let mut numbers = [0.0; BLOCK];
     let mut frame = 0;
     while frame < BLOCK {
@@ -39,8 +39,19 @@ pub(super) struct Oscillator {
 }
 
 impl Oscillator {
+    /// Adds it with a factor for each frame, if there are any.
     #[inline(always)]
-    pub fn add_to<S: Simd>(&self, simd: S, out: &mut Block) {
+    pub fn add_times<S: Simd>(&self, simd: S, factors: Option<&Block>, out: &mut Block) {
+        let Some(factors) = factors else { return self.add_to(simd, out) };
+        let mut wave = [0.0; BLOCK];
+        self.add_to(simd, &mut wave);
+        for frame in 0..BLOCK {
+            out[frame] += wave[frame] * factors[frame];
+        }
+    }
+
+    #[inline(always)]
+    fn add_to<S: Simd>(&self, simd: S, out: &mut Block) {
         let (out, numbers) = (S::as_mut_simd_f32s(out).0, S::as_simd_f32s(&FRAME_NUMBERS).0);
         if self.from == 0 && self.to == BLOCK {
             for (out, &frame) in out.iter_mut().zip(numbers) {

@@ -4,19 +4,22 @@ use bytemuck::{Pod, Zeroable};
 use pulp::{Arch, Simd, WithSimd};
 
 use super::lanes::{Lanes, Point, wrap};
+use super::ornaments::Moment;
 use super::oscillator::Oscillator;
 use crate::shapes::smooth_step;
 use crate::{BLOCK, Block};
 
 /// Cycles a frame at the Nyquist frequency.
-const NYQUIST: f32 = 0.5;
+pub(super) const NYQUIST: f32 = 0.5;
+/// Cycles a frame above which a voice's tracks fade: 21 kHz at a rate of 44.1 kHz, and so beyond hearing.
+pub(crate) const FADE_FROM: f32 = 0.48;
 
 /// A voice's place in one lane.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Cursor {
     point: u32,
-    /// The cycles by which a transformation has moved the track from its stored phase at that point.
+    /// The cycles by which a transformation or a vibrato has moved the track from its stored phase at that point.
     lead: f32,
 }
 
@@ -74,36 +77,40 @@ pub(crate) struct Sweep {
 impl Lanes {
     /// The cursor of a voice that starts at `time`, with the stored phase.
     pub fn seek(&self, lane: usize, time: f64, tuning: Tuning) -> Cursor {
-        let lane = self.lanes[lane].clone();
-        let later = self.points[lane.start + 1..lane.end - 1].partition_point(|point| point.time <= time);
-        let index = lane.start + later;
+        let index = self.point_at(lane, time);
         let (point, next) = (&self.points[index], &self.points[index + 1]);
         let lead = if point.per_second > 0.0 { wrap(-tuning.gain(point, next, time)) } else { 0.0 };
         Cursor { point: index as u32, lead: lead as f32 }
     }
 
     /// Adds the lanes of some cursors to `out`, a block for each channel, and moves the cursors on.
-    pub fn add(&self, arch: Arch, sweep: &Sweep, cursors: &mut [Cursor], out: &mut [Block]) {
-        arch.dispatch(Add { lanes: self, sweep, cursors, out });
+    pub fn add(&self, arch: Arch, sweep: &Sweep, moment: &Moment<'_>, cursors: &mut [Cursor], out: &mut [Block]) {
+        if self.ornaments.is_empty() {
+            arch.dispatch(Add::<false> { lanes: self, sweep, moment, cursors, out });
+        } else {
+            arch.dispatch(Add::<true> { lanes: self, sweep, moment, cursors, out });
+        }
     }
 }
 
-struct Add<'a> {
+/// Plain tracks have a loop of their own, in which nothing is spent on ornaments.
+struct Add<'a, const ORNATE: bool> {
     lanes: &'a Lanes,
     sweep: &'a Sweep,
+    moment: &'a Moment<'a>,
     cursors: &'a mut [Cursor],
     out: &'a mut [Block],
 }
 
-impl WithSimd for Add<'_> {
+impl<const ORNATE: bool> WithSimd for Add<'_, ORNATE> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { lanes, sweep, cursors, out } = self;
+        let Self { lanes, sweep, moment, cursors, out } = self;
         let sweep = *sweep;
         for cursor in cursors {
-            sweep.add_lane(simd, lanes, cursor, out);
+            sweep.add_lane(simd, lanes, ORNATE.then_some(moment), cursor, out);
         }
     }
 }
@@ -115,7 +122,14 @@ impl Sweep {
     }
 
     #[inline(always)]
-    fn add_lane<S: Simd>(&self, simd: S, lanes: &Lanes, cursor: &mut Cursor, out: &mut [Block]) {
+    fn add_lane<S: Simd>(
+        &self,
+        simd: S,
+        lanes: &Lanes,
+        moment: Option<&Moment<'_>>,
+        cursor: &mut Cursor,
+        out: &mut [Block],
+    ) {
         let end_time = self.time_at(self.to);
         let mut from = self.from;
         let mut retuned = self.tuning.cycle_ratio != self.previous.cycle_ratio;
@@ -127,14 +141,14 @@ impl Sweep {
             }
             if next.time >= end_time {
                 if sounding && from < self.to {
-                    self.add_segment(simd, lanes, *cursor, from, self.to, out);
+                    self.add_segment(simd, lanes, moment, cursor, [from, self.to], out);
                 }
                 return;
             }
             let frames = ((next.time - self.time) / self.tuning.seconds_per_frame).ceil() as usize;
             let to = (self.from + frames.min(BLOCK)).min(self.to).max(from);
             if sounding && from < to {
-                self.add_segment(simd, lanes, *cursor, from, to, out);
+                self.add_segment(simd, lanes, moment, cursor, [from, to], out);
             }
             let lead = if sounding { f64::from(cursor.lead) + self.tuning.gain(point, next, next.time) } else { 0.0 };
             *cursor = Cursor { point: cursor.point + 1, lead: wrap(lead) as f32 };
@@ -143,7 +157,15 @@ impl Sweep {
     }
 
     #[inline(always)]
-    fn add_segment<S: Simd>(&self, simd: S, lanes: &Lanes, cursor: Cursor, from: usize, to: usize, out: &mut [Block]) {
+    fn add_segment<S: Simd>(
+        &self,
+        simd: S,
+        lanes: &Lanes,
+        moment: Option<&Moment<'_>>,
+        cursor: &mut Cursor,
+        [from, to]: [usize; 2],
+        out: &mut [Block],
+    ) {
         let index = cursor.point as usize;
         let (point, next) = (&lanes.points[index], &lanes.points[index + 1]);
         let (along, cycles) = integrate(point, next, self.time_at(from));
@@ -151,10 +173,22 @@ impl Sweep {
         let pace = (self.tuning.seconds_per_frame * point.per_second) as f32;
         let pace = if pace < 1.0 { pace } else { 1.0 };
         let (rise, per_hz) = (next.hz - point.hz, self.tuning.per_hz());
-        let (hz, hz_per_frame) = (point.hz + rise * along, rise * pace);
+        let (mut hz, mut hz_per_frame) = (point.hz + rise * along, rise * pace);
+        let (phase, frames) = (wrap(self.tuning.cycle_ratio * cycles) as f32 + cursor.lead, (to - from) as f32);
+        let mut flutter = None;
+        if let Some(moment) = moment {
+            let track = lanes.ornaments[index].track;
+            if let Some([first, last]) = lanes.bend(track, moment, [from, to]) {
+                let last_hz = hz + hz_per_frame * frames;
+                let gained = (hz * (first - 1.0) + last_hz * (last - 1.0)) * per_hz * frames / 2.0;
+                cursor.lead = wrap(f64::from(cursor.lead) + f64::from(gained)) as f32;
+                (hz, hz_per_frame) = (hz * first, (last_hz * last - hz * first) / frames);
+            }
+            let bandwidths = [lanes.bandwidth(index, along), lanes.bandwidth(index, along + pace * frames)];
+            flutter = moment.flutter(track, bandwidths, [from, to]);
+        }
         let Some(fade) = self.fade(hz, hz_per_frame, from, to) else { return };
 
-        let phase = wrap(self.tuning.cycle_ratio * cycles) as f32 + cursor.lead;
         let (waves, next_waves) = lanes.waves[index * lanes.channels..].split_at(lanes.channels);
         for ((wave, next), out) in waves.iter().zip(next_waves).zip(out) {
             let slip = wave.slip - self.tuning.dropped_slip(point);
@@ -167,11 +201,10 @@ impl Sweep {
             let swell = next.amplitude - wave.amplitude;
             let mut amplitude = [wave.amplitude + swell * along, swell * pace];
             if let Fade::Between(first, last) = fade {
-                let frames = (to - from) as f32;
                 let (first, last) = (amplitude[0] * first, (amplitude[0] + amplitude[1] * frames) * last);
                 amplitude = [first, (last - first) / frames];
             }
-            Oscillator { from, to, cycles, amplitude }.add_to(simd, out);
+            Oscillator { from, to, cycles, amplitude }.add_times(simd, flutter.as_ref(), out);
         }
     }
 

@@ -67,7 +67,7 @@ fn every_instruction_set_gives_the_waveform() {
     sets.dedup_by_key(|arch| std::mem::discriminant(arch));
     for arch in sets {
         let mut out = vec![vec![0.0; 30_000]; 2];
-        offline::add_lanes(arch, &lanes, RATE, 0, &mut out);
+        offline::add_lanes(arch, &lanes, None, RATE, 0, &mut out);
         assert_is_vibrato(&out, 0);
     }
 }

@@ -50,7 +50,7 @@ pub fn separate(
     let share = 1.0 / (sets.len() + usize::from(!spans.is_empty())).max(1) as f32;
     let stage = |index: usize| progress.stage(index as f32 * share, (index + 1) as f32 * share);
     for (index, tracks) in sets.iter().enumerate() {
-        subtract(&mut residue, &bank::synthesize(tracks, clip.rate, clip.frames(), &stage(index))?);
+        subtract(&mut residue, &bank::synthesize_tones(tracks, clip.rate, clip.frames(), &stage(index))?);
     }
     holes::fill(&mut residue, spans, &stage(sets.len()))?;
 

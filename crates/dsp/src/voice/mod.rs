@@ -7,6 +7,7 @@ mod attacks;
 mod clip;
 mod memory;
 mod noise;
+mod scrub;
 mod sound;
 mod spectrum;
 #[cfg(test)]
@@ -19,6 +20,7 @@ use crate::material::Clip;
 use crate::{BLOCK, Block};
 use clip::ClipVoice;
 pub use memory::VoiceMemory;
+pub use scrub::Scrub;
 pub use sound::Sound;
 use sound::Source;
 use tracks::TracksVoice;

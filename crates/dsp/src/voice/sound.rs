@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::attacks::find_attacks;
 use super::{MAX_CHANNELS, Pace};
-use crate::bank::Lanes;
+use crate::bank::{Clock, Hiss, Lanes, Moment};
 use crate::material::{Clip, Noise, Piece, Tracks};
 use crate::progress::{Cancelled, Progress};
 use crate::resample::{Sinc, convert_rate};
@@ -52,6 +52,16 @@ pub(super) struct TracksSource {
     pub start: f64,
     pub end: f64,
     pub noise: Option<Arc<Noise>>,
+    /// Only if a track has a bandwidth.
+    hiss: Option<Arc<Hiss>>,
+}
+
+impl TracksSource {
+    /// For one block of a voice, which has been heard for so many seconds at frame 0 of it.
+    pub fn moment(&self, seed: u64, block: u64, seconds: f64, rate: f64) -> Moment<'_> {
+        let noise = self.hiss.as_ref().map(|hiss| hiss.at(seed, block));
+        Moment { noise, clock: Some(Clock { seconds, seconds_per_frame: rate.recip() }) }
+    }
 }
 
 impl ClipSource {
@@ -127,6 +137,7 @@ impl Sound {
         }
         Ok(Self {
             source: Source::Tracks(TracksSource {
+                hiss: lanes.has_bandwidth().then(|| Hiss::shared(rate)),
                 lanes,
                 start: tracks.start,
                 end: tracks.end,

@@ -4,17 +4,18 @@ use super::memory::{Chain, LANES_PER_PAGE};
 use super::noise::NoiseVoice;
 use super::sound::TracksSource;
 use super::{Pace, Passage, VoiceMemory};
-use crate::Block;
-use crate::bank::{Cursor, Sweep, Tuning};
-
-/// Cycles a frame above which tracks fade: 21 kHz at a rate of 44.1 kHz, and so beyond hearing.
-const FADE_FROM: f32 = 0.48;
+use crate::bank::{Cursor, FADE_FROM, Sweep, Tuning};
+use crate::{BLOCK, Block};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct TracksVoice {
     cursors: Chain,
     tuning: Tuning,
     noise: Option<NoiseVoice>,
+    seed: u64,
+    blocks: u64,
+    /// The listener's seconds at frame 0 of its first block, counted as if it had played from the start of its sound.
+    began: f64,
 }
 
 impl TracksVoice {
@@ -34,7 +35,8 @@ impl TracksVoice {
             memory.cursors.give_back(cursors);
             return None;
         }
-        Some(Self { cursors, tuning, noise: noise.flatten() })
+        let began = (passage.position * passage.pace.stretch - passage.from as f64) / memory.rate;
+        Some(Self { cursors, tuning, noise: noise.flatten(), seed, blocks: 0, began })
     }
 
     pub fn render(&mut self, source: &TracksSource, memory: &mut VoiceMemory, passage: Passage, out: &mut [Block]) {
@@ -42,9 +44,12 @@ impl TracksVoice {
         let (time, tuning) = (source.start + position / memory.rate, tuning(pace, memory.rate));
         let previous = std::mem::replace(&mut self.tuning, tuning);
         let sweep = Sweep { time, from, to, tuning, previous, fade_from: FADE_FROM };
+        let heard = self.began + (self.blocks * BLOCK as u64) as f64 / memory.rate;
+        let moment = source.moment(self.seed, self.blocks, heard, memory.rate);
+        self.blocks += 1;
         memory.cursors.for_each(self.cursors, |page, cursors| {
             let lanes = source.lanes.count().saturating_sub(page * LANES_PER_PAGE).min(LANES_PER_PAGE);
-            source.lanes.add(memory.arch, &sweep, bytemuck::cast_slice_mut(&mut cursors[..lanes]), out);
+            source.lanes.add(memory.arch, &sweep, &moment, bytemuck::cast_slice_mut(&mut cursors[..lanes]), out);
         });
         if let Some((voice, noise)) = self.noise.as_mut().zip(source.noise.as_deref()) {
             voice.add(noise, (source.start, source.end), memory, passage, out);

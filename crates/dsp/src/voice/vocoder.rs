@@ -49,7 +49,8 @@ fn split_page(page: &mut [f32], size: usize) -> (&mut [Complex32], &mut [f32]) {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Vocoder {
     pages: Chain,
-    map: TimeMap,
+    /// Without one, each frame is cut at the position of its passage, wherever that goes.
+    map: Option<TimeMap>,
     /// The octave copy that frames are cut from, and their size.
     octave: usize,
     size: usize,
@@ -68,10 +69,15 @@ impl Vocoder {
         let pages = memory.samples.take(source.channels(0).len())?;
         // With no last spectrum to follow, the first frame keeps its own phases.
         memory.samples.for_each(pages, |_, page| page[..spectrum_samples(size) + size].fill(0.0));
-        let map = TimeMap::new(&source.attacks, passage.position, (size / 2) as f64 / scale);
+        let map = Some(TimeMap::new(&source.attacks, passage.position, (size / 2) as f64 / scale));
         // Reading begins where the frames first overlap fully.
         let read = (size - size / OVERLAP + Sinc::REACH) as f64 + (passage.position * scale).fract();
         Some(Self { pages, map, octave, size, read, finished: 0, cut: false })
+    }
+
+    /// One for scrubbing. Each frame takes its turn from its own back frame, so it may stand still or go backwards.
+    pub fn hold(source: &ClipSource, memory: &mut VoiceMemory, passage: Passage) -> Option<Self> {
+        Some(Self { map: None, ..Self::start(source, memory, passage)? })
     }
 
     /// Whether it can go on at this pace with its octave copy and its frame size.
@@ -105,7 +111,8 @@ impl Vocoder {
         let (size, hop, scale) = (self.size, self.size / OVERLAP, octave_scale(self.octave));
         let ratio = passage.pace.cycle_ratio();
         let even = passage.position + ((self.finished + size / 2) as f64 - self.read) / (ratio * scale);
-        let centre = self.map.position(&source.attacks, source.frames(), ratio, even);
+        let centre =
+            self.map.map_or(passage.position, |map| map.position(&source.attacks, source.frames(), ratio, even));
         let first = (centre * scale - ROUND_UP_FROM).ceil() as i64 - size as i64 / 2;
 
         let VoiceMemory { samples, spectra, .. } = memory;
@@ -117,7 +124,7 @@ impl Vocoder {
         });
         let cut = first < hop as i64 || first as f64 + size as f64 > source.frames() * scale;
         let last_cut = std::mem::replace(&mut self.cut, cut);
-        spectra.lock(self.map.meets_attack(&source.attacks, centre), cut || last_cut);
+        spectra.lock(self.map.is_some_and(|map| map.meets_attack(&source.attacks, centre)), cut || last_cut);
 
         // What has been read is dropped, to make room.
         let spent = (self.read as usize).saturating_sub(Sinc::REACH).min(self.finished);

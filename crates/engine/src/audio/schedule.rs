@@ -218,7 +218,7 @@ impl Schedule {
             buffers: &self.buffers,
         };
         processor.process(&signal, out);
-        memory.control = processor.control();
+        (memory.control, memory.time) = (processor.control(), processor.time());
         if processor.is_ringing() { f64::INFINITY } else { 0.0 }
     }
 

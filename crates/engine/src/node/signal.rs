@@ -40,6 +40,11 @@ pub trait Processor: Send {
         false
     }
 
+    /// The seconds into a sound that it has reached, if it plays one.
+    fn time(&self) -> Option<f64> {
+        None
+    }
+
     /// Forgets all sound so far.
     fn reset(&mut self) {}
 }

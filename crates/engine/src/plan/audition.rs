@@ -5,11 +5,13 @@
 use std::sync::Arc;
 
 use arras_dsp::Block;
-use arras_dsp::material::{Curve, Track, Tracks};
+use arras_dsp::material::{Curve, Piece, Track, Tracks};
 use arras_graph::{NodeKey, NodeSpec, Params, PortType, Resolved, Settings, WireKey};
 
+use super::preview::address;
 use super::wires::{Wanted, identify};
-use super::{Drafter, Id, Part, Plan, Target, Unit};
+use super::{Drafter, Id, Part, Plan, Preview, Target, Unit};
+use crate::audio::{Course, Meter};
 use crate::node::signal::{Layout, Processor, Signal};
 use crate::node::template::{Passage, State, Template, Transform};
 use crate::node::{Cue, Values};
@@ -26,18 +28,72 @@ pub struct Audition {
     pub to: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug)]
+/// What is heard alone.
+#[derive(Clone, Debug)]
+pub enum Subject {
+    Output(Audition),
+    Preview(Preview),
+    /// A piece, held at one of its times.
+    Scrub(Piece, f64),
+}
+
+#[derive(Clone, Debug)]
 pub struct Listening {
-    pub audition: Audition,
+    pub subject: Subject,
     /// The transport was started for it, and the patch's own outputs are left out.
     pub is_alone: bool,
     /// Tells it from earlier auditions.
-    pub count: u64,
+    count: u64,
+    /// For a piece, the time of it that was last known to be heard.
+    reached: f64,
 }
 
 impl Listening {
+    /// `count` is greater than any before. It is not used if this only moves the `old` scrub.
+    pub fn new(subject: Subject, is_alone: bool, count: u64, old: Option<&Self>) -> Self {
+        let (count, reached) = match (&subject, old.map(|old| (&old.subject, old))) {
+            (Subject::Scrub(piece, _), Some((Subject::Scrub(held, _), old))) if address(piece) == address(held) => {
+                (old.count, old.reached)
+            }
+            (Subject::Preview(new), Some((Subject::Preview(last), old))) if new.succeeds(last) => (count, old.reached),
+            (Subject::Preview(preview), _) => (count, preview.from.max(preview.piece.start())),
+            (Subject::Scrub(_, time), _) => (count, *time),
+            (Subject::Output(_), _) => (count, 0.0),
+        };
+        Self { subject, is_alone, count, reached }
+    }
+
+    pub fn audition(&self) -> Option<Audition> {
+        if let Subject::Output(audition) = self.subject { Some(audition) } else { None }
+    }
+
+    /// The time of its piece that is being heard.
+    pub fn time(&self) -> Option<f64> {
+        self.piece().map(|_| self.reached)
+    }
+
+    /// Notes how far its needle has got. `meters` are those of the plan.
+    pub fn follow(&mut self, plan: &Plan, meters: &[Meter]) {
+        if let Some((piece, seconds)) = self.piece().zip(self.place_in(plan).and_then(|place| meters[place].time())) {
+            self.reached = piece.start() + seconds;
+        }
+    }
+
+    /// Whether it has played to its end, if it is in the plan at all. Audio has no end.
+    pub fn has_ended(&self, plan: &Plan, meters: &[Meter]) -> Option<bool> {
+        let place = self.place_in(plan)?;
+        Some(meters[place].is_idle() && plan.units[place].speakers().is_none())
+    }
+
+    fn piece(&self) -> Option<&Piece> {
+        match &self.subject {
+            Subject::Output(_) => None,
+            Subject::Preview(Preview { piece, .. }) | Subject::Scrub(piece, _) => Some(piece),
+        }
+    }
+
     /// The index of the first unit that it adds.
-    pub fn place_in(&self, plan: &Plan) -> Option<usize> {
+    fn place_in(&self, plan: &Plan) -> Option<usize> {
         let key = self.key();
         plan.units.iter().position(|unit| unit.fixed == key)
     }
@@ -47,27 +103,52 @@ impl Listening {
     }
 }
 
+impl Unit {
+    pub(super) fn is_audition(&self) -> bool {
+        std::ptr::eq(self.spec, &AUDITION)
+    }
+}
+
 impl Drafter<'_, '_> {
     pub(super) fn add_audition(&mut self, resolved: &Resolved, listening: &Listening) {
-        let Audition { node, output, from, to } = listening.audition;
         let channels = self.plan.channels();
         self.plan.units.iter_mut().for_each(|unit| unit.is_muted = unit.speakers().is_some());
-        let port = resolved.nodes.get(node).and_then(|node| node.spec.outputs.get(output));
-        let Some(ty) = port.map(|port| port.ty).filter(|ty| *ty != PortType::Control) else { return };
-        let Some(mut source) = self.source(resolved, node, output).map(|unit| unit.id) else { return };
-        if ty != PortType::Audio {
-            source =
-                self.add_stage(listening, source, Part::Template(Arc::new(Excerpt { from: from.max(0.0), to })), 0);
+        let source = match &listening.subject {
+            Subject::Output(audition) => self.add_excerpt(resolved, listening, *audition),
+            Subject::Preview(preview) => self.add_needle(listening, &preview.piece, preview.course(listening.reached)),
+            Subject::Scrub(piece, _) => self.add_needle(listening, piece, Course::Scrub),
+        };
+        if source.is_some() {
+            let monitor = Part::Signal(Layout::Speakers(channels), Arc::new(|_, _| Box::new(Monitor)));
+            self.add_stage(listening, source, (monitor, no_params()), 1);
         }
-        self.add_stage(listening, source, Part::Signal(Layout::Speakers(channels), |_, _| Box::new(Monitor)), 1);
     }
 
-    fn add_stage(&mut self, listening: &Listening, source: Id, part: Part, output: usize) -> Id {
-        let (fixed, params) = (listening.key(), Params::new(&[], &Settings::new()));
+    /// Gives the unit to listen to, if the output has any sound.
+    fn add_excerpt(&mut self, resolved: &Resolved, listening: &Listening, audition: Audition) -> Option<Id> {
+        let Audition { node, output, from, to } = audition;
+        let port = resolved.nodes.get(node)?.spec.outputs.get(output).filter(|port| port.ty != PortType::Control)?;
+        let source = self.source(resolved, node, output)?.id;
+        if port.ty == PortType::Audio {
+            return Some(source);
+        }
+        let excerpt = Part::Template(Arc::new(Excerpt { from: from.max(0.0), to }));
+        Some(self.add_stage(listening, Some(source), (excerpt, no_params()), 0))
+    }
+
+    pub(super) fn add_stage(
+        &mut self,
+        listening: &Listening,
+        source: Option<Id>,
+        (part, params): (Part, Params),
+        output: usize,
+    ) -> Id {
+        let (fixed, plain) = (listening.key(), no_params());
         let old = self.old.units.iter().find(|unit| unit.fixed == fixed && unit.output == output);
         let id = old.map_or_else(|| self.new_id(), |old| old.id);
-        let wanted = Wanted { key: WireKey::default(), source, target: Target::Input(0), params: &params };
-        let wires = identify(&[wanted], old, &mut self.plan.last_id);
+        let wanted =
+            source.map(|source| Wanted { key: WireKey::default(), source, target: Target::Input(0), params: &plain });
+        let wires = identify(wanted.as_slice(), old, &mut self.plan.last_id);
         // No node can have this name.
         let (node, name, spec) = (NodeKey::default(), "/audition".into(), &AUDITION);
         let unit = Unit {
@@ -87,6 +168,10 @@ impl Drafter<'_, '_> {
         self.plan.units.push(unit);
         id
     }
+}
+
+fn no_params() -> Params {
+    Params::new(&[], &Settings::new())
 }
 
 struct Excerpt {

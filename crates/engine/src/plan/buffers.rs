@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::{Part, Plan};
 use crate::node::signal::Layout;
 
+#[derive(Clone, Default)]
 pub struct Seating {
     /// One for each unit of a sorted plan.
     pub seats: Vec<Seat>,
@@ -12,6 +13,7 @@ pub struct Seating {
     pub widths: Vec<usize>,
 }
 
+#[derive(Clone)]
 pub struct Seat {
     pub buffer: Option<usize>,
     pub is_mono: bool,
@@ -20,14 +22,14 @@ pub struct Seat {
 }
 
 impl Seating {
-    pub fn new(plan: &Plan) -> Self {
+    pub(super) fn new(plan: &Plan) -> Self {
         let (places, most) = (plan.places(), plan.channels());
         let mut last_reader = vec![None; plan.units.len()];
         for (reader, unit) in plan.units.iter().enumerate().filter(|(_, unit)| matches!(unit.part, Part::Signal(..))) {
             unit.sources().for_each(|source| last_reader[places[&source]] = Some(reader));
         }
 
-        let mut seating = Self { seats: Vec::new(), widths: Vec::new() };
+        let mut seating = Self::default();
         let (mut carried, mut free) = (Vec::<usize>::new(), HashMap::<usize, Vec<usize>>::new());
         for (index, unit) in plan.units.iter().enumerate() {
             let sources: Vec<_> = unit.sources().map(|source| places[&source]).collect();

@@ -1,6 +1,7 @@
 //! Lists what can be heard in a patch. Whatever is already playing keeps its id, and with it its state.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use arras_graph::{NodeKey, Owner, Params, Patch, Resolved, ResolvedNode, Severity};
 
@@ -11,7 +12,8 @@ use crate::work::{Evaluation, KeyMaker};
 
 /// The nodes that reach an output, or an audition.
 pub fn audible(resolved: &Resolved, listening: Option<&Listening>) -> HashSet<NodeKey> {
-    let mut audible: HashSet<_> = listening.iter().map(|listening| listening.audition.node).collect();
+    let mut audible: HashSet<_> =
+        listening.and_then(Listening::audition).map(|audition| audition.node).into_iter().collect();
     let has_outputs = listening.is_none_or(|listening| !listening.is_alone);
     for &key in resolved.order.iter().rev() {
         let node = &resolved.nodes[key];
@@ -53,7 +55,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
         Self {
             by_name: old.units.iter().map(|unit| ((unit.name.as_str(), unit.output), unit)).collect(),
             by_key: renamed.map(|unit| ((unit.node, unit.output), unit)).collect(),
-            plan: Plan { units: Vec::new(), last_id: old.last_id },
+            plan: Plan { last_id: old.last_id, ..Plan::default() },
             places: HashMap::new(),
             is_waiting: false,
             old,
@@ -162,7 +164,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
         let mut setup = Setup { params: &node.params, folder, wires, has_endless_child, warnings: Vec::new() };
         let part = match behaviour {
             Behaviour::Template(build) => build(&mut setup).map(Part::Template),
-            Behaviour::Signal { layout, build } => Ok(Part::Signal(layout(&mut setup), build)),
+            Behaviour::Signal { layout, build } => Ok(Part::Signal(layout(&mut setup), Arc::new(build))),
             Behaviour::Material(_) | Behaviour::Stream(_) => return None,
         };
         setup.warnings.iter().for_each(|warning| self.evaluation.report(Severity::Warning, key, warning));

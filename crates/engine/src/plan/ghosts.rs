@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use arras_graph::Patch;
 use petgraph::graph::DiGraph;
 
-use super::{Asset, Closed, Id, Part, Plan, Target, Unit, Wire};
+use super::{Asset, Closed, Id, Part, Plan, Seating, Target, Unit, Wire};
 
 impl Plan {
     /// `serial` is that of the schedule to come, and `settled` that of the last one whose fades are over.
@@ -38,6 +38,7 @@ impl Plan {
     }
 
     /// Sorts by a walk up from the outputs, so that the order depends on the patch and not on how it was built.
+    /// Then seats the units.
     pub fn sort(&mut self, patch: &Patch) {
         for unit in &mut self.units {
             unit.wires.sort_by_key(|wire| (matches!(wire.target, Target::Param(..)), wire.closed.is_some()));
@@ -62,6 +63,7 @@ impl Plan {
         }
         let mut units: Vec<Option<Unit>> = std::mem::take(&mut self.units).into_iter().map(Some).collect();
         self.units = order.into_iter().filter_map(|unit| units[unit].take()).collect();
+        self.seating = Seating::new(self);
     }
 
     pub(super) fn places(&self) -> HashMap<Id, usize> {

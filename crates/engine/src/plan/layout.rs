@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use arras_dsp::{BLOCK, Random};
 use rand::SeedableRng;
 
-use super::{Id, Part, Plan, Seating, Target, Unit, Wire};
+use super::{Id, Part, Plan, Target, Unit, Wire};
 use crate::audio::{Asset, Fade, Feed, Knobs, Lanes, Link, Memory, Meter, Moves, Performance, Role, Schedule, Step};
 use crate::node::template::Passage;
 use crate::work::{Key, Made};
@@ -55,9 +55,8 @@ pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), open
         add_step(&mut schedule, unit, role, &places, old.map(|old| old.last_id));
         schedule.memories.push(memory(unit, old_units.get(&unit.id).copied(), rate));
     }
-    let seating = Seating::new(plan);
-    schedule.buffers = seating.widths.iter().map(|&width| vec![[0.0; BLOCK]; width].into()).collect();
-    for (step, seat) in schedule.steps.iter_mut().zip(seating.seats) {
+    schedule.buffers = plan.seating.widths.iter().map(|&width| vec![[0.0; BLOCK]; width].into()).collect();
+    for (step, seat) in schedule.steps.iter_mut().zip(&plan.seating.seats) {
         (step.buffer, step.is_mono) = (seat.buffer, seat.is_mono);
     }
     (schedule, feeds)
@@ -117,7 +116,7 @@ fn is_open_input(wire: &Wire) -> bool {
 
 fn memory(unit: &Unit, old: Option<&Unit>, rate: u32) -> Memory {
     let mut random = Random::seed_from_u64(unit.seed);
-    let processor = match unit.part {
+    let processor = match &unit.part {
         Part::Signal(_, build) if old.is_none() => Some(build(rate, &mut random)),
         _ => None,
     };

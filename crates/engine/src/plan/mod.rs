@@ -1,8 +1,9 @@
 //! The compiler: from a resolved patch to a schedule, in three passes.
 //!
 //! 1. [`draft`] lists what can be heard, and matches it with what is playing.
-//! 2. [`ghosts`] adds what an edit removed, for as long as it takes to fade out, and sorts the whole.
-//! 3. [`layout`] lays that out as flat tables, and assigns the buffers.
+//! 2. [`ghosts`] adds what an edit removed, for as long as it takes to fade out, sorts the whole, and assigns
+//!    the buffers.
+//! 3. [`layout`] lays that out as flat tables.
 //!
 //! Between them stands a [`Plan`], whose parts keep their [`Id`] for as long as they play.
 
@@ -12,22 +13,25 @@ mod buffers;
 mod draft;
 mod ghosts;
 mod layout;
+mod preview;
 mod wires;
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use arras_dsp::Random;
 use arras_graph::{NodeKey, NodeSpec, Param, Params, WireKey};
 
 use crate::audio::Sounds;
-use crate::node::signal::{self, Layout};
+use crate::node::signal::{Layout, Processor};
 use crate::node::template::Template;
 use crate::work::Key;
 pub use audition::Audition;
-pub(crate) use audition::Listening;
+pub(crate) use audition::{Listening, Subject};
 pub(crate) use buffers::Seating;
 pub(crate) use draft::{Drafter, audible};
 pub(crate) use layout::{Opened, knob_values, lay_out};
+pub use preview::Preview;
 
 /// Ids rise, so a greater one is newer.
 pub type Id = u64;
@@ -38,6 +42,8 @@ pub struct Plan {
     pub units: Vec<Unit>,
     /// The last that was given out.
     pub last_id: Id,
+    /// Empty until it is sorted.
+    pub seating: Seating,
 }
 
 /// A node, or one output of a material node.
@@ -64,8 +70,11 @@ pub enum Part {
     /// The current asset, and then older ones whose voices are fading.
     Assets(Vec<Asset>),
     Template(Arc<dyn Template>),
-    Signal(Layout, signal::Build),
+    Signal(Layout, Build),
 }
+
+/// As a node's [`Build`](crate::node::signal::Build), but it may carry what the processor is to play.
+type Build = Arc<dyn Fn(u32, &mut Random) -> Box<dyn Processor> + Send + Sync>;
 
 #[derive(Clone)]
 pub struct Asset {

@@ -14,10 +14,11 @@ use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 
+use arras_dsp::material::Piece;
 use arras_graph::{NodeKey, Patch};
 
-use crate::Audition;
 use crate::node::Library;
+use crate::{Audition, Preview};
 pub use device::{Device, devices};
 pub use microphone::Microphone;
 pub use recorder::{Recording, RecordingState};
@@ -68,6 +69,18 @@ impl Player {
     /// Hears one output alone, with no edit. It ends by itself, or at `None`, a play or a stop.
     pub fn audition(&self, audition: Option<Audition>) {
         self.send(Command::Audition(audition));
+    }
+
+    /// Hears a piece that is in no patch, as an audition does. One that is sounding crosses over to it, and if both
+    /// are the same loop, at the place that it has reached. `None` ends only a preview.
+    pub fn preview(&self, preview: Option<Preview>) {
+        self.send(Command::Preview(preview));
+    }
+
+    /// Holds a piece at one of its times, as an audition. Another time of the same `Arc` is reached by a glide.
+    /// `None` ends only a scrub.
+    pub fn scrub(&self, place: Option<(Piece, f64)>) {
+        self.send(Command::Scrub(place));
     }
 
     /// Chooses the output whose signal [`Status::scope`] shows.

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use arras_formats::sound::Writer;
 use rtrb::Consumer;
 
-use crate::conductor::{Conductor, Transport};
+use crate::conductor::Conductor;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Recording {
@@ -79,8 +79,7 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn start(path: PathBuf, conductor: &mut Conductor) -> Self {
-        let plan = if conductor.transport == Transport::Playing { &conductor.plan } else { &conductor.findings.plan };
-        let (channels, rate) = (plan.channels(), conductor.rate());
+        let (channels, rate) = (conductor.current_plan().channels(), conductor.rate());
         let take = Take::start(path, rate, channels);
         while conductor.outlets().recorded.pop().is_ok() {}
         conductor.gauges().has_gap.store(false, Relaxed);

@@ -35,6 +35,8 @@ pub struct Status {
     pub steps: Vec<StepInfo>,
     pub scope: Option<Scope>,
     pub audition: Option<Audition>,
+    /// The time of a previewed or scrubbed piece that is being heard.
+    pub preview: Option<f64>,
     /// The one that is running, or else the last.
     pub recording: Option<Recording>,
 }
@@ -57,6 +59,7 @@ impl Default for Status {
             steps: Vec::new(),
             scope: None,
             audition: None,
+            preview: None,
             recording: None,
         }
     }

@@ -7,7 +7,7 @@ use arras_dsp::BLOCK;
 use arras_graph::{NodeKey, WireKey};
 
 use crate::audio::Beat;
-use crate::conductor::{Conductor, Transport};
+use crate::conductor::Conductor;
 use crate::node::signal::Layout;
 use crate::plan::{Id, Part, Seating, Unit};
 
@@ -96,7 +96,7 @@ impl Watch {
         self.pulses.retain(|pulse| !units.is_empty() && (now - PULSE_SECONDS..now + 1.0).contains(&pulse.seconds));
         self.pulses.drain(..self.pulses.len().saturating_sub(MOST_PULSES));
 
-        let seats = self.probed.map(|_| Seating::new(&conductor.plan).seats).unwrap_or_default();
+        let seats = &conductor.plan.seating.seats;
         let probed = units.iter().zip(seats).find(|(unit, _)| Some((unit.node, unit.output)) == self.probed);
         let source = probed.and_then(|(unit, seat)| match seat.buffer {
             Some(_) => Some((unit.id, rate)),
@@ -118,8 +118,8 @@ impl Watch {
 
     /// Reads the meters.
     pub fn read(&mut self, conductor: &Conductor) -> (HashMap<(NodeKey, usize), Activity>, Vec<StepInfo>) {
-        let plan = if conductor.transport == Transport::Playing { &conductor.plan } else { &conductor.findings.plan };
-        let (Seating { seats, widths }, old_loads) = (Seating::new(plan), std::mem::take(&mut self.loads));
+        let plan = conductor.current_plan();
+        let (Seating { seats, widths }, old_loads) = (&plan.seating, std::mem::take(&mut self.loads));
         let (mut activity, mut steps) = (HashMap::new(), Vec::new());
         for (index, (unit, seat)) in plan.units.iter().zip(seats).enumerate() {
             let mut load = 0.0;
@@ -147,7 +147,7 @@ impl Watch {
                 Part::Signal(..) => "audio",
             };
             let (name, channels) = (unit.name.clone(), seat.buffer.map_or(0, |buffer| widths[buffer]));
-            let (reads, writes) = (seat.reads, seat.buffer);
+            let (reads, writes) = (seat.reads.clone(), seat.buffer);
             steps.push(StepInfo { node: unit.node, name, kind: unit.spec.kind, role, reads, writes, channels, load });
         }
         (activity, steps)

@@ -7,16 +7,17 @@ use std::sync::mpsc::Receiver;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use arras_dsp::material::Piece;
 use arras_graph::{NodeKey, Patch};
 
 use super::connection::Connection;
 use super::recorder::Recorder;
 use super::watch::Watch;
 use super::{Readings, Status};
-use crate::Audition;
 use crate::audio::Feed;
 use crate::conductor::{Conductor, Scope, Transport};
 use crate::node::Library;
+use crate::plan::{Audition, Listening, Preview, Subject};
 
 /// How often a status is given while anything moves.
 const TICK: Duration = Duration::from_millis(33);
@@ -28,6 +29,8 @@ pub enum Command {
     Play,
     Stop,
     Audition(Option<Audition>),
+    Preview(Option<Preview>),
+    Scrub(Option<(Piece, f64)>),
     Probe(Option<(NodeKey, usize)>),
     Record(Option<PathBuf>),
     UseDevice(Option<String>),
@@ -56,16 +59,16 @@ impl Worker {
             let mut patch = None;
             for command in commands.try_iter() {
                 has_news = true;
+                if matches!(command, Command::Audition(Some(_)) | Command::Preview(Some(_)) | Command::Scrub(Some(_))) {
+                    self.wake();
+                }
                 match command {
                     Command::SetPatch(new, folder) => patch = Some((new, folder)),
                     Command::Play => self.play(),
                     Command::Stop => self.conductor.stop(),
-                    Command::Audition(audition) => {
-                        if audition.is_some() {
-                            self.wake();
-                        }
-                        self.conductor.audition(audition);
-                    }
+                    Command::Audition(audition) => self.conductor.listen(audition.map(Subject::Output)),
+                    Command::Preview(preview) => self.conductor.preview(preview),
+                    Command::Scrub(place) => self.conductor.scrub(place),
                     Command::Probe(output) => self.watch.probed = output,
                     Command::Record(path) => self.record(path),
                     Command::UseDevice(wanted) => self.connection.choose(wanted, &mut self.conductor),
@@ -76,7 +79,7 @@ impl Worker {
                 self.conductor.set_patch(patch, folder);
             }
             if self.conductor.is_audition_over() {
-                self.conductor.audition(None);
+                self.conductor.listen(None);
             } else if self.conductor.is_finished() {
                 self.conductor.stop();
             }
@@ -105,7 +108,7 @@ impl Worker {
 
     fn play(&mut self) {
         self.plays += 1;
-        self.conductor.audition(None);
+        self.conductor.listen(None);
         self.wake();
         self.conductor.play();
     }
@@ -142,11 +145,12 @@ impl Worker {
         let (conductor, gauges) = (&self.conductor, self.conductor.gauges());
         let take = |gauge: &AtomicU32| f32::from_bits(gauge.swap(0, Relaxed));
         let is_playing = conductor.transport == Transport::Playing;
+        let working = conductor.findings.working.iter().filter(|(node, _)| **node != NodeKey::default());
         Status {
             patch: conductor.patch.clone(),
             flat: conductor.flat.clone(),
             problems: conductor.problems(),
-            working: conductor.findings.working.iter().map(|(&node, progress)| (node, progress.fraction())).collect(),
+            working: working.map(|(&node, progress)| (node, progress.fraction())).collect(),
             materials: conductor.findings.materials.clone(),
             transport: conductor.transport,
             device: self.connection.device(),
@@ -156,7 +160,8 @@ impl Worker {
             steps,
             pulses: self.watch.pulses(),
             scope: self.watch.scope(),
-            audition: conductor.listening.map(|listening| listening.audition),
+            audition: conductor.listening.as_ref().and_then(Listening::audition),
+            preview: conductor.listening.as_ref().and_then(Listening::time),
             recording: self.recorder.as_ref().map(|recorder| recorder.take.recording.clone()),
             readings: Readings {
                 seconds: conductor.seconds_played(),

@@ -1,0 +1,88 @@
+//! Auditions a piece that is in no patch. A needle takes the place of the node that an audition listens to.
+
+use std::sync::Arc;
+
+use arras_dsp::material::Piece;
+use arras_dsp::voice::Sound;
+use arras_graph::{NodeKey, Param, Params, Settings};
+
+use super::{Drafter, Id, Listening, Part, Subject, Unit};
+use crate::audio::{Course, Needle, PLACE};
+use crate::node::signal::Layout;
+use crate::work::{KeyMaker, Made, Poll};
+
+static KNOBS: [Param; 1] = [PLACE];
+
+/// A passage of a piece. Times are the piece's own: for tracks, those of their breakpoints.
+#[derive(Clone, Debug)]
+pub struct Preview {
+    pub piece: Piece,
+    pub from: f64,
+    pub to: Option<f64>,
+    pub looped: bool,
+}
+
+impl Preview {
+    /// Whether it is the same loop over another piece, as after an edit, so that it can go on from the same place.
+    pub(super) fn succeeds(&self, old: &Self) -> bool {
+        let is_same_loop = self.looped && old.looped && (self.from, self.to) == (old.from, old.to);
+        is_same_loop && address(&self.piece) != address(&old.piece)
+    }
+
+    pub(super) fn course(&self, at: f64) -> Course {
+        let [from, at, to] = [self.from, at, self.to.unwrap_or(f64::INFINITY)].map(|time| time - self.piece.start());
+        Course::Play { from, at, to, looped: self.looped }
+    }
+}
+
+/// Tells a piece from any other that is alive, without reading it.
+pub(super) fn address(piece: &Piece) -> usize {
+    match piece {
+        Piece::Clip(clip) => Arc::as_ptr(clip).addr(),
+        Piece::Tracks(tracks) => Arc::as_ptr(tracks).addr(),
+    }
+}
+
+impl Drafter<'_, '_> {
+    /// Gives nothing until the piece is ready to play.
+    pub(super) fn add_needle(&mut self, listening: &Listening, piece: &Piece, course: Course) -> Option<Id> {
+        let (rate, kept) = (self.rate, piece.clone());
+        let key = KeyMaker::new("piece").with((address(piece), rate)).key();
+        // The result holds the piece, so that no other can take its address while the key is known.
+        let prepared = self.evaluation.workshop.want(key, move |progress| {
+            let sound = Arc::new(Sound::prepare(&kept, rate, progress)?);
+            Ok(Made { bytes: sound.bytes() + kept.bytes(), value: (sound, kept), warnings: Vec::new() })
+        });
+        let sound = match prepared {
+            Poll::Ready(made) => made.value.0.clone(),
+            Poll::Working(progress) => {
+                self.evaluation.working.insert(NodeKey::default(), progress);
+                self.is_waiting = true;
+                self.keep_needle();
+                return None;
+            }
+            Poll::Failed(_) => return None,
+        };
+        let place = if let Subject::Scrub(_, time) = listening.subject {
+            (time - piece.start()) / piece.seconds()
+        } else {
+            0.0
+        };
+        let params = Params::new(&KNOBS, &Settings::from([(PLACE.name.into(), place.into())]));
+        let part =
+            Part::Signal(Layout::AsInputs, Arc::new(move |rate, _| Box::new(Needle::new(sound.clone(), course, rate))));
+        Some(self.add_stage(listening, None, (part, params), 0))
+    }
+
+    /// Lets the needle that is sounding go on, with its output.
+    fn keep_needle(&mut self) {
+        for output in self.old.units.iter().filter(|unit| unit.is_audition() && unit.speakers().is_some()) {
+            let wires: Vec<_> = output.wires.iter().filter(|wire| wire.closed.is_none()).cloned().collect();
+            let is_needle = |unit: &&Unit| unit.is_audition() && unit.wires.is_empty();
+            let source = wires.first().and_then(|wire| self.old.units.iter().find(|unit| unit.id == wire.source));
+            if let Some(needle) = source.filter(is_needle) {
+                self.plan.units.extend([needle.clone(), Unit { wires, ..output.clone() }]);
+            }
+        }
+    }
+}
