@@ -236,6 +236,17 @@ fn a_name_cannot_send_commands_to_the_terminal() {
 }
 
 #[test]
+fn a_missing_file_stops_play_and_render_only_if_it_would_be_heard() {
+    let scratch = Scratch::new();
+    let spare = r#""spare": (kind: "loader", params: {"file": "absent.wav"}), "out": ("#;
+    scratch.write("spare.ron", PLAIN.replace(r#""out": ("#, spare));
+    scratch.run("check spare.ron", 1).told(&["absent.wav"]);
+    scratch.run("render spare.ron -o out.wav", 0);
+    scratch.run("play spare.ron --device no-such-card", 1).told(&["no-such-card"]);
+    scratch.run("play spare.ron --device no-such-card --set tone.file=gone.wav", 1).told(&["gone.wav", "no such file"]);
+}
+
+#[test]
 fn play_names_a_device_that_is_not_there() {
     Scratch::new().run("play plain.ron --device no-such-card", 1).told(&["no-such-card", "arras devices"]);
 }

@@ -4,7 +4,7 @@
 use std::hint::black_box;
 use std::sync::Arc;
 
-use arras_dsp::material::{Clip, Piece, Track, Tracks};
+use arras_dsp::material::{Clip, Piece, Track, Tracks, Vibrato};
 use arras_dsp::progress::Progress;
 use arras_dsp::reverb::{Reverb, Settings};
 use arras_dsp::voice::{Pace, Rendered, Sound, Voice, VoiceMemory};
@@ -16,13 +16,20 @@ const RATE: u32 = 48_000;
 const PARTIALS: usize = 2000;
 
 /// Two seconds of wandering partials, with so many breakpoints a second.
-fn partials(breakpoint_rate: u32, random: &mut Random) -> Piece {
+fn partials(breakpoint_rate: u32, bandwidth: f32, vibrato: Option<Vibrato>, random: &mut Random) -> Piece {
     let times: Vec<f64> =
         (0..=2 * breakpoint_rate).map(|index| f64::from(index) / f64::from(breakpoint_rate)).collect();
     let track = |_| {
         let hz = random.random_range(100.0..12_000.0);
         let frequencies = times.iter().map(|_| hz * random.random_range(0.99..1.01)).collect();
-        Track { times: times.clone(), frequencies, amplitudes: vec![0.002; times.len()], ..Track::default() }
+        Track {
+            times: times.clone(),
+            frequencies,
+            amplitudes: vec![0.002; times.len()],
+            bandwidths: vec![bandwidth; times.len()],
+            vibrato,
+            ..Track::default()
+        }
     };
     Piece::Tracks(Arc::new(Tracks {
         channels: 1,
@@ -37,9 +44,12 @@ fn voices(criterion: &mut Criterion) {
     let random = &mut Random::seed_from_u64(1);
     let noise = (0..2 * RATE).map(|_| random.random_range(-0.5..0.5)).collect();
     let noise = Piece::Clip(Arc::new(Clip::mono(RATE, noise)));
+    let vibrato = Vibrato { rate: 5.0, depth: 30.0, ..Vibrato::default() };
     let cases = [
-        ("sparse partials", &partials(2, random), PARTIALS, 1.1, 1.0),
-        ("dense partials", &partials(200, random), PARTIALS, 1.1, 1.0),
+        ("sparse partials", &partials(2, 0.0, None, random), PARTIALS, 1.1, 1.0),
+        ("dense partials", &partials(200, 0.0, None, random), PARTIALS, 1.1, 1.0),
+        ("partials with bandwidth", &partials(200, 0.5, None, random), PARTIALS, 1.1, 1.0),
+        ("partials with vibrato", &partials(200, 0.0, Some(vibrato), random), PARTIALS, 1.1, 1.0),
         ("tape", &noise, 1, 1.1, 1.0 / 1.1),
         ("fast tape", &noise, 1, 1.9, 1.0 / 1.9),
         ("vocoder", &noise, 1, 1.1, 1.5),

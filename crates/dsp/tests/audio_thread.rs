@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::sync::Arc;
 
 use arras_dsp::limiter::Limiter;
-use arras_dsp::material::{Clip, Piece, Track, Tracks};
+use arras_dsp::material::{Clip, Piece, Track, Tracks, Vibrato};
 use arras_dsp::progress::Progress;
 use arras_dsp::reverb::{Reverb, Settings};
 use arras_dsp::voice::{MAX_CHANNELS, Pace, Rendered, Sound, Voice, VoiceMemory};
@@ -31,7 +31,8 @@ fn pieces(rate: u32, channels: usize, frames: usize, random: &mut Random) -> [Pi
         frequencies: (0..3).map(|_| random.random_range(20.0..20_000.0)).collect(),
         amplitudes: vec![0.02; 3 * channels],
         phases: (0..3 * channels).map(|_| random.random_range(-3.0..3.0)).collect(),
-        ..Track::default()
+        bandwidths: if channels == 2 { vec![0.0, 1.0, 0.3] } else { Vec::new() },
+        vibrato: (channels == 2).then_some(Vibrato { rate: 20.0, depth: 1200.0, ..Vibrato::default() }),
     };
     let tracks = (0..if frames == 0 { 0 } else { 40 }).map(track).collect();
     let settings = arras_dsp::noise::Settings { bands: 32, smoothing: 0.02, amplitude: 1.0 };

@@ -16,7 +16,7 @@ pub use audio::VOICES;
 pub use conductor::Transport;
 pub use node::Library;
 pub use node::material::Material;
-pub use plan::{Audition, Preview};
+pub use plan::{Audition, Preview, reaching_outputs};
 pub use player::{
     Activity, Device, Microphone, Player, Pulse, Readings, Recording, RecordingState, Scope, Status, StepInfo, devices,
 };

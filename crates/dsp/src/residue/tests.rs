@@ -56,6 +56,15 @@ fn tracks_cancel_in_each_channel_whether_given_alone_or_as_an_event() {
 }
 
 #[test]
+fn only_the_tone_of_a_track_with_a_bandwidth_and_a_vibrato_is_taken_away() {
+    let mut tracks = tone_track(&[0.5], &[0.0], 0.0);
+    tracks.tracks[0].bandwidths = vec![0.36; 3];
+    tracks.tracks[0].vibrato = Some(crate::material::Vibrato { rate: 5.0, depth: 50.0, ..Default::default() });
+    let parts = run(&Clip::mono(RATE, tone(0.4, 0.0)), Some(&tracks), None);
+    assert!(decibels(power(&parts.residue.channels[0][500..31_500])) < -70.0);
+}
+
+#[test]
 fn tracks_of_another_shape_are_mixed_to_one_and_cut_to_the_clip() {
     for (clip_channels, amplitudes) in [(2, &[0.5][..]), (1, &[0.4, 0.6]), (3, &[0.4, 0.6])] {
         let clip = Clip { rate: RATE, channels: vec![tone(0.5, 0.0)[..8000].to_vec(); clip_channels] };

@@ -10,6 +10,11 @@ use super::{Id, Listening, Opened, Part, Plan, Target, Unit};
 use crate::node::{Behaviour, Library, Setup};
 use crate::work::{Evaluation, KeyMaker};
 
+/// The nodes that a patch needs in order to be heard.
+pub fn reaching_outputs(resolved: &Resolved) -> HashSet<NodeKey> {
+    audible(resolved, None)
+}
+
 /// The nodes that reach an output, or an audition.
 pub fn audible(resolved: &Resolved, listening: Option<&Listening>) -> HashSet<NodeKey> {
     let mut audible: HashSet<_> =

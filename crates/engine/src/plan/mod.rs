@@ -29,6 +29,7 @@ use crate::work::Key;
 pub use audition::Audition;
 pub(crate) use audition::{Listening, Subject};
 pub(crate) use buffers::Seating;
+pub use draft::reaching_outputs;
 pub(crate) use draft::{Drafter, audible};
 pub(crate) use layout::{Opened, knob_values, lay_out};
 pub use preview::Preview;

@@ -18,7 +18,7 @@ use arras_dsp::material::Piece;
 use arras_graph::{NodeKey, Patch};
 
 use crate::node::Library;
-use crate::{Audition, Preview};
+use crate::{Audition, Preview, conductor};
 pub use device::{Device, devices};
 pub use microphone::Microphone;
 pub use recorder::{Recording, RecordingState};
@@ -37,6 +37,21 @@ impl Player {
     /// `device` is an id or a name from [`devices`], or else the system's default is used. Without a device all works
     /// but the sound. `on_change` is called on another thread when there is a new [`Status`], and never while idle.
     pub fn new(library: &'static Library, device: Option<String>, on_change: impl Fn() + Send + 'static) -> Self {
+        Self::start(library, conductor::Scope::All, device, on_change)
+    }
+
+    /// A player with no window. As a render does, it works out only what can be heard, and so finds no fault in the
+    /// rest. Its steps are not metered.
+    pub fn unwatched(library: &'static Library, device: Option<String>) -> Self {
+        Self::start(library, conductor::Scope::Audible, device, || ())
+    }
+
+    fn start(
+        library: &'static Library,
+        scope: conductor::Scope,
+        device: Option<String>,
+        on_change: impl Fn() + Send + 'static,
+    ) -> Self {
         let (commands, received) = channel();
         let status = Arc::new(Mutex::new(Arc::new(Status::default())));
         let shared = status.clone();
@@ -44,7 +59,7 @@ impl Player {
             *shared.lock().unwrap_or_else(PoisonError::into_inner) = Arc::new(status);
             on_change();
         };
-        let run = move || Worker::new(library, device).run(&received, publish);
+        let run = move || Worker::new(library, scope, device).run(&received, publish);
         let thread = thread::Builder::new().name("arras engine".into()).spawn(run).inspect_err(|error| {
             let failed = Status { device: Err(format!("the engine could not start: {error}")), ..Status::default() };
             *status.lock().unwrap_or_else(PoisonError::into_inner) = Arc::new(failed);

@@ -46,8 +46,8 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn new(library: &'static Library, wanted: Option<String>) -> Self {
-        let (mut conductor, runner) = Conductor::new(library, crate::DEFAULT_RATE, Scope::All);
+    pub fn new(library: &'static Library, scope: Scope, wanted: Option<String>) -> Self {
+        let (mut conductor, runner) = Conductor::new(library, crate::DEFAULT_RATE, scope);
         let connection = Connection::new(wanted, runner, &mut conductor);
         Self { conductor, connection, plays: 0, watch: Watch::default(), recorder: None }
     }

@@ -53,8 +53,10 @@ pub fn run(args: Args) -> Result<(), Error> {
 fn load(args: &PatchArgs) -> Result<Document, Error> {
     let document = args.load()?;
     let flat = flatten(&document.patch, catalog());
-    let Resolved { order, nodes, mut problems, .. } = resolve(&flat.patch, catalog());
-    for node in order {
+    let resolved = resolve(&flat.patch, catalog());
+    let heard = arras_engine::reaching_outputs(&resolved);
+    let Resolved { order, nodes, mut problems, .. } = resolved;
+    for node in order.into_iter().filter(|node| heard.contains(node)) {
         let lost = nodes[node].params.files().filter_map(|file| missing(&document.folder.join(file)));
         problems.extend(lost.map(|message| Problem::new(Severity::Error, &flat.patch, node, message)));
     }

@@ -22,7 +22,7 @@ pub struct Session {
 
 impl Session {
     pub fn start(document: Document, device: Option<String>) -> Self {
-        let player = Player::new(arras_nodes::library(), device, || ());
+        let player = Player::unwatched(arras_nodes::library(), device);
         let mut session = Self { player, monitor: Monitor::new(), current: document.clone(), good: None, plays: 0 };
         session.play(document);
         session

@@ -1,6 +1,7 @@
 //! What clips and tracks must both do, and the measurements that all the tests of voices use.
 
 mod clips;
+mod ornaments;
 mod tracks;
 
 use std::f64::consts::TAU;
