@@ -18,11 +18,15 @@ mod lanes;
 mod listener;
 mod numbers;
 mod plot;
+mod pointer;
 mod render;
 mod report;
+mod ruler;
 mod schedule;
 mod settings;
 mod shape;
+mod sound;
+mod spectrum;
 #[cfg(test)]
 mod tests;
 mod theme;

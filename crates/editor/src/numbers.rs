@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use arras_dsp::units::amplitude_to_db;
 use arras_graph::{Param, ParamKind, Range, Unit, Value, counted};
 
 /// As many as tell two positions of a slider apart.
@@ -81,11 +82,22 @@ pub fn clock(seconds: f64) -> String {
     format!("{}:{:02}.{}", tenths / 600, tenths / 10 % 60, tenths % 10)
 }
 
+/// The level of an amplitude.
+pub fn decibels(amplitude: f32) -> f32 {
+    amplitude_to_db(amplitude.into()) as f32
+}
+
+/// Where a peak amplitude lies on a meter, from 0 at -60 dB to 1 at full scale.
+pub fn metered(peak: f32) -> f32 {
+    const FLOOR_DB: f32 = -60.0;
+    (1.0 - decibels(peak) / FLOOR_DB).clamp(0.0, 1.0)
+}
+
 /// A peak amplitude in words.
 pub fn level(peak: f32) -> String {
     /// -180 dB. A meter that falls back never quite reaches 0.
     const SILENCE: f32 = 1e-9;
-    if peak > SILENCE { format!("peak {:.1} dB", 20.0 * peak.log10()) } else { "silent".into() }
+    if peak > SILENCE { format!("peak {:.1} dB", decibels(peak)) } else { "silent".into() }
 }
 
 #[cfg(test)]

@@ -2,16 +2,18 @@
 
 use std::time::Duration;
 
-use iced::advanced::Renderer as _;
 use iced::advanced::renderer::Quad;
+use iced::advanced::text::Renderer as _;
+use iced::advanced::{self, Renderer as _};
 use iced::widget::text::{IntoFragment, Wrapping};
 use iced::widget::{
     Button, Container, Scrollable, Text, TextInput, button, container, overlay::menu, pick_list, progress_bar, row,
     scrollable, space, text, text_input, toggler, tooltip,
 };
-use iced::{Border, Center, Color, Element, Fill, Rectangle, Renderer, border};
+use iced::{Border, Center, Color, Element, Fill, Point, Rectangle, Renderer, alignment, border};
 
-use crate::theme::{CORNER, HEADING_TEXT, Palette, SMALL_TEXT, mix};
+use crate::board::elide;
+use crate::theme::{CORNER, FONT, HEADING_TEXT, Palette, SMALL_TEXT, mix};
 
 /// Long enough that passing over a control shows nothing.
 const TIP_DELAY: Duration = Duration::from_millis(450);
@@ -70,6 +72,11 @@ impl Palette {
             let background = fill.map(Into::into);
             button::Style { background, text_color, border: border::rounded(CORNER), ..Default::default() }
         })
+    }
+
+    /// A button for the bars of a panel.
+    pub fn small_button<'a, M: 'a>(&'static self, look: Look, words: impl IntoFragment<'a>) -> Button<'a, M> {
+        self.button(look, text(words).size(SMALL_TEXT).wrapping(Wrapping::None)).padding([3, 8])
     }
 
     pub fn input<'a, M: Clone>(&'static self, placeholder: &str, value: &str) -> TextInput<'a, M> {
@@ -190,4 +197,30 @@ pub fn block(renderer: &mut Renderer, bounds: Rectangle, color: Color, radius: f
     if bounds.width > 0.0 && bounds.height > 0.0 {
         renderer.fill_quad(Quad { bounds, border: border::rounded(radius), ..Quad::default() }, color);
     }
+}
+
+/// A rectangle of whole pixels, whose edges are sharp on both renderers.
+pub fn area(x: f32, y: f32, width: f32, height: f32) -> Rectangle {
+    Rectangle { x: x.round(), y: y.round(), width: width.round(), height: height.round() }
+}
+
+/// Draws a line of small words, cut to fit its area.
+pub fn write(renderer: &mut Renderer, words: &str, area: Rectangle, color: Color) {
+    /// Less would hold only an ellipsis.
+    const LEAST_WORDS: f32 = 22.0;
+    if area.width < LEAST_WORDS {
+        return;
+    }
+    let text = advanced::Text {
+        content: elide(words, SMALL_TEXT, area.width),
+        bounds: area.size(),
+        size: SMALL_TEXT.into(),
+        line_height: text::LineHeight::default(),
+        font: FONT,
+        align_x: text::Alignment::Left,
+        align_y: alignment::Vertical::Center,
+        shaping: text::Shaping::Auto,
+        wrapping: text::Wrapping::None,
+    };
+    renderer.fill_text(text, Point::new(area.x, area.center_y().round()), color, area);
 }

@@ -19,13 +19,16 @@ mod peaks;
 mod picker;
 mod predict;
 mod refine;
+mod section;
 mod settings;
 mod spectrum;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod threshold;
 
 pub use peaks::{PeakError, Peaks, find_peaks};
+pub use section::{Section, SectionBin};
 pub use settings::{Method, PeakSettings, RESOLUTION_HZ, TrackSettings};
 
 use crate::material::Tracks;

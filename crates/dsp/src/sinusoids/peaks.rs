@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::picker::{Picker, Surroundings};
+use super::section::Criteria;
 use super::settings::{PeakSettings, RESOLUTION_HZ};
 use super::spectrum::{Source, Spectrum, Window};
 use super::survey::{COARSEST_HZ, Survey, WINDOWS};
@@ -47,6 +48,8 @@ pub struct Peaks {
     pub(super) rungs: usize,
     /// One for each tick.
     pub(super) frames: Vec<Frame>,
+    /// `None` if there was nothing to analyse.
+    pub(super) criteria: Option<Arc<Criteria>>,
 }
 
 /// The peaks at one tick.
@@ -93,7 +96,16 @@ impl Peaks {
 
     /// Each peak's time in seconds, frequency in Hz, and amplitude in its strongest channel, in order of time.
     pub fn points(&self) -> impl Iterator<Item = (f64, f32, f32)> {
-        self.frames.iter().enumerate().flat_map(move |(tick, frame)| {
+        self.points_within(self.start..f64::INFINITY, 0.0)
+    }
+
+    /// The same for a stretch of time, thinned to frames that are up to `spacing` seconds apart.
+    pub fn points_within(&self, times: Range<f64>, spacing: f64) -> impl Iterator<Item = (f64, f32, f32)> {
+        // At a multiple of a power of two, all the windows up to that one were applied.
+        let step = 1_usize << ((spacing / self.tick_seconds) as u32).max(1).ilog2();
+        let tick = |time: f64| (((time - self.start) / self.tick_seconds).ceil() as usize).min(self.frames.len());
+        (tick(times.start).next_multiple_of(step)..tick(times.end)).step_by(step).flat_map(move |tick| {
+            let frame = &self.frames[tick];
             frame.peaks.iter().zip(frame.channels.chunks(self.clip.channels.len())).map(move |(peak, channels)| {
                 (self.time(tick), peak.hz, channels.iter().fold(0.0, |most, channel| channel.0.max(most)))
             })
@@ -138,8 +150,15 @@ pub(super) fn find_peaks_within(
     };
     let hop = quick_length(rate / resolution_hz);
     let (start, end) = (first as f64 / rate, last as f64 / rate);
-    let mut peaks =
-        Peaks { clip: clip.clone(), start, end, tick_seconds: hop as f64 / rate, rungs, frames: Vec::new() };
+    let mut peaks = Peaks {
+        clip: clip.clone(),
+        start,
+        end,
+        tick_seconds: hop as f64 / rate,
+        rungs,
+        frames: Vec::new(),
+        criteria: None,
+    };
     let source = Source::new(clip, first..last);
     if !(LEAST_SWING..1.0 / LEAST_SWING).contains(&source.swing) {
         return Ok(peaks);
@@ -172,6 +191,9 @@ pub(super) fn find_peaks_within(
             Ok(())
         },
     )?;
+    let (survey, ambience) = (picker.survey, picker.surroundings.map(|around| around.ambience));
+    let Source { offsets, swing, .. } = source;
+    peaks.criteria = Some(Criteria { settings: settings.clone(), windows, survey, ambience, offsets, swing }.into());
     Ok(peaks)
 }
 

@@ -5,18 +5,15 @@ use std::ops::Range;
 
 use super::ambience::Ambience;
 use super::estimate::estimate;
-use super::halo::FAINTEST_DB;
 use super::peaks::{Frame, Peak};
 use super::settings::PeakSettings;
 use super::spectrum::{Maximum, NOISE_BINS, OVERLAP, Source, Spectrum};
 use super::survey::Survey;
+use super::threshold::Threshold;
 use crate::material::Clip;
 use crate::progress::{Cancelled, Progress};
 use crate::transients::Knocks;
-use crate::units::db_to_amplitude;
 
-/// The frequency about which the threshold tilts.
-const TILT_PIVOT_HZ: f32 = 1000.0;
 /// A floor this many times the ambience is raised by some passing sound.
 const CROWDED: f32 = 1.5;
 /// The most noise, in multiples of the ambience, that a fit allows for outside a knock. More is the sound's own.
@@ -26,7 +23,7 @@ const KNOCK_HOPS: f32 = 1.5;
 
 /// What is heard around the tones.
 pub struct Surroundings {
-    ambience: Ambience,
+    pub ambience: Ambience,
     /// Counted from the start of the region.
     knocks: Knocks,
 }
@@ -97,27 +94,17 @@ impl Picker<'_> {
         channels: &mut Vec<(f32, f32)>,
     ) {
         let (settings, swing, bin_hz) = (self.settings, self.source.swing, spectrum.bin_hz());
-        let prominence = db_to_amplitude(settings.prominence_db).powi(2) as f32;
-        // Powers are summed over the channels, and the threshold is for their mean.
-        let threshold = db_to_amplitude(settings.threshold_db).powi(2) as f32 * spectrum.channels() as f32;
-        let tilt = db_to_amplitude(settings.tilt_db).powi(2).log2() as f32;
-        let (centre, hop) = (tick * self.hop, self.hop << rung);
-        let threshold = |maximum: &Maximum| {
-            threshold * if tilt == 0.0 { 1.0 } else { (maximum.bin as f32 * bin_hz / TILT_PIVOT_HZ).powf(tilt) }
-        };
+        let (threshold, centre, hop) =
+            (Threshold::new(settings, spectrum.channels()), tick * self.hop, self.hop << rung);
+        let (prominence, hz) = (threshold.prominence, |maximum: &Maximum| maximum.bin as f32 * bin_hz);
         let ambient = |maximum: &Maximum| {
-            self.surroundings.as_ref().map(|around| around.ambience.power(centre, maximum.bin as f32 * bin_hz, hop))
-        };
-        let faintest = db_to_amplitude(FAINTEST_DB.into()).powi(2) as f32;
-        let is_lifted = |maximum: &Maximum| {
-            maximum.power > faintest && ambient(maximum).is_some_and(|power| maximum.power > prominence * power)
+            self.surroundings.as_ref().map(|around| around.ambience.power(centre, hz(maximum), hop))
         };
         spectrum.analyze(centre);
         let maxima: Vec<_> = spectrum
             .maxima()
-            .filter(|maximum| maximum.power > threshold(maximum))
-            .filter(|maximum| maximum.power > prominence * maximum.floor || is_lifted(maximum))
-            .filter(|maximum| self.survey.rung_at(tick, maximum.bin as f32 * bin_hz) == rung)
+            .filter(|maximum| maximum.power > threshold.least(hz(maximum), maximum.floor, ambient(maximum)))
+            .filter(|maximum| self.survey.rung_at(tick, hz(maximum)) == rung)
             .collect();
         if maxima.is_empty() {
             return;
@@ -145,7 +132,7 @@ impl Picker<'_> {
                 hz: sinusoid.hz,
                 glide_hz_per_second: sinusoid.glide_hz_per_second,
                 level_db: 10.0 * (maximum.power * sinusoid.correction.norm_sqr()).log10(),
-                margin_db: over_db(threshold(&maximum).max(prominence * maximum.floor)),
+                margin_db: over_db(threshold.level(hz(&maximum)).max(prominence * maximum.floor)),
                 lift_db: ambient.map_or(f32::INFINITY, |power| over_db(prominence * power)),
                 noise: maximum.floor * noise_scale,
                 foreign_noise: foreign * noise_scale,

@@ -166,6 +166,11 @@ impl<'a> Spectrum<'a> {
         &self.power
     }
 
+    /// The mean power that the noise around each bin gives it.
+    pub fn floors(&self) -> &[f32] {
+        &self.floor
+    }
+
     /// From low to high.
     pub fn maxima(&self) -> impl Iterator<Item = Maximum> {
         let inner = GUARD_BINS..self.power.len() - GUARD_BINS;

@@ -16,8 +16,6 @@ use crate::theme::{HEADING_TEXT, SMALL_TEXT};
 use crate::widgets::Look;
 use crate::{inspector, paths};
 
-/// The level at which the meter begins.
-const METER_FLOOR_DB: f32 = -60.0;
 const TOOLBAR_HEIGHT: f32 = 41.0;
 /// The least width at which the toolbar has room for all of its buttons.
 const ROOMY: f32 = 1100.0;
@@ -34,11 +32,6 @@ pub struct Meters {
     /// The highest peak since the transport started.
     highest: f32,
     plays: u64,
-}
-
-/// Where a peak amplitude lies along a meter.
-pub fn meter_travel(peak: f32) -> f32 {
-    1.0 - (20.0 * peak.log10()).max(METER_FLOOR_DB) / METER_FLOOR_DB
 }
 
 fn is_sounding(status: &Status) -> bool {
@@ -116,8 +109,9 @@ impl App {
     fn meter(&self) -> Element<'_, Message> {
         const HELP: &str = "The level before the limiter, and its highest peak since Play, in dB";
         let (palette, highest) = (self.palette, self.meters.highest);
-        let bars = self.meters.peak.map(|peak| palette.bar(meter_travel(peak), palette.level(peak)));
-        let words = if meter_travel(highest) > 0.0 { format!("{:+.1}", 20.0 * highest.log10()) } else { "–".into() };
+        let bars = self.meters.peak.map(|peak| palette.bar(numbers::metered(peak), palette.level(peak)));
+        let words =
+            if numbers::metered(highest) > 0.0 { format!("{:+.1}", numbers::decibels(highest)) } else { "–".into() };
         let words = palette.caption(words).color(if highest < 1.0 { palette.dim } else { palette.error });
         let meter = row![column(bars).spacing(3).width(96), words.width(34).align_x(Right)];
         palette.tip(meter.align_y(Center), HELP, Position::Bottom)

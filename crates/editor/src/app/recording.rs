@@ -7,7 +7,6 @@ use arras_graph::{Node, Owner};
 use iced::widget::{container, opaque, row, space, text};
 use iced::{Center, Element, Fill, Task};
 
-use super::bars::meter_travel;
 use super::{App, Leave, Message, Outcome, Purpose};
 use crate::command::Command;
 use crate::shape::Shape;
@@ -146,7 +145,7 @@ impl App {
             Shape::Circle.icon(palette.error),
             text("The microphone is on"),
             text(numbers::clock(recording.seconds)).width(46),
-            container(palette.bar(meter_travel(peak), palette.level(peak))).width(80),
+            container(palette.bar(numbers::metered(peak), palette.level(peak))).width(80),
             palette.button(Look::Plain, "Discard").on_press(Message::DiscardTake),
             palette.button(Look::Primary, "Stop and keep").on_press(Message::Command(Command::RecordMicrophone)),
         ];

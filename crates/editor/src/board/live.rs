@@ -122,9 +122,3 @@ impl Live {
         }
     }
 }
-
-/// Where a peak amplitude lies on a meter that runs from -60 dB to 0.
-pub fn metered(peak: f32) -> f32 {
-    const FLOOR_DB: f32 = -60.0;
-    (1.0 - 20.0 * peak.max(f32::MIN_POSITIVE).log10() / FLOOR_DB).clamp(0.0, 1.0)
-}

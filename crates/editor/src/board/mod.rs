@@ -18,7 +18,6 @@ mod pointer;
 mod scene;
 mod sheet;
 mod slider;
-mod spectrum;
 mod typing;
 mod widget;
 mod wiring;
@@ -31,7 +30,7 @@ use iced::{Point, Rectangle, Size, Task, Vector};
 pub use action::Action;
 pub use arrange::{COLUMN, arrange};
 pub use card::type_of;
-pub use lettering::elide;
+pub use lettering::{elide, width as text_width};
 
 use crate::command::Command;
 use crate::dialog::Search;

@@ -4,56 +4,44 @@ use std::time::{Duration, Instant};
 
 use iced::advanced::widget::{Tree, tree};
 use iced::advanced::{Clipboard, Layout, Renderer as _, Shell, Widget, layout, mouse, renderer};
-use iced::keyboard::{self, Modifiers};
-use iced::{Event, Fill, Length, Point, Rectangle, Renderer, Size, Theme, Vector, window};
+use iced::{Event, Fill, Length, Rectangle, Renderer, Size, Theme, Vector, window};
 
 use super::paint::Painter;
 use super::pointer::Held;
 use super::scene::Hit;
 use super::{Message, Press};
+use crate::pointer::{Input, Pointer};
 
-/// The pixels of scrolling on a touchpad that equal a notch of a wheel.
-const NOTCH_PIXELS: f32 = 40.0;
 /// Long enough that passing over a wire or a slider opens nothing.
 const REST: Duration = Duration::from_millis(300);
 
 #[derive(Default)]
 struct Mouse {
-    /// Followed event by event: iced's cursor is where a whole batch of events ended, which a quick drag has left.
-    at: Point,
-    modifiers: Modifiers,
-    held: Option<mouse::Button>,
-    last_click: Option<mouse::Click>,
+    pointer: Pointer,
     /// When it will have rested, if it stays still.
     rests_at: Option<Instant>,
 }
 
-impl Mouse {
-    fn press(&mut self, button: mouse::Button) -> Press {
-        let click = mouse::Click::new(self.at, button, self.last_click);
-        (self.held, self.last_click) = (Some(button), Some(click));
-        match click.kind() {
-            _ if button == mouse::Button::Right => Press::Menu,
-            _ if button != mouse::Button::Left || self.modifiers.alt() => Press::Pan,
-            _ if self.modifiers.command() => Press::Reset,
-            _ if self.modifiers.shift() => Press::Extend,
-            mouse::click::Kind::Double => Press::Double,
-            _ => Press::Single,
+fn message(input: Input, &Pointer { at, modifiers, .. }: &Pointer) -> Message {
+    match input {
+        Input::Resized(size) => Message::Resized(size),
+        Input::Modifiers => Message::Fine(modifiers.shift()),
+        Input::Moved(_) => Message::Moved(at),
+        Input::Left => Message::Left,
+        Input::Pressed { button, is_double } => {
+            let press = match button {
+                mouse::Button::Right => Press::Menu,
+                _ if button != mouse::Button::Left || modifiers.alt() => Press::Pan,
+                _ if modifiers.command() => Press::Reset,
+                _ if modifiers.shift() => Press::Extend,
+                _ if is_double => Press::Double,
+                _ => Press::Single,
+            };
+            Message::Pressed(at, press)
         }
-    }
-
-    /// A wheel zooms and a touchpad pans.
-    fn scroll(&self, delta: mouse::ScrollDelta) -> Message {
-        match delta {
-            mouse::ScrollDelta::Pixels { y, .. } if self.modifiers.command() => {
-                Message::Zoom { steps: y / NOTCH_PIXELS, about: self.at }
-            }
-            mouse::ScrollDelta::Pixels { x, y } => Message::Pan(Vector::new(x, y)),
-            mouse::ScrollDelta::Lines { x, y } if self.modifiers.shift() || y == 0.0 => {
-                Message::Pan(Vector::new(x, y) * NOTCH_PIXELS)
-            }
-            mouse::ScrollDelta::Lines { y, .. } => Message::Zoom { steps: y, about: self.at },
-        }
+        Input::Released => Message::Released,
+        Input::Zoom(steps) => Message::Zoom { steps, about: at },
+        Input::Pan(by) => Message::Pan(by),
     }
 }
 
@@ -85,52 +73,23 @@ impl Widget<Message, Theme, Renderer> for Painter<'_> {
         shell: &mut Shell<'_, Message>,
         _: &Rectangle,
     ) {
-        let (state, bounds) = (tree.state.downcast_mut::<Mouse>(), layout.bounds());
-        if bounds.size() != self.board.camera.size {
-            shell.publish(Message::Resized(bounds.size()));
-        }
-        // The cursor has no position while something covers the board.
-        let is_over = cursor.position().is_some() && Rectangle::with_size(bounds.size()).contains(state.at);
-        match *event {
-            Event::Keyboard(keyboard::Event::ModifiersChanged(modifiers)) => {
-                state.modifiers = modifiers;
-                if modifiers.shift() != self.board.is_fine {
-                    shell.publish(Message::Fine(modifiers.shift()));
-                }
+        let state = tree.state.downcast_mut::<Mouse>();
+        let Mouse { pointer, rests_at } = state;
+        pointer.publish(event, layout.bounds(), cursor, self.board.camera.size, shell, |input, pointer| {
+            match input {
+                Input::Moved(_) => *rests_at = Some(Instant::now() + REST),
+                Input::Pressed { .. } => *rests_at = None,
+                _ => {}
             }
-            Event::Window(window::Event::RedrawRequested(now)) => match state.rests_at {
-                Some(due) if due > now => shell.request_redraw_at(due),
-                Some(_) => {
-                    state.rests_at = None;
-                    shell.publish(Message::Rested);
-                }
-                None => {}
-            },
-            Event::Mouse(mouse::Event::CursorLeft) if state.held.is_none() => shell.publish(Message::Left),
-            Event::Mouse(mouse::Event::CursorMoved { position }) => {
-                state.at = position - Vector::new(bounds.x, bounds.y);
-                if is_over || state.held.is_some() || cursor.is_over(bounds) {
-                    state.rests_at = Some(Instant::now() + REST);
-                    shell.publish(Message::Moved(state.at));
-                } else if self.board.hover != Hit::Nothing {
-                    shell.publish(Message::Left);
-                }
-            }
-            Event::Mouse(mouse::Event::ButtonPressed(button)) if is_over => {
+            Some(message(input, pointer))
+        });
+        if let (Event::Window(window::Event::RedrawRequested(now)), Some(due)) = (event, state.rests_at) {
+            if due > *now {
+                shell.request_redraw_at(due);
+            } else {
                 state.rests_at = None;
-                let press = state.press(button);
-                shell.publish(Message::Pressed(state.at, press));
-                shell.capture_event();
+                shell.publish(Message::Rested);
             }
-            Event::Mouse(mouse::Event::ButtonReleased(button)) if state.held == Some(button) => {
-                state.held = None;
-                shell.publish(Message::Released);
-            }
-            Event::Mouse(mouse::Event::WheelScrolled { delta }) if is_over => {
-                shell.publish(state.scroll(delta));
-                shell.capture_event();
-            }
-            _ => {}
         }
     }
 

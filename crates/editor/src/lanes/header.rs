@@ -5,13 +5,14 @@ use std::fmt;
 use arras_engine::Status;
 use arras_graph::{End, PortType};
 use iced::widget::tooltip::Position;
-use iced::widget::{column, row, text};
+use iced::widget::{column, row};
 use iced::{Center, Element};
 
-use super::frame::{LANE, RULER, label};
+use super::frame::{LANE, RULER};
 use super::paint::Painter;
 use super::{Lanes, Message};
 use crate::document::Document;
+use crate::ruler::label;
 use crate::theme::{Palette, SMALL_TEXT};
 use crate::widgets::{DOCK_HEADER, Look};
 
@@ -44,9 +45,7 @@ impl Lanes {
         status: &Status,
         palette: &'static Palette,
     ) -> Element<'a, Message> {
-        let small = |look, words: String, message| {
-            palette.button(look, text(words).size(SMALL_TEXT)).padding([3, 8]).on_press(message)
-        };
+        let small = |look, words: String, message| palette.small_button(look, words).on_press(message);
         let play = match &self.range {
             _ if self.is_heard_alone(document, status) => "Stop".into(),
             Some(range) => format!("Play {} to {}", label(range.start), label(range.end)),

@@ -2,29 +2,21 @@
 
 use iced::advanced::Renderer as _;
 use iced::advanced::renderer::Quad;
-use iced::advanced::text::{self, Renderer as _, Text};
-use iced::{Color, Point, Rectangle, Renderer, Size, alignment, border};
+use iced::{Color, Rectangle, Renderer, Size, border};
 
 use super::Lanes;
-use super::frame::{GUTTER, LANE, RULER, label};
+use super::frame::{GUTTER, LANE, RULER};
 use super::score::{Lane, Placement};
-use crate::board::elide;
 use crate::document::Document;
-use crate::theme::{FONT, Palette, SMALL_TEXT, mix};
-use crate::widgets::block;
-
-/// Less would hold only an ellipsis.
-const LEAST_WORDS: f32 = 22.0;
+use crate::ruler::label;
+use crate::theme::{Palette, mix};
+use crate::widgets::{area, block, write};
 
 pub struct Painter<'a> {
     pub lanes: &'a Lanes,
     pub document: &'a Document,
     pub palette: &'static Palette,
     pub playhead: Option<f64>,
-}
-
-fn area(x: f32, y: f32, width: f32, height: f32) -> Rectangle {
-    Rectangle { x: x.round(), y: y.round(), width: width.round(), height: height.round() }
 }
 
 impl Painter<'_> {
@@ -112,22 +104,4 @@ impl Painter<'_> {
             block(renderer, bounds, mix(self.palette.board, color, 0.35), 0.0);
         }
     }
-}
-
-fn write(renderer: &mut Renderer, words: &str, area: Rectangle, color: Color) {
-    if area.width < LEAST_WORDS {
-        return;
-    }
-    let text = Text {
-        content: elide(words, SMALL_TEXT, area.width),
-        bounds: area.size(),
-        size: SMALL_TEXT.into(),
-        line_height: text::LineHeight::default(),
-        font: FONT,
-        align_x: text::Alignment::Left,
-        align_y: alignment::Vertical::Center,
-        shaping: text::Shaping::Auto,
-        wrapping: text::Wrapping::None,
-    };
-    renderer.fill_text(text, Point::new(area.x, area.center_y().round()), color, area);
 }

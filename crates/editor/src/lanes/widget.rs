@@ -2,38 +2,29 @@
 
 use iced::advanced::widget::{Tree, tree};
 use iced::advanced::{Clipboard, Layout, Renderer as _, Shell, Widget, layout, mouse, renderer};
-use iced::keyboard::{self, Modifiers};
-use iced::{Event, Fill, Length, Point, Rectangle, Renderer, Size, Theme, Vector};
+use iced::{Event, Fill, Length, Rectangle, Renderer, Size, Theme, Vector};
 
 use super::frame::GUTTER;
 use super::paint::Painter;
 use super::{Grip, Hit, Message};
+use crate::pointer::{Input, NOTCH_PIXELS, Pointer};
 
-/// The pixels of scrolling on a touchpad that equal a notch of a wheel.
-const NOTCH_PIXELS: f32 = 40.0;
-
-#[derive(Default)]
-struct Mouse {
-    at: Point,
-    modifiers: Modifiers,
-    held: Option<mouse::Button>,
-    last_click: Option<mouse::Click>,
-}
-
-impl Mouse {
-    /// A wheel zooms, except over the names, and a touchpad pans.
-    fn scroll(&self, delta: mouse::ScrollDelta) -> Message {
-        let zoom = |steps| Message::Zoom { steps, about: Some(self.at.x) };
-        match delta {
-            mouse::ScrollDelta::Pixels { y, .. } if self.modifiers.command() => zoom(y / NOTCH_PIXELS),
-            mouse::ScrollDelta::Pixels { x, y } => Message::Pan(Vector::new(x, y)),
-            mouse::ScrollDelta::Lines { x, y } if self.at.x < GUTTER => Message::Pan(Vector::new(x, y) * NOTCH_PIXELS),
-            mouse::ScrollDelta::Lines { x, y } if self.modifiers.shift() || y == 0.0 => {
-                Message::Pan(Vector::new((x + y) * NOTCH_PIXELS, 0.0))
-            }
-            mouse::ScrollDelta::Lines { y, .. } => zoom(y),
-        }
-    }
+/// Over the names, a wheel scrolls.
+fn message(input: Input, pointer: &Pointer) -> Option<Message> {
+    let at = pointer.at;
+    Some(match input {
+        Input::Resized(size) => Message::Resized(size),
+        Input::Moved(by) => match pointer.held? {
+            mouse::Button::Left => Message::Dragged { to: at, is_free: pointer.modifiers.shift() },
+            _ => Message::Pan(by),
+        },
+        Input::Pressed { button: mouse::Button::Left, is_double } => Message::Pressed { at, is_double },
+        Input::Released => Message::Released,
+        Input::Zoom(steps) if at.x < GUTTER => Message::Pan(Vector::new(0.0, steps * NOTCH_PIXELS)),
+        Input::Zoom(steps) => Message::Zoom { steps, about: Some(at.x) },
+        Input::Pan(by) => Message::Pan(pointer.sideways(by)),
+        Input::Pressed { .. } | Input::Modifiers | Input::Left => return None,
+    })
 }
 
 impl Widget<Message, Theme, Renderer> for Painter<'_> {
@@ -42,11 +33,11 @@ impl Widget<Message, Theme, Renderer> for Painter<'_> {
     }
 
     fn tag(&self) -> tree::Tag {
-        tree::Tag::of::<Mouse>()
+        tree::Tag::of::<Pointer>()
     }
 
     fn state(&self) -> tree::State {
-        tree::State::new(Mouse::default())
+        tree::State::new(Pointer::default())
     }
 
     fn layout(&mut self, _: &mut Tree, _: &Renderer, limits: &layout::Limits) -> layout::Node {
@@ -64,44 +55,8 @@ impl Widget<Message, Theme, Renderer> for Painter<'_> {
         shell: &mut Shell<'_, Message>,
         _: &Rectangle,
     ) {
-        let (state, bounds) = (tree.state.downcast_mut::<Mouse>(), layout.bounds());
-        if bounds.size() != self.lanes.frame.size {
-            shell.publish(Message::Resized(bounds.size()));
-        }
-        // The cursor has no position while something covers the lanes.
-        let is_over = cursor.position().is_some() && Rectangle::with_size(bounds.size()).contains(state.at);
-        match *event {
-            Event::Keyboard(keyboard::Event::ModifiersChanged(modifiers)) => state.modifiers = modifiers,
-            Event::Mouse(mouse::Event::CursorMoved { position }) => {
-                let to = position - Vector::new(bounds.x, bounds.y);
-                let by = to - std::mem::replace(&mut state.at, to);
-                match state.held {
-                    Some(mouse::Button::Left) => {
-                        shell.publish(Message::Dragged { to, is_free: state.modifiers.shift() })
-                    }
-                    Some(_) => shell.publish(Message::Pan(by)),
-                    None => {}
-                }
-            }
-            Event::Mouse(mouse::Event::ButtonPressed(button)) if is_over && state.at != Point::ORIGIN => {
-                let click = mouse::Click::new(state.at, button, state.last_click);
-                (state.held, state.last_click) = (Some(button), Some(click));
-                if button == mouse::Button::Left {
-                    let is_double = click.kind() == mouse::click::Kind::Double;
-                    shell.publish(Message::Pressed { at: state.at, is_double });
-                }
-                shell.capture_event();
-            }
-            Event::Mouse(mouse::Event::ButtonReleased(button)) if state.held == Some(button) => {
-                state.held = None;
-                shell.publish(Message::Released);
-            }
-            Event::Mouse(mouse::Event::WheelScrolled { delta }) if is_over && cursor.is_over(bounds) => {
-                shell.publish(state.scroll(delta));
-                shell.capture_event();
-            }
-            _ => {}
-        }
+        let pointer = tree.state.downcast_mut::<Pointer>();
+        pointer.publish(event, layout.bounds(), cursor, self.lanes.frame.size, shell, message);
     }
 
     fn draw(

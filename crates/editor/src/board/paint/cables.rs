@@ -7,10 +7,11 @@ use iced::{Color, Point, Rectangle, Size};
 use super::{Painter, SOCKET_RADIUS, stir};
 use crate::board::arrange::union;
 use crate::board::card::Role;
-use crate::board::live::{Start, metered};
+use crate::board::live::Start;
 use crate::board::pointer::{Held, Things};
 use crate::board::scene::{Cable, Curve, Hit};
 use crate::board::wiring::{Landing, Pull};
+use crate::numbers::metered;
 use crate::theme::mix;
 
 const CABLE_WIDTH: f32 = 2.2;

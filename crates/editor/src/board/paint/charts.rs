@@ -6,8 +6,9 @@ use arras_engine::Scope;
 use iced::widget::canvas::{Frame, LineJoin, Path, Stroke};
 use iced::{Color, Point, Rectangle, Size};
 
-use crate::board::live::{Start, TRACE, metered};
-use crate::board::spectrum::{Analyser, Octaves};
+use crate::board::live::{Start, TRACE};
+use crate::numbers::{decibels, metered};
+use crate::spectrum::{Analyser, Octaves};
 use crate::theme::Palette;
 
 /// The seconds of events that a chart shows, which is as many as the engine keeps.
@@ -16,15 +17,9 @@ pub const HEARD: Octaves = Octaves { low: 20.0, high: 20_000.0 };
 pub const SPECTRUM_FLOOR_DB: f32 = -96.0;
 /// The share of a scope's samples that is drawn. The rest is searched for a place to begin.
 const SWEEP: usize = 4;
-/// The peak above which a meter warns: -3 dB.
-const LOUD: f32 = 0.708;
 
 pub fn meter(frame: &mut Frame, area: Rectangle, peak: f32, palette: &Palette) {
-    let color = match peak {
-        1.0.. => palette.error,
-        LOUD.. => palette.warning,
-        _ => palette.success,
-    };
+    let color = palette.level(peak);
     if metered(peak) > 0.0 {
         frame.fill_rectangle(area.position(), Size::new(area.width * metered(peak), area.height), color);
     }
@@ -78,9 +73,9 @@ pub fn waveform(frame: &mut Frame, area: Rectangle, samples: &[f32], color: Colo
 
 pub fn spectrum(frame: &mut Frame, area: Rectangle, scope: &Scope, color: Color) {
     let count = area.width as usize / 2;
-    let analyser = Analyser::new(scope.samples.len().max(2));
-    let bands = analyser.bands(scope.samples.iter().copied(), scope.rate as f32, HEARD, count);
-    let height = |amplitude: f32| 1.0 - 20.0 * amplitude.max(f32::MIN_POSITIVE).log10() / SPECTRUM_FLOOR_DB;
+    let mut analyser = Analyser::new(scope.samples.len().max(2));
+    let bands = analyser.bands(&scope.samples, scope.rate as f32, HEARD, count);
+    let height = |amplitude: f32| 1.0 - decibels(amplitude) / SPECTRUM_FLOOR_DB;
     line(
         frame,
         area,

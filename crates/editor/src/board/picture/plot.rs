@@ -10,7 +10,8 @@ use iced::{Color, Point};
 
 use super::plane::{HEIGHT, Plane, WIDTH, images};
 use super::{Picture, Subject};
-use crate::board::spectrum::{Analyser, Octaves};
+use crate::numbers::decibels;
+use crate::spectrum::{Analyser, Octaves};
 use crate::theme::{Palette, mix};
 
 /// How far below the loudest part a picture fades to nothing.
@@ -57,11 +58,11 @@ fn peaks(peaks: &Peaks, palette: &Palette) -> Plot {
     let frames = clip.frame_at(peaks.end).saturating_sub(clip.frame_at(peaks.start));
     // About eight columns long, within the sizes that suit chirps and chords.
     let size = (8 * frames / WIDTH).next_power_of_two().clamp(256, 2048);
-    let analyser = Analyser::new(size);
+    let mut analyser = Analyser::new(size);
     let column = |column: usize| {
         let first = (clip.frame_at(peaks.start) + frames * column / WIDTH).saturating_sub(size / 2);
         let of_channel =
-            |it: &Vec<f32>| analyser.bands(it.iter().skip(first).copied(), clip.rate as f32, range, HEIGHT);
+            |it: &Vec<f32>| analyser.bands(it.get(first..).unwrap_or_default(), clip.rate as f32, range, HEIGHT);
         let louder = |one: Vec<f32>, other: Vec<f32>| one.iter().zip(other).map(|(a, b)| a.max(b)).collect();
         clip.channels.iter().map(of_channel).reduce(louder).unwrap_or_default()
     };
@@ -178,7 +179,7 @@ fn register<I: Iterator<Item = (f32, f32)>>(points: impl Fn() -> I) -> (Octaves,
 
 /// From 1 at the loudest to 0 at [`DEPTH_DB`] below it.
 fn strength(amplitude: f32, loudest: f32) -> f32 {
-    (1.0 + 20.0 * (amplitude / loudest.max(f32::MIN_POSITIVE)).log10() / DEPTH_DB).max(0.0)
+    (1.0 + decibels(amplitude / loudest.max(f32::MIN_POSITIVE)) / DEPTH_DB).max(0.0)
 }
 
 fn across(span: &Range<f64>, value: f64) -> f32 {

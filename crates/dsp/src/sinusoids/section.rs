@@ -1,0 +1,123 @@
+//! One frame as the analysis saw it: its spectrum, the threshold that was applied to it, and the peaks that passed.
+
+use std::fmt;
+
+use super::ambience::Ambience;
+use super::peaks::Peaks;
+use super::settings::PeakSettings;
+use super::spectrum::{Source, Spectrum, Window};
+use super::survey::Survey;
+use super::threshold::Threshold;
+use crate::units::amplitude_to_db;
+
+/// What the peaks were judged by.
+pub(super) struct Criteria {
+    pub settings: PeakSettings,
+    pub windows: Vec<Window>,
+    pub survey: Survey,
+    pub ambience: Option<Ambience>,
+    pub offsets: Vec<f32>,
+    pub swing: f32,
+}
+
+impl fmt::Debug for Criteria {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.settings.fmt(f)
+    }
+}
+
+/// Levels are in dB of full scale, for the mean power of the channels.
+#[derive(Clone, Debug, Default)]
+pub struct Section {
+    /// From low to high. Each band is seen through the window that was chosen for it.
+    pub bins: Vec<SectionBin>,
+    /// The frequency and level of each.
+    pub peaks: Vec<(f32, f32)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct SectionBin {
+    pub hz: f32,
+    pub level_db: f32,
+    /// `None` where no peaks were looked for.
+    pub threshold_db: Option<f32>,
+}
+
+impl Peaks {
+    /// The frame nearest to a time, if that is within the region and the region is not silent.
+    pub fn section(&self, time: f64) -> Option<Section> {
+        let criteria = self.criteria.as_deref().filter(|_| (self.start..=self.end).contains(&time))?;
+        let Criteria { settings, survey, swing, .. } = criteria;
+        let source =
+            Source { clip: &self.clip, region: self.region(), offsets: criteria.offsets.clone(), swing: *swing };
+        let (channels, last) = (self.clip.channels.len(), self.frames.len().checked_sub(1)?);
+        let threshold = Threshold::new(settings, channels);
+        let db = |power: f32| amplitude_to_db(((power / channels as f32).sqrt() * swing).into()) as f32;
+        let nearest = |rung: usize| {
+            let hops = ((time - self.start) / self.hop_seconds(rung as u8)).round() as usize;
+            hops.min(last >> rung) << rung
+        };
+        let mut section = Section::default();
+        for (rung, window) in criteria.windows.iter().enumerate().filter(|(rung, _)| survey.uses(nearest(0), *rung)) {
+            let (tick, serves) = (nearest(rung), |hz: f32| survey.rung_at(nearest(0), hz) == rung);
+            let (mut spectrum, centre) = (Spectrum::new(&source, window), tick * criteria.windows[0].hop);
+            spectrum.analyze(centre);
+            let bins = spectrum.powers().iter().zip(spectrum.floors()).enumerate().skip(1);
+            let bins = bins.map(|(bin, powers)| (bin as f32 * spectrum.bin_hz(), powers)).filter(|bin| serves(bin.0));
+            section.bins.extend(bins.map(|(hz, (&power, &floor))| {
+                let ambient = criteria.ambience.as_ref().map(|it| it.power(centre, hz, window.hop));
+                let threshold_db = settings.covers(hz).then(|| db(threshold.least(hz, floor, ambient)));
+                SectionBin { hz, level_db: db(power), threshold_db }
+            }));
+            let peaks = self.frames[tick].peaks.iter().filter(|peak| usize::from(peak.rung) == rung && serves(peak.hz));
+            section.peaks.extend(peaks.map(|peak| (peak.hz, peak.level_db + db(1.0))));
+        }
+        section.bins.sort_by(|one, other| one.hz.total_cmp(&other.hz));
+        Some(section)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f32::consts::TAU;
+
+    use super::*;
+    use crate::material::Clip;
+    use crate::progress::Progress;
+    use crate::sinusoids::find_peaks;
+    use crate::sinusoids::tests::noise;
+
+    fn section(samples: Vec<f32>, settings: &PeakSettings) -> Section {
+        let clip = Clip { rate: 16_000, channels: vec![samples; 2] };
+        let peaks = find_peaks(&clip.into(), settings, &Progress::default()).unwrap();
+        assert!(peaks.section(settings.start - 0.01).is_none());
+        peaks.section(0.6).unwrap()
+    }
+
+    #[test]
+    fn a_tone_has_its_level_and_the_threshold_its_tilt() {
+        let tone = (0..16_000).map(|frame| 0.5 * (TAU * (frame % 16) as f32 / 16.0).sin());
+        let settings =
+            PeakSettings { start: 0.25, threshold_db: -40.0, tilt_db: -6.0, high_hz: 5000.0, ..PeakSettings::TONAL };
+        let Section { bins, peaks } = section(tone.collect(), &settings);
+        let [(hz, db)] = peaks[..] else { panic!("{peaks:?}") };
+        assert!((hz - 1000.0).abs() < 0.1 && (db + 6.02).abs() < 0.1, "{peaks:?}");
+        let at = |hz: f32| bins[bins.partition_point(|bin| bin.hz < hz - 0.1)];
+        assert!((at(1000.0).level_db + 6.02).abs() < 0.1);
+        assert!((at(4000.0).threshold_db.unwrap() + 6.02 + 40.0 + 12.0).abs() < 0.1);
+        assert_eq!(at(6000.0).threshold_db, None);
+    }
+
+    #[test]
+    fn in_noise_the_peaks_are_the_maxima_above_the_threshold() {
+        let settings = PeakSettings { resolution_hz: Some(50.0), prominence_db: 3.0, ..PeakSettings::TONAL };
+        let Section { bins, peaks } = section(noise(16_000, 0.1, 1), &settings);
+        let maxima = bins.windows(3).filter(|it| it[1].level_db > it[0].level_db.max(it[2].level_db)).map(|it| it[1]);
+        let (above, below): (Vec<SectionBin>, Vec<_>) =
+            maxima.partition(|bin| bin.threshold_db.is_some_and(|least| bin.level_db > least));
+        assert!(peaks.len() > 10 && below.len() > 10);
+        // Some maxima are too unlike a sinusoid to be measured.
+        assert!((peaks.len()..peaks.len() * 5 / 4).contains(&above.len()), "{} and {}", above.len(), peaks.len());
+        assert!(peaks.iter().all(|peak| above.iter().any(|bin| (bin.hz - peak.0).abs() < 25.0)));
+    }
+}
