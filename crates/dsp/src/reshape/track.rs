@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 
 use crate::material::Track;
+use crate::shapes::smooth_step;
 
 /// A breakpoint that is moved outside these frequencies stays at the limit, and is silent. The top is above the
 /// Nyquist frequency of any engine.
@@ -166,7 +167,7 @@ impl Place {
         let seconds = track.times[self.after] - track.times[self.before];
         let slip = to - from - seconds * (from_hz + to_hz) / 2.0;
         let cycles = from + seconds * along * (from_hz + f64::from(hz)) / 2.0;
-        (TAU * (cycles + (slip - slip.round()) * along * along * (3.0 - 2.0 * along)).fract()) as f32
+        (TAU * (cycles + (slip - slip.round()) * smooth_step(along)).fract()) as f32
     }
 }
 
