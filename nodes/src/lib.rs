@@ -8,6 +8,7 @@ use arras_engine::Library;
 use arras_engine::node::NodeKind;
 
 mod analysis;
+mod partials;
 mod sources;
 mod textures;
 
@@ -35,6 +36,17 @@ static KINDS: &[&NodeKind] = &[
     &analysis::hpss::HPSS,
     &analysis::pitch_tracker::PITCH_TRACKER,
     &analysis::noise_model::NOISE_MODEL,
+
+    // Partials.
+    &partials::select_partials::SELECT_PARTIALS,
+    &partials::merge_partials::MERGE_PARTIALS,
+    &partials::frequency_warp::FREQUENCY_WARP,
+    &partials::time_warp::TIME_WARP,
+    &partials::partial_gain::PARTIAL_GAIN,
+    &partials::retune::RETUNE,
+    &partials::harmonizer::HARMONIZER,
+    &partials::spectral_envelope::SPECTRAL_ENVELOPE,
+    &partials::morph::MORPH,
 
     // Textures.
     &textures::wavelet_texture::WAVELET_TEXTURE,

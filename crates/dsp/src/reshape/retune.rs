@@ -91,7 +91,9 @@ pub struct Retuning<'a> {
 /// Noise has no pitch, and stays as it is.
 pub fn retune(tracks: &Tracks, retuning: &Retuning<'_>, progress: &Progress) -> Result<Tracks, ReshapeError> {
     let of_curve = |curve: &Curve| {
-        Line::new(curve.strokes.iter().flat_map(|stroke| retuning.corrections(&stroke_moments(stroke))).collect())
+        let is_near = |stroke: &&Vec<(f64, f64)>| matches!(stroke[..], [from, .., to] if from.0 <= tracks.end && tracks.start <= to.0);
+        let strokes = curve.strokes.iter().filter(is_near);
+        Line::new(strokes.flat_map(|stroke| retuning.corrections(&stroke_moments(stroke))).collect())
     };
     let shared = match retuning.together {
         Some(Together { fundamental: Some(curve) }) => Some(of_curve(curve)),

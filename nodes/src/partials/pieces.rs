@@ -1,0 +1,105 @@
+//! What the reshaping nodes share: each takes tracks, or events whose pieces it reshapes one by one.
+
+use std::sync::Arc;
+
+use arras_dsp::material::{Curve, Event, Events, Piece, Tracks};
+use arras_dsp::progress::Progress;
+use arras_dsp::reshape::{Line, MAX_BREAKPOINTS, ReshapeError, merge};
+use arras_engine::node::material::{Failure, Job, Material};
+use arras_graph::{Axis, Param, Params, Port, PortType, Unit, counted};
+
+/// The first two inputs. The node's own come after them.
+pub const TRACKS: Port = Port::new("tracks", PortType::Tracks).optional();
+pub const EVENTS: Port = Port::new("events", PortType::Events).optional();
+pub const OUTPUTS: &[Port] = &[Port::new("tracks", PortType::Tracks), Port::new("events", PortType::Events)];
+
+/// How far through the sound it is, so that a drawn curve fits any sound.
+pub const TIME: Axis = Axis::linear("time", 0.0..=1.0);
+pub const FREQUENCY: Axis = Axis::log("frequency", 20.0..=20_000.0).unit(Unit::Hz);
+
+pub fn line(params: &Params, param: &Param) -> Line {
+    Line::new(params.points(param))
+}
+
+pub fn tracks<'a>(job: &Job<'a>, input: usize) -> Option<&'a Tracks> {
+    if let Material::Tracks(tracks) = job.all(input).next()? { Some(tracks) } else { None }
+}
+
+pub fn curve<'a>(job: &Job<'a>, input: usize) -> Option<&'a Curve> {
+    if let Material::Curve(curve) = job.all(input).next()? { Some(curve) } else { None }
+}
+
+pub fn failure(error: ReshapeError) -> Failure {
+    if let ReshapeError::Cancelled(_) = error { Failure::Cancelled } else { error.to_string().into() }
+}
+
+/// The events that are made of tracks, with their times. The user is told of any others.
+pub fn layers<'a>(job: &mut Job<'_>, events: &'a Events) -> Vec<(f64, &'a Tracks)> {
+    let layer = |event: &'a Event| if let Piece::Tracks(tracks) = &event.piece { Some((event.time, &**tracks)) } else { None };
+    let layers: Vec<_> = events.events.iter().filter_map(layer).collect();
+    if layers.len() < events.events.len() {
+        let clips = counted(events.events.len() - layers.len(), "event");
+        job.warn(format!("it left out {clips} of recorded sound, which has no partials; take events from a grouper"));
+    }
+    layers
+}
+
+/// Events as one sound, which begins at time 0 as they do.
+pub fn flattened(layers: &[(f64, &Tracks)], progress: &Progress) -> Result<Tracks, Failure> {
+    let silence = Tracks { channels: 1, start: 0.0, end: 0.0, tracks: Vec::new(), noise: None };
+    merge(&[&[(0.0, &silence)], layers].concat(), progress).map_err(failure)
+}
+
+/// Runs a change that has one result, and gives the materials for [`OUTPUTS`].
+pub fn reshape(
+    job: &mut Job<'_>,
+    change: impl Fn(&Tracks, &Progress) -> Result<Tracks, ReshapeError>,
+) -> Result<Vec<Material>, Failure> {
+    let remedy = "it has silenced every partial, or moved them all out of range";
+    reshape_into(job, remedy, |tracks, progress| Ok([change(tracks, progress)?]))
+}
+
+/// Gives each result for the tracks, and then each for the events. With no tracks wired, the first are the events as
+/// one sound. `if_emptied` is the warning for when the first result has lost everything.
+pub fn reshape_into<const N: usize>(
+    job: &mut Job<'_>,
+    if_emptied: &str,
+    change: impl Fn(&Tracks, &Progress) -> Result<[Tracks; N], ReshapeError>,
+) -> Result<Vec<Material>, Failure> {
+    let whole = tracks(job, 0);
+    let pieces = match job.all(1).next() {
+        Some(Material::Events(events)) => layers(job, events),
+        _ if whole.is_some() => Vec::new(),
+        _ => return Err("it has nothing to reshape; wire tracks or events to it".into()),
+    };
+    let given = || whole.into_iter().chain(pieces.iter().map(|piece| piece.1));
+    let (mut results, mut breakpoints, steps) = (Vec::new(), 0, given().count() as f32);
+    for (step, tracks) in given().enumerate() {
+        let result = change(tracks, &job.progress.stage(step as f32 / steps, (step + 1) as f32 / steps)).map_err(failure)?;
+        breakpoints += result[0].breakpoints();
+        if breakpoints > MAX_BREAKPOINTS {
+            return Err(failure(ReshapeError::TooManyBreakpoints));
+        }
+        results.push(result.map(Arc::new));
+    }
+    let sounds = |tracks: &Tracks| !tracks.tracks.is_empty() || tracks.noise.is_some();
+    if given().any(sounds) && !results.iter().any(|result| sounds(&result[0])) {
+        job.warn(if_emptied);
+    }
+
+    let (whole, results) = results.split_at(usize::from(whole.is_some()));
+    let (mut all_tracks, mut all_events) = (Vec::new(), Vec::new());
+    for output in 0..N {
+        let placed = || {
+            let placed = pieces.iter().zip(results).map(|(piece, result)| (piece.0, &result[output]));
+            placed.filter(|(_, tracks)| sounds(tracks))
+        };
+        all_tracks.push(Material::Tracks(match whole.first() {
+            Some(result) => result[output].clone(),
+            None => flattened(&placed().map(|(time, tracks)| (time, &**tracks)).collect::<Vec<_>>(), job.progress)?.into(),
+        }));
+        let events = placed().map(|(time, tracks)| Event { time, piece: Piece::Tracks(tracks.clone()) }).collect();
+        all_events.push(Material::Events(Events { events }.into()));
+    }
+    Ok([all_tracks, all_events].concat())
+}
