@@ -38,8 +38,8 @@ static KINDS: &[&NodeKind] = &[
     &analysis::noise_model::NOISE_MODEL,
 
     // Partials.
-    &partials::select_partials::SELECT_PARTIALS,
     &partials::merge_partials::MERGE_PARTIALS,
+    &partials::select_partials::SELECT_PARTIALS,
     &partials::frequency_warp::FREQUENCY_WARP,
     &partials::time_warp::TIME_WARP,
     &partials::partial_gain::PARTIAL_GAIN,

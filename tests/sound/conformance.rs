@@ -21,9 +21,15 @@ fn bench(spec: &NodeSpec) -> Patch {
         "import" => " file=glide.txt",
         _ => "",
     };
-    for port in spec.inputs {
+    // These reshape events only if they are made of tracks, and take one model at a time.
+    let reshapes = spec.family == "Partials";
+    if reshapes {
+        text += "; groups grouper; tracks > groups";
+    }
+    for port in spec.inputs.iter().filter(|port| (spec.kind, port.name) != ("spectral_envelope", "model")) {
         let source = if port.ty == PortType::Audio { "template" } else { port.ty.name() };
         let source = if port.ty == PortType::Curve { "pitch.curve" } else { source };
+        let source = if port.ty == PortType::Events && reshapes { "groups" } else { source };
         text += &format!("; {source} > it.{}", port.name);
     }
     text += match spec.outputs.first().map(|port| port.ty) {

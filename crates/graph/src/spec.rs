@@ -143,7 +143,9 @@ pub fn bridges(catalog: &Catalog, from: PortType, to: PortType) -> Vec<&'static 
             return chain;
         }
         for &spec in catalog.specs() {
-            let input = spec.inputs.iter().position(|port| port.ty.takes(given));
+            // What is not a sound only steers a node that can do without it, and so does not pass through.
+            let carries = |port: &Port| !port.optional || PortType::Audio.takes(given);
+            let input = spec.inputs.iter().position(|port| port.ty.takes(given) && carries(port));
             let needs_more = spec.inputs.iter().enumerate().any(|(index, port)| !port.optional && Some(index) != input);
             if let Some(output) = spec.outputs.first()
                 && input.is_some()

@@ -8,6 +8,6 @@ pub mod transform;
 
 mod passage;
 mod rhythm;
-mod scales;
+pub mod scales;
 
 const FAMILY: &str = "Arranging";

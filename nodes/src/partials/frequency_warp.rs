@@ -7,10 +7,15 @@ use arras_graph::{Axis, NodeSpec, Param, Port, PortType, Unit};
 
 use super::pieces::{self, EVENTS, OUTPUTS, TIME, TRACKS};
 
-const PITCH: Param = Param::log("pitch", 0.01..=100.0, 1.0).unit(Unit::Ratio).main().help("Transposes. 2 is an octave up.");
-const BEND: Param =
-    Param::points("bend", TIME, Axis::linear("interval", -2400.0..=2400.0).unit(Unit::Cents), &[(0.0, 0.0), (1.0, 0.0)])
-        .help("A further transposition that changes through the sound.");
+const PITCH: Param =
+    Param::log("pitch", 0.01..=100.0, 1.0).unit(Unit::Ratio).main().help("Transposes. 2 is an octave up.");
+const BEND: Param = Param::points(
+    "bend",
+    TIME,
+    Axis::linear("interval", -2400.0..=2400.0).unit(Unit::Cents),
+    &[(0.0, 0.0), (1.0, 0.0)],
+)
+.help("A further transposition that changes through the sound.");
 const FOLLOW: Param = Param::linear("follow", -2.0..=2.0, 1.0).help(
     "How far it follows the melody of a curve that is wired in. With the sound's own curve, -1 makes a monotone, and 1 \
      doubles each interval.",

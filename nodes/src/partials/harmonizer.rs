@@ -7,7 +7,6 @@ use arras_engine::node::{Behaviour, NodeKind};
 use arras_graph::{NodeSpec, Param, Unit};
 
 use super::pieces::{self, EVENTS, OUTPUTS, TRACKS};
-use crate::arranging::scales;
 use crate::level::GAIN as ANY_GAIN;
 
 const HARMONICS: Param = Param::skewed("harmonics", 0.0..=64.0, 3.0, 4.0)
@@ -47,11 +46,13 @@ fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     let params = job.params;
     let step = if params.switch(&ODD) { 2 } else { 1 };
     let numbers = |count: &Param| (1..=params.whole(count)).map(|index| (1 + index * step) as f64);
-    let mut ratios = scales::table(params, job.folder, &INTERVALS)?;
+    let mut ratios = pieces::table(job, &INTERVALS)?;
     ratios.iter().try_for_each(|&ratio| INTERVALS.check(&ratio.into()))?;
     ratios.extend(params.optional(&INTERVALS));
     ratios.extend(numbers(&HARMONICS).chain(numbers(&SUBHARMONICS).map(f64::recip)));
-    let copy = |ratio: f64| (ratio, db_to_amplitude(params.number(&GAIN) - params.number(&ROLLOFF) * ratio.log2().abs()));
-    let copies: Vec<_> = params.switch(&DRY).then_some((1.0, 1.0)).into_iter().chain(ratios.into_iter().map(copy)).collect();
+    let copy =
+        |ratio: f64| (ratio, db_to_amplitude(params.number(&GAIN) - params.number(&ROLLOFF) * ratio.log2().abs()));
+    let copies: Vec<_> =
+        params.switch(&DRY).then_some((1.0, 1.0)).into_iter().chain(ratios.into_iter().map(copy)).collect();
     pieces::reshape(job, |tracks, progress| harmonize(tracks, &copies, progress))
 }

@@ -30,7 +30,9 @@ fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     for material in job.all(0).chain(job.all(1)) {
         match material {
             Material::Tracks(tracks) => sounds.push(tracks.clone()),
-            Material::Events(events) => sounds.push(pieces::flattened(&pieces::layers(job, events), job.progress)?.into()),
+            Material::Events(events) => {
+                sounds.push(pieces::flattened(&pieces::layers(job, events), job.progress)?.into())
+            }
             _ => {}
         }
     }

@@ -34,7 +34,10 @@ pub static MORPH: NodeKind = NodeKind {
 
 fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     let (params, target) = (job.params, pieces::tracks(job, 2).ok_or("it needs a target")?);
-    let settings =
-        Morph { mix: pieces::line(params, &MIX), by_pitch: params.choice(&PAIRING) == "pitch", reach: params.number(&REACH) };
+    let settings = Morph {
+        mix: pieces::line(params, &MIX),
+        by_pitch: params.choice(&PAIRING) == "pitch",
+        reach: params.number(&REACH),
+    };
     pieces::reshape(job, |tracks, progress| morph([tracks, target], &settings, progress))
 }

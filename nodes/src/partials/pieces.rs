@@ -8,6 +8,8 @@ use arras_dsp::reshape::{Line, MAX_BREAKPOINTS, ReshapeError, merge};
 use arras_engine::node::material::{Failure, Job, Material};
 use arras_graph::{Axis, Param, Params, Port, PortType, Unit, counted};
 
+use crate::arranging::scales;
+
 /// The first two inputs. The node's own come after them.
 pub const TRACKS: Port = Port::new("tracks", PortType::Tracks).optional();
 pub const EVENTS: Port = Port::new("events", PortType::Events).optional();
@@ -19,6 +21,15 @@ pub const FREQUENCY: Axis = Axis::log("frequency", 20.0..=20_000.0).unit(Unit::H
 
 pub fn line(params: &Params, param: &Param) -> Line {
     Line::new(params.points(param))
+}
+
+/// The list that a parameter holds or names. It is empty if the value is no list.
+pub fn table(job: &Job<'_>, param: &Param) -> Result<Vec<f64>, String> {
+    let Some(value) = job.params.value(param) else { return Ok(Vec::new()) };
+    match param.file_in(value) {
+        Some(file) => arras_formats::scale::read(&job.folder.join(file)).map_err(|error| error.to_string()),
+        None => Ok(value.text().and_then(scales::named).or_else(|| value.numbers()).unwrap_or_default()),
+    }
 }
 
 pub fn tracks<'a>(job: &Job<'a>, input: usize) -> Option<&'a Tracks> {
@@ -35,7 +46,8 @@ pub fn failure(error: ReshapeError) -> Failure {
 
 /// The events that are made of tracks, with their times. The user is told of any others.
 pub fn layers<'a>(job: &mut Job<'_>, events: &'a Events) -> Vec<(f64, &'a Tracks)> {
-    let layer = |event: &'a Event| if let Piece::Tracks(tracks) = &event.piece { Some((event.time, &**tracks)) } else { None };
+    let layer =
+        |event: &'a Event| if let Piece::Tracks(tracks) = &event.piece { Some((event.time, &**tracks)) } else { None };
     let layers: Vec<_> = events.events.iter().filter_map(layer).collect();
     if layers.len() < events.events.len() {
         let clips = counted(events.events.len() - layers.len(), "event");
@@ -75,7 +87,8 @@ pub fn reshape_into<const N: usize>(
     let given = || whole.into_iter().chain(pieces.iter().map(|piece| piece.1));
     let (mut results, mut breakpoints, steps) = (Vec::new(), 0, given().count() as f32);
     for (step, tracks) in given().enumerate() {
-        let result = change(tracks, &job.progress.stage(step as f32 / steps, (step + 1) as f32 / steps)).map_err(failure)?;
+        let result =
+            change(tracks, &job.progress.stage(step as f32 / steps, (step + 1) as f32 / steps)).map_err(failure)?;
         breakpoints += result[0].breakpoints();
         if breakpoints > MAX_BREAKPOINTS {
             return Err(failure(ReshapeError::TooManyBreakpoints));
@@ -96,7 +109,9 @@ pub fn reshape_into<const N: usize>(
         };
         all_tracks.push(Material::Tracks(match whole.first() {
             Some(result) => result[output].clone(),
-            None => flattened(&placed().map(|(time, tracks)| (time, &**tracks)).collect::<Vec<_>>(), job.progress)?.into(),
+            None => {
+                flattened(&placed().map(|(time, tracks)| (time, &**tracks)).collect::<Vec<_>>(), job.progress)?.into()
+            }
         }));
         let events = placed().map(|(time, tracks)| Event { time, piece: Piece::Tracks(tracks.clone()) }).collect();
         all_events.push(Material::Events(Events { events }.into()));

@@ -84,13 +84,13 @@ fn targets(job: &Job<'_>) -> Result<Targets, String> {
     if let Some(target) = pieces::tracks(job, 2) {
         return Ok(Targets::sound(target, params.whole(&PARTIALS)));
     }
-    let mut chord = scales::table(params, job.folder, &CHORD)?;
+    let mut chord = pieces::table(job, &CHORD)?;
     chord.extend(params.optional(&CHORD));
     chord.iter().try_for_each(|&hz| CHORD.check(&hz.into()))?;
     if !chord.is_empty() {
         return Ok(Targets::chord(&chord));
     }
-    Targets::scale(params.number(&ROOT), &scales::table(params, job.folder, &SCALE)?).ok_or_else(|| {
+    Targets::scale(params.number(&ROOT), &pieces::table(job, &SCALE)?).ok_or_else(|| {
         "the last ratio of \"scale\" is its period, and must be above 1; end it with 2 for an octave".into()
     })
 }

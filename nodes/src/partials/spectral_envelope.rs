@@ -47,7 +47,9 @@ fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     let (params, progress) = (job.params, job.progress.stage(0.0, MODEL_SHARE));
     let detail = Detail { resolution: params.optional(&RESOLUTION), smoothing: params.number(&SMOOTHING) };
     let mut model = match (pieces::tracks(job, 2), job.clip(3)) {
-        (Some(_), Ok(_)) => return Err("it takes one model; remove the wire to \"model\" or the one to \"clip\"".into()),
+        (Some(_), Ok(_)) => {
+            return Err("it takes one model; remove the wire to \"model\" or the one to \"clip\"".into());
+        }
         (Some(tracks), _) => Some(Envelope::of_tracks(tracks, detail, &progress)?),
         (_, Ok(clip)) => Some(Envelope::of_clip(clip, detail, &progress)?),
         _ => None,
@@ -55,6 +57,7 @@ fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     if model.take_if(|model| model.is_silent()).is_some() {
         job.warn("it kept the sound's own envelope, because its model is silent or has no partials");
     }
-    let formants = Formants { model: model.as_ref(), shift: params.number(&SHIFT), amount: params.number(&AMOUNT), detail };
+    let formants =
+        Formants { model: model.as_ref(), shift: params.number(&SHIFT), amount: params.number(&AMOUNT), detail };
     pieces::reshape(job, |tracks, progress| impose(tracks, &formants, progress))
 }

@@ -10,9 +10,10 @@ use super::pieces::{self, EVENTS, FREQUENCY, OUTPUTS, TIME, TRACKS};
 const STRETCH: Param =
     Param::log("stretch", 0.01..=100.0, 1.0).unit(Unit::Ratio).main().help("How many times as long the sound becomes.");
 const REVERSE: Param = Param::switch("reverse", false).main().help("Plays it backwards.");
-const POSITION: Param = Param::points("position", TIME, Axis::linear("source", 0.0..=1.0), &[(0.0, 0.0), (1.0, 1.0)])
-    .main()
-    .help("Which moment of the source is heard when. A level line freezes it, a falling one goes back, and a step jumps.");
+const POSITION: Param =
+    Param::points("position", TIME, Axis::linear("source", 0.0..=1.0), &[(0.0, 0.0), (1.0, 1.0)]).main().help(
+        "Which moment of the source is heard when. A level line freezes it, a falling one goes back, and a step jumps.",
+    );
 const SMEAR: Param = Param::log("smear", 0.01..=100.0, 1.0)
     .unit(Unit::Ratio)
     .help("Stretches each partial from its own start, so that they ring on over one another, or shrink to specks.");

@@ -89,7 +89,8 @@ impl Canvas {
     }
 
     pub fn finish(self) -> Arc<Noise> {
-        let coherence = |&(power, product): &(f64, f64)| (product / power.max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0) as f32;
+        let coherence =
+            |&(power, product): &(f64, f64)| (product / power.max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0) as f32;
         Arc::new(Noise { coherence: self.sums.iter().map(coherence).collect(), ..self.noise })
     }
 }

@@ -5,8 +5,8 @@
 
 use rayon::prelude::*;
 
-use super::fundamental;
 use super::frames::{Frames, Peak, power};
+use super::fundamental;
 use super::line::Line;
 use crate::material::{Clip, Tracks};
 use crate::progress::{Cancelled, Progress};

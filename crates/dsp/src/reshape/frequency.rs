@@ -31,12 +31,17 @@ pub struct FrequencyWarp<'a> {
     pub keep_formants: f64,
 }
 
-pub fn warp_frequencies(tracks: &Tracks, warp: &FrequencyWarp<'_>, progress: &Progress) -> Result<Tracks, ReshapeError> {
+pub fn warp_frequencies(
+    tracks: &Tracks,
+    warp: &FrequencyWarp<'_>,
+    progress: &Progress,
+) -> Result<Tracks, ReshapeError> {
     let melody = warp.follow.and_then(|(curve, factor)| intervals(curve, factor)).unwrap_or_default();
     let is_flipped = |hz: f64| warp.flip.as_ref().is_some_and(|band| band.contains(&hz));
     let moved = |time: f64, hz: f64, is_flipped: bool| {
         let hz = warp.flip.as_ref().filter(|_| is_flipped).map_or(hz, |band| band.start() + band.end() - hz);
-        let hz = if warp.spread == 1.0 { hz } else { warp.centre_hz * (hz.max(1.0) / warp.centre_hz).powf(warp.spread) };
+        let hz =
+            if warp.spread == 1.0 { hz } else { warp.centre_hz * (hz.max(1.0) / warp.centre_hz).powf(warp.spread) };
         hz * warp.pitch * (warp.bend.at(share_of(tracks, time)) / 1200.0 + melody.at(time)).exp2() + warp.shift_hz
     };
     let flips = each(&tracks.tracks, &progress.stage(0.0, 0.1), |_, track| is_flipped(Measure::of(track).hz))?;

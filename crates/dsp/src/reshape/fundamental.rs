@@ -1,9 +1,8 @@
 //! The fundamental of a sound, from its partials.
 //!
-//! A candidate is a loud partial divided by a small number. It is scored with a cosine that peaks at its harmonics and
-//! dips between them, much as in Camacho's SWIPE (2007), and the path through the frames pays for each leap.
-
-use std::f64::consts::TAU;
+//! A candidate is a loud partial divided by a whole number. It scores for the partials that lie on its harmonics, and
+//! most for those on neighbouring ones, since half of the true fundamental has none of those. The path through the
+//! frames pays for each leap.
 
 use rayon::prelude::*;
 
@@ -12,17 +11,21 @@ use crate::material::{Curve, Tracks};
 use crate::progress::{Cancelled, Progress};
 
 /// The loudest partials of a frame are heard, and the loudest few of those are divided by each number up to a limit.
-const HEARD: usize = 16;
+const HEARD: usize = 24;
 const DIVIDED: usize = 3;
-const MAX_DIVISOR: usize = 8;
+const MAX_DIVISOR: usize = 20;
 const CANDIDATES: usize = 6;
 const LOWEST_HZ: f64 = 25.0;
 /// How far a partial may be from a harmonic, as a fraction of the fundamental.
-const TOLERANCE: f64 = 0.15;
+const TOLERANCE: f64 = 0.2;
+/// A harmonic's worth is its number to one of these powers. High ones that stand alone are often met by chance.
+const WITH_NEIGHBOUR: f64 = -0.1;
+const ALONE: f64 = -0.5;
 /// A frame is pitched if harmonics hold half of its power, and it is within 40 dB of the loudest.
 const PITCHED_SHARE: f64 = 0.5;
 const FAINTEST_POWER: f64 = 1e-4;
-/// A leap of this many octaves begins another note. It costs what two loud frames can score, and so does any wider one.
+/// A leap of this many octaves begins another note. It costs what two loud frames can score, and as much again
+/// for each octave.
 const LEAP: f64 = 0.25;
 const LEAP_COST: f64 = 2.0;
 /// Pitch that lasts less than this is chance.
@@ -42,7 +45,8 @@ pub(super) fn curve(tracks: &Tracks, progress: &Progress) -> Result<Curve, Cance
 }
 
 pub(super) fn strokes(frames: &Frames, fundamentals: &[Option<f64>]) -> Curve {
-    let points: Vec<_> = fundamentals.iter().enumerate().map(|(frame, hz)| Some((frames.time(frame), (*hz)?))).collect();
+    let points: Vec<_> =
+        fundamentals.iter().enumerate().map(|(frame, hz)| Some((frames.time(frame), (*hz)?))).collect();
     let runs = points.chunk_by(|a, b| a.zip(*b).is_some_and(|(a, b)| (a.1 / b.1).log2().abs() < LEAP));
     let strokes = runs.map(|run| run.iter().flatten().copied().collect::<Vec<_>>());
     let lasts = |stroke: &Vec<_>| stroke.len() > 1 && stroke.len() as f64 * frames.hop() >= SHORTEST_SECONDS;
@@ -67,7 +71,10 @@ pub(super) fn of_frames(frames: &Frames, progress: &Progress) -> Result<Vec<Opti
     for (step, &frame) in sounding.iter().enumerate() {
         let extend = |candidate: &Candidate| {
             let earlier = paths.last().into_iter().flat_map(|paths| paths.iter().zip(&all[sounding[step - 1]]));
-            let cost = |from: &Candidate| LEAP_COST * ((from.octaves - candidate.octaves) / LEAP).powi(2).min(1.0);
+            let cost = |from: &Candidate| {
+                let interval = (from.octaves - candidate.octaves).abs();
+                LEAP_COST * ((interval / LEAP).powi(2).min(1.0) + (interval - LEAP).max(0.0))
+            };
             let (total, before) = best(earlier.map(|(path, from)| path.0 - cost(from)));
             (total + candidate.score, before)
         };
@@ -97,7 +104,9 @@ fn candidates(row: &[Peak], weight: f64) -> Vec<Candidate> {
         let hz = f64::from(peak.hz);
         (1..=MAX_DIVISOR).map(move |divisor| hz / divisor as f64).filter(|hz| *hz >= LOWEST_HZ)
     };
-    let mut judged: Vec<_> = heard.iter().take(DIVIDED).flat_map(divided).map(|hz| judge(&heard, hz)).collect();
+    let guesses: Vec<f64> = heard.iter().take(DIVIDED).flat_map(divided).collect();
+    heard.sort_by(|a, b| a.hz.total_cmp(&b.hz));
+    let mut judged: Vec<_> = guesses.into_iter().map(|hz| judge(&heard, hz)).collect();
     judged.sort_by(|a, b| b.score.total_cmp(&a.score));
     let mut kept: Vec<Candidate> = Vec::new();
     for candidate in judged {
@@ -109,19 +118,40 @@ fn candidates(row: &[Peak], weight: f64) -> Vec<Candidate> {
     kept
 }
 
-/// Scores a fundamental from -1 to 1, and moves it to where its harmonics put it.
-fn judge(heard: &[Peak], hz: f64) -> Candidate {
-    let (mut score, mut levels, mut sum, mut harmonic_power) = (0.0, 0.0, 0.0, 0.0);
+/// A partial that lies on a harmonic.
+struct Hit {
+    number: f64,
+    hz: f64,
+    power: f64,
+    /// The root of its level, so that one formant does not decide, lessened as it is further from the harmonic.
+    worth: f64,
+}
+
+/// Scores a fundamental from 0 to 1, and moves it to where its harmonics put it. The peaks are in order of frequency.
+fn judge(heard: &[Peak], fundamental: f64) -> Candidate {
+    let mut hits: Vec<Hit> = Vec::with_capacity(heard.len());
     for peak in heard {
-        let (ratio, level) = (f64::from(peak.hz) / hz, f64::from(peak.level));
-        // High harmonics count for less, or half of the fundamental would do as well.
-        score += level * if ratio < 0.5 { -1.0 } else { (TAU * ratio).cos() / ratio.max(1.0).sqrt() };
-        levels += level;
-        if ratio > 0.5 && (ratio - ratio.round()).abs() < TOLERANCE {
-            sum += level * level * ratio / ratio.round();
-            harmonic_power += level * level;
+        let (hz, level) = (f64::from(peak.hz), f64::from(peak.level));
+        let number = (hz / fundamental).round().max(1.0);
+        let worth = level.sqrt() * (1.0 - ((hz / fundamental - number) / TOLERANCE).powi(2));
+        hits.pop_if(|rival| rival.number == number && rival.worth < worth);
+        if worth > 0.0 && hits.last().is_none_or(|rival| rival.number != number) {
+            hits.push(Hit { number, hz, power: level * level, worth });
         }
     }
-    let is_pitched = harmonic_power >= PITCHED_SHARE * power(heard);
-    Candidate { octaves: (hz * sum / harmonic_power).log2(), score: score / levels, is_pitched }
+    let score = |(index, hit): (usize, &Hit)| {
+        let near = hits[index.saturating_sub(1)..].iter().take(3);
+        let neighbours = near.filter(|other| (other.number - hit.number).abs() == 1.0);
+        // A neighbour bears out no more than its own worth.
+        let borne = neighbours.map(|other| other.worth).sum::<f64>().min(hit.worth);
+        borne * hit.number.powf(WITH_NEIGHBOUR) + (hit.worth - borne) * hit.number.powf(ALONE)
+    };
+    let most: f64 = heard.iter().map(|peak| f64::from(peak.level).sqrt()).sum();
+    let harmonic_power: f64 = hits.iter().map(|hit| hit.power).sum();
+    let hz = hits.iter().map(|hit| hit.power * hit.hz / hit.number).sum::<f64>() / harmonic_power;
+    Candidate {
+        octaves: hz.log2(),
+        score: hits.iter().enumerate().map(score).sum::<f64>() / most,
+        is_pitched: harmonic_power >= PITCHED_SHARE * power(heard),
+    }
 }

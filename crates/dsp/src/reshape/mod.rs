@@ -18,6 +18,8 @@ mod pairing;
 mod retune;
 mod rule;
 mod select;
+#[cfg(test)]
+mod tests;
 mod time;
 mod track;
 
@@ -119,5 +121,9 @@ fn time_between(start: f64, end: f64, share: f64) -> f64 {
 /// Which of a sound's channels is heard in one of `wider` channels, and at what gain. One channel is spread over all
 /// at the same power, as an output does; several keep their places.
 fn source_channel(channels: usize, wider: usize, channel: usize) -> Option<(usize, f32)> {
-    if channels == 1 { Some((0, (wider as f32).sqrt().recip())) } else { (channel < channels).then_some((channel, 1.0)) }
+    if channels == 1 {
+        Some((0, (wider as f32).sqrt().recip()))
+    } else {
+        (channel < channels).then_some((channel, 1.0))
+    }
 }

@@ -29,7 +29,8 @@ impl Pairing {
         let mut pairs = Vec::with_capacity(first.len() + second.len());
         for peak in choosers {
             let (hz, partner) = (f64::from(peak.hz), partner(peak.track));
-            let reach = self.fundamental.map_or(self.reach, |spacing| self.reach.min((1.0 + spacing / 2.0 / hz).log2()));
+            let reach =
+                self.fundamental.map_or(self.reach, |spacing| self.reach.min((1.0 + spacing / 2.0 / hz).log2()));
             let appeal = |index: usize| {
                 let other = second[index];
                 let nearness = 1.0 - (f64::from(other.hz) / self.ratio / hz).log2().abs() / reach;

@@ -89,7 +89,9 @@ fn loudest_at_once(tracks: &Tracks, count: usize, progress: &Progress) -> Result
     let gates: Vec<Line> = gates.into_iter().map(Line::new).collect();
     let (step, progress) = (Some(fine_step(tracks)), progress.stage(0.6, 1.0));
     let gated = |gain: fn(f64) -> f64| {
-        change_each(&tracks.tracks, step, &progress, |index, track| amplify(track, |time, _| gain(gates[index].at(time))))
+        change_each(&tracks.tracks, step, &progress, |index, track| {
+            amplify(track, |time, _| gain(gates[index].at(time)))
+        })
     };
     Ok([gated(|gate| gate)?, gated(|gate| 1.0 - gate)?])
 }

@@ -3,7 +3,9 @@
 use super::bands::{Canvas, Dab, centre};
 use super::line::Line;
 use super::track::rephase;
-use super::{MAX_BREAKPOINTS, MAX_SECONDS, Measure, ReshapeError, delay, each, finished, resampled, stretch, time_between};
+use super::{
+    MAX_BREAKPOINTS, MAX_SECONDS, Measure, ReshapeError, delay, each, finished, resampled, stretch, time_between,
+};
 use crate::material::{Track, Tracks};
 use crate::progress::Progress;
 
@@ -74,7 +76,8 @@ pub fn warp_time(tracks: &Tracks, warp: &TimeWarp, progress: &Progress) -> Resul
     let warped: Vec<Track> = warped.into_iter().flatten().collect();
 
     let bands = tracks.noise.iter().flat_map(|noise| noise.edges.windows(2));
-    let noise_end = warped_end + bands.map(|pair| delay_at(centre([pair[0].into(), pair[1].into()]))).fold(0.0, f64::max);
+    let noise_end =
+        warped_end + bands.map(|pair| delay_at(centre([pair[0].into(), pair[1].into()]))).fold(0.0, f64::max);
     let end = warped.iter().filter_map(|track| track.times.last().copied()).fold(noise_end, f64::max);
     if end - start > MAX_SECONDS {
         return Err(ReshapeError::TooLong);
@@ -100,7 +103,8 @@ fn stops(tracks: &Tracks, warp: &TimeWarp, end: f64) -> Vec<Stop> {
     if warp.reverse {
         points = points.into_iter().rev().map(|(x, y)| (1.0 - x, y)).collect();
     }
-    let stop = |(x, y)| Stop { time: time_between(tracks.start, end, x), source: time_between(tracks.start, tracks.end, y) };
+    let stop =
+        |(x, y)| Stop { time: time_between(tracks.start, end, x), source: time_between(tracks.start, tracks.end, y) };
     points.into_iter().map(stop).collect()
 }
 
