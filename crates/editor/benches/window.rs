@@ -1,9 +1,11 @@
-//! One frame of the window on a patch of 300 nodes, at 1920 by 1080: a move of the pointer is handled, and the widgets
-//! are built, laid out and drawn. The renderer records that drawing; turning it into pixels is measured apart.
+//! One frame of the window at 1920 by 1080: an event of the pointer is handled, and the widgets are built, laid out and
+//! drawn. The renderer records that drawing; turning it into pixels is measured apart.
 
+use std::fmt::Write;
+use std::path::Path;
 use std::time::Duration;
 
-use arras_editor::internals::{App, Document, Message};
+use arras_editor::internals::{App, Command, Document, Message};
 use arras_graph::Patch;
 use criterion::{Criterion, criterion_group, criterion_main};
 use iced::advanced::renderer::{Headless, Style};
@@ -20,6 +22,8 @@ const BOARD: Vector = Vector::new(0.0, 42.0);
 const CHAIN: [&str; 6] = ["loader", "sinusoidal_analyzer", "tracker", "loop", "reverb", "output"];
 const CHAINS: usize = 50;
 const CHAINS_ACROSS: usize = 4;
+const PARTIALS: u32 = 50_000;
+const BREAKPOINTS: u32 = 20;
 
 struct Window {
     app: App,
@@ -43,21 +47,44 @@ fn patch() -> String {
     format!("(format: 1, nodes: {{{nodes}}}, wires: [{wires}])")
 }
 
+fn write_tone(folder: &Path, channels: usize, frames: usize) {
+    let mut sound = arras_formats::sound::Writer::create(&folder.join("tone.wav"), 48_000, channels, None).unwrap();
+    sound.write(&(0..frames * channels).map(|sample| 0.5 * (sample as f32 / 16.0).sin()).collect::<Vec<_>>()).unwrap();
+    sound.finish().unwrap();
+}
+
+/// Wavering partials of 0.2 s, scattered over a minute and eight octaves, as SPEAR's text.
+fn write_partials(folder: &Path) {
+    let mut text = format!(
+        "par-text-partials-format\npoint-type time frequency amplitude\npartials-count {PARTIALS}\npartials-data\n"
+    );
+    for partial in 0..PARTIALS {
+        let (start, octaves) =
+            (60.0 * f64::from(partial) / f64::from(PARTIALS), 8.0 * (f64::from(partial) * 0.618_034).fract());
+        let time = |point: u32| start + 0.01 * f64::from(point);
+        writeln!(text, "{partial} {BREAKPOINTS} {start:.4} {:.4}", time(BREAKPOINTS - 1)).unwrap();
+        for point in 0..BREAKPOINTS {
+            let hz = 50.0 * (octaves + 0.03 * f64::from(partial + point).sin()).exp2();
+            write!(text, "{:.4} {hz:.2} {:.4} ", time(point), 0.1 / f64::from(1 + partial % 100)).unwrap();
+        }
+        text.push('\n');
+    }
+    std::fs::write(folder.join("partials.txt"), text).unwrap();
+}
+
 impl Window {
-    /// It returns once every face has its picture.
-    fn open() -> Self {
+    /// It returns once that many nodes have their material, and every face its picture.
+    fn open(patch: &str, materials: usize, write_files: impl FnOnce(&Path)) -> Self {
         let (library, folder) = (arras_nodes::library(), TempDir::new().unwrap());
-        let mut sound = arras_formats::sound::Writer::create(&folder.path().join("tone.wav"), 48_000, 1, None).unwrap();
-        sound.write(&(0..24_000).map(|frame| 0.5 * (frame as f32 / 16.0).sin()).collect::<Vec<_>>()).unwrap();
-        sound.finish().unwrap();
+        write_files(folder.path());
         let file = folder.path().join("patch.ron");
-        std::fs::write(&file, patch()).unwrap();
+        std::fs::write(&file, patch).unwrap();
         let document = Document::open(library.catalog(), |_| Patch::default(), &file).unwrap();
         let (app, _) = App::new(library, |_| Patch::default(), Some((document, file)), folder.path().to_owned());
         let renderer = block_on(<Renderer as Headless>::new(Font::DEFAULT, 13.0.into(), Some("tiny-skia"))).unwrap();
         let mut window = Self { app, renderer, cache: Cache::new(), pointer: Point::ORIGIN, _folder: folder };
         window.point_at(Point::ORIGIN);
-        while window.app.report.summaries.len() < 3 * CHAINS {
+        while window.app.report.summaries.len() < materials {
             std::thread::sleep(Duration::from_millis(10));
             window.send(Message::Engine);
         }
@@ -103,14 +130,59 @@ impl Window {
         self.frame(mouse::Event::ButtonReleased(button));
     }
 
+    fn pixels(&mut self) -> Vec<u8> {
+        self.renderer.screenshot(Size::new(WINDOW.width as u32, WINDOW.height as u32), 1.0, Color::BLACK)
+    }
+
     fn rasterise(&mut self, criterion: &mut Criterion, name: &str) {
-        let size = Size::new(WINDOW.width as u32, WINDOW.height as u32);
-        criterion.bench_function(name, |bencher| bencher.iter(|| self.renderer.screenshot(size, 1.0, Color::BLACK)));
+        criterion.bench_function(name, |bencher| bencher.iter(|| self.pixels()));
+    }
+
+    /// Opens a patch of one node, with its sound view maximised and under the pointer.
+    fn on_sound(kind: &str, file: &str, write_files: impl FnOnce(&Path)) -> Self {
+        let patch =
+            format!(r#"(format: 1, nodes: {{"n": (kind: "{kind}", params: {{"file": "{file}"}})}}, wires: [])"#);
+        let mut window = Self::open(&patch, 1, write_files);
+        window.app.document.select_all();
+        [Command::SoundView, Command::Maximise].into_iter().for_each(|it| window.send(Message::Command(it)));
+        (0..2).for_each(|_| window.point_at(Point::new(700.0, 500.0)));
+        window
+    }
+
+    fn turn_wheel(&mut self, notches: f32) {
+        self.frame(mouse::Event::WheelScrolled { delta: mouse::ScrollDelta::Lines { x: 0.0, y: notches } });
+    }
+
+    /// Zooms a little in and out, so that every frame is drawn anew. It waits for any work in the background.
+    fn zoom(&mut self, criterion: &mut Criterion, name: &str, with_pixels: bool) {
+        let mut notches = -0.1;
+        criterion.bench_function(name, |bencher| {
+            bencher.iter(|| {
+                notches = -notches;
+                self.turn_wheel(notches);
+                with_pixels.then(|| self.pixels())
+            });
+        });
     }
 }
 
-fn benchmarks(criterion: &mut Criterion) {
-    let mut window = Window::open();
+fn sound_view(criterion: &mut Criterion) {
+    let mut window = Window::on_sound("import", "partials.txt", write_partials);
+    for (view, notches) in [("all in view", 0.0), ("4 s in view", 8.0)] {
+        window.turn_wheel(notches);
+        window.zoom(criterion, &format!("sound view/50,000 partials/{view}/zoom"), false);
+        window.zoom(criterion, &format!("sound view/50,000 partials/{view}/zoom and software pixels"), true);
+    }
+    let mut window = Window::on_sound("loader", "tone.wav", |folder| write_tone(folder, 2, 600 * 48_000));
+    for (view, notches) in [("all in view", 0.0), ("5 s in view", 14.0)] {
+        window.turn_wheel(notches);
+        window.zoom(criterion, &format!("sound view/ten minutes/{view}/until the spectrogram is whole"), false);
+    }
+}
+
+/// On a patch of 300 nodes.
+fn board(criterion: &mut Criterion) {
+    let mut window = Window::open(&patch(), 3 * CHAINS, |folder| write_tone(folder, 1, 24_000));
     let flock = window.app.document.patch().find("n3").unwrap();
     let header =
         |window: &Window| window.app.board.scene.card(flock).unwrap().bounds.position() + Vector::new(80.0, 15.0);
@@ -131,6 +203,6 @@ fn benchmarks(criterion: &mut Criterion) {
 criterion_group! {
     name = window;
     config = Criterion::default().sample_size(20).measurement_time(Duration::from_secs(2)).warm_up_time(Duration::from_millis(500));
-    targets = benchmarks
+    targets = board, sound_view
 }
 criterion_main!(window);

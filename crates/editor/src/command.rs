@@ -4,6 +4,7 @@ use iced::keyboard::key::Named;
 use iced::keyboard::{Key, Modifiers};
 
 use crate::board::Action;
+use crate::sound::{self, Extract};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
@@ -21,6 +22,8 @@ pub enum Command {
     StoreSnapshot,
     Palette,
     Schedule,
+    SoundView,
+    Maximise,
     Theme,
     Larger,
     Smaller,
@@ -40,6 +43,7 @@ pub enum Command {
     ZoomOut,
     ZoomToFit,
     Board(Action),
+    Sound(sound::Action),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,6 +64,12 @@ const SHORTCUTS: &[(Shortcut, Command)] = &[
     (Shortcut::Ctrl("k"), Command::Palette),
     (Shortcut::CtrlShift("p"), Command::Palette),
     (Shortcut::Ctrl("j"), Command::Schedule),
+    (Shortcut::Ctrl("i"), Command::SoundView),
+    (Shortcut::Ctrl("m"), Command::Maximise),
+    (Shortcut::Bare(Named::Enter), Command::Sound(sound::Action::Hear)),
+    (Shortcut::Ctrl("1"), Command::Sound(sound::Action::Extract(Extract::Sines))),
+    (Shortcut::Ctrl("2"), Command::Sound(sound::Action::Extract(Extract::Transient))),
+    (Shortcut::Ctrl("3"), Command::Sound(sound::Action::Extract(Extract::Band))),
     (Shortcut::Ctrl("]"), Command::Larger),
     (Shortcut::Ctrl("["), Command::Smaller),
     (Shortcut::CtrlShift("r"), Command::Record),
@@ -135,11 +145,25 @@ pub const MENUS: [(&str, &[&[Command]]); 5] = {
             "View",
             &[
                 &[Palette, Schedule],
+                &[SoundView, Maximise],
                 &[ZoomIn, ZoomOut, ZoomToFit, Board(Action::ZoomToSelection)],
                 &[Theme, Larger, Smaller],
             ],
         ),
-        ("Sound", &[&[PlayOrStop, Board(Action::Audition)], &[Record, RecordMicrophone], &[Device]]),
+        (
+            "Sound",
+            &[
+                &[PlayOrStop, Board(Action::Audition)],
+                &[Sound(sound::Action::Hear), Sound(sound::Action::HearResult)],
+                &[
+                    Sound(sound::Action::Extract(Extract::Sines)),
+                    Sound(sound::Action::Extract(Extract::Transient)),
+                    Sound(sound::Action::Extract(Extract::Band)),
+                ],
+                &[Record, RecordMicrophone],
+                &[Device],
+            ],
+        ),
     ]
 };
 
@@ -164,6 +188,8 @@ impl Command {
             Self::StoreSnapshot => "Store a snapshot",
             Self::Palette => "Find a command",
             Self::Schedule => "Show or hide the schedule",
+            Self::SoundView => "Show or hide the sound view",
+            Self::Maximise => "Maximise or restore the view",
             Self::Theme => "Switch to light or dark",
             Self::Larger => "Larger interface",
             Self::Smaller => "Smaller interface",
@@ -183,6 +209,7 @@ impl Command {
             Self::ZoomOut => "Zoom out",
             Self::ZoomToFit => "Zoom to fit",
             Self::Board(action) => action.label(),
+            Self::Sound(action) => action.label(),
         }
     }
 

@@ -50,6 +50,7 @@ pub use document::Recipe;
 #[doc(hidden)]
 pub mod internals {
     pub use crate::app::{App, Message};
+    pub use crate::command::Command;
     pub use crate::document::Document;
 }
 

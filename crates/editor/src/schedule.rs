@@ -57,7 +57,7 @@ pub fn view<'a>(document: &'a Document, status: &'a Status, palette: &'static Pa
     let lines = column(lines).push(remark.map(|words| container(palette.caption(words)).padding(6)));
     let inset = padding::left(6).right(12);
     column![
-        palette.dock_header("Schedule", size, Message::Close),
+        palette.dock_header(palette.dock_title("Schedule"), size, Message::Close),
         container(titles).padding(inset),
         palette.scroll(lines.padding(inset)).height(Fill),
     ]

@@ -169,14 +169,18 @@ impl Palette {
         tooltip(content, tip, position).delay(TIP_DELAY).gap(4).into()
     }
 
+    pub fn dock_title<'a>(&self, words: &'a str) -> Text<'a> {
+        text(words).size(14).wrapping(Wrapping::None)
+    }
+
     /// The top of the panel under the board.
     pub fn dock_header<'a, M: Clone + 'a>(
         &'static self,
-        title: &'a str,
+        title: impl Into<Element<'a, M>>,
         tools: impl Into<Element<'a, M>>,
         close: M,
     ) -> Element<'a, M> {
-        let title = container(text(title).size(14).wrapping(Wrapping::None)).width(Fill).clip(true);
+        let title = container(title).width(Fill).clip(true);
         let close = self.button(Look::Quiet, text("×").size(19).color(self.dim)).padding([0, 7]).on_press(close);
         let close = self.tip(close, "Close this panel", tooltip::Position::Top);
         row![title, tools.into(), close].spacing(8).padding([0, 12]).height(DOCK_HEADER).align_y(Center).into()

@@ -38,6 +38,7 @@ impl App {
             Some(Event::Run(task)) => return Ok(task.map(Message::Board)),
             Some(Event::Browse(owner, param)) => return Ok(self.browse(Purpose::Param(owner, param))),
             Some(Event::Audition(audition)) => self.player.audition(audition),
+            Some(Event::View(node)) => return Ok(self.open_view(node)),
             Some(Event::Play) => {
                 self.catch_up();
                 self.player.audition(None);

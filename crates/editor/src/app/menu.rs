@@ -3,6 +3,7 @@
 use iced::widget::{Column, Row, column, container, mouse_area, opaque, row, space, text};
 use iced::{Center, Element, Fill, Task, padding};
 
+use super::dock::Panel;
 use super::{Answer, App, Message};
 use crate::board::Action;
 use crate::command::{Command, MENUS};
@@ -31,6 +32,11 @@ impl App {
             Command::Render => self.job.is_none(),
             Command::SaveSubpatch | Command::Board(Action::Expand | Action::Open) => self.selected_subpatch().is_some(),
             Command::Board(Action::Close) => !self.document.path().is_empty(),
+            Command::SoundView => self.dock.is_tall() || self.viewable().is_some(),
+            Command::Maximise => self.dock.is_tall(),
+            Command::Sound(action) => {
+                matches!(&self.dock.panel, Some(Panel::Sound(view)) if view.can(action, &self.document))
+            }
             _ => true,
         }
     }

@@ -8,6 +8,8 @@ mod menu;
 mod preferences;
 mod recording;
 mod safety;
+mod sound;
+mod splitter;
 mod view;
 mod welcome;
 
@@ -30,6 +32,7 @@ use crate::inspector::{self, Inspector};
 use crate::render::{self, Job};
 use crate::report::Report;
 use crate::settings::Settings;
+use crate::sound::plot;
 use crate::theme::Palette;
 use crate::{lanes, schedule};
 use dock::Dock;
@@ -48,6 +51,11 @@ pub enum Message {
     Dialog(dialog::Message),
     Lanes(lanes::Message),
     Schedule(schedule::Message),
+    Sound(crate::sound::Message),
+    /// The share of the height that the panel was dragged to.
+    Split(f32),
+    /// The screen's pixels to each of the window's.
+    Density(f32),
     /// Opens one of the menus, or closes it.
     Menu(Option<usize>),
     Answer(Answer),
@@ -190,6 +198,7 @@ impl App {
             self.inspector.follow(&self.document, &self.report);
         }
         self.follow_with_dock();
+        let task = Task::batch([task, self.tend_dock()]);
         self.keep_work();
         if self.document.only_selected() == inspected { task } else { Task::batch([task, inspector::scroll_to_top()]) }
     }
@@ -197,7 +206,9 @@ impl App {
     fn handle(&mut self, message: Message) -> Outcome {
         let is_press = matches!(
             message,
-            Message::Board(board::Message::Pressed(..)) | Message::Lanes(lanes::Message::Pressed { .. })
+            Message::Board(board::Message::Pressed(..))
+                | Message::Lanes(lanes::Message::Pressed { .. })
+                | Message::Sound(crate::sound::Message::Plot(plot::Message::Pressed { .. }))
         );
         if is_press || matches!(message, Message::Command(_) | Message::Menu(_) | Message::Dropped(_)) {
             self.menu = None;
@@ -212,6 +223,9 @@ impl App {
             Message::Dialog(message) => return self.on_dialog(message),
             Message::Lanes(message) => return self.on_lanes(message),
             Message::Schedule(message) => self.on_schedule(message),
+            Message::Sound(message) => return self.on_sound(message),
+            Message::Split(share) => self.dock.split(share),
+            Message::Density(density) => self.dock.density = Some(density),
             Message::Menu(menu) => self.menu = menu,
             Message::Answer(answer) => return self.answered(answer),
             Message::Dropped(file) => return self.dropped(file),
@@ -233,6 +247,7 @@ impl App {
             return Ok(Task::none());
         }
         match command {
+            _ if self.dock.zoom(command) => {}
             Command::New => return self.ask_to_leave(Leave::New),
             Command::Open => return Ok(self.browse(Purpose::Open)),
             Command::Save => return self.save(None),
@@ -256,6 +271,9 @@ impl App {
             }
             Command::Palette => return Ok(self.open_palette()),
             Command::Schedule => self.toggle_schedule(),
+            Command::SoundView => return self.toggle_view(),
+            Command::Maximise => self.dock.toggle_maximised(),
+            Command::Sound(action) => return self.on_sound_action(action),
             Command::Theme => return self.switch_theme(),
             Command::Larger => return self.rescale(1),
             Command::Smaller => return self.rescale(-1),
@@ -290,6 +308,7 @@ impl App {
             Some(inspector::Event::Command(command)) => return self.command(command),
             Some(inspector::Event::Browse(owner, param)) => return Ok(self.browse(Purpose::Param(owner, param))),
             Some(inspector::Event::ShowLanes(node)) => self.open_lanes(node),
+            Some(inspector::Event::ShowSound(node)) => return Ok(self.open_view(node)),
             Some(inspector::Event::Locate(lost)) => return Ok(self.browse(Purpose::Locate(lost))),
             Some(inspector::Event::Reveal(node)) => self.board.reveal(node),
         }
@@ -327,14 +346,15 @@ impl App {
             || self.inspector.cancel_typing()
             || self.cancel_drag()
             || self.board.close_popup()
-            || self.notice.take().is_some();
+            || self.notice.take().is_some()
+            || self.deselect_in_dock();
         if !backed_out {
             self.document.deselect();
         }
     }
 
     fn cancel_drag(&mut self) -> bool {
-        self.cancel_lane_drag() || self.board.cancel_drag(&mut self.document)
+        self.cancel_dock_drag() || self.board.cancel_drag(&mut self.document)
     }
 
     fn reveal_selection(&mut self) {

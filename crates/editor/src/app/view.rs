@@ -33,8 +33,10 @@ impl App {
         let palette = self.palette;
         let board = self.docked(move || {
             let board = self.board.view(&self.document, palette).map(Message::Board);
-            stack![board, self.invitation(), self.notice()].into()
+            stack![board, self.invitation(), (!self.dock.is_tall()).then(|| self.notice())].into()
         });
+        // Over a tall panel there may be no board to show a notice on.
+        let board = stack![board, self.dock.is_tall().then(|| container(self.notice()).padding([24, 0]))];
         let inspector = self.inspector.view(&self.document, &self.report, palette).map(Message::Inspector);
         row![board, palette.divider().width(1).height(Fill), inspector].into()
     }
@@ -58,6 +60,7 @@ impl App {
     fn left_over(&self, event: &Event) -> Option<Message> {
         let is_typing = self.inspector.is_typing() || self.board.is_typing();
         match event {
+            Event::Window(window::Event::Rescaled(density)) => Some(Message::Density(*density)),
             _ if self.dialog.is_some() => None,
             Event::Window(window::Event::FileDropped(file)) => Some(Message::Dropped(file.clone())),
             // A Backspace that was meant for a field must never delete the node.

@@ -1,7 +1,7 @@
 //! The commands that work on the board and what is selected on it.
 
 use arras_engine::{Audition, Material};
-use arras_graph::{Edit, NodeKey, Note, Owner, PortType, WireKey};
+use arras_graph::{Edit, Node, NodeKey, Note, Owner, PortType, WireKey};
 use iced::{Point, Rectangle, Size, Vector, clipboard};
 
 use super::arrange::{self, COLUMN};
@@ -200,6 +200,20 @@ impl Board {
         }
     }
 
+    /// A place at or below a point, where a row of nodes covers no other.
+    fn place_for_row(&self, kinds: &[&str], at: Point, document: &Document) -> Point {
+        let heights = kinds.iter().map(|kind| arrange::size_of_kind(kind, document.catalog).height);
+        let size = Size::new(kinds.len() as f32 * COLUMN - (COLUMN - WIDTH), heights.fold(0.0, f32::max));
+        self.scene.clear_below(Rectangle::new(at, size))
+    }
+
+    /// The same in the column after the node that will feed them.
+    pub fn place_after(&self, source: NodeKey, nodes: &[Node], document: &Document) -> Point {
+        let at =
+            self.scene.card(source).map_or(Point::ORIGIN, |card| card.bounds.position() + Vector::new(COLUMN, 0.0));
+        self.place_for_row(&nodes.iter().map(|node| node.kind.as_str()).collect::<Vec<_>>(), at, document)
+    }
+
     /// Does what was picked in a search.
     pub fn picked(&mut self, pick: Pick, document: &mut Document) -> Result<(), String> {
         match pick {
@@ -207,9 +221,7 @@ impl Board {
             Pick::Node(kind, at) => _ = document.add(document::node_of(kind), at)?,
             Pick::Insert(kind, wire, at) => document.insert(kind, wire, at)?,
             Pick::Chain(mut chain) => {
-                let heights = chain.kinds.iter().map(|kind| arrange::size_of_kind(kind, document.catalog).height);
-                let size = Size::new(chain.kinds.len() as f32 * COLUMN - (COLUMN - WIDTH), heights.fold(0.0, f32::max));
-                chain.at = self.scene.clear_below(Rectangle::new(chain.at, size));
+                chain.at = self.place_for_row(&chain.kinds, chain.at, document);
                 document.add_chain(chain)?;
             }
         }

@@ -99,6 +99,8 @@ pub enum Event {
     Browse(Owner, &'static Param),
     Audition(Option<Audition>),
     Play,
+    /// Opens the sound view of a node.
+    View(NodeKey),
 }
 
 /// A failure is words for the user.

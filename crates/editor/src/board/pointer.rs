@@ -14,6 +14,7 @@ use super::wiring::Pull;
 use super::{Action, Board, Event, Outcome, Press};
 use crate::command::Command;
 use crate::document::Document;
+use crate::sound::has_view;
 
 /// Pixels that the pointer must move before a press is a drag.
 const SLOP: f32 = 4.0;
@@ -89,7 +90,7 @@ impl Board {
         let held = match (press, hit) {
             (Press::Pan | Press::Menu, _) => Held::View { opens_menu: press == Press::Menu },
             (_, Hit::Listen(output)) => return Ok(Some(self.audition(output))),
-            (_, Hit::Flock(_)) | (Press::Double, Hit::Event(..)) => return Ok(Some(Action::Flock.into())),
+            (_, Hit::Flock(_)) => return Ok(Some(Action::Flock.into())),
             (_, Hit::Locate(node)) => {
                 document.select(node);
                 return Ok(Some(Event::Command(Command::Locate)));
@@ -101,6 +102,10 @@ impl Board {
             (Press::Double, Hit::Node(key)) if self.scene.card(key).is_some_and(|card| card.is_subpatch) => {
                 document.select(key);
                 return Ok(Some(Action::Open.into()));
+            }
+            (Press::Double, Hit::Node(key) | Hit::Event(key, _)) if has_view(document, key) => {
+                document.select(key);
+                return Ok(Some(Event::View(key)));
             }
             (Press::Double, Hit::Node(key)) if self.scene.card(key).is_some_and(|it| from.y < it.bounds.y + HEADER) => {
                 document.select(key);

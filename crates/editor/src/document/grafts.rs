@@ -54,6 +54,16 @@ impl Document {
         Ok(())
     }
 
+    /// Adds a row of nodes that an output feeds, and selects the last.
+    pub fn add_branch(&mut self, from: End, nodes: Vec<Node>, at: Point) -> Result<(), String> {
+        let row = self.step(|level| {
+            let row = level.add_row(nodes, at)?;
+            level.apply_all(row.first().map(|&first| Edit::Connect(Wire::new(from, first)))).map(|()| row)
+        })?;
+        self.select_made(row.last().map_or(Made::Nothing, |&last| Made::Node(last)));
+        Ok(())
+    }
+
     /// Picks an event, counted from 0, or else the loudest, and loops it into the output.
     pub fn add_flock(&mut self, source: NodeKey, event: Option<usize>, at: Point) -> Result<(), String> {
         let which = event.map_or(("order", "loudest".into()), |index| ("index", Value::from(index as f64 + 1.0)));

@@ -53,6 +53,7 @@ pub enum Message {
     Select(Option<Owner>),
     Edit(Edit),
     ShowLanes(NodeKey),
+    ShowSound(NodeKey),
     Locate(Reference),
     Command(Command),
 }
@@ -63,6 +64,7 @@ pub enum Event {
     Browse(Owner, &'static Param),
     Reveal(NodeKey),
     ShowLanes(NodeKey),
+    ShowSound(NodeKey),
     Locate(Reference),
 }
 
@@ -131,6 +133,7 @@ impl Inspector {
             }
             Message::Edit(edit) => _ = document.edit(edit)?,
             Message::ShowLanes(node) => return Ok(Some(Event::ShowLanes(node))),
+            Message::ShowSound(node) => return Ok(Some(Event::ShowSound(node))),
             Message::Locate(lost) => return Ok(Some(Event::Locate(lost))),
             Message::Command(command) => return Ok(Some(Event::Command(command))),
         }

@@ -11,6 +11,7 @@ use crate::document::{Document, Reference, last_part};
 use crate::lanes;
 use crate::report::Report;
 use crate::shape::Shape;
+use crate::sound::has_view;
 use crate::theme::{BODY_TEXT, HEADING_TEXT, Palette, SMALL_TEXT};
 use crate::widgets::Look;
 
@@ -74,6 +75,7 @@ impl<'a> Pane<'a> {
         let wires = patch.wires_into(key).filter(|(_, wire)| strips.is_none() || wire.to.port.is_some());
         let wires: Vec<_> = wires.take(MOST_LISTED).map(|(key, _)| self.wire_link(key)).collect();
         let lanes = || palette.button(Look::Plain, "Show its lanes").on_press(Message::ShowLanes(key));
+        let sound = || palette.button(Look::Plain, "Show its sound").on_press(Message::ShowSound(key));
         column![
             column![self.typable(name, &node.name, HEADING_TEXT, INNER_WIDTH), self.refusal(name)].spacing(4),
             row![Shape::of(ty).icon(color), text(elide(&node.kind, BODY_TEXT, INNER_WIDTH - 20.0)).color(color)]
@@ -82,6 +84,7 @@ impl<'a> Pane<'a> {
             self.troubles(key.into()),
             palette.caption(spec.map_or(PLACEHOLDER, |spec| spec.help)),
             (node.kind == lanes::KIND).then(lanes),
+            has_view(self.document, key).then(sound),
             node.inner.is_some().then(|| self.command(Command::SaveSubpatch)),
             strips.map(|(title, strips)| self.section(title, strips)),
             palette.divider(),

@@ -65,7 +65,7 @@ impl Lanes {
         let output = status.flat.output(document.path(), self.timeline, 0);
         let playhead = output.and_then(|output| status.activity.get(&output)?.time);
         column![
-            palette.dock_header(name, tools.spacing(6).align_y(Center), Message::Close),
+            palette.dock_header(palette.dock_title(name), tools.spacing(6).align_y(Center), Message::Close),
             Element::new(Painter { lanes: self, document, palette, playhead }),
         ]
         .into()

@@ -9,4 +9,5 @@ mod panels;
 mod rig;
 mod safety;
 mod seeing;
+mod sound;
 mod surroundings;
