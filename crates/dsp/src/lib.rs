@@ -19,6 +19,7 @@ pub mod sinusoids;
 pub mod transients;
 
 // Transformation.
+pub mod editing;
 pub mod reshape;
 
 // Playback.
