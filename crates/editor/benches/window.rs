@@ -3,9 +3,11 @@
 
 use std::fmt::Write;
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use arras_editor::internals::{App, Command, Document, Message};
+use arras_dsp::editing::Draft;
+use arras_editor::internals::{App, Command, Document, Message, PartialsMessage, Tool};
+use arras_engine::Material;
 use arras_graph::Patch;
 use criterion::{Criterion, criterion_group, criterion_main};
 use iced::advanced::renderer::{Headless, Style};
@@ -180,6 +182,94 @@ fn sound_view(criterion: &mut Criterion) {
     }
 }
 
+/// A hundred edits over the minute that the partials last: twenty each of a lasso round a tenth of it, a rectangle
+/// that is moved, a click, a stroke of paint, and a gain on all.
+fn edits() -> Vec<String> {
+    let five = |round: u32| {
+        let start = 2.5 * f64::from(round);
+        let corner = |it: u32| {
+            let (sine, cosine) = (f64::from(it) * std::f64::consts::TAU / 60.0).sin_cos();
+            format!(" {:.3}/{:.0}", start + 3.0 + 3.0 * cosine, 3000.0 + 2900.0 * sine)
+        };
+        let ring: String = (0..60).map(corner).collect();
+        [
+            format!("transpose 1 st: lasso{ring}"),
+            format!("move 0.1 s: rectangle {start}..{} s 200..2000 Hz", start + 6.0),
+            format!("delete: click {}/1000", start + 1.0),
+            format!("paint -6 dB within 0.2 s 300 Hz along{ring}: all"),
+            "gain -0.1 dB: all".into(),
+        ]
+    };
+    (0..20).flat_map(five).collect()
+}
+
+fn partial_editor(criterion: &mut Criterion) {
+    const NAME: &str = "partial editor/50,000 partials";
+    let (press, release) =
+        (mouse::Event::ButtonPressed(mouse::Button::Left), mouse::Event::ButtonReleased(mouse::Button::Left));
+    let mut window = Window::on_sound("import", "partials.txt", write_partials);
+    let Some(Material::Tracks(tracks)) = window.app.status.materials.values().flatten().next().cloned() else {
+        panic!("the partials were not read")
+    };
+    let lines = edits();
+    criterion.bench_function(&format!("{NAME}/replay a hundred edits"), |bencher| {
+        bencher.iter(|| {
+            let mut draft = Draft::new(tracks.clone());
+            assert!(lines.iter().all(|line| draft.replay(line).is_ok()));
+        });
+    });
+
+    window.send(Message::Command(Command::EditPartials));
+    while window.app.report.summaries.len() < 2 {
+        std::thread::sleep(Duration::from_millis(10));
+        window.send(Message::Engine);
+    }
+    let (middle, mut step) = (Point::new(700.0, 600.0), 0_u8);
+    (0..2).for_each(|_| window.point_at(middle));
+    window.send(Message::Partials(PartialsMessage::Tool(Tool::Lasso)));
+    criterion.bench_function(&format!("{NAME}/let go of a lasso round half"), |bencher| {
+        bencher.iter_custom(|count| {
+            let lasso = |_| {
+                window.point_at(middle + Vector::new(650.0, 0.0));
+                window.frame(press);
+                [(0.0, 400.0), (-650.0, 0.0), (0.0, -400.0)]
+                    .into_iter()
+                    .for_each(|(x, y)| window.point_at(middle + Vector::new(x, y)));
+                let start = Instant::now();
+                window.frame(release);
+                start.elapsed()
+            };
+            (0..count).map(lasso).sum()
+        });
+    });
+    window.send(Message::Command(Command::SelectAll));
+    window.send(Message::Partials(PartialsMessage::Tool(Tool::Transpose)));
+    window.point_at(middle);
+    window.frame(press);
+    criterion.bench_function(&format!("{NAME}/transpose all/a frame of the drag"), |bencher| {
+        bencher.iter(|| {
+            step = (step + 1) % 8;
+            window.point_at(middle + Vector::new(0.0, 5.0 + 5.0 * f32::from(step)));
+        });
+    });
+    window.frame(release);
+    criterion.bench_function(&format!("{NAME}/transpose all/let go"), |bencher| {
+        bencher.iter_custom(|count| {
+            let edit = |_| {
+                assert!(window.app.document.history().can_undo() && window.app.notice.is_none());
+                window.send(Message::Command(Command::Undo));
+                window.point_at(middle);
+                window.frame(press);
+                window.point_at(middle + Vector::new(0.0, 20.0));
+                let start = Instant::now();
+                window.frame(release);
+                start.elapsed()
+            };
+            (0..count).map(edit).sum()
+        });
+    });
+}
+
 /// On a patch of 300 nodes.
 fn board(criterion: &mut Criterion) {
     let mut window = Window::open(&patch(), 3 * CHAINS, |folder| write_tone(folder, 1, 24_000));
@@ -203,6 +293,6 @@ fn board(criterion: &mut Criterion) {
 criterion_group! {
     name = window;
     config = Criterion::default().sample_size(20).measurement_time(Duration::from_secs(2)).warm_up_time(Duration::from_millis(500));
-    targets = board, sound_view
+    targets = board, sound_view, partial_editor
 }
 criterion_main!(window);

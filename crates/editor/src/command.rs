@@ -23,6 +23,7 @@ pub enum Command {
     Palette,
     Schedule,
     SoundView,
+    EditPartials,
     Maximise,
     Theme,
     Larger,
@@ -65,6 +66,7 @@ const SHORTCUTS: &[(Shortcut, Command)] = &[
     (Shortcut::CtrlShift("p"), Command::Palette),
     (Shortcut::Ctrl("j"), Command::Schedule),
     (Shortcut::Ctrl("i"), Command::SoundView),
+    (Shortcut::CtrlShift("i"), Command::EditPartials),
     (Shortcut::Ctrl("m"), Command::Maximise),
     (Shortcut::Bare(Named::Enter), Command::Sound(sound::Action::Hear)),
     (Shortcut::Ctrl("1"), Command::Sound(sound::Action::Extract(Extract::Sines))),
@@ -135,7 +137,7 @@ pub const MENUS: [(&str, &[&[Command]]); 5] = {
         (
             "Patch",
             &[
-                &[AddNode, Board(Action::Flock), Board(Action::Bypass)],
+                &[AddNode, EditPartials, Board(Action::Flock), Board(Action::Bypass)],
                 &[Board(Action::AddNote), Board(Action::Frame), Board(Action::Tidy)],
                 &[Board(Action::Collapse), Board(Action::Expand), Board(Action::Open), Board(Action::Close)],
                 &[StoreSnapshot],
@@ -189,6 +191,7 @@ impl Command {
             Self::Palette => "Find a command",
             Self::Schedule => "Show or hide the schedule",
             Self::SoundView => "Show or hide the sound view",
+            Self::EditPartials => "Edit partials",
             Self::Maximise => "Maximise or restore the view",
             Self::Theme => "Switch to light or dark",
             Self::Larger => "Larger interface",

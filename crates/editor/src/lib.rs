@@ -17,6 +17,7 @@ mod inspector;
 mod lanes;
 mod listener;
 mod numbers;
+mod partials;
 mod plot;
 mod pointer;
 mod render;
@@ -52,6 +53,7 @@ pub mod internals {
     pub use crate::app::{App, Message};
     pub use crate::command::Command;
     pub use crate::document::Document;
+    pub use crate::partials::{Message as PartialsMessage, Tool};
 }
 
 /// Fits a classroom projector.

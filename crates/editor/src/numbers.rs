@@ -52,7 +52,7 @@ fn short(number: f64) -> String {
 }
 
 /// Goes through text, so that the result is the number that a person would type.
-fn rounded(number: f64, decimals: i32) -> f64 {
+pub fn rounded(number: f64, decimals: i32) -> f64 {
     format!("{number:.*}", decimals.clamp(0, 12) as usize).parse().unwrap_or(number)
 }
 

@@ -18,6 +18,8 @@ mod tests;
 use std::sync::Arc;
 
 use crate::material::Tracks;
+use crate::progress::Progress;
+use crate::reshape::{MAX_BREAKPOINTS, MAX_SECONDS, ReshapeError, merge};
 pub use edit::{Between, Brush, Edit, Gesture, Height, Operation, Spot, Step};
 pub use gestures::hz_at;
 pub use operations::room_of;
@@ -25,11 +27,8 @@ pub use selection::{Selection, Span};
 
 /// The seconds over which an edit takes hold inside a partial: too long to click, and too short to hear as a fade.
 const SEAM: f64 = 0.004;
-/// Eleven days.
-const MAX_SECONDS: f64 = 1e6;
+/// The highest that a transformation takes a partial.
 const MAX_HZ: f64 = 200_000.0;
-/// Pasting stops here, at about half a gigabyte.
-const MAX_BREAKPOINTS: usize = 20_000_000;
 /// The points of one lasso, stroke or drawn partial.
 pub const MAX_PATH: usize = 2000;
 const MAX_STEPS: usize = 2000;
@@ -47,7 +46,7 @@ pub enum Mishap {
     Missed { missed: usize },
     #[error("finds {now} where it first found {was}")]
     Drifted { was: usize, now: usize },
-    #[error("is skipped, because the sound would last over {MAX_SECONDS} s")]
+    #[error("is skipped, because the sound would last more than a week")]
     TooLong,
     #[error("is skipped, because the sound would have over {MAX_BREAKPOINTS} breakpoints")]
     TooMany,
@@ -67,6 +66,14 @@ impl Draft {
         Self { tracks, selected: Selection::default(), copied: None }
     }
 
+    /// Lays some sounds over one another, each at its own times.
+    pub fn of(inputs: &[Arc<Tracks>], progress: &Progress) -> Result<Self, ReshapeError> {
+        Ok(Self::new(match inputs {
+            [only] => only.clone(),
+            _ => merge(&inputs.iter().map(|input| (input.start, &**input)).collect::<Vec<_>>(), progress)?.into(),
+        }))
+    }
+
     pub fn tracks(&self) -> &Arc<Tracks> {
         &self.tracks
     }
@@ -82,7 +89,7 @@ impl Draft {
     }
 
     /// The selection that some steps make, and how many of their clicks find no partial.
-    pub fn select(&self, steps: &[Step]) -> (Selection, usize) {
+    fn select(&self, steps: &[Step]) -> (Selection, usize) {
         steps.iter().fold((Selection::default(), 0), |(so_far, missed), step| match self.stepped(&so_far, step) {
             Some(selection) => (selection, missed),
             None => (so_far, missed + 1),

@@ -3,6 +3,7 @@
 
 use super::SEAM;
 use super::edit::Between;
+use super::gestures::hz_at;
 use crate::material::Track;
 
 /// A stretch of one track. An end that is the track's own is infinite.
@@ -56,13 +57,14 @@ impl Selection {
         self.by_track().count()
     }
 
-    pub(super) fn spans_of(&self, track: usize) -> &[Span] {
-        let later = &self.0[self.0.partition_point(|span| span.track < track)..];
-        &later[..later.iter().take_while(|span| span.track == track).count()]
-    }
-
-    pub fn holds(&self, track: usize, time: f64) -> bool {
-        self.spans_of(track).iter().any(|span| span.times.holds(time))
+    /// From its lowest frequency to its highest.
+    pub fn frequencies(&self, tracks: &[Track]) -> Between {
+        Between::round(self.0.iter().flat_map(|span| {
+            let track = &tracks[span.track];
+            let inside = track.times.iter().zip(&track.frequencies).filter(|(time, _)| span.times.holds(**time));
+            let edges = [span.times.0, span.times.1].into_iter().filter(|time| time.is_finite());
+            inside.map(|(_, &hz)| hz.into()).chain(edges.map(|time| hz_at(track, time)))
+        }))
     }
 
     /// From its earliest time to its latest.

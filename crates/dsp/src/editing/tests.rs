@@ -223,7 +223,7 @@ fn a_replay_on_another_analysis_tells_what_differs() {
     assert_eq!(other.replay("shift 5 Hz: all; found 4"), Err(Mishap::Drifted { was: 4, now: 1 }));
     assert!(matches!(other.replay("shift five Hz: all"), Err(Mishap::Unreadable(_))));
     assert_eq!(other.replay("delete: same"), Err(Mishap::Nothing));
-    assert_eq!(other.replay("move 1000000 s: all"), Err(Mishap::TooLong));
+    assert_eq!(other.replay("move 604800 s: all"), Err(Mishap::TooLong));
     assert_eq!(heard(&other, 0.5), [(215.0, 0.05)]);
 }
 
@@ -239,7 +239,7 @@ fn removing_a_line_hands_its_selection_to_the_next() {
 
 #[test]
 fn damaged_lines_in_any_order_leave_sound_partials() {
-    const SPLINTERS: [&str; 14] = ["", "0", "9", "-", ".", "..", "e5", "e-9", "nan", "/", ",", ":", "é", " 1000000"];
+    const SPLINTERS: [&str; 14] = ["", "0", "9", "-", ".", "..", "e5", "e-9", "nan", "/", ",", ":", "é", " 600000"];
     let stereo = |track: &Track| Track {
         amplitudes: track.amplitudes.iter().flat_map(|&level| [level, level / 2.0]).collect(),
         phases: vec![1.0; 2 * track.times.len()],

@@ -1,4 +1,4 @@
-//! The panel under the board, which shows the schedule, a timeline's lanes or a sound.
+//! The panel under the board, which shows the schedule, a timeline's lanes, a sound or a partial editor.
 
 use arras_engine::Audition;
 use arras_graph::{NodeKey, Owner};
@@ -9,6 +9,7 @@ use super::splitter::Splitter;
 use super::{App, Message, Outcome};
 use crate::command::Command;
 use crate::lanes::{self, Lanes};
+use crate::partials::{self, Partials};
 use crate::schedule;
 use crate::sound::plot::{self, Plot};
 use crate::sound::{self, Room, SoundView};
@@ -41,6 +42,7 @@ pub enum Panel {
     Schedule,
     Lanes(Lanes),
     Sound(Box<SoundView>),
+    Partials(Box<Partials>),
 }
 
 impl Dock {
@@ -48,6 +50,7 @@ impl Dock {
         match self.panel.as_mut()? {
             Panel::Schedule | Panel::Lanes(_) => None,
             Panel::Sound(view) => Some(&mut view.plot),
+            Panel::Partials(view) => Some(&mut view.plot),
         }
     }
 
@@ -102,6 +105,7 @@ impl App {
     pub(super) fn toggle_view(&mut self) -> Outcome {
         let shown = match &self.dock.panel {
             Some(Panel::Sound(view)) => Some(view.node),
+            Some(Panel::Partials(view)) => Some(view.node),
             _ => None,
         };
         match self.viewable().filter(|&node| Some(node) != shown) {
@@ -121,10 +125,19 @@ impl App {
     /// The task asks how dense the screen is.
     pub(super) fn open_view(&mut self, node: NodeKey) -> Task<Message> {
         self.show_node(node);
+        if let Some(Panel::Partials(view)) = &mut self.dock.panel {
+            view.has_focus = true;
+        }
         window::latest().and_then(window::scale_factor).map(Message::Density)
     }
 
     fn show_node(&mut self, node: NodeKey) {
+        if partials::is_editor(&self.document, node) {
+            if self.partials().is_none_or(|view| view.node != node) {
+                self.set_panel(Some(Panel::Partials(Partials::new(node).into())));
+            }
+            return;
+        }
         if !matches!(self.dock.panel, Some(Panel::Sound(_))) {
             self.set_panel(Some(Panel::Sound(Box::default())));
         }
@@ -147,8 +160,13 @@ impl App {
                 (_, Some(Panel::Schedule)) => {}
                 (Some(Owner::Node(key)), Some(Panel::Lanes(lanes))) if lanes.timeline == key => {}
                 (Some(Owner::Node(key)), _) if is_timeline(key) => self.open_lanes(key),
+                // It stays while the analysis upstream is adjusted.
+                (Some(Owner::Node(key)), Some(Panel::Partials(_))) if !partials::is_editor(&self.document, key) => {}
                 _ if self.dock.is_tall() => self.viewable().into_iter().for_each(|node| self.show_node(node)),
                 _ => {}
+            }
+            if let Some(Panel::Partials(view)) = &mut self.dock.panel {
+                view.has_focus &= selected.is_none_or(|owner| owner == view.node.into());
             }
         }
         let stays = match &mut self.dock.panel {
@@ -159,6 +177,7 @@ impl App {
             }
             Some(Panel::Lanes(_)) => false,
             Some(Panel::Sound(view)) => view.follow(&self.document, &self.status),
+            Some(Panel::Partials(view)) => view.follow(&self.document, &self.status),
         };
         if !stays {
             self.set_panel(None);
@@ -173,6 +192,7 @@ impl App {
         }
         match &mut self.dock.panel {
             None | Some(Panel::Schedule | Panel::Lanes(_)) => Task::none(),
+            Some(Panel::Partials(_)) => self.tend_partials(),
             Some(Panel::Sound(view)) => {
                 let (task, preview) = view.tend();
                 if preview.is_some() {
@@ -192,6 +212,7 @@ impl App {
             None | Some(Panel::Schedule) => false,
             Some(Panel::Lanes(lanes)) => lanes.cancel_drag(&mut self.document),
             Some(Panel::Sound(view)) => view.cancel_drag(&mut self.document),
+            Some(Panel::Partials(view)) => view.cancel_drag(),
         }
     }
 
@@ -200,6 +221,7 @@ impl App {
         match &mut self.dock.panel {
             None | Some(Panel::Schedule | Panel::Lanes(_)) => false,
             Some(Panel::Sound(view)) => view.selection.take().is_some(),
+            Some(Panel::Partials(view)) => view.deselect(),
         }
     }
 
@@ -251,6 +273,7 @@ impl App {
                 }
                 Panel::Lanes(lanes) => short(lanes.view(document, status, palette).map(Message::Lanes), lanes.height()),
                 Panel::Sound(view) => tall(view.view(document, status, palette, room).map(Message::Sound)),
+                Panel::Partials(view) => tall(view.view(document, palette, room).map(Message::Partials)),
             });
             // A column drops a child of no height, and the panel would lose its widgets' state.
             let board = if is_maximised { space().height(Fill).into() } else { board() };

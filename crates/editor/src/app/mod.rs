@@ -5,6 +5,7 @@ mod canvas;
 mod dock;
 mod files;
 mod menu;
+mod partials;
 mod preferences;
 mod recording;
 mod safety;
@@ -52,6 +53,7 @@ pub enum Message {
     Lanes(lanes::Message),
     Schedule(schedule::Message),
     Sound(crate::sound::Message),
+    Partials(crate::partials::Message),
     /// The share of the height that the panel was dragged to.
     Split(f32),
     /// The screen's pixels to each of the window's.
@@ -209,7 +211,12 @@ impl App {
             Message::Board(board::Message::Pressed(..))
                 | Message::Lanes(lanes::Message::Pressed { .. })
                 | Message::Sound(crate::sound::Message::Plot(plot::Message::Pressed { .. }))
-        );
+        ) || matches!(&message, Message::Partials(message) if message.is_press());
+        if let (Message::Board(board::Message::Pressed(..)), Some(dock::Panel::Partials(view))) =
+            (&message, &mut self.dock.panel)
+        {
+            view.has_focus = false;
+        }
         if is_press || matches!(message, Message::Command(_) | Message::Menu(_) | Message::Dropped(_)) {
             self.menu = None;
             self.notice = None;
@@ -224,6 +231,7 @@ impl App {
             Message::Lanes(message) => return self.on_lanes(message),
             Message::Schedule(message) => self.on_schedule(message),
             Message::Sound(message) => return self.on_sound(message),
+            Message::Partials(message) => return self.on_partials(message),
             Message::Split(share) => self.dock.split(share),
             Message::Density(density) => self.dock.density = Some(density),
             Message::Menu(menu) => self.menu = menu,
@@ -245,6 +253,9 @@ impl App {
         self.is_welcoming &= command.spares_the_welcome();
         if !command.spares_a_drag() && self.cancel_drag() && command == Command::Undo {
             return Ok(Task::none());
+        }
+        if let Some(action) = self.partials_action(command) {
+            return self.on_partials(crate::partials::Message::Act(action));
         }
         match command {
             _ if self.dock.zoom(command) => {}
@@ -272,6 +283,7 @@ impl App {
             Command::Palette => return Ok(self.open_palette()),
             Command::Schedule => self.toggle_schedule(),
             Command::SoundView => return self.toggle_view(),
+            Command::EditPartials => return self.edit_partials(),
             Command::Maximise => self.dock.toggle_maximised(),
             Command::Sound(action) => return self.on_sound_action(action),
             Command::Theme => return self.switch_theme(),

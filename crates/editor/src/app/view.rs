@@ -66,7 +66,13 @@ impl App {
             // A Backspace that was meant for a field must never delete the node.
             Event::Keyboard(keyboard::Event::KeyPressed { modifiers, .. }) if is_typing && modifiers.is_empty() => None,
             Event::Keyboard(keyboard::Event::KeyPressed { key, physical_key, modifiers, repeat, .. }) => {
-                let latin = key.to_latin(*physical_key).map(|letter| Key::Character(letter.to_string().into()));
+                let letter = key.to_latin(*physical_key);
+                if let Some(message) =
+                    letter.filter(|_| modifiers.is_empty() && !repeat).and_then(|it| self.partials_key(it))
+                {
+                    return Some(message);
+                }
+                let latin = letter.map(|letter| Key::Character(letter.to_string().into()));
                 let command = Command::for_key(latin.as_ref().unwrap_or(key), *modifiers)?;
                 (!repeat || command.repeats()).then_some(Message::Command(command))
             }

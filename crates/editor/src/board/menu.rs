@@ -9,6 +9,7 @@ use super::{Action, Board, Event, Outcome};
 use crate::command::Command;
 use crate::document::Document;
 use crate::numbers;
+use crate::partials::is_editor;
 use crate::sound::has_view;
 
 #[derive(Clone, Debug)]
@@ -51,7 +52,8 @@ impl Board {
                 vec![
                     only_if(card.is_some_and(|card| card.audible().next().is_some()), Action::Audition),
                     only_if(card.is_some_and(|card| card.ty == Some(PortType::Events)), Action::Flock),
-                    card.filter(|_| has_view(document, key)).map(|_| Command::SoundView),
+                    card.filter(|_| has_view(document, key) && !is_editor(document, key)).map(|_| Command::SoundView),
+                    card.and(document.tracks_of(key)).map(|_| Command::EditPartials),
                     only_if(is_subpatch, Action::Open),
                     only_if(is_subpatch, Action::Expand),
                     card.map(|_| Command::Rename),

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use arras_graph::{Edit, EditError, End, MAX_FILE_BYTES, Made, Node, NodeKey, Patch, Value, Wire, WireKey};
+use arras_graph::{
+    Edit, EditError, End, MAX_FILE_BYTES, Made, Node, NodeKey, Patch, PortType, Value, Wire, WireKey, route,
+};
 use iced::{Point, Vector};
 
 use super::level::{Level, inside};
@@ -52,6 +54,34 @@ impl Document {
         })?;
         self.select_made(Made::Many { nodes, notes: Vec::new() });
         Ok(())
+    }
+
+    /// The first output of a node that gives tracks, with its index.
+    pub fn tracks_of(&self, node: NodeKey) -> Option<(usize, End)> {
+        let outputs = self.patch().node(node).and_then(|_| self.patch().spec(self.catalog, node))?.outputs;
+        let index = outputs.iter().position(|port| port.ty == PortType::Tracks)?;
+        Some((index, End { node, port: (index > 0).then(|| outputs[index].name.into()) }))
+    }
+
+    /// Adds a node that takes a source's tracks, feeds all that they fed, and is selected. A residue is left as it
+    /// was, since it must subtract the tracks as they were found.
+    pub fn add_after_tracks(&mut self, source: NodeKey, node: Node, at: Point) -> Result<NodeKey, String> {
+        let (output, from) = self.tracks_of(source).ok_or("That node gives no tracks.")?;
+        let (patch, catalog) = (self.patch(), self.catalog);
+        let is_led = |wire: &Wire| {
+            patch[wire.to.node].kind != "residue"
+                && route(patch, catalog, &wire.from, &wire.to).is_ok_and(|it| it.output == output)
+        };
+        let wires: Vec<_> = patch.wires_from(source).filter(|(_, wire)| is_led(wire)).map(|(key, _)| key).collect();
+        let node = self.step(|level| {
+            let node =
+                level.add(node, if wires.is_empty() { at } else { Point::new(at.x, level.place_of(source).1) })?;
+            wires.iter().try_for_each(|&wire| level.insert(node, wire))?;
+            let feeds: Vec<_> = level.wires_into(node).map(|(key, _)| Edit::Disconnect(key)).collect();
+            level.apply_all(feeds.into_iter().chain([Edit::Connect(Wire::new(from, node))])).map(|()| node)
+        })?;
+        self.select(node);
+        Ok(node)
     }
 
     /// Adds a row of nodes that an output feeds, and selects the last.

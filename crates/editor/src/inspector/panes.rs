@@ -9,6 +9,7 @@ use crate::board::{elide, type_of};
 use crate::command::Command;
 use crate::document::{Document, Reference, last_part};
 use crate::lanes;
+use crate::partials::is_editor;
 use crate::report::Report;
 use crate::shape::Shape;
 use crate::sound::has_view;
@@ -84,7 +85,8 @@ impl<'a> Pane<'a> {
             self.troubles(key.into()),
             palette.caption(spec.map_or(PLACEHOLDER, |spec| spec.help)),
             (node.kind == lanes::KIND).then(lanes),
-            has_view(self.document, key).then(sound),
+            (has_view(self.document, key) && !is_editor(self.document, key)).then(sound),
+            self.document.tracks_of(key).map(|_| self.command(Command::EditPartials)),
             node.inner.is_some().then(|| self.command(Command::SaveSubpatch)),
             strips.map(|(title, strips)| self.section(title, strips)),
             palette.divider(),

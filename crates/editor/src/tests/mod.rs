@@ -6,6 +6,7 @@ mod files;
 mod gestures;
 mod lanes;
 mod panels;
+mod partials;
 mod rig;
 mod safety;
 mod seeing;

@@ -18,7 +18,7 @@ const LOADER: &str = r#""source": (kind: "loader", params: {"file": "scene.wav",
 const ANALYSIS: &str = r#", "peaks": (kind: "sinusoidal_analyzer"), "tracks": (kind: "tracker")"#;
 const ANALYSIS_WIRES: &str = r#"(from: "source", to: "peaks"), (from: "peaks", to: "tracks")"#;
 /// The plot's footer, and the status bar with its line.
-const FOOT: f32 = 61.0;
+pub const FOOT: f32 = 61.0;
 
 /// In the loader's time: 1 kHz at -12 dB and 3 kHz at -32 dB from 0.3 to 0.8 s, and knocks at 1.4 and 1.7 s.
 fn scene() -> Vec<f32> {

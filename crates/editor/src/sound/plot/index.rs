@@ -19,11 +19,11 @@ const FAINTEST: f32 = 0.3;
 const DETAIL_PIXELS: f32 = 1.5;
 const HANDLE_PIXELS: f32 = 7.0;
 
-/// Some breakpoints of one track.
+/// A stretch of one track. Its times may reach past the track's.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Run {
     pub track: usize,
-    pub points: Range<usize>,
+    pub times: Range<f64>,
 }
 
 /// The track that passes closest to a point.
@@ -59,6 +59,14 @@ pub struct TrackIndex {
 
 fn spot(track: &Track, point: usize) -> Spot {
     Spot { time: track.times[point], hz: track.frequencies[point] }
+}
+
+/// A breakpoint or, if it lies outside some times, where the line from it to a neighbour enters them.
+fn held(track: &Track, point: usize, neighbour: usize, times: &Range<f64>) -> Spot {
+    let (from, to) = (spot(track, point), spot(track, neighbour.min(track.times.len() - 1)));
+    let time = from.time.max(times.start).min(times.end);
+    let share = (time - from.time) / (to.time - from.time);
+    if share > 0.0 && share <= 1.0 { Spot { time, hz: from.hz + (to.hz - from.hz) * share as f32 } } else { from }
 }
 
 /// The breakpoints in a stretch of time, and one more on each side.
@@ -123,20 +131,30 @@ impl TrackIndex {
 
     pub(super) fn draw(&self, plane: &mut Plane, viewport: &Viewport, pen: Pen) {
         let area = viewport.area();
+        // Where a run is cut short it would get a handle, so that is kept out of sight.
+        let margin = f64::from(HANDLE_PIXELS * pen.width) * viewport.seconds_per_pixel();
         for track in self.within(&area) {
-            let points = points_around(&self.tracks.tracks[track], &area.times);
-            self.draw_run(plane, &Run { track, points }, pen, |spot| viewport.point(spot));
+            self.draw_run(
+                plane,
+                &Run { track, times: area.times.start - margin..area.times.end + margin },
+                pen,
+                |spot| viewport.point(spot),
+            );
         }
     }
 
     /// A run that these tracks do not have draws nothing.
     pub(super) fn draw_run(&self, plane: &mut Plane, run: &Run, pen: Pen, place: impl Fn(Spot) -> Point) {
-        let Range { start: mut point, end } = run.points;
-        let Some(track) = self.tracks.tracks.get(run.track).filter(|it| point < end && end <= it.times.len()) else {
+        let Some(track) = self.tracks.tracks.get(run.track) else { return };
+        let Range { start: mut point, end } = points_around(track, &run.times);
+        if point >= end {
             return;
-        };
+        }
         let (strengths, last) = (&self.strengths[self.firsts[run.track]..], end - 1);
-        let (mut from, finish) = (place(spot(track, point)), place(spot(track, last)));
+        let (mut from, finish) = (
+            place(held(track, point, point + 1, &run.times)),
+            place(held(track, last, last.saturating_sub(1), &run.times)),
+        );
         if from.x.max(finish.x) < 0.0 || from.x.min(finish.x) > plane.columns as f32 {
             return;
         }
