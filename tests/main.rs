@@ -3,6 +3,7 @@
 mod commands;
 mod diagram;
 mod embedding;
+mod exchange;
 mod gallery;
 mod recipes;
 mod sound;

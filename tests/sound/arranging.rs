@@ -18,6 +18,8 @@ fn pitches(text: &str, count: usize) -> Vec<f64> {
     let studio = Studio::new();
     studio.add_mono("note.wav", tone(2000.0, 0.09, 0.5));
     std::fs::write(studio.folder().join("tritave.scl"), "! a comment\nThirds\n 2\n 5/3\n 3/1\n").unwrap();
+    std::fs::write(studio.folder().join("triad.kbm"), "3\n0\n127\n69\n69\n452\n12\n0\n4\n7\n").unwrap();
+    std::fs::write(studio.folder().join("none.qz"), "p 0").unwrap();
     let sound = studio.mono(&format!("a loader file=note.wav; {text}"), count as f64 / 10.0);
     sound.chunks(frames(0.1)).map(|note| frequency(note) / 2000.0).collect()
 }
@@ -182,6 +184,18 @@ fn pitches_snap_to_the_nearest_degree() {
             let nearest = all.min_by(|a, b| cents(a / free).abs().total_cmp(&cents(b / free).abs())).unwrap();
             assert_near(cents(snapped / 1.03 / nearest), 0.0, 2.0);
         }
+    }
+}
+
+#[test]
+fn a_keyboard_chooses_and_tunes_the_degrees_and_an_empty_table_changes_nothing() {
+    let through = |settings| pitches(&format!("{NOTES}; q quantizer {settings}; l > q; q > out"), 20);
+    let free = through("mode=off");
+    assert_eq!(through("scale=none.qz"), free);
+    for (free, snapped) in free.iter().zip(through("keyboard=triad.kbm")) {
+        let triad = (-2..=2).flat_map(|lap| [0, 400, 700].map(|it| f64::from(1200 * lap + it) + cents(452.0 / 440.0)));
+        let nearest = triad.min_by(|a, b| (a - cents(*free)).abs().total_cmp(&(b - cents(*free)).abs())).unwrap();
+        assert_near(cents(snapped), nearest, 2.0);
     }
 }
 

@@ -33,6 +33,10 @@ impl Document {
             let remedy = "give a .ron file, in which a loader names the sound";
             return Err(Error::new(format!("{}: this is a sound, not a patch; {remedy}", path.display())));
         }
+        if arras_formats::paths::has_extension(path, &["tap", "xml"]) {
+            let (patch, folder) = (crate::recipes::opening(path).map_err(Error::new)?, path.parent().unwrap_or(path));
+            return Ok(Self { patch: patch.into(), folder: folder.to_owned(), path: Some(path.to_owned()) });
+        }
         let text = arras_formats::text::read(path, MAX_FILE_BYTES).map_err(Error::new)?;
         Self::parse(&text, path.parent().unwrap_or(path), Some(path))
     }

@@ -1,8 +1,9 @@
 //! Renders a document, and puts the outcome into words.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use arras_dsp::material::Clip;
+use arras_dsp::material::{Clip, Tracks};
 use arras_dsp::progress::Progress;
 use arras_engine::{RenderError, RenderOptions, RenderReport};
 use arras_graph::{Problem, Severity};
@@ -24,6 +25,11 @@ impl Document {
     ) -> Result<RenderReport, Error> {
         self.protect_inputs(out, options.events.as_deref())?;
         arras_engine::render_to_file(arras_nodes::library(), self.patch.clone(), &self.folder, options, out, progress)
+            .map_err(|error| self.explain(error))
+    }
+
+    pub fn render_to_tracks(&self, node: &str, progress: &Progress) -> Result<(Arc<Tracks>, Vec<Problem>), Error> {
+        arras_engine::render_to_tracks(arras_nodes::library(), &self.patch, &self.folder, node, progress)
             .map_err(|error| self.explain(error))
     }
 

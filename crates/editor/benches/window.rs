@@ -81,8 +81,8 @@ impl Window {
         write_files(folder.path());
         let file = folder.path().join("patch.ron");
         std::fs::write(&file, patch).unwrap();
-        let document = Document::open(library.catalog(), |_| Patch::default(), &file).unwrap();
-        let (app, _) = App::new(library, |_| Patch::default(), Some((document, file)), folder.path().to_owned());
+        let document = Document::open(library.catalog(), |_| Ok(Patch::default()), &file).unwrap();
+        let (app, _) = App::new(library, |_| Ok(Patch::default()), Some((document, file)), folder.path().to_owned());
         let renderer = block_on(<Renderer as Headless>::new(Font::DEFAULT, 13.0.into(), Some("tiny-skia"))).unwrap();
         let mut window = Self { app, renderer, cache: Cache::new(), pointer: Point::ORIGIN, _folder: folder };
         window.point_at(Point::ORIGIN);

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use arras_formats::{atomic, sound, text};
+use arras_formats::{atomic, exchange, sound, text};
 use arras_graph::{
     Catalog, Edit, EditError, History, MAX_FILE_BYTES, Made, Node, NodeKey, NoteKey, Owner, Param, Patch, Value, Wire,
     WireKey, route,
@@ -21,8 +21,8 @@ use level::Level;
 
 pub const PATCH_EXTENSION: &str = "ron";
 
-/// Makes the patch that a sound is opened as, from the name of its file.
-pub type Recipe = fn(&str) -> Patch;
+/// Makes the patch that a sound, a file of partials or a template is opened as, with paths from the file's folder.
+pub type Recipe = fn(&Path) -> Result<Patch, String>;
 
 /// Nodes and wires, and notes.
 pub type Selection = (HashSet<Owner>, HashSet<NoteKey>);
@@ -52,12 +52,12 @@ impl Document {
         Self::new(catalog, Patch::default(), None, paths::real(folder))
     }
 
-    /// Reads a patch, or makes a new one for a sound.
+    /// Reads a patch, or makes a new one for a sound, for partials or for a template.
     pub fn open(catalog: &'static Catalog, recipe: Recipe, file: &Path) -> Result<Self, String> {
         let folder = paths::folder_of(file);
-        if paths::has_extension(file, sound::EXTENSIONS) {
+        if paths::has_extension(file, &[sound::EXTENSIONS, exchange::EXTENSIONS].concat()) {
             file.metadata().map_err(|error| format!("{}: {error}", file.display()))?;
-            let mut document = Self::new(catalog, recipe(&paths::name_of(file)), None, folder);
+            let mut document = Self::new(catalog, recipe(file)?, None, folder);
             // The node with most wires is where the layers meet, so selecting it shows their faders.
             let patch = document.patch();
             let mixer = patch.nodes().map(|(key, _)| key).max_by_key(|&key| patch.wires_into(key).count());

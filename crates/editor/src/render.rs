@@ -43,6 +43,8 @@ impl Form {
 
 pub enum Ended {
     Written(RenderReport),
+    /// How many partials, and what the file lacks.
+    Exported(String, Vec<String>),
     Cancelled,
     Endless,
     Failed(String),
@@ -71,16 +73,19 @@ impl Job {
         options: RenderOptions,
         file: PathBuf,
     ) -> Result<Self, String> {
-        let progress = Progress::default();
-        let (patch, base) = (document.whole().clone(), document.base().to_owned());
-        let (out, watched) = (file.clone(), progress.clone());
-        let render = move || match render_to_file(library, patch, &base, &options, &out, &watched) {
+        let (patch, base, out) = (document.whole().clone(), document.base().to_owned(), file.clone());
+        Self::spawn(file, move |progress| match render_to_file(library, patch, &base, &options, &out, progress) {
             Ok(report) => Ended::Written(report),
-            Err(_) if watched.is_cancelled() => Ended::Cancelled,
+            Err(_) if progress.is_cancelled() => Ended::Cancelled,
             Err(RenderError::Endless { .. }) => Ended::Endless,
             Err(error) => Ended::Failed(error.to_string()),
-        };
-        let thread = thread::Builder::new().name("render".into()).spawn(render);
+        })
+    }
+
+    pub fn spawn(file: PathBuf, write: impl FnOnce(&Progress) -> Ended + Send + 'static) -> Result<Self, String> {
+        let progress = Progress::default();
+        let watched = progress.clone();
+        let thread = thread::Builder::new().name("render".into()).spawn(move || write(&watched));
         Ok(Self { file, progress, thread: Some(thread.map_err(|error| format!("cannot start a render: {error}"))?) })
     }
 

@@ -22,6 +22,7 @@ pub use player::{
 };
 pub use render::{
     MOST_BLOCK, RenderError, RenderOptions, RenderReport, missing_output, render_to_clip, render_to_file,
+    render_to_tracks,
 };
 pub use renderer::{Evaluated, Pulled, Renderer, check, evaluate};
 

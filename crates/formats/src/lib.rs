@@ -1,14 +1,18 @@
-//! The sound, partial and scale files that Arras reads and writes.
+//! The sound, partial, template and scale files that Arras reads and writes.
 //!
 //! This crate is internal to Arras. Programs use the `arras` crate.
 
 pub mod atomic;
+pub mod exchange;
 pub mod partials;
 pub mod paths;
 pub mod scale;
 pub mod sound;
+pub mod tapestrea;
 pub mod text;
 
+#[cfg(test)]
+mod damage;
 mod error;
 mod input;
 

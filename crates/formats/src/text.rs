@@ -6,21 +6,39 @@ use std::path::Path;
 use crate::error::{Error, Problem};
 use crate::input;
 
+const BOM: &str = "\u{FEFF}";
+/// Ctrl-Z, with which DOS ended a text.
+const DOS_END: char = '\u{1A}';
+
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Every line of the result ends in `\n` alone.
 pub fn read(path: &Path, limit_bytes: u64) -> Result<String, Error> {
     read_bytes(path, limit_bytes).and_then(|bytes| decode(&bytes)).map_err(|problem| Error::new(path, problem))
 }
 
-/// As [`read`], for old formats of no fixed encoding in which only the ASCII matters.
-pub(crate) fn read_lossy(path: &Path, limit_bytes: u64) -> Result<String, Problem> {
-    let bytes = read_bytes(path, limit_bytes)?;
-    Ok(decode(&bytes).unwrap_or_else(|_| normalise(&String::from_utf8_lossy(&bytes))))
+/// As [`decode`], for old formats of no fixed encoding. What is not Unicode is taken as Latin-1.
+pub(crate) fn decode_old(bytes: &[u8]) -> Result<String, Problem> {
+    let is_utf16 = matches!(bytes, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [_, 0, ..] | [0, ..]);
+    let latin1 = || bytes.strip_prefix(BOM.as_bytes()).unwrap_or(bytes).iter().map(|&byte| char::from(byte));
+    let mut text = match decode(bytes) {
+        Err(_) if !is_utf16 => normalise(&latin1().collect::<String>()),
+        decoded => decoded?,
+    };
+    text.truncate(text.trim_end_matches(DOS_END).len());
+    Ok(text)
 }
 
-fn read_bytes(path: &Path, limit_bytes: u64) -> Result<Vec<u8>, Problem> {
-    let (file, _) = input::open(path)?;
+/// A number with a decimal point, or with the comma that some systems' languages have in its place.
+pub(crate) fn number(word: &str) -> Option<f64> {
+    word.parse().or_else(|_| word.replace(',', ".").replace('\u{2212}', "-").parse()).ok()
+}
+
+pub(crate) fn read_bytes(path: &Path, limit_bytes: u64) -> Result<Vec<u8>, Problem> {
+    take_bytes(input::open(path)?.0, limit_bytes)
+}
+
+pub(crate) fn take_bytes(source: impl Read, limit_bytes: u64) -> Result<Vec<u8>, Problem> {
     let mut bytes = Vec::new();
-    file.take(limit_bytes.saturating_add(1)).read_to_end(&mut bytes).map_err(Problem::Reading)?;
+    source.take(limit_bytes.saturating_add(1)).read_to_end(&mut bytes).map_err(Problem::Reading)?;
     if bytes.len() as u64 > limit_bytes { Err(Problem::TextTooLarge { limit_bytes }) } else { Ok(bytes) }
 }
 
@@ -49,7 +67,7 @@ fn not_text_after(good: &str) -> Problem {
 }
 
 fn normalise(text: &str) -> String {
-    text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n")
+    text.trim_start_matches(BOM).replace("\r\n", "\n").replace('\r', "\n")
 }
 
 #[cfg(test)]

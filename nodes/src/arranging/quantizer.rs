@@ -1,9 +1,11 @@
 //! Snaps the pitches and onsets of the events upstream of it (TAPESTREA, section 3.4.7).
 
+use std::path::Path;
 use std::sync::Arc;
 
 use arras_engine::node::template::{Onset, Passage, Shaper, State, Template};
 use arras_engine::node::{Behaviour, Cue, NodeKind, Setup, Values};
+use arras_formats::scale::{self, Keyboard, Tuning};
 use arras_graph::{NodeSpec, Param, Port, PortType, Unit, Value};
 use bytemuck::{Pod, Zeroable};
 
@@ -12,7 +14,11 @@ use super::scales;
 
 const SCALE: Param = Param::table("scale", scales::NAMES).main().help(
     "The pitches allowed, as ratios to the sound's own. The last of a list is the period at which it repeats. \
-     A file is a Scala scale, or a list of numbers.",
+     A file is a Scala scale, a TAPESTREA pitch table, or a list of numbers.",
+);
+const KEYBOARD: Param = Param::file("keyboard", &["kbm"]).optional("none").help(
+    "A Scala keyboard mapping, which chooses among the scale's degrees and tunes them. \
+     The sound's own pitch counts as its middle key in equal temperament.",
 );
 const MODE: Param = Param::choice("mode", &["nearest", "sequence", "off"])
     .main()
@@ -21,7 +27,8 @@ const NEAREST: usize = 0;
 const SEQUENCE: usize = 1;
 const GRID: Param =
     Param::log("grid", 0.001..=3600.0, 0.25).unit(Unit::Seconds).optional("off").or_table().main().help(
-        "Delays each event to the next multiple of this. A list gives the intervals allowed between events instead.",
+        "Delays each event to the next multiple of this. \
+         A list, or a TAPESTREA time table, gives the intervals allowed between events instead.",
     );
 
 pub static QUANTIZER: NodeKind = NodeKind {
@@ -31,14 +38,16 @@ pub static QUANTIZER: NodeKind = NodeKind {
         help: "Puts the events of a loop, bag or timeline in tune and in time. Wire it after them.",
         inputs: &[Port::new("sound", PortType::Template)],
         outputs: &[Port::new("template", PortType::Template)],
-        params: &[SCALE, MODE, GRID],
+        params: &[SCALE, KEYBOARD, MODE, GRID],
     },
     behaviour: Behaviour::Template(build),
 };
 
 struct Quantizer {
     is_endless: bool,
-    /// Ratios, as written.
+    /// The ratio of the scale's unison to the sound's own pitch.
+    root: f64,
+    /// Ratios to that, as written. With none, pitch is left alone.
     melody: Vec<f64>,
     /// In octaves: the period, and the degrees from 0 up to and with it.
     period: f64,
@@ -47,8 +56,8 @@ struct Quantizer {
 }
 
 fn build(setup: &mut Setup<'_>) -> Result<Arc<dyn Template>, String> {
-    let melody = table(setup, &SCALE)?;
-    let last = melody.last().copied().unwrap_or(1.0);
+    let Tuning { root, degrees: melody } = tuning(setup)?;
+    let last = melody.last().copied().unwrap_or(2.0);
     if last <= 1.0 && setup.params.whole(&MODE) == NEAREST {
         return Err(format!(
             "the last ratio of \"scale\" is {last}, but as its period it must be above 1; end it with 2 for an octave"
@@ -57,17 +66,34 @@ fn build(setup: &mut Setup<'_>) -> Result<Arc<dyn Template>, String> {
     let period = if last > 1.0 { last.log2() } else { 1.0 };
     let mut degrees: Vec<_> = melody.iter().map(|ratio| ratio.log2().rem_euclid(period)).chain([0.0, period]).collect();
     degrees.sort_by(f64::total_cmp);
-    let mut intervals = table(setup, &GRID)?;
+    let mut intervals = table(setup, &GRID, scale::read_times)?;
     intervals.iter().try_for_each(|&interval| GRID.check(&interval.into()))?;
     intervals.sort_by(f64::total_cmp);
-    Ok(Arc::new(Quantizer { is_endless: setup.has_endless_child, melody, period, degrees, intervals }))
+    Ok(Arc::new(Quantizer { is_endless: setup.has_endless_child, root, melody, period, degrees, intervals }))
+}
+
+fn tuning(setup: &mut Setup<'_>) -> Result<Tuning, String> {
+    let degrees = table(setup, &SCALE, scale::read)?;
+    let keyboard = setup.params.value(&KEYBOARD).and_then(Value::text).filter(|file| !file.is_empty());
+    if degrees.is_empty() {
+        setup.warnings.push("the file of its \"scale\" has no degrees, so it leaves every pitch alone".into());
+    } else if let Some(file) = keyboard {
+        let keyboard = Keyboard::read(&setup.folder.join(file)).map_err(|error| error.to_string())?;
+        let cause = "on this scale its keys do not rise, or lie over twenty octaves away";
+        return keyboard.tune(&degrees).ok_or_else(|| format!("{file}: {cause}; choose the scale that goes with it"));
+    }
+    Ok(Tuning { root: 1.0, degrees })
 }
 
 /// The list that a parameter holds or names. It is empty if the value is no list.
-fn table(setup: &Setup<'_>, param: &Param) -> Result<Vec<f64>, String> {
+fn table(
+    setup: &Setup<'_>,
+    param: &Param,
+    read: fn(&Path) -> Result<Vec<f64>, arras_formats::Error>,
+) -> Result<Vec<f64>, String> {
     let Some(value) = setup.params.value(param) else { return Ok(Vec::new()) };
     match (param.file_in(value), value) {
-        (Some(file), _) => arras_formats::scale::read(&setup.folder.join(file)).map_err(|error| error.to_string()),
+        (Some(file), _) => read(&setup.folder.join(file)).map_err(|error| error.to_string()),
         (None, Value::Text(name)) => Ok(scales::named(name).unwrap_or_default()),
         (None, _) => Ok(value.numbers().unwrap_or_default()),
     }
@@ -119,14 +145,15 @@ impl Shaper for Quantizer {
 
     fn shape_pitch(&self, pitch: f64, ticket: u64, values: Values<'_>) -> f64 {
         match values.whole(&MODE) {
+            _ if self.melody.is_empty() => pitch,
             NEAREST => {
-                let octaves = pitch.log2();
+                let octaves = (pitch / self.root).log2();
                 let within = octaves.rem_euclid(self.period);
                 let above = self.degrees.partition_point(|degree| *degree < within).clamp(1, self.degrees.len() - 1);
                 let (low, high) = (self.degrees[above - 1], self.degrees[above]);
-                (octaves - within + if within - low <= high - within { low } else { high }).exp2()
+                self.root * (octaves - within + if within - low <= high - within { low } else { high }).exp2()
             }
-            SEQUENCE => self.melody.get(ticket as usize % self.melody.len().max(1)).copied().unwrap_or(pitch),
+            SEQUENCE => self.root * self.melody[ticket as usize % self.melody.len()],
             _ => pitch,
         }
     }

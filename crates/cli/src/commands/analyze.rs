@@ -2,14 +2,12 @@
 
 use std::path::PathBuf;
 
-use arras_formats::partials::{self, Format};
-use arras_graph::counted;
-
 use super::arguments;
+use super::export::{self, FormatArgs};
 use super::source::{self, Findings, SoundArgs};
 use crate::Error;
 use crate::recipes::{self, SOURCE, TRACKS};
-use crate::terminal::{progress, tell};
+use crate::terminal::progress;
 
 /// The part of the progress that goes to the analysis. The rest is writing.
 const ANALYSING: f32 = 0.95;
@@ -27,29 +25,16 @@ pub struct Args {
     /// The one channel to analyse, counted from 1 [default: all, and each track's strongest is written]
     #[arg(long, value_parser = arguments::like("loader", "channel"), allow_negative_numbers = true)]
     channel: Option<f64>,
-    /// The format [default: as the extension says]
-    #[arg(long, ignore_case = true)]
-    format: Option<FormatName>,
+    #[command(flatten)]
+    format: FormatArgs,
     #[command(flatten)]
     sound: SoundArgs,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum FormatName {
-    /// SDIF with RBEP frames, which keeps the phases
-    Rbep,
-    /// SPEAR's partials text
-    Partials,
 }
 
 pub fn run(args: Args) -> Result<(), Error> {
     let Args { output, resolution, channel, format, sound } = args;
     source::try_output(&sound.path, &output)?;
-    let format = match format {
-        Some(FormatName::Rbep) => Format::Rbep,
-        Some(FormatName::Partials) => Format::SpearPartials,
-        None => Format::of(&output).map_err(Error::new)?,
-    };
+    let format = format.format(&output)?;
     let mut document = source::document(&sound.path, recipes::analysis)?;
     for (address, value) in [("peaks.resolution", resolution), ("source.channel", channel)] {
         value.map(|value| document.set(address, &value.to_string(), |_| None)).transpose().map_err(Error::new)?;
@@ -59,12 +44,10 @@ pub fn run(args: Args) -> Result<(), Error> {
     let found = progress::watch("Analysing", |progress| {
         let found = Findings::of(&document, &progress.stage(0.0, ANALYSING))?;
         let (tracks, rate) = (found.tracks(TRACKS), found.clip(SOURCE).rate);
-        let file = partials::stage(&output, format, tracks, rate, &progress.stage(ANALYSING, 1.0));
-        file.and_then(|file| file.commit()).map(|()| found).map_err(Error::new)
+        export::write(&output, format, tracks, Some(rate), &progress.stage(ANALYSING, 1.0))?;
+        Ok::<_, Error>(found)
     })?;
     found.warn();
-    let tracks = found.tracks(TRACKS);
-    let (count, breakpoints) = (counted(tracks.tracks.len(), "partial"), counted(tracks.breakpoints(), "breakpoint"));
-    tell(format!("{}: {:.2} s, {count}, {breakpoints}", output.display(), tracks.end));
+    export::tell_outcome(&output, format, found.tracks(TRACKS));
     Ok(())
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use arras_engine::RATES;
+use arras_formats::sound::Bits;
 use clap::builder::RangedU64ValueParser;
 
 use crate::Error;
@@ -72,5 +73,14 @@ pub fn like(kind: &str, name: &str) -> impl Fn(&str) -> Result<f64, String> + Cl
     move |text| {
         let number = text.parse().ok().filter(|&number: &f64| param.check(&number.into()).is_ok());
         number.ok_or_else(|| format!("give {}", param.accepts()))
+    }
+}
+
+pub fn bits(text: &str) -> Result<Bits, &'static str> {
+    match text {
+        "16" => Ok(Bits::Int16),
+        "24" => Ok(Bits::Int24),
+        "32" => Ok(Bits::Float32),
+        _ => Err("choose 16, 24, or 32 for float"),
     }
 }

@@ -14,8 +14,7 @@ pub fn run(file: Option<PathBuf>) -> Result<(), Error> {
 
 #[cfg(feature = "editor")]
 fn open(file: Option<PathBuf>) -> Result<(), Error> {
-    // The editor plays in stereo, whatever the sound has.
-    arras_editor::run(arras_nodes::library(), |sound| crate::recipes::separation(sound, 2), file).map_err(Error::new)
+    arras_editor::run(arras_nodes::library(), crate::recipes::opening, file).map_err(Error::new)
 }
 
 #[cfg(not(feature = "editor"))]

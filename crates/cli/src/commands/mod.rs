@@ -3,9 +3,11 @@
 mod analyze;
 mod arguments;
 mod check;
+mod convert;
 mod devices;
 mod diagram;
 mod edit;
+mod export;
 mod nodes;
 mod play;
 mod render;
@@ -40,6 +42,7 @@ enum Command {
     Separate(separate::Args),
     Analyze(analyze::Args),
     Synth(synth::Args),
+    Convert(convert::Args),
     Check(check::Args),
     Diagram(diagram::Args),
     Nodes(nodes::Args),
@@ -58,6 +61,7 @@ pub fn main() -> ExitCode {
         Some(Command::Separate(args)) => separate::run(args),
         Some(Command::Analyze(args)) => analyze::run(args),
         Some(Command::Synth(args)) => synth::run(args),
+        Some(Command::Convert(args)) => convert::run(args),
         Some(Command::Check(args)) => check::run(args),
         Some(Command::Diagram(args)) => diagram::run(args),
         Some(Command::Nodes(args)) => nodes::run(args),

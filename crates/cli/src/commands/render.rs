@@ -3,20 +3,22 @@
 use std::path::{Path, PathBuf};
 
 use arras_engine::{MOST_BLOCK, RenderOptions, RenderReport};
+use arras_formats::partials::Format;
 use arras_formats::sound::Bits;
 use arras_graph::counted;
 use clap::builder::RangedU64ValueParser;
 
 use super::arguments::{self, PatchArgs};
+use super::export::{self, FormatArgs};
 use crate::Error;
 use crate::document::Document;
 use crate::render::peak_db;
 use crate::terminal::{progress, tell};
 
-/// Render a patch into a sound file
+/// Render a patch into a sound file, or one of its nodes into partials
 #[derive(clap::Args)]
 pub struct Args {
-    /// The .wav or .flac file to write
+    /// The .wav or .flac file to write, or the .sdif or .txt for the tracks of --node
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// The length [default: until the patch and its tails end]
@@ -27,7 +29,7 @@ pub struct Args {
     #[arg(value_parser = arguments::rate())]
     rate: u32,
     /// 16, 24, or 32 for float [default: 32 in WAV, 24 in FLAC]
-    #[arg(long, value_parser = bits)]
+    #[arg(long, value_parser = arguments::bits)]
     bits: Option<Bits>,
     #[command(flatten)]
     patch: PatchArgs,
@@ -41,12 +43,40 @@ pub struct Args {
     /// Also write a table of every event that was started
     #[arg(long, value_name = "FILE.csv")]
     events: Option<PathBuf>,
+    #[command(flatten)]
+    format: FormatArgs,
 }
 
 pub fn run(args: Args) -> Result<(), Error> {
-    let Args { output, seconds, rate, bits, patch, node, block, events } = args;
-    let document = patch.load()?;
-    to_file(&document, &RenderOptions { seconds, rate, bits, node, block, events }, &output)
+    let Args { output, seconds, rate, bits, patch, node, block, events, format } = args;
+    let (document, usual) = (patch.load()?, RenderOptions::default());
+    let Some(format) = format.asked_for(&output)? else {
+        return to_file(&document, &RenderOptions { seconds, rate, bits, node, block, events, ..usual }, &output);
+    };
+    let flags = [
+        ("--seconds", seconds.is_some()),
+        ("--rate", rate != usual.rate),
+        ("--bits", bits.is_some()),
+        ("--block", block != usual.block),
+        ("--events", events.is_some()),
+    ];
+    export::refuse_flags(&output, "a sound", &flags)?;
+    let lacking = || Error::new(format!("{}: say whose tracks to write, as in --node tracks", output.display()));
+    to_partials(&document, &node.ok_or_else(lacking)?, format, &output)
+}
+
+fn to_partials(document: &Document, node: &str, format: Format, output: &Path) -> Result<(), Error> {
+    /// The part of the progress that goes to working out the tracks.
+    const WORKING: f32 = 0.95;
+    document.protect_inputs(output, None)?;
+    super::source::try_output(Path::new(&document.name()), output)?;
+    let (tracks, warnings) = progress::watch("Rendering", |progress| {
+        let (tracks, warnings) = document.render_to_tracks(node, &progress.stage(0.0, WORKING))?;
+        export::write(output, format, &tracks, None, &progress.stage(WORKING, 1.0)).map(|()| (tracks, warnings))
+    })?;
+    document.describe(&warnings).iter().for_each(tell);
+    export::tell_outcome(output, format, &tracks);
+    Ok(())
 }
 
 /// Renders under a progress bar, and tells how it went.
@@ -60,13 +90,4 @@ pub fn tell_outcome(document: &Document, report: &RenderReport, rate: u32, outpu
     document.warnings(report).iter().for_each(tell);
     let (channels, peak_db) = (counted(report.channels, "channel"), peak_db(report));
     tell(format!("{}: {:.2} s, {channels}, {rate} Hz, peak {peak_db:.1} dB", output.display(), report.seconds));
-}
-
-fn bits(text: &str) -> Result<Bits, &'static str> {
-    match text {
-        "16" => Ok(Bits::Int16),
-        "24" => Ok(Bits::Int24),
-        "32" => Ok(Bits::Float32),
-        _ => Err("choose 16, 24, or 32 for float"),
-    }
 }

@@ -81,7 +81,8 @@ fn write(found: &Findings, scene: &str, folder: &Path, progress: &Progress) -> R
         layers.push(writer);
     }
     let (tracks, rate) = (found.tracks(TRACKS), found.clip(SOURCE).rate);
-    let mut others = vec![partials::stage(&folder.join(PARTIALS), Format::Rbep, tracks, rate, &stage(LAYERS.len()))?];
+    let mut others =
+        vec![partials::stage(&folder.join(PARTIALS), Format::Rbep, tracks, Some(rate), &stage(LAYERS.len()))?];
     for (name, text) in [(LABELS, &labels(found.events(EVENTS))[..]), (SCENE, scene)] {
         let path = folder.join(name);
         let mut file = AtomicFile::create(&path)?;

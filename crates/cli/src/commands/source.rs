@@ -7,6 +7,7 @@ use arras_dsp::material::{Clip, Events, Tracks};
 use arras_dsp::progress::Progress;
 use arras_engine::{Evaluated, Material};
 use arras_formats::atomic::AtomicFile;
+use arras_formats::exchange::{self, Contents};
 use arras_graph::{Owner, Patch, Problem};
 
 use super::arguments;
@@ -14,7 +15,7 @@ use crate::Error;
 use crate::document::{Document, catalog};
 use crate::recipes::SOURCE;
 use crate::render::identity;
-use crate::terminal::tell;
+use crate::terminal::{progress, tell};
 
 /// A recording, and changes to the way that it is analysed.
 #[derive(clap::Args)]
@@ -44,6 +45,17 @@ pub fn document(path: &Path, recipe: impl FnOnce(&str) -> Patch) -> Result<Docum
     let (folder, file) = path.parent().zip(path.file_name()).unwrap_or((Path::new(""), path.as_os_str()));
     let patch = recipe(text(Path::new(file))?).into();
     Ok(Document { patch, folder: folder.to_owned(), path: Some(path.to_owned()) })
+}
+
+pub fn contents(path: &Path) -> Result<Contents, Error> {
+    progress::watch("Reading", |progress| exchange::read(path, progress)).map_err(Error::new)
+}
+
+/// Tells what a template refers to but does not hold.
+pub fn warn_of(contents: &Contents, path: &Path) {
+    if let Contents::Scene(scene) = contents {
+        scene.warnings.iter().for_each(|warning| tell(format!("{}: warning: {warning}", path.display())));
+    }
 }
 
 /// A path as a patch holds it.

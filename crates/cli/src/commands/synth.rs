@@ -4,16 +4,18 @@ use std::path::PathBuf;
 
 use arras_dsp::material::Clip;
 use arras_engine::{DEFAULT_RATE, RATES, RenderOptions, RenderReport};
-use arras_formats::{partials, sound};
+use arras_formats::exchange::Contents;
+use arras_formats::{paths, sound, tapestrea};
 
 use super::{arguments, render, source};
+use crate::recipes::scene::{self, Style};
 use crate::terminal::progress;
 use crate::{Error, recipes};
 
-/// Play a file of partials into a sound file
+/// Play a file of partials, or a TAPESTREA template, into a sound file
 #[derive(clap::Args)]
 pub struct Args {
-    /// SDIF with RBEP or 1TRC frames, or SPEAR's partials text
+    /// SDIF, ATS or SPEAR's text, or a TAPESTREA .tap or .xml
     file: PathBuf,
     /// The .wav or .flac file to write
     #[arg(short, long, value_name = "OUT")]
@@ -29,7 +31,7 @@ pub struct Args {
     /// The sample rate [default: that of the sound that was analysed, or else 48000]
     #[arg(long, value_name = "HZ", value_parser = arguments::rate())]
     rate: Option<u32>,
-    /// Stop after this long, if the sound has not ended
+    /// Stop after this long, if the sound has not ended; a loop, bag or background needs it
     #[arg(long, value_parser = arguments::seconds, allow_negative_numbers = true)]
     seconds: Option<f64>,
 }
@@ -37,7 +39,18 @@ pub struct Args {
 pub fn run(args: Args) -> Result<(), Error> {
     let Args { file, output, pitch, stretch, rate, seconds } = args;
     source::protect(&file, &output)?;
-    let partials = progress::watch("Reading", |progress| partials::read(&file, progress)).map_err(Error::new)?;
+    let contents = source::contents(&file)?;
+    source::warn_of(&contents, &file);
+    let partials = match contents {
+        Contents::Partials(partials) => partials,
+        Contents::Scene(scene) => {
+            let (after, folder) = (Some(Style { pitch, stretch, ..Style::NONE }), paths::folder_of(&file));
+            let recipe = |name: &str| scene::patch(&scene, name, &folder, scene::is_stereo(&scene), after);
+            let rate = rate.unwrap_or(tapestrea::RATE);
+            let options = RenderOptions { seconds, may_end_sooner: true, rate, ..RenderOptions::default() };
+            return render::to_file(&source::document(&file, recipe)?, &options, &output);
+        }
+    };
     let rate = rate.or(partials.rate).unwrap_or(DEFAULT_RATE);
     let length = (partials.into_tracks().end * stretch).min(seconds.unwrap_or(f64::INFINITY));
 

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use arras_formats::{atomic, sound};
+use arras_formats::partials::Format;
+use arras_formats::{atomic, exchange, sound};
 use arras_graph::{Edit, NodeKey, Owner, Param, ParamKind, diagram};
 use iced::Task;
 
@@ -38,6 +39,7 @@ pub enum Purpose {
     AddFrom,
     SaveNode(NodeKey),
     Diagram,
+    Partials(Format),
     Record,
     Microphone,
 }
@@ -50,6 +52,7 @@ pub enum Answer {
     Leave(Leave),
     DeleteCopy(PathBuf),
     Recall(String),
+    ExportPartials(Format),
     UseDevice(Option<String>),
     SaveAnd(Leave),
     DiscardAnd(Leave),
@@ -80,6 +83,7 @@ impl App {
             Answer::Leave(leave) => self.ask_to_leave(leave),
             Answer::DeleteCopy(copy) => self.delete_copy(copy),
             Answer::Recall(snapshot) => self.document.edit(Edit::RecallSnapshot(snapshot)).map(|_| Task::none()),
+            Answer::ExportPartials(format) => Ok(self.browse(Purpose::Partials(format))),
             Answer::UseDevice(device) => self.use_device(device),
             Answer::SaveAnd(leave) => self.save(Some(leave)),
             Answer::DiscardAnd(leave) => self.leave(leave),
@@ -96,17 +100,18 @@ impl App {
         self.ask_to_leave(Leave::Open(file))
     }
 
-    /// A sound joins the patch in view, if there is one. All else is opened.
+    /// A sound, partials or a template join the patch in view, if there is one. All else is opened.
     pub(super) fn dropped(&mut self, file: PathBuf) -> Outcome {
-        if self.is_welcoming || self.document.patch().nodes().len() == 0 || !is_sound(&file) {
+        if self.is_welcoming || self.document.patch().nodes().len() == 0 || !is_playable(&file) {
             return self.open_file(file);
         }
-        self.add_loader(&file).map(|()| Task::none())
+        let is_sound = paths::has_extension(&file, sound::EXTENSIONS);
+        if is_sound { self.add_loader(&file) } else { self.add_imported(&file) }.map(|()| Task::none())
     }
 
-    /// Notes a file as recent, and plays it if it is a sound.
+    /// Notes a file as recent, and plays it unless it is a patch.
     pub(super) fn opened(&mut self, file: &Path) {
-        if is_sound(file) {
+        if is_playable(file) {
             self.player.play();
         }
         self.note_recent(file);
@@ -186,8 +191,8 @@ impl App {
         let named = |extension| folder.join(document.name()).with_extension(extension);
         let browser = match purpose {
             Purpose::Open => {
-                let extensions = [&[PATCH_EXTENSION], sound::EXTENSIONS].concat();
-                Browser::to_read(purpose, "Open a patch or a sound".into(), "Open", folder, extensions)
+                let extensions = [&[PATCH_EXTENSION], sound::EXTENSIONS, exchange::EXTENSIONS].concat();
+                Browser::to_read(purpose, "Open a patch, a sound or partials".into(), "Open", folder, extensions)
             }
             Purpose::Save(_) => {
                 Browser::to_write(purpose, "Save the patch", "Save", &named(PATCH_EXTENSION), &[PATCH_EXTENSION])
@@ -205,6 +210,10 @@ impl App {
                 Browser::to_write(purpose, Command::SaveSubpatch.label(), "Save", &file, &[PATCH_EXTENSION])
             }
             Purpose::Diagram => Browser::to_write(purpose, Command::Diagram.label(), "Export", &named("svg"), &["svg"]),
+            Purpose::Partials(format) => {
+                let extension = format.extension();
+                Browser::to_write(purpose, Command::ExportPartials.label(), "Export", &named(extension), &[extension])
+            }
             Purpose::Record => {
                 Browser::to_write(purpose, Command::Record.label(), "Record", &take("take"), render::EXTENSIONS)
             }
@@ -244,6 +253,7 @@ impl App {
                 self.listen(file);
                 Ok(Task::none())
             }
+            Purpose::Partials(format) => self.export_partials(format, file),
             Purpose::Save(then) => self.save_to(&file, then),
             Purpose::Render => self.start_render(browser.form().cloned().unwrap_or_default(), file),
             Purpose::Param(owner, param) => {
@@ -278,6 +288,7 @@ impl App {
                 let words = format!("Rendered {} to {} ({level}).", numbers::clock(report.seconds), file.display());
                 self.tell(words + &caveats, color);
             }
+            Ended::Exported(what, losses) => self.tell_exported(&file, &what, &losses),
             Ended::Cancelled => {
                 self.tell("The render was cancelled, and nothing was written.".into(), self.palette.dim)
             }
@@ -299,8 +310,8 @@ impl App {
     }
 }
 
-fn is_sound(file: &Path) -> bool {
-    paths::has_extension(file, sound::EXTENSIONS)
+fn is_playable(file: &Path) -> bool {
+    paths::has_extension(file, sound::EXTENSIONS) || paths::has_extension(file, exchange::EXTENSIONS)
 }
 
 fn extensions_of(param: &Param) -> Vec<&'static str> {

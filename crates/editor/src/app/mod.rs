@@ -3,6 +3,7 @@
 mod bars;
 mod canvas;
 mod dock;
+mod exchange;
 mod files;
 mod menu;
 mod partials;
@@ -271,6 +272,7 @@ impl App {
                 return Ok(self.browse(Purpose::SaveNode(subpatch)));
             }
             Command::Diagram => return Ok(self.browse(Purpose::Diagram)),
+            Command::ExportPartials => return self.choose_partials_format(),
             Command::Locate => return self.locate(),
             Command::Recover => return self.offer_recovery().ok_or_else(|| "There is no work to recover.".into()),
             Command::StoreSnapshot => {

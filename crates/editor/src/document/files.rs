@@ -65,6 +65,10 @@ impl Document {
         missing
     }
 
+    pub fn named_files(&self) -> impl Iterator<Item = PathBuf> {
+        references(self.whole(), self.catalog, &[]).into_iter().map(|it| self.base.join(it.file))
+    }
+
     pub fn misses_a_file(&self, node: NodeKey) -> bool {
         let file = |param: &Param| param.file_in(self.value(node.into(), param)?);
         self.declared(node.into()).iter().filter_map(file).any(|file| self.is_missing(file))
@@ -113,7 +117,12 @@ impl Document {
     pub fn add_from(&mut self, file: &Path, at: Point) -> Result<(), String> {
         let text = text::read(file, MAX_FILE_BYTES).map_err(|error| error.to_string())?;
         let part = Patch::from_ron(&text).map_err(|problem| problem.in_file(file.display()))?;
-        let part = Self::new(self.catalog, part, None, paths::folder_of(file));
+        self.add_part(part, paths::folder_of(file), at)
+    }
+
+    /// Adds a patch whose paths start at `folder`, and selects it.
+    pub fn add_part(&mut self, part: Patch, folder: PathBuf, at: Point) -> Result<(), String> {
+        let part = Self::new(self.catalog, part, None, folder);
         let mut patch = Patch::clone(part.patch());
         patch.map_files(self.catalog, |path| paths::rebased(path, &part.base, &self.base));
         self.paste(patch, at)

@@ -140,3 +140,39 @@ fn an_endless_patch_is_asked_for_a_length() {
     let loaded = sound::read(&rig.path("mix.flac"), &Selection::default(), &Progress::default()).unwrap();
     assert_eq!(loaded.clip.seconds(), 1.5);
 }
+
+#[test]
+fn the_selected_tracks_are_exported_but_never_over_their_own_file() {
+    let text = "par-text-partials-format\npoint-type time frequency amplitude\npartials-count 1\npartials-data\n\
+                0 3 0 1\n0 440 0 0.5 450 0.25 1 440 0\n";
+    let mut rig = Rig::new(NODES, WIRES);
+    rig.menu("File", "Export partials");
+    assert!(rig.notice().contains("gives tracks"));
+    fs::write(rig.path("in.txt"), text).unwrap();
+    fs::write(
+        rig.path("b.ron"),
+        r#"(format: 1, nodes: {"in": (kind: "import", params: {"file": "in.txt"})}, wires: [])"#,
+    )
+    .unwrap();
+    let mut rig = rig.another(Some("b.ron"));
+    let node = rig.key_of("in");
+    rig.wait_until(|app| app.report.summaries.contains_key(&node));
+    rig.select("in");
+    for (name, presses) in [("out", 0), ("in.txt", 1)] {
+        rig.menu("File", "Export partials");
+        rig.click("SPEAR text, by partials");
+        rig.enter(name);
+        (0..presses).for_each(|_| rig.tap(Named::Enter));
+        rig.wait_until(|app| app.job.is_none());
+    }
+    assert_eq!(read(&rig, "out.txt"), text);
+    assert!(rig.find("The patch is made from this file, which would be lost.").is_some());
+}
+
+#[test]
+fn a_dropped_template_joins_the_patch_without_a_second_output() {
+    let mut rig = Rig::new(NODES, WIRES);
+    rig.send(crate::app::Message::Dropped(rig.path("deep/a.tap")));
+    assert_eq!(rig.patch().nodes().len(), 4);
+    assert_eq!(rig.setting("source", "file"), Some("deep/a.tap".into()));
+}

@@ -161,7 +161,7 @@ fn no_two_nodes_overlap_in_the_gallery() {
         files.map(|it| it.unwrap().path()).filter(|it| it.extension().is_some_and(|it| it == "ron")).collect();
     assert!(!files.is_empty());
     for file in files {
-        let document = Document::open(arras_nodes::library().catalog(), |_| Patch::default(), &file).unwrap();
+        let document = Document::open(arras_nodes::library().catalog(), |_| Ok(Patch::default()), &file).unwrap();
         let mut board = Board::default();
         board.show(&document, &Report::default());
         for card in &board.scene.cards {

@@ -2,6 +2,7 @@
 
 mod events;
 mod tap;
+mod tracks;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use crate::node::Library;
 use crate::{DEFAULT_RATE, RATES, Renderer};
 use events::EventLog;
 pub use tap::missing_output;
+pub use tracks::render_to_tracks;
 
 /// 100 weeks, as long as a timeline.
 const MOST_SECONDS: f64 = 60_480_000.0;
@@ -26,6 +28,8 @@ const PREPARING: f32 = 0.3;
 pub struct RenderOptions {
     /// Without it, a finite patch runs until its tails end, and an endless one is refused.
     pub seconds: Option<f64>,
+    /// A patch that ends before `seconds` is not padded.
+    pub may_end_sooner: bool,
     pub rate: u32,
     pub bits: Option<Bits>,
     /// `node` or `node.port`: renders that alone, in place of what is wired to the output.
@@ -38,7 +42,15 @@ pub struct RenderOptions {
 
 impl Default for RenderOptions {
     fn default() -> Self {
-        Self { seconds: None, rate: DEFAULT_RATE, bits: None, node: None, block: 4096, events: None }
+        Self {
+            seconds: None,
+            may_end_sooner: false,
+            rate: DEFAULT_RATE,
+            bits: None,
+            node: None,
+            block: 4096,
+            events: None,
+        }
     }
 }
 
@@ -192,7 +204,7 @@ impl<'a> Render<'a> {
             if let Some(log) = &mut self.log {
                 log.add(&mut self.renderer, self.frames)?;
             }
-            if self.frames.is_none() && pulled.before_end < pulled.frames {
+            if (self.frames.is_none() || self.options.may_end_sooner) && pulled.before_end < pulled.frames {
                 return Ok(filled + pulled.before_end);
             }
             filled += pulled.frames;

@@ -1,13 +1,15 @@
-//! What can be wrong with a file of partials.
+//! What can be wrong with a file of partials, or with a TAPESTREA template.
 
-use super::spear::MAX_BYTES;
-use super::{MAX_BREAKPOINTS, MAX_PARTIALS};
+use super::{MAX_BREAKPOINTS, MAX_PARTIALS, MAX_TEXT_BYTES};
+
+/// The most characters of a wrong word that a message repeats.
+const MAX_QUOTED: usize = 20;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Fault {
-    #[error("this is neither SDIF nor SPEAR's partials text; check that it is the right file")]
+    #[error("this is neither SDIF nor ATS, SPEAR's text or a TAPESTREA template; check that it is the right file")]
     Unknown,
-    #[error("it holds {0}, which Arras does not read; export it as SDIF RBEP or 1TRC, or as SPEAR's partials text")]
+    #[error("it holds {0}, which Arras does not read; export it as SDIF RBEP or 1TRC, or as SPEAR's text")]
     Unsupported(String),
     #[error("it is damaged at {place}: {cause}; copy or export it again")]
     Damaged { place: Place, cause: String },
@@ -15,8 +17,14 @@ pub(crate) enum Fault {
         "a file holds at most {MAX_PARTIALS} partials and {MAX_BREAKPOINTS} breakpoints; analyse a shorter part of the sound"
     )]
     TooMany,
-    #[error("the text would be larger than the limit of {MAX_BYTES} bytes; write SDIF instead")]
+    #[error("the text would be larger than the limit of {MAX_TEXT_BYTES} bytes; write SDIF instead")]
     TextTooLarge,
+    #[error("frames {0} s apart would hold more than {MAX_BREAKPOINTS} breakpoints; use a longer hop, or write RBEP")]
+    TooManyFrames(f64),
+    #[error("its template is {0}, whose sound TAPESTREA does not save; open the file that it plays")]
+    NoSound(&'static str),
+    #[error("{place} is past the limit of {limit} {what}; save its parts as templates of their own")]
+    TooIntricate { place: Place, limit: usize, what: &'static str },
     #[error("its name does not say which format to write; end it in .sdif or .txt")]
     UnknownExtension,
 }
@@ -34,5 +42,20 @@ pub(crate) enum Place {
 impl Place {
     pub fn damaged(self, cause: impl Into<String>) -> Fault {
         Fault::Damaged { place: self, cause: cause.into() }
+    }
+
+    pub fn number(self, word: &str) -> Result<f64, Fault> {
+        let number = crate::text::number(word).filter(|number| number.is_finite());
+        number.ok_or_else(|| self.unexpected(word, "a number"))
+    }
+
+    pub fn count(self, word: &str) -> Result<usize, Fault> {
+        let count = crate::text::number(word).filter(|&count| count >= 0.0 && count.fract() == 0.0);
+        count.map(|count| count as usize).ok_or_else(|| self.unexpected(word, "a count"))
+    }
+
+    pub fn unexpected(self, word: &str, wanted: &str) -> Fault {
+        let word: String = word.chars().take(MAX_QUOTED).collect();
+        self.damaged(format!("{word:?} is not {wanted}"))
     }
 }

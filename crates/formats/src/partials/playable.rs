@@ -13,16 +13,21 @@ impl Partials {
     /// The tracks at the file's own times. They start at 0, and last as long as the sound that was analysed.
     /// A partial that starts or stops abruptly within that time is given a fade.
     pub fn into_tracks(self) -> Tracks {
+        let mut tracks = self.into_unfaded_tracks();
+        tracks.tracks.iter_mut().for_each(|track| fade(track, tracks.end));
+        tracks
+    }
+
+    /// As [`into_tracks`](Self::into_tracks), with room for the fades but without them, to be written again.
+    pub fn into_unfaded_tracks(self) -> Tracks {
         let mut tracks = self.tracks;
         tracks.retain_mut(cut_at_zero);
-        let last = tracks.iter().filter_map(|track| track.times.last()).copied().fold(0.0, f64::max);
-        let latest = self.seconds.map_or(f64::INFINITY, |seconds| seconds.max(last));
-        let mut end = self.seconds.unwrap_or(0.0);
-        for track in &mut tracks {
-            fade(track, latest);
-            end = end.max(track.times[track.times.len() - 1]);
-        }
-        Tracks { channels: 1, start: 0.0, end, tracks, noise: None }
+        let end_of = |track: &Track| {
+            let last = track.times.len() - 1;
+            track.times[last] + if self.seconds.is_none() && track.amplitudes[last] != 0.0 { FADE } else { 0.0 }
+        };
+        let end = tracks.iter().map(end_of).fold(self.seconds.unwrap_or(0.0), f64::max);
+        Tracks { channels: 1, start: 0.0, end, tracks, noise: self.noise.map(Into::into) }
     }
 }
 
@@ -39,7 +44,7 @@ fn cut_at_zero(track: &mut Track) -> bool {
         insert_beside(track, early, 0.0, frequency, amplitude);
     }
     track.times.drain(..early);
-    for values in [&mut track.frequencies, &mut track.amplitudes, &mut track.phases] {
+    for values in [&mut track.frequencies, &mut track.amplitudes, &mut track.phases, &mut track.bandwidths] {
         values.drain(..early.min(values.len()));
     }
     true
@@ -62,6 +67,9 @@ fn insert_beside(track: &mut Track, point: usize, time: f64, frequency: f32, amp
     if let Some(&phase) = track.phases.get(point) {
         let cycles = seconds * (f64::from(frequency) + f64::from(track.frequencies[point])) / 2.0;
         track.phases.insert(at, (f64::from(phase) + TAU * cycles.fract()) as f32);
+    }
+    if let Some(&bandwidth) = track.bandwidths.get(point) {
+        track.bandwidths.insert(at, bandwidth);
     }
     track.times.insert(at, time);
     track.frequencies.insert(at, frequency);

@@ -1,119 +1,168 @@
-//! SPEAR's `par-text-partials-format` (Klingbeil 2009, figure 4.13): a preamble, then two lines for each partial.
+//! SPEAR's text (Klingbeil 2009, figures 4.11 and 4.13): a preamble, then a line for each frame or two for each partial.
 
 use std::io::Write;
+use std::iter::Zip;
+use std::ops::RangeFrom;
+use std::str::{Lines, SplitWhitespace};
 
-use arras_dsp::material::Tracks;
+use arras_dsp::material::Track;
 use arras_dsp::progress::Progress;
 
-use super::Partials;
-use super::collector::{Breakpoint, Collector};
+use super::collector::{Breakpoint, Collector, Links};
 use super::fault::{Fault, Place};
-use super::mono::Mono;
+use super::{MAX_TEXT_BYTES, Partials, frames};
 use crate::error::Problem;
 
-/// 512 MiB, which holds over ten million breakpoints.
-pub(super) const MAX_BYTES: u64 = 1 << 29;
-
-const FORMAT: &str = "par-text-partials-format";
+const PARTIALS_FORMAT: &str = "par-text-partials-format";
+const PARTIALS_POINT: &str = "point-type time frequency amplitude";
+const PARTIALS_COUNT: &str = "partials-count";
+const PARTIALS_DATA: &str = "partials-data";
 const FRAME_FORMAT: &str = "par-text-frame-format";
-const POINT_TYPE: &str = "point-type time frequency amplitude";
-const COUNT: &str = "partials-count";
-const DATA: &str = "partials-data";
-/// The most characters of a wrong word that a message repeats.
-const MAX_QUOTED: usize = 20;
+const FRAME_POINT: &str = "point-type index frequency amplitude";
+const FRAME_COUNT: &str = "frame-count";
+const FRAME_DATA: &str = "frame-data";
 
-pub(super) fn read(text: &str, progress: &Progress) -> Result<Partials, Problem> {
-    let mut lines = text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
-    match lines.next() {
-        Some((line, _)) if says(line, FORMAT) => {}
-        Some((line, _)) if says(line, FRAME_FORMAT) => {
-            return Err(Fault::Unsupported("SPEAR's frame text".into()).into());
-        }
+pub(crate) fn parse(text: &str, progress: &Progress) -> Result<Partials, Problem> {
+    let mut reader = Reader { lines: text.lines().zip(1..), number: 0, collector: Collector::default() };
+    let (count, name) = match reader.next().map(str::trim) {
+        Some(line) if line.eq_ignore_ascii_case(PARTIALS_FORMAT) => (reader.partials(progress)?, PARTIALS_COUNT),
+        Some(line) if line.eq_ignore_ascii_case(FRAME_FORMAT) => (reader.frames(progress)?, FRAME_COUNT),
         _ => return Err(Fault::Unknown.into()),
-    }
-    let mut next = |wanted: &dyn Fn() -> String| match lines.next() {
-        Some((line, number)) => Ok((line, Place::Line(number))),
-        None => Err(Place::Line(text.lines().count()).damaged(format!("the file ends before {}", wanted()))),
     };
-    let mut preamble = |start: &str| {
-        let (line, place) = next(&|| format!("\"{start}\""))?;
-        let mut words = line.split_whitespace();
-        let is_there = start.split(' ').all(|word| words.next().is_some_and(|found| says(found, word)));
-        if is_there { Ok((words, place)) } else { Err(place.damaged(format!("it should say \"{start}\""))) }
-    };
-    preamble(POINT_TYPE)?;
-    let (mut words, place) = preamble(COUNT)?;
-    let partials = count(words.next(), place)?;
-    preamble(DATA)?;
-
-    let mut collector = Collector::default();
-    for done in 0..partials {
-        progress.report(done, partials)?;
-        let wanted = || format!("partial {} of {partials}", done + 1);
-        // The index and the two times of this line say nothing that the breakpoints do not.
-        let (line, place) = next(&wanted)?;
-        let words: Vec<_> = line.split_whitespace().take(5).collect();
-        let [_, points, _, _] = words[..] else {
-            return Err(place.damaged("it should give a partial's index, count, start and end").into());
-        };
-        let points = count(Some(points), place)?;
-        if points > 0 {
-            let (line, place) = next(&wanted)?;
-            read_points(line, points, place, &mut collector)?;
-        }
+    if reader.next().is_some() {
+        return Err(reader.place().damaged(format!("there is more than the {count} of \"{name}\"")).into());
     }
-    if let Some((_, number)) = lines.next() {
-        return Err(Place::Line(number).damaged(format!("there is more than the {partials} of \"{COUNT}\"")).into());
-    }
-    Ok(Partials { tracks: collector.finish(), ..Partials::default() })
+    Ok(Partials { tracks: reader.collector.finish(), ..Partials::default() })
 }
 
-fn read_points(line: &str, points: usize, place: Place, collector: &mut Collector) -> Result<(), Fault> {
+struct Reader<'a> {
+    lines: Zip<Lines<'a>, RangeFrom<usize>>,
+    /// That of the last line that was not blank.
+    number: usize,
+    collector: Collector,
+}
+
+impl<'a> Reader<'a> {
+    fn partials(&mut self, progress: &Progress) -> Result<usize, Problem> {
+        self.preamble(PARTIALS_POINT)?;
+        let partials = self.count(PARTIALS_COUNT)?;
+        self.preamble(PARTIALS_DATA)?;
+        for done in 0..partials {
+            progress.report(done, partials)?;
+            let wanted = || format!("partial {} of {partials}", done + 1);
+            // The index and the two times of this line say nothing that the breakpoints do not.
+            let [_, points, _, _] = self.words(wanted)?.take(5).collect::<Vec<_>>()[..] else {
+                return Err(self.place().damaged("it should give a partial's index, count, start and end").into());
+            };
+            let points = self.place().count(points)?;
+            if points > 0 {
+                let (words, place, partial) = (self.words(wanted)?, self.place(), self.collector.begin());
+                triples(words, points, place, |[time, frequency, amplitude]| {
+                    self.collector.add(partial, Breakpoint { time, frequency, amplitude, ..Default::default() }, place)
+                })?;
+            }
+        }
+        Ok(partials)
+    }
+
+    fn frames(&mut self, progress: &Progress) -> Result<usize, Problem> {
+        self.preamble(FRAME_POINT)?;
+        self.count(PARTIALS_COUNT)?;
+        let (frames, mut links) = (self.count(FRAME_COUNT)?, Links::default());
+        self.preamble(FRAME_DATA)?;
+        for done in 0..frames {
+            progress.report(done, frames)?;
+            let (mut words, place) = (self.words(|| format!("frame {} of {frames}", done + 1))?, self.place());
+            let time = place.number(words.next().unwrap_or_default())?;
+            let points = place.count(words.next().unwrap_or_default())?;
+            links.next_frame();
+            triples(words, points, place, |[index, frequency, amplitude]| {
+                let partial = links.partial(index, false, &mut self.collector);
+                self.collector.add(partial, Breakpoint { time, frequency, amplitude, ..Default::default() }, place)
+            })?;
+        }
+        Ok(frames)
+    }
+
+    fn count(&mut self, name: &str) -> Result<usize, Fault> {
+        let word = self.preamble(name)?.next().unwrap_or_default();
+        self.place().count(word)
+    }
+
+    /// The words that follow those with which the next line must start.
+    fn preamble(&mut self, start: &str) -> Result<SplitWhitespace<'a>, Fault> {
+        let mut words = self.words(|| format!("\"{start}\""))?;
+        let is_there = start.split(' ').all(|word| words.next().is_some_and(|found| found.eq_ignore_ascii_case(word)));
+        if is_there { Ok(words) } else { Err(self.place().damaged(format!("it should say \"{start}\""))) }
+    }
+
+    fn words(&mut self, wanted: impl Fn() -> String) -> Result<SplitWhitespace<'a>, Fault> {
+        let words = self.next().map(str::split_whitespace);
+        words.ok_or_else(|| self.place().damaged(format!("the file ends before {}", wanted())))
+    }
+
+    fn next(&mut self) -> Option<&'a str> {
+        let (line, number) = self.lines.find(|(line, _)| !line.trim().is_empty())?;
+        self.number = number;
+        Some(line)
+    }
+
+    fn place(&self) -> Place {
+        Place::Line(self.number)
+    }
+}
+
+fn triples(
+    words: SplitWhitespace<'_>,
+    points: usize,
+    place: Place,
+    mut add: impl FnMut([f64; 3]) -> Result<(), Fault>,
+) -> Result<(), Fault> {
     let miscounted = || {
-        let found = line.split_whitespace().count();
-        place.damaged(format!("it has {found} numbers, and should have three for each of {points} breakpoints"))
+        let found = words.clone().count();
+        place.damaged(format!("it has {found} numbers for {points} breakpoints, and should have three for each"))
     };
-    let (mut words, partial) = (line.split_whitespace(), collector.begin());
+    let mut words = words.clone();
     for _ in 0..points {
-        let mut next = || number(words.next().ok_or_else(miscounted)?, place);
-        let point = Breakpoint { time: next()?, frequency: next()?, amplitude: next()?, phase: None };
-        collector.add(partial, point, place)?;
+        let mut next = || place.number(words.next().ok_or_else(miscounted)?);
+        add([next()?, next()?, next()?])?;
     }
     words.next().map_or(Ok(()), |_| Err(miscounted()))
 }
 
-fn says(found: &str, wanted: &str) -> bool {
-    found.trim().eq_ignore_ascii_case(wanted)
-}
-
-/// SPEAR writes a decimal comma where the system's language has one.
-fn number(word: &str, place: Place) -> Result<f64, Fault> {
-    let parsed = word.parse().or_else(|_| word.replace(',', ".").parse());
-    parsed.map_err(|_| place.damaged(format!("\"{word:.MAX_QUOTED$}\" is not a number")))
-}
-
-fn count(word: Option<&str>, place: Place) -> Result<usize, Fault> {
-    let word = word.unwrap_or_default();
-    word.parse().map_err(|_| place.damaged(format!("\"{word:.MAX_QUOTED$}\" is not a count")))
-}
-
 /// Each number has as many digits as it needs to be read back unchanged.
-pub(super) fn write(out: &mut impl Write, tracks: &Tracks, progress: &Progress) -> Result<(), Problem> {
-    let (partials, mut bytes) = (Mono::strongest(tracks), 0);
-    let mut put = |text: String| {
-        bytes += text.len() as u64;
-        if bytes > MAX_BYTES {
-            return Err(Fault::TextTooLarge.into());
-        }
-        out.write_all(text.as_bytes()).map_err(Problem::Writing)
-    };
-    put(format!("{FORMAT}\n{POINT_TYPE}\n{COUNT} {}\n{DATA}\n", partials.len()))?;
-    for (index, mono) in partials.iter().enumerate() {
+pub(super) fn write_partials(out: &mut impl Write, partials: &[Track], progress: &Progress) -> Result<(), Problem> {
+    let mut put = limited(out);
+    put(format!("{PARTIALS_FORMAT}\n{PARTIALS_POINT}\n{PARTIALS_COUNT} {}\n{PARTIALS_DATA}\n", partials.len()))?;
+    for (index, Track { times, frequencies, amplitudes, .. }) in partials.iter().enumerate() {
         progress.report(index, partials.len())?;
-        let (times, frequencies) = (&mono.track.times, &mono.track.frequencies);
-        let point = |point: usize| format!("{} {} {}", times[point], frequencies[point], mono.amplitude(point));
+        let point = |point: usize| format!("{} {} {}", times[point], frequencies[point], amplitudes[point]);
         let points = (0..times.len()).map(point).collect::<Vec<_>>().join(" ");
         put(format!("{index} {} {} {}\n{points}\n", times.len(), times[0], times[times.len() - 1]))?;
     }
     Ok(())
+}
+
+/// The partials must have been [aligned](frames::align).
+pub(super) fn write_frames(out: &mut impl Write, partials: &[Track], progress: &Progress) -> Result<(), Problem> {
+    let (mut put, count, frames) = (limited(out), partials.len(), frames::times(partials).len());
+    put(format!("{FRAME_FORMAT}\n{FRAME_POINT}\n{PARTIALS_COUNT} {count}\n{FRAME_COUNT} {frames}\n{FRAME_DATA}\n"))?;
+    frames::each(partials, 0.0, progress, |time, rows| {
+        let row = |&(index, point): &(usize, usize)| {
+            format!("{index} {} {}", partials[index].frequencies[point], partials[index].amplitudes[point])
+        };
+        put(format!("{time} {} {}\n", rows.len(), rows.iter().map(row).collect::<Vec<_>>().join(" ")))
+    })
+}
+
+/// Writes no more than can be read back.
+fn limited(out: &mut impl Write) -> impl FnMut(String) -> Result<(), Problem> {
+    let mut bytes = 0;
+    move |text| {
+        bytes += text.len() as u64;
+        if bytes > MAX_TEXT_BYTES {
+            return Err(Fault::TextTooLarge.into());
+        }
+        out.write_all(text.as_bytes()).map_err(Problem::Writing)
+    }
 }

@@ -1,7 +1,14 @@
-//! The patches that commands build. Each reads one file, in a node called [`SOURCE`].
+//! The patches that commands build. Those of a sound or of partials read it in a node called [`SOURCE`].
 
+pub mod scene;
+
+use std::path::Path;
+
+use arras_dsp::progress::Progress;
 use arras_dsp::sinusoids::{Method, PeakSettings, TrackSettings};
 use arras_engine::node::signal::MAX_CHANNELS;
+use arras_formats::exchange::{self, Contents};
+use arras_formats::{paths, sound};
 use arras_graph::{Edit, End, Node, Patch, Value, Wire};
 
 use crate::document::catalog;
@@ -75,6 +82,27 @@ pub fn synthesis(file: &str, pitch: f64, stretch: f64) -> Patch {
     recipe.node("out", "output", (2, 0), &[("channels", number(1.0))]);
     recipe.chain(&[SOURCE, "transform", "out"]);
     recipe.0
+}
+
+/// Plays a file of partials or a template in stereo. `file` is its name within `folder`.
+pub fn playing(contents: &Contents, file: &str, folder: &Path) -> Patch {
+    if let Contents::Scene(scene) = contents {
+        return scene::patch(scene, file, folder, true, None);
+    }
+    let mut recipe = Recipe::default();
+    recipe.node(SOURCE, "import", (0, 0), &[("file", Some(file.into()))]);
+    recipe.node("out", "output", (1, 0), &[]);
+    recipe.chain(&[SOURCE, "out"]);
+    recipe.0
+}
+
+/// The stereo patch that a sound, a file of partials or a template is opened as. Its paths start at the file's folder.
+pub fn opening(file: &Path) -> Result<Patch, String> {
+    if paths::has_extension(file, sound::EXTENSIONS) {
+        return Ok(separation(&paths::name_of(file), 2));
+    }
+    let contents = exchange::read(file, &Progress::default()).map_err(|error| error.to_string())?;
+    Ok(playing(&contents, &paths::name_of(file), &paths::folder_of(file)))
 }
 
 fn number(value: f64) -> Option<Value> {

@@ -1,0 +1,130 @@
+//! `arras convert`
+
+use std::path::{Path, PathBuf};
+
+use arras_dsp::material::{Piece, Tracks};
+use arras_dsp::progress::Progress;
+use arras_dsp::resample::convert_rate;
+use arras_engine::RenderReport;
+use arras_formats::exchange::{self, Contents};
+use arras_formats::partials::Format;
+use arras_formats::sound::{self, Bits, MAX_RATE, MAX_SAMPLES, Selection, Writer};
+use arras_formats::{atomic, paths};
+use arras_graph::counted;
+use clap::builder::RangedU64ValueParser;
+
+use super::export::{self, FormatArgs};
+use super::{arguments, render, source};
+use crate::document::{Document, catalog};
+use crate::terminal::{progress, tell};
+use crate::{Error, recipes};
+
+/// Convert a sound, partials, or a TAPESTREA template
+#[derive(clap::Args)]
+pub struct Args {
+    /// A sound; SDIF, ATS or SPEAR's text; or a TAPESTREA .tap or .xml
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// A .wav or .flac for a sound, an .sdif or .txt for partials, or a .ron for a patch that plays the input
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// The sample rate of a sound [default: the input's]
+    #[arg(long, value_name = "HZ", value_parser = RangedU64ValueParser::<u32>::from(1..=u64::from(MAX_RATE)))]
+    rate: Option<u32>,
+    /// 16, 24, or 32 for float [default: 32 in WAV, 24 in FLAC]
+    #[arg(long, value_parser = arguments::bits)]
+    bits: Option<Bits>,
+    #[command(flatten)]
+    format: FormatArgs,
+    /// Which sound of a template to write as partials, counted from 1
+    #[arg(long, value_name = "N", value_parser = arguments::like("import", "sound"), allow_negative_numbers = true)]
+    sound: Option<f64>,
+}
+
+pub fn run(args: Args) -> Result<(), Error> {
+    let Args { input, output, rate, bits, format, sound } = args;
+    source::try_output(&input, &output)?;
+    let (format, is_patch) = (format.asked_for(&output)?, paths::has_extension(&output, &["ron"]));
+    if format.is_some() || is_patch {
+        export::refuse_flags(&output, "a sound", &[("--rate", rate.is_some()), ("--bits", bits.is_some())])?;
+        if paths::has_extension(&input, sound::EXTENSIONS) {
+            let command = if is_patch { "separate" } else { "analyze" };
+            return Err(refusal(&input, format!("this is a sound; `arras {command}` takes it apart")));
+        }
+    }
+    if let Some(format) = format {
+        return to_partials(&input, &output, format, sound.map(|number| number as usize));
+    }
+    export::refuse_flags(&output, "partials", &[("--sound", sound.is_some())])?;
+    match is_patch {
+        true => to_patch(&input, &output),
+        false if paths::has_extension(&input, exchange::EXTENSIONS) => {
+            Err(refusal(&input, "`arras synth` plays this into a sound; to convert it, name an .sdif, .txt or .ron"))
+        }
+        false => to_sound(&input, &output, rate, bits),
+    }
+}
+
+fn to_sound(input: &Path, output: &Path, rate: Option<u32>, bits: Option<Bits>) -> Result<(), Error> {
+    let convert = |progress: &Progress| {
+        let loaded = sound::read(input, &Selection::default(), &progress.stage(0.0, 0.4)).map_err(Error::new)?;
+        let (mut clip, warnings) = (loaded.clip, loaded.warnings);
+        let (rate, channels) = (rate.unwrap_or(clip.rate), clip.channels.len());
+        let mut writer = Writer::create(output, rate, channels, bits).map_err(Error::new)?;
+        if rate != clip.rate {
+            if clip.seconds() * f64::from(rate) * channels as f64 > MAX_SAMPLES as f64 {
+                return Err(refusal(input, format!("at {rate} Hz it would pass the limit of {MAX_SAMPLES} samples")));
+            }
+            clip = convert_rate(&clip, rate, &progress.stage(0.4, 0.7)).map_err(Error::new)?;
+        }
+        let written = writer.write_clip(&clip, &progress.stage(0.7, 1.0)).and_then(|()| writer.finish());
+        let sound::Written { peak, clipped, .. } = written.map_err(Error::new)?;
+        Ok((
+            RenderReport { seconds: clip.seconds(), channels, peak, clipped, ..RenderReport::default() },
+            rate,
+            warnings,
+        ))
+    };
+    let (report, rate, warnings) = progress::watch("Converting", convert)?;
+    warnings.iter().for_each(|warning| tell(format!("warning: {warning}")));
+    render::tell_outcome(&source::document(input, |_| Default::default())?, &report, rate, output);
+    Ok(())
+}
+
+fn to_partials(input: &Path, output: &Path, format: Format, number: Option<usize>) -> Result<(), Error> {
+    let (sounds, rate) = match source::contents(input)? {
+        Contents::Partials(partials) => {
+            let rate = partials.rate;
+            (vec![Piece::Tracks(partials.into_unfaded_tracks().into())], rate)
+        }
+        Contents::Scene(scene) => (scene.sounds, Some(arras_formats::tapestrea::RATE)),
+    };
+    let count = counted(sounds.len(), "sound");
+    let tracks: &Tracks = match number.or((sounds.len() == 1).then_some(1)).and_then(|it| sounds.get(it - 1)) {
+        Some(Piece::Tracks(tracks)) => tracks,
+        Some(Piece::Clip(_)) => {
+            return Err(refusal(input, "its sound is a recording, not sines; `arras synth` plays it"));
+        }
+        None => return Err(refusal(input, format!("it holds {count}; choose one with --sound, or write a .ron"))),
+    };
+    progress::watch("Writing", |progress| export::write(output, format, tracks, rate, progress))?;
+    export::tell_outcome(output, format, tracks);
+    Ok(())
+}
+
+fn to_patch(input: &Path, output: &Path) -> Result<(), Error> {
+    let contents = source::contents(input)?;
+    let (from, to) = (paths::folder_of(input), paths::folder_of(output));
+    let Document { patch, .. } = source::document(input, |file| recipes::playing(&contents, file, &from))?;
+    let mut patch = std::sync::Arc::unwrap_or_clone(patch);
+    patch.map_files(catalog(), |file| paths::rebased(file, &from, &to));
+    atomic::write(output, patch.to_ron().as_bytes()).map_err(Error::new)?;
+    source::warn_of(&contents, input);
+    let (nodes, wires) = (counted(patch.nodes().len(), "node"), counted(patch.wires().len(), "wire"));
+    tell(format!("{}: {nodes}, {wires}", output.display()));
+    Ok(())
+}
+
+fn refusal(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("{}: {cause}", path.display()))
+}
