@@ -76,6 +76,7 @@ pub fn extremes(param: &Param) -> Vec<Value> {
             let step = [(left, low), (left, high), (right, high), (right, low)];
             [&[(left, low)][..], &[(right, high)], &step, &[(left, high), (right, low)]].map(Value::from).into()
         }
+        ParamKind::Text => vec!["no such \"text\"".into()],
         ParamKind::Lines => vec![Value::List(vec!["".into(), "no such \"line\"".into()])],
     }
 }

@@ -4,6 +4,7 @@
 
 pub mod material;
 pub mod progress;
+pub mod regions;
 pub mod shapes;
 pub mod units;
 

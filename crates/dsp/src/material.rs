@@ -164,6 +164,28 @@ impl Curve {
     }
 }
 
+/// Numbers that move together through time, such as the joints of an animation.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Motion {
+    /// Seconds from one frame to the next, above 0. The first is at time 0.
+    pub hop: f64,
+    /// One for each column.
+    pub names: Vec<String>,
+    /// At least one, all of the same length of at least two frames, and every value finite.
+    pub columns: Vec<Vec<f32>>,
+}
+
+impl Motion {
+    pub fn frames(&self) -> usize {
+        self.columns.first().map_or(0, Vec::len)
+    }
+
+    /// The time of its last frame.
+    pub fn seconds(&self) -> f64 {
+        self.frames().saturating_sub(1) as f64 * self.hop
+    }
+}
+
 /// The sound of one event.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Piece {

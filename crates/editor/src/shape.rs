@@ -16,6 +16,8 @@ pub enum Shape {
     Circle,
     Cross,
     Dome,
+    Pentagon,
+    Dip,
     Speaker,
 }
 
@@ -30,6 +32,8 @@ impl Shape {
             Some(PortType::Audio) | None => Self::Circle,
             Some(PortType::Control) => Self::Cross,
             Some(PortType::Curve) => Self::Dome,
+            Some(PortType::Regions) => Self::Pentagon,
+            Some(PortType::Motion) => Self::Dip,
         }
     }
 
@@ -43,6 +47,8 @@ impl Shape {
             Self::Circle => return Path::circle(centre, radius),
             Self::Square => regular(4, 0.125, 1.25),
             Self::Peak => regular(3, 0.75, 1.3),
+            Self::Dip => regular(3, 0.25, 1.3),
+            Self::Pentagon => regular(5, 0.75, 1.2),
             Self::Hexagon => regular(6, 0.0, 1.15),
             Self::Diamond => regular(4, 0.0, 1.25),
             Self::Arrow => regular(3, 0.0, 1.3),

@@ -115,9 +115,9 @@ impl Palette {
         match ty {
             Some(PortType::Clip) => self.clip,
             Some(PortType::Peaks) => self.peaks,
-            Some(PortType::Curve) => self.curve,
+            Some(PortType::Curve | PortType::Motion) => self.curve,
             Some(PortType::Tracks) => self.tracks,
-            Some(PortType::Events) => self.events,
+            Some(PortType::Events | PortType::Regions) => self.events,
             Some(PortType::Template) => self.template,
             Some(PortType::Audio) => self.audio,
             Some(PortType::Control) => self.control,

@@ -41,6 +41,8 @@ pub enum ParamKind {
         y: Axis,
         default: &'static [(f64, f64)],
     },
+    /// Any text, which the node reads. It is empty by default.
+    Text,
     /// Lines of text, which the node reads and a view of its own edits. There are none by default.
     Lines,
 }
@@ -111,6 +113,10 @@ impl Param {
         Self::new(name, ParamKind::Points { x, y, default })
     }
 
+    pub const fn text(name: &'static str) -> Self {
+        Self::new(name, ParamKind::Text)
+    }
+
     pub const fn lines(name: &'static str) -> Self {
         Self::new(name, ParamKind::Lines)
     }
@@ -163,6 +169,7 @@ impl Param {
             ParamKind::Choice { options: names } | ParamKind::Table { names } => names.first().map(|&name| name.into()),
             ParamKind::File { .. } => None,
             ParamKind::Points { default, .. } => Some(default.into()),
+            ParamKind::Text => Some("".into()),
             ParamKind::Lines => Some(Value::List(Vec::new())),
         }
     }
@@ -209,6 +216,7 @@ impl Param {
                 let [across, up] = [x, y].map(|axis| format!("{} {}", axis.name, axis.range.span(axis.unit)));
                 format!("a list of points [{0}, {1}] in order of {0}, with {across} and {up}", x.name, y.name)
             }
+            ParamKind::Text => "text".into(),
             ParamKind::Lines => "a list of lines of text".into(),
         }
     }
@@ -234,6 +242,7 @@ impl Param {
         let valid = match value {
             Value::Number(number) => self.range().is_some() && allowed(*number),
             Value::Bool(_) => matches!(self.kind, ParamKind::Switch { .. }),
+            Value::Text(_) if self.kind == ParamKind::Text => true,
             Value::Text(text) => names.contains(&text.as_str()) || self.file_in(value).is_some(),
             Value::List(items) => {
                 if let Some(lengths) = self.list_lengths().filter(|lengths| !lengths.contains(&items.len())) {
@@ -262,7 +271,7 @@ impl Param {
     /// Reads a value as people type it: text needs no quotes, and a number may have its unit.
     pub fn parse(&self, typed: &str) -> Result<Value, String> {
         let value = match self.kind {
-            ParamKind::File { .. } if !typed.starts_with('"') => typed.into(),
+            ParamKind::File { .. } | ParamKind::Text if !typed.starts_with('"') => typed.into(),
             _ => {
                 let typed = typed.trim();
                 let bare = typed.strip_suffix(self.unit.symbol()).unwrap_or(typed).trim_end();

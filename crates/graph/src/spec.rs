@@ -17,6 +17,8 @@ pub enum PortType {
     Tracks,
     Events,
     Curve,
+    Regions,
+    Motion,
     Template,
     Audio,
     Control,
@@ -30,6 +32,8 @@ impl PortType {
             Self::Tracks => "tracks",
             Self::Events => "events",
             Self::Curve => "curve",
+            Self::Regions => "regions",
+            Self::Motion => "motion",
             Self::Template => "template",
             Self::Audio => "audio",
             Self::Control => "control",
@@ -45,7 +49,7 @@ impl PortType {
     pub fn takes(self, given: Self) -> bool {
         match self {
             _ if self == given => true,
-            Self::Template => matches!(given, Self::Clip | Self::Tracks | Self::Events),
+            Self::Template => matches!(given, Self::Clip | Self::Tracks | Self::Events | Self::Regions),
             Self::Audio => Self::Template.takes(given),
             _ => false,
         }

@@ -155,6 +155,10 @@ impl Params {
         self.value(param).and_then(Value::points).unwrap_or_default()
     }
 
+    pub fn text(&self, param: &Param) -> &str {
+        self.value(param).and_then(Value::text).unwrap_or_default()
+    }
+
     pub fn lines(&self, param: &Param) -> impl Iterator<Item = &str> {
         self.value(param).into_iter().flat_map(Value::lines)
     }

@@ -44,6 +44,7 @@ fn param(spec: &NodeSpec, param: &Param) -> Value {
         ParamKind::File { extensions } => json!({"type": "file", "extensions": extensions}),
         ParamKind::Table { names } => json!({"type": "table", "options": names}),
         ParamKind::Points { x, y, .. } => json!({"type": "points", "x": axis(&x), "y": axis(&y)}),
+        ParamKind::Text => json!({"type": "text"}),
         ParamKind::Lines => json!({"type": "lines"}),
     };
     entry["name"] = param.name.into();

@@ -94,7 +94,7 @@ impl Board {
                 self.menu = Some(Menu { at: self.pointer, items: items.collect() });
             }
             ParamKind::File { .. } => return Ok(Some(Event::Browse(owner, param))),
-            ParamKind::Number { .. } => return Ok(Some(self.type_value(setting, document))),
+            ParamKind::Number { .. } | ParamKind::Text => return Ok(Some(self.type_value(setting, document))),
             ParamKind::Points { .. } | ParamKind::Lines => document.select(owner),
         }
         Ok(None)

@@ -143,6 +143,7 @@ impl<'a> Pane<'a> {
             ParamKind::File { .. } => (typable(), Some(browse("Choose a file…").width(Fill).into())),
             ParamKind::Table { names } => (typable(), Some(row![menu(names, Fill), browse("File…")].spacing(6).into())),
             ParamKind::Points { x, y, .. } => (typable(), Some(self.curve(owner, param, [x, y], color))),
+            ParamKind::Text => (typable(), None),
             ParamKind::Lines => (palette.caption(numbers::shown(param, set)).width(VALUE_WIDTH).into(), None),
         };
         let reset = match set {

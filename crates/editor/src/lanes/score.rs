@@ -77,6 +77,7 @@ fn seconds_of(material: &Material) -> Option<f64> {
     match material {
         Material::Clip(clip) => Some(clip.seconds()),
         Material::Tracks(tracks) => Some(tracks.end - tracks.start),
+        Material::Regions(regions) => regions.regions.iter().map(|it| it.end).reduce(f64::max),
         Material::Events(events) => events.events.iter().map(|it| it.time + it.piece.seconds()).reduce(f64::max),
         _ => None,
     }

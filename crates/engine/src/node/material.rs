@@ -3,8 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_dsp::material::{Clip, Curve, Events, Tracks};
+use arras_dsp::material::{Clip, Curve, Events, Motion, Tracks};
 use arras_dsp::progress::{Cancelled, Progress};
+use arras_dsp::regions::Regions;
 use arras_dsp::sinusoids::Peaks;
 use arras_graph::{Params, counted};
 
@@ -18,6 +19,8 @@ pub enum Material {
     Tracks(Arc<Tracks>),
     Events(Arc<Events>),
     Curve(Arc<Curve>),
+    Regions(Arc<Regions>),
+    Motion(Arc<Motion>),
 }
 
 impl Material {
@@ -36,6 +39,11 @@ impl Material {
             Self::Curve(curve) => {
                 format!("{}, {}", counted(curve.strokes.len(), "stroke"), counted(curve.points(), "point"))
             }
+            Self::Regions(regions) => match (counted(regions.regions.len(), "region"), regions.calls.len()) {
+                (marked, 0) => marked,
+                (marked, calls) => format!("{marked}, {}", counted(calls, "call")),
+            },
+            Self::Motion(motion) => format!("{}, {:.2} s", counted(motion.columns.len(), "column"), motion.seconds()),
         }
     }
 
@@ -47,6 +55,8 @@ impl Material {
             Self::Tracks(tracks) => tracks.bytes(),
             Self::Events(events) => events.events.iter().map(|event| event.piece.bytes()).sum(),
             Self::Curve(curve) => curve.points() * size_of::<(f64, f64)>(),
+            Self::Regions(regions) => regions.bytes(),
+            Self::Motion(motion) => motion.frames() * motion.columns.len() * size_of::<f32>(),
         }
     }
 }

@@ -2,10 +2,11 @@
 
 use std::sync::{Arc, Mutex};
 
-use arras_dsp::material::Piece;
+use arras_dsp::material::{Events, Piece};
 use arras_dsp::progress::Progress;
 use arras_dsp::sinusoids::{TrackSettings, track};
 use arras_dsp::voice::Sound;
+use arras_formats::sound::MAX_SAMPLES;
 use arras_graph::{NodeKey, ResolvedNode};
 
 use super::{Asset, Drafter, Part, Unit};
@@ -87,13 +88,19 @@ fn current(unit: Option<&Unit>, key: Key) -> Option<&Asset> {
 }
 
 fn prepare(material: &Material, rate: u32, progress: &Progress) -> Result<Made<Arc<Sounds>>, Failure> {
+    let timed = |events: &Events| {
+        let (pieces, times) = events.events.iter().map(|event| (event.piece.clone(), event.time)).unzip();
+        (pieces, Some(times))
+    };
     let (pieces, times) = match material {
         Material::Clip(clip) => (vec![Piece::Clip(clip.clone())], None),
         Material::Tracks(tracks) => (vec![Piece::Tracks(tracks.clone())], None),
-        Material::Events(events) => {
-            let (pieces, times) = events.events.iter().map(|event| (event.piece.clone(), event.time)).unzip();
-            (pieces, Some(times))
+        Material::Events(events) => timed(events),
+        Material::Regions(regions) if regions.samples() as u64 > MAX_SAMPLES => {
+            return Err(format!("its regions hold more than {MAX_SAMPLES} samples; mark fewer or shorter ones").into());
         }
+        Material::Regions(regions) => timed(&regions.events()),
+        Material::Motion(_) => return Err("a motion has no sound of its own".into()),
         // No wire plays these two, but they can be auditioned.
         Material::Peaks(peaks) => {
             let tracks = track(peaks, &TrackSettings::FAITHFUL, &progress.stage(0.0, 0.5))?;

@@ -14,9 +14,9 @@ pub const LINE: &str = "#c5cad3";
 pub fn colour(ty: Option<PortType>) -> &'static str {
     match ty {
         Some(PortType::Clip) => "#1f77c4",
-        Some(PortType::Peaks | PortType::Curve) => "#7a55d6",
+        Some(PortType::Peaks | PortType::Curve | PortType::Motion) => "#7a55d6",
         Some(PortType::Tracks) => "#c93f8d",
-        Some(PortType::Events) => "#d95f1e",
+        Some(PortType::Events | PortType::Regions) => "#d95f1e",
         Some(PortType::Template) => "#a67c00",
         Some(PortType::Audio) => "#1c9459",
         Some(PortType::Control) => "#1492a3",
@@ -138,6 +138,8 @@ impl Svg {
             Some(PortType::Peaks) => (3, 0.75),
             Some(PortType::Tracks) => (6, 0.0),
             Some(PortType::Events) => (4, 0.0),
+            Some(PortType::Regions) => (5, 0.75),
+            Some(PortType::Motion) => (3, 0.25),
             Some(PortType::Template) => (3, 0.0),
             Some(PortType::Control | PortType::Curve) => {
                 return self

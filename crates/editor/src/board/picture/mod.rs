@@ -37,6 +37,8 @@ impl Subject {
             Material::Tracks(it) => Arc::as_ptr(it).addr(),
             Material::Events(it) => Arc::as_ptr(it).addr(),
             Material::Curve(it) => Arc::as_ptr(it).addr(),
+            Material::Regions(it) => Arc::as_ptr(it).addr(),
+            Material::Motion(it) => Arc::as_ptr(it).addr(),
         };
         [material, self.source.as_ref().map_or(0, |it| Arc::as_ptr(it).addr()), std::ptr::from_ref(self.palette).addr()]
     }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use arras_dsp::material::{Clip, Curve, Events, Piece, Tracks};
+use arras_dsp::material::{Clip, Curve, Events, Motion, Piece, Tracks};
+use arras_dsp::regions::Regions;
 use arras_dsp::sinusoids::Peaks;
 use arras_engine::Material;
 use arras_graph::PortType;
@@ -34,6 +35,8 @@ pub fn draw(subject: Subject) -> Picture {
         Material::Tracks(it) => tracks(it, palette),
         Material::Events(it) => events(it, subject.source.as_deref(), palette),
         Material::Curve(it) => curve(it, palette),
+        Material::Regions(it) => regions(it, palette),
+        Material::Motion(it) => motion(it, palette),
     };
     let mut spans = Vec::new();
     if let Material::Events(events) = &subject.material {
@@ -130,6 +133,31 @@ fn curve(curve: &Curve, palette: &Palette) -> Plot {
     }
     let height = format!("values from {:.1} to {:.1}", values.start, values.end);
     Plot { planes: vec![(plane, palette.port(Some(PortType::Curve)))], seconds, height }
+}
+
+fn regions(regions: &Regions, palette: &Palette) -> Plot {
+    let mut plot = clip(&regions.clip, palette);
+    let mut marks = Plane::new();
+    for region in &regions.regions {
+        let column = |time| (across(&plot.seconds, time) * (WIDTH - 1) as f32) as usize;
+        (column(region.start)..=column(region.end)).for_each(|column| marks.bar(column, 0.0, 1.0, 0.45));
+    }
+    plot.planes.push((marks, palette.port(Some(PortType::Regions))));
+    plot
+}
+
+/// The first few columns, each over its own range.
+fn motion(motion: &Motion, palette: &Palette) -> Plot {
+    const MOST_DRAWN: usize = 6;
+    let mut plane = Plane::new();
+    for (index, values) in motion.columns.iter().take(MOST_DRAWN).enumerate() {
+        let (low, high) = values.iter().fold((f32::MAX, f32::MIN), |(low, high), &it| (low.min(it), high.max(it)));
+        let height = |value: f32| 0.5 + SWING * (2.0 * across(&(low.into()..high.into()), value.into()) - 1.0);
+        let at = |frame: usize| Point::new(frame as f32 / (values.len() - 1) as f32, height(values[frame]));
+        (1..values.len()).for_each(|frame| plane.line(at(frame - 1), at(frame), if index == 0 { 1.0 } else { 0.35 }));
+    }
+    let height = "each column over its own range".into();
+    Plot { planes: vec![(plane, palette.port(Some(PortType::Motion)))], seconds: 0.0..motion.seconds(), height }
 }
 
 /// The extremes of all channels in each column of a stretch of the width.
