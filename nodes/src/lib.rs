@@ -38,11 +38,13 @@ static KINDS: &[&NodeKind] = &[
     &analysis::noise_model::NOISE_MODEL,
 
     // Partials.
+    &partials::partial_editor::PARTIAL_EDITOR,
     &partials::merge_partials::MERGE_PARTIALS,
     &partials::select_partials::SELECT_PARTIALS,
     &partials::frequency_warp::FREQUENCY_WARP,
     &partials::time_warp::TIME_WARP,
     &partials::partial_gain::PARTIAL_GAIN,
+    &partials::vibrato::VIBRATO,
     &partials::retune::RETUNE,
     &partials::harmonizer::HARMONIZER,
     &partials::spectral_envelope::SPECTRAL_ENVELOPE,

@@ -90,3 +90,21 @@ fn harmonics_can_follow_another_sounds_fundamental() {
     assert_near(band_db(&sound, 870.0, 890.0), -23.0, 0.3);
     assert!(band_db(&sound, 1090.0, 1110.0) < -40.0);
 }
+
+#[test]
+fn a_vibrato_keeps_its_rate_and_its_delay_at_any_stretch() {
+    let studio = Studio::new();
+    studio.add_mono("tone.wav", tone(1000.0, 3.0, 0.3));
+    let play = |settings: &str, stretch: f64| {
+        let nodes = format!("v vibrato rate=1 depth=100 delay=0.5 rise=0.2 {settings}; s transform stretch={stretch}");
+        let wires = "a > p; p > t; t > v; v > s; s > out";
+        studio.mono(&format!("a loader file=tone.wav; p sinusoidal_analyzer; t tracker; {nodes}; {wires}"), None)
+    };
+    for stretch in [1.0, 4.0] {
+        let sound = play("", stretch);
+        for (time, wanted) in [(0.25, 0.0), (1.25, 100.0), (1.75, -100.0), (2.25, 100.0)] {
+            assert_near(cents(frequency(&sound[frames(time - 0.02)..frames(time + 0.02)]) / 1000.0), wanted, 1.5);
+        }
+    }
+    assert!(play("scatter=1", 1.0) != play("", 1.0));
+}

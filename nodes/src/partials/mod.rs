@@ -4,6 +4,7 @@ pub mod frequency_warp;
 pub mod harmonizer;
 pub mod merge_partials;
 pub mod morph;
+pub mod partial_editor;
 pub mod partial_gain;
 mod pieces;
 #[cfg(test)]
@@ -12,5 +13,6 @@ pub mod retune;
 pub mod select_partials;
 pub mod spectral_envelope;
 pub mod time_warp;
+pub mod vibrato;
 
 const FAMILY: &str = "Partials";

@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 use super::*;
 use crate::partials::*;
 
-const KINDS: [&NodeKind; 9] = [
+const KINDS: [&NodeKind; 10] = [
     &frequency_warp::FREQUENCY_WARP,
     &harmonizer::HARMONIZER,
     &merge_partials::MERGE_PARTIALS,
@@ -19,6 +19,7 @@ const KINDS: [&NodeKind; 9] = [
     &select_partials::SELECT_PARTIALS,
     &spectral_envelope::SPECTRAL_ENVELOPE,
     &time_warp::TIME_WARP,
+    &vibrato::VIBRATO,
 ];
 const CASES: u64 = 300;
 
