@@ -47,7 +47,7 @@ pub use track::{
 /// The most breakpoints that a transformation multiplies a sound to: about 800 MB in stereo.
 pub const MAX_BREAKPOINTS: usize = 1 << 25;
 /// A week, as for files of partials.
-const MAX_SECONDS: f64 = 604_800.0;
+pub(crate) const MAX_SECONDS: f64 = 604_800.0;
 /// A curve is followed in steps of this many seconds, or in longer ones where that would add more breakpoints than
 /// [`MAX_ADDED`].
 const FINE_SECONDS: f64 = 0.01;
