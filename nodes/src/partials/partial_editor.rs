@@ -30,7 +30,8 @@ pub static PARTIAL_EDITOR: NodeKind = NodeKind {
 };
 
 fn replay(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let inputs = job.all(0).filter_map(|it| if let Material::Tracks(tracks) = it { Some(tracks.clone()) } else { None });
+    let inputs =
+        job.all(0).filter_map(|it| if let Material::Tracks(tracks) = it { Some(tracks.clone()) } else { None });
     let inputs: Vec<_> = inputs.collect();
     let mut draft = Draft::of(&inputs, &job.progress.stage(0.0, 0.1)).map_err(pieces::failure)?;
     let (params, progress, mut mishaps) = (job.params, job.progress.stage(0.1, 1.0), 0);

@@ -26,9 +26,9 @@ use iced::{Point, Rectangle, Size, Task, Vector};
 
 use super::{Background, Same};
 use crate::numbers::decibels;
-pub use footer::{hertz, note_name};
-pub use index::{Near, Run, TrackIndex};
-pub use overlay::{Figure, Highlight, Overlay};
+pub use footer::hertz;
+pub use index::{Run, TrackIndex};
+pub use overlay::{Figure, Highlight, Movement, Overlay};
 use picture::Pictures;
 use spectrogram::Spectrogram;
 pub use viewport::{Area, Spot, Viewport};
