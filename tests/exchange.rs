@@ -125,7 +125,7 @@ fn a_timeline_becomes_a_patch_that_finds_its_files_from_elsewhere() {
         format!("6 3\nscore timeline\n3 3 0.5 0.5 0.5 0.5\n22050 0 5\n{places}\n1 {KNOCK}1 {left}1 {file}1 {rain}0"),
     );
     std::fs::create_dir(scratch.path("deep")).unwrap();
-    scratch.run("convert in.tap -o deep/a.ron", 0).told(&["warning", "only its id, 9", "7 nodes"]);
+    scratch.run("convert in.tap -o deep/a.ron", 0).told(&["warning", "only its id, 9"]).told(&["7 nodes"]);
     assert!(text(&scratch, "deep/a.ron").contains(r#""order": "predecessors""#));
     scratch.run("render deep/a.ron -o out.wav --rate 44100", 0);
     let sound = scratch.sound("out.wav");

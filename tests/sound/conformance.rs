@@ -50,8 +50,13 @@ fn studio() -> Studio {
     studio
 }
 
+/// Every kind, or those that `KINDS` lists with commas between them.
 fn specs() -> impl Iterator<Item = &'static NodeSpec> {
-    library().catalog().specs().iter().copied()
+    let catalog = library().catalog();
+    let named =
+        |kind: String| *catalog.specs().iter().find(|spec| spec.kind == kind).expect("KINDS names kinds of node");
+    let chosen = std::env::var("KINDS").map(|kinds| kinds.split(',').map(str::to_owned).map(named).collect());
+    chosen.unwrap_or_else(|_| catalog.specs().to_vec()).into_iter()
 }
 
 /// The parameters of `it`, and of the wires into it.

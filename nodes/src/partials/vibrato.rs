@@ -37,12 +37,13 @@ pub static VIBRATO: NodeKind = NodeKind {
 fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     let [rate, depth, delay, rise, scatter] =
         [RATE, DEPTH, DELAY, RISE, SCATTER].map(|param| job.params.number(&param) as f32);
-    pieces::reshape(job, |tracks, _| {
+    pieces::reshape(job, |tracks, progress| {
         let (mut marked, mut random) = (Tracks::clone(tracks), Random::seed_from_u64(0));
-        for track in &mut marked.tracks {
+        for (index, track) in marked.tracks.iter_mut().enumerate() {
+            progress.report(index, tracks.tracks.len())?;
             let rate = rate * (scatter * RATE_SCATTER * random.random_range(-1.0..1.0f32)).exp2();
             let phase = scatter * random.random::<f32>();
-            track.vibrato = (depth > 0.0).then_some(Vibrato { rate, depth, delay, rise, phase });
+            track.vibrato = Some(Vibrato { rate, depth, delay, rise, phase });
         }
         Ok(marked)
     })
