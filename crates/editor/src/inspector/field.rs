@@ -8,14 +8,14 @@ use iced::{Center, Color, Element, Fill, Length};
 use super::panes::Pane;
 use super::{Field, INPUT, Message};
 use crate::board::elide;
+use crate::curve::{self, CurveBox};
 use crate::fader::{Fader, Gesture};
 use crate::numbers;
-use crate::plot::{self, Plot};
 use crate::theme::{BODY_TEXT, SMALL_TEXT};
 use crate::widgets::Look;
 
 const VALUE_WIDTH: f32 = 132.0;
-const PLOT_HEIGHT: f32 = 120.0;
+const PLOT_HEIGHT: f32 = 130.0;
 const RESET_WIDTH: f32 = 20.0;
 
 fn gestures(param: &Param) -> &'static str {
@@ -97,7 +97,7 @@ impl<'a> Pane<'a> {
         axes: [&'static Axis; 2],
         color: Color,
     ) -> Element<'a, Message> {
-        let points = plot::points(self.document, owner, param);
+        let points = curve::points(self.document, owner, param);
         let touched = self.point.filter(|it| (it.0, it.1.id) == (owner, param.id)).map_or(0, |it| it.2);
         let chosen = touched.min(points.len().saturating_sub(1));
         let fields = [0, 1].map(|axis| Field::Point { owner, param, index: chosen, axis });
@@ -111,14 +111,7 @@ impl<'a> Pane<'a> {
             .align_y(Center)
         });
         let on_change = move |change| Message::Plotted(owner, param, change);
-        let plot = Plot {
-            palette: self.palette,
-            color,
-            axes: axes.map(|axis| *axis),
-            points,
-            chosen: Some(chosen),
-            on_change,
-        };
+        let plot = CurveBox { palette: self.palette, color, axes, points, chosen, on_change };
         column![plot.view(PLOT_HEIGHT), numbers, self.refusal(fields[0]), self.refusal(fields[1])].spacing(4).into()
     }
 

@@ -13,7 +13,7 @@ use crate::command::Command;
 use crate::document::{Document, Reference};
 use crate::report::Report;
 use crate::theme::Palette;
-use crate::{numbers, paths, plot};
+use crate::{curve, numbers, paths};
 
 const WIDTH: f32 = 310.0;
 const INPUT: Id = Id::new("inspector input");
@@ -47,7 +47,7 @@ pub enum Message {
     Leave,
     Slid(Owner, &'static Param, f64),
     SlideEnded,
-    Plotted(Owner, &'static Param, plot::Change),
+    Plotted(Owner, &'static Param, curve::Change),
     Set(Owner, String, Option<Value>),
     Browse(Owner, &'static Param),
     Select(Option<Owner>),
@@ -100,7 +100,7 @@ impl Inspector {
         if !matches!(message, Message::Typed(_) | Message::Submit) {
             self.finish_typing(document)?;
         }
-        self.is_sliding = matches!(message, Message::Slid(..) | Message::Plotted(.., plot::Change::Dragged { .. }));
+        self.is_sliding = matches!(message, Message::Slid(..) | Message::Plotted(.., curve::Change::Dragged { .. }));
         match message {
             Message::StartTyping(field) => return Ok(Some(Event::Run(self.start_typing(field, document)))),
             Message::Typed(text) => self.draft = self.draft.take().map(|draft| Draft { text, refusal: None, ..draft }),
@@ -207,7 +207,7 @@ impl Field {
                 },
             },
             Self::Point { owner, param, index, axis } => {
-                let point = plot::points(document, owner, param).get(index).copied();
+                let point = curve::points(document, owner, param).get(index).copied();
                 point.map(|point| <[f64; 2]>::from(point)[axis].to_string()).unwrap_or_default()
             }
         }
@@ -226,7 +226,7 @@ impl Field {
             Self::Name(Owner::Node(key)) => Edit::RenameNode(key, typed.into()),
             Self::Name(Owner::Wire(key)) => Edit::RenameWire(key, (!typed.is_empty()).then(|| typed.into())),
             Self::Point { owner, param, index, axis } => {
-                return plot::type_number(document, owner, param, index, axis, typed);
+                return curve::type_number(document, owner, param, index, axis, typed);
             }
             Self::Param(owner, param) if typed.is_empty() => return document.set(owner, param.name, None),
             Self::Param(owner, param) => {

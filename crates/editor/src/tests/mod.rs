@@ -1,6 +1,7 @@
 //! Drives the real widgets with mouse and key events, without a window or a sound card.
 
 mod canvas;
+mod curves;
 mod editing;
 mod files;
 mod gestures;
