@@ -93,6 +93,13 @@ pub fn metered(peak: f32) -> f32 {
     (1.0 - decibels(peak) / FLOOR_DB).clamp(0.0, 1.0)
 }
 
+/// What a meter shows next: a new reading, unless the last is still falling towards it.
+pub fn fallen(shown: f32, read: f32) -> f32 {
+    /// At 30 readings a second, it falls 27 dB in a second.
+    const KEPT: f32 = 0.9;
+    read.max(shown * KEPT)
+}
+
 /// A peak amplitude in words.
 pub fn level(peak: f32) -> String {
     /// -180 dB. A meter that falls back never quite reaches 0.

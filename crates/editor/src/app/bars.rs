@@ -21,9 +21,6 @@ const TOOLBAR_HEIGHT: f32 = 41.0;
 const ROOMY: f32 = 1100.0;
 const CRAMPED: f32 = 900.0;
 
-/// What a meter keeps from one status to the next: at 30 a second, it falls 27 dB in a second.
-const METER_FALL: f32 = 0.9;
-
 /// The engine's readings, made to fall slowly enough to be read.
 #[derive(Default)]
 pub struct Meters {
@@ -40,7 +37,7 @@ fn is_sounding(status: &Status) -> bool {
 
 impl Meters {
     pub fn follow(&mut self, status: &Status) {
-        let follow = |shown: f32, read: f32| if is_sounding(status) { read.max(shown * METER_FALL) } else { 0.0 };
+        let follow = |shown: f32, read: f32| if is_sounding(status) { numbers::fallen(shown, read) } else { 0.0 };
         let held = if std::mem::replace(&mut self.plays, status.plays) == status.plays { self.highest } else { 0.0 };
         self.highest = status.readings.peak.into_iter().fold(held, f32::max);
         self.peak = [0, 1].map(|side| follow(self.peak[side], status.readings.peak[side]));

@@ -8,13 +8,12 @@ use arras_graph::{NodeKey, PortType, WireKey};
 
 use super::Output;
 use super::scene::{Cable, Scene};
+use crate::numbers;
 
 /// The readings in a control's trace: at 30 a second, four seconds.
 pub const TRACE: usize = 120;
 /// The most recent events that a node shows. More would only fill its face.
 const MOST_STARTS: usize = 400;
-/// What a level keeps from one status to the next: at 30 a second, it falls 42 dB in a second.
-const FALL: f32 = 0.85;
 
 /// One event of a template.
 #[derive(Clone, Copy, Debug)]
@@ -69,7 +68,7 @@ impl Live {
             }
             let Some(activity) = status.activity.get(flat).filter(|_| self.is_sounding) else { continue };
             if let Some(peak) = activity.peak {
-                self.levels.insert(output, peak.max(old.levels.get(&output).map_or(0.0, |level| level * FALL)));
+                self.levels.insert(output, numbers::fallen(old.levels.get(&output).copied().unwrap_or(0.0), peak));
             }
             if let Some(value) = activity.control {
                 let mut trace = old.traces.remove(&output).unwrap_or_default();

@@ -217,7 +217,7 @@ fn partials_are_cut_joined_painted_drawn_and_dragged_by_hand() {
     trace(&mut rig, &[(0.8, 1500.0), (1.2, 1500.0)]);
     let painted = tracks(&mut rig).remove(2);
     let level = painted.amplitudes[painted.times.partition_point(|&time| time < 1.0)];
-    assert!((20.0 * level.log10() + 32.0).abs() < 0.3, "{level}");
+    assert!((crate::numbers::decibels(level) + 32.0).abs() < 0.3, "{level}");
     rig.write("p");
     trace(&mut rig, &[(1.0, 500.0), (1.3, 250.0)]);
     let dragged = tracks(&mut rig).remove(0);
