@@ -1,10 +1,12 @@
 //! iced's widgets in the palette's colours. None casts a shadow, which the software renderer draws slowly.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::time::Duration;
 
 use iced::advanced::renderer::Quad;
 use iced::advanced::text::Renderer as _;
 use iced::advanced::{self, Renderer as _};
+use iced::widget::canvas::{Frame, Path};
 use iced::widget::text::{IntoFragment, Wrapping};
 use iced::widget::{
     Button, Container, Scrollable, Text, TextInput, button, container, overlay::menu, pick_list, progress_bar, row,
@@ -96,6 +98,10 @@ impl Palette {
         chosen: Option<T>,
         on_choose: impl Fn(T) -> M + 'a,
     ) -> pick_list::PickList<'a, T, Vec<T>, T, M> {
+        // The software renderer repaints only the lower half of a list's words when they change. It repaints all of a
+        // box that changes, so the corners depend on the words, by too little to be seen.
+        let words = BuildHasherDefault::<DefaultHasher>::new().hash_one(chosen.as_ref().map(T::to_string));
+        let corner = CORNER + f32::from(words as u16) * 1e-6;
         pick_list(options, chosen, on_choose)
             .padding([4, 10])
             .style(move |_, status| pick_list::Style {
@@ -103,7 +109,8 @@ impl Palette {
                 placeholder_color: self.dim,
                 handle_color: self.dim,
                 background: self.sunken.into(),
-                border: outline(if status == pick_list::Status::Active { self.sunken } else { self.line }),
+                border: outline(if status == pick_list::Status::Active { self.sunken } else { self.line })
+                    .rounded(corner),
             })
             .menu_style(move |_| menu::Style {
                 background: self.raised.into(),
@@ -203,6 +210,20 @@ pub fn block(renderer: &mut Renderer, bounds: Rectangle, color: Color, radius: f
     }
 }
 
+/// Has the software renderer repaint an area, to whole pixels. By itself it misses the width of a line, and part of
+/// a text that has changed.
+pub fn stir(frame: &mut Frame, area: Rectangle) {
+    let area = area.expand(2.0);
+    let (first, last) = (area.position(), Point::new(area.x + area.width, area.y + area.height));
+    let sliver = Path::new(|path| {
+        path.move_to(Point::new(first.x.floor(), first.y.floor()));
+        path.line_to(Point::new(last.x.ceil(), last.y.ceil()));
+        path.line_to(Point::new(last.x.ceil() - 0.1, last.y.ceil()));
+        path.close();
+    });
+    frame.fill(&sliver, Color::TRANSPARENT);
+}
+
 /// A rectangle of whole pixels, whose edges are sharp on both renderers.
 pub fn area(x: f32, y: f32, width: f32, height: f32) -> Rectangle {
     Rectangle { x: x.round(), y: y.round(), width: width.round(), height: height.round() }
@@ -212,6 +233,7 @@ pub fn area(x: f32, y: f32, width: f32, height: f32) -> Rectangle {
 pub fn write(renderer: &mut Renderer, words: &str, area: Rectangle, color: Color) {
     /// Less would hold only an ellipsis.
     const LEAST_WORDS: f32 = 22.0;
+    const LINE: f32 = 16.0;
     if area.width < LEAST_WORDS {
         return;
     }
@@ -219,12 +241,13 @@ pub fn write(renderer: &mut Renderer, words: &str, area: Rectangle, color: Color
         content: elide(words, SMALL_TEXT, area.width),
         bounds: area.size(),
         size: SMALL_TEXT.into(),
-        line_height: text::LineHeight::default(),
+        line_height: text::LineHeight::Absolute(LINE.into()),
         font: FONT,
         align_x: text::Alignment::Left,
-        align_y: alignment::Vertical::Center,
+        // The software renderer repaints changed words from their anchor down, whatever their alignment.
+        align_y: alignment::Vertical::Top,
         shaping: text::Shaping::Auto,
         wrapping: text::Wrapping::None,
     };
-    renderer.fill_text(text, Point::new(area.x, area.center_y().round()), color, area);
+    renderer.fill_text(text, Point::new(area.x, (area.center_y() - LINE / 2.0).round()), color, area);
 }

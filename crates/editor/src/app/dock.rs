@@ -194,7 +194,7 @@ impl App {
             None | Some(Panel::Schedule | Panel::Lanes(_)) => Task::none(),
             Some(Panel::Partials(_)) => self.tend_partials(),
             Some(Panel::Sound(view)) => {
-                let (task, preview) = view.tend();
+                let (task, preview) = view.tend(&self.document);
                 if preview.is_some() {
                     self.player.preview(preview);
                 }

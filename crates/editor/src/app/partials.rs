@@ -21,14 +21,21 @@ impl App {
         self.document.tracks_of(node).map(|_| node)
     }
 
-    /// Opens the selected partial editor, or puts a new one after the selected node.
+    /// Opens the selected partial editor or the one that the selected node feeds, or else puts a new one after it.
     pub(super) fn edit_partials(&mut self) -> Outcome {
-        let mut node = self.editable().ok_or("Select a node that gives tracks first.")?;
-        if !partials::is_editor(&self.document, node) {
-            let editor = node_of(partials::KIND);
-            let at = self.board.place_after(node, std::slice::from_ref(&editor), &self.document);
-            node = self.document.add_after_tracks(node, editor, at)?;
-        }
+        let source = self.editable().ok_or("Select a node that gives tracks first.")?;
+        let fed = self.document.patch().wires_from(source).map(|(_, wire)| wire.to.node);
+        let existing = [source].into_iter().chain(fed).find(|&node| partials::is_editor(&self.document, node));
+        let node = match existing {
+            Some(node) => node,
+            None => {
+                let editor = node_of(partials::KIND);
+                let at = self.board.place_after(source, std::slice::from_ref(&editor), &self.document);
+                self.document.add_after_tracks(source, editor, at)?
+            }
+        };
+        self.document.select(node);
+        self.reveal_selection();
         Ok(self.open_view(node))
     }
 

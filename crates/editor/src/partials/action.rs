@@ -1,6 +1,6 @@
 //! What the buttons and the keys do.
 
-use arras_dsp::editing::{Between, Gesture, Operation, Spot, Step, remove_line};
+use arras_dsp::editing::{Between, Gesture, Operation, Selection, Spot, Step, remove_line};
 
 use super::sketch::{plotted, to_step};
 use super::{Combine, NOTHING_SELECTED, Partials, Tool, lines, set_lines};
@@ -103,14 +103,8 @@ impl Partials {
                 self.hear_again();
             }
             Action::ZoomToSelection => {
-                let (times, hz) = self.bounds()?;
-                let (seconds, ratio) =
-                    (times.width() * MARGIN, (hz.1 / hz.0.max(1.0)).powf(MARGIN).max(1.0 + MARGIN / 2.0));
-                let corners = [
-                    Spot { time: times.0 - seconds, hz: hz.0 / ratio },
-                    Spot { time: times.1 + seconds, hz: hz.1 * ratio },
-                ];
-                self.plot.viewport.show(&Area::between(plotted(corners[0]), plotted(corners[1])));
+                let area = self.surroundings().ok_or("There are no partials to zoom to.")?;
+                self.plot.viewport.show(&area);
             }
             Action::ShowRecording => self.shows_recording ^= true,
             Action::ShowEdits => self.shows_edits ^= true,
@@ -122,6 +116,18 @@ impl Partials {
             }
         }
         Ok(())
+    }
+
+    /// The selection, or all the partials if there is none, with room round them.
+    pub(super) fn surroundings(&self) -> Option<Area> {
+        let draft = &self.stages.shown()?.draft;
+        let all = || draft.stepped(&Selection::default(), &Step::Add(Gesture::All));
+        let selection = if self.selection.is_empty() { all()? } else { self.selection.clone() };
+        let (times, hz) = (selection.times(&draft.tracks().tracks), selection.frequencies(&draft.tracks().tracks));
+        let (seconds, ratio) = (times.width() * MARGIN, (hz.1 / hz.0.max(1.0)).powf(MARGIN).max(1.0 + MARGIN / 2.0));
+        let corners =
+            [Spot { time: times.0 - seconds, hz: hz.0 / ratio }, Spot { time: times.1 + seconds, hz: hz.1 * ratio }];
+        (!selection.is_empty()).then(|| Area::between(plotted(corners[0]), plotted(corners[1])))
     }
 
     /// The times and the frequencies that the selection covers.

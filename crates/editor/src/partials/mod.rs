@@ -76,6 +76,8 @@ pub struct Partials {
     /// Where a paste goes.
     cursor: Option<f64>,
     playhead: Option<f64>,
+    /// It has had its first partials, and has zoomed in on them if they are brief.
+    has_begun: bool,
     is_independent: bool,
     shows_recording: bool,
     shows_edits: bool,
@@ -119,6 +121,7 @@ impl Partials {
             held: None,
             cursor: None,
             playhead: None,
+            has_begun: false,
             is_independent: false,
             shows_recording: true,
             shows_edits: true,
@@ -141,6 +144,9 @@ impl Partials {
         let end = recording.as_ref().map_or(0.0, |clip| clip.seconds()).max(tracks.end);
         let least = if stage.has_inputs() && end > 0.0 { 0.0 } else { BLANK_SECONDS };
         self.plot.show(recording.filter(|_| self.shows_recording), 0.0..end.max(least));
+        if !std::mem::replace(&mut self.has_begun, true) && stage.has_inputs() {
+            self.surroundings().into_iter().for_each(|area| self.plot.viewport.approach(&area));
+        }
         let output = status.flat.output(document.path(), self.node, 0);
         let played = output.and_then(|output| status.activity.get(&output)?.time).map(|time| tracks.start + time);
         self.playhead = status.preview.or(played);

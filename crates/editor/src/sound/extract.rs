@@ -10,6 +10,9 @@ use crate::document::node_of;
 pub const EDGES: [&str; 4] = ["start", "end", "low", "high"];
 /// The fade at the edges of a transient's rectangle, which is too short to blunt an attack that is close to one.
 const TRANSIENT_FADE: f64 = 0.002;
+/// A tracker usually asks a track to prove that it is no noise, which an echoing call often cannot. Here the user has
+/// pointed at it.
+const BIRTH_DB: f64 = 0.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extract {
@@ -60,7 +63,10 @@ impl Extract {
             node(name, kind, &[&edges, others].concat())
         };
         match self {
-            Self::Sines => vec![reader("peaks", "sinusoidal_analyzer", &[]), node("sines", "tracker", &[])],
+            Self::Sines => vec![
+                reader("peaks", "sinusoidal_analyzer", &[]),
+                node("sines", "tracker", &[("birth", BIRTH_DB.into())]),
+            ],
             Self::Transient => vec![
                 reader("cut", "band", &[("fade", TRANSIENT_FADE.into())]),
                 node("onsets", "transient_detector", &[]),

@@ -103,7 +103,7 @@ impl SoundView {
             let look = if node == self.node { Look::Chosen } else { Look::Quiet };
             let name = palette.small_button(look, elide(&patch[node].name, SMALL_TEXT, NAME_WIDTH));
             row![(index > 0).then(|| palette.caption("›")), name.on_press(Message::Show(node))]
-                .spacing(2)
+                .spacing(4)
                 .align_y(Center)
                 .into()
         };
@@ -113,7 +113,7 @@ impl SoundView {
             let menu = palette.menu(recordings, self.cast.recording.as_ref().map(named), |it| Message::Choose(it.1));
             palette.tip(menu.text_size(SMALL_TEXT).padding([3, 8]), "The clip that is shown", Position::Top)
         });
-        row![row(steps.enumerate().map(step)).spacing(2), choice].spacing(8).align_y(Center).into()
+        row![row(steps.enumerate().map(step)).spacing(4), choice].spacing(8).align_y(Center).into()
     }
 
     fn overlay(&self, document: &Document, status: &Status) -> Overlay {

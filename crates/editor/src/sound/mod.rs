@@ -199,11 +199,11 @@ impl SoundView {
 
     /// Starts on all that is out of date, and gives the selection's sound once that is ready. Call it after
     /// [`follow`](Self::follow).
-    pub fn tend(&mut self) -> (Task<Message>, Option<Preview>) {
+    pub fn tend(&mut self, document: &Document) -> (Task<Message>, Option<Preview>) {
         let materials = self.cast.marks.iter().filter_map(|it| self.held.get(it));
         let found = Found::new(materials, self.cast.unmoved.and_then(|it| self.held.get(&it)));
         let marks = self.marks.want(found, |found, _| Some(Marks::new(found)));
-        self.lay_ground();
+        self.lay_ground(document);
         let key = self.peaks().cloned().map(|peaks| (Same(peaks), self.frame_time()));
         let section =
             key.map(|key| self.section.want(key, |(peaks, time), _| Some((*time, peaks.section(*time).map(Arc::new)))));
@@ -213,7 +213,7 @@ impl SoundView {
     }
 
     /// Gives the plot its recording. While another is on its way, the old one stays.
-    fn lay_ground(&mut self) {
+    fn lay_ground(&mut self, document: &Document) {
         let clip = self.recording().cloned();
         if clip.is_none() && self.cast.recording.is_some() && self.is_working {
             return;
@@ -224,6 +224,7 @@ impl SoundView {
         if std::mem::replace(&mut self.span, (self.cast.origin, seconds)) != self.span {
             (self.selection, self.cursor) = (None, None);
             self.plot.update(plot::Message::Fit);
+            self.region(document).into_iter().for_each(|(_, area)| self.plot.viewport.approach(&area));
         }
     }
 

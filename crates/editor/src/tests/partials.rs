@@ -100,7 +100,10 @@ fn editing_partials_puts_an_editor_after_the_node_in_one_step() {
     let mut rig = open();
     let mut wires = rig.wires();
     wires.sort();
-    assert_eq!(wires, ["chirp > partial_editor", "partial_editor > out", "source > chirp"]);
+    assert_eq!(wires, ["chirp > partial_editor", "partial_editor.tracks > out", "source > chirp"]);
+    rig.app.document.select(rig.key_of("chirp"));
+    rig.run("Edit partials");
+    assert_eq!((rig.patch().nodes().len(), view_of(&rig.app).node), (4, rig.key_of(NODE)));
     rig.ctrl("z");
     assert!(rig.patch().find(NODE).is_none() && rig.app.dock.panel.is_none());
 }

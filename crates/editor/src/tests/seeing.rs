@@ -144,7 +144,7 @@ fn starts_run_on_past_their_loop_and_levels_fall_until_it_stops() {
         rig.app.board.follow(&status, &rig.app.document);
     }
     let live = &rig.app.board.live;
-    assert_eq!(live.levels[&(out, 0)], 0.85);
+    assert_eq!(live.levels[&(out, 0)], 0.9);
     for starts in [&live.wire_starts[&wires[0]], &live.node_starts[&flock], &live.wire_starts[&wires[1]]] {
         assert_eq!(starts.iter().map(|start| start.age).collect::<Vec<_>>(), [0.25, 2.0]);
     }

@@ -174,6 +174,18 @@ fn a_rectangle_is_adjusted_heard_and_extracted_as_sines_in_one_step() {
 }
 
 #[test]
+fn both_views_open_close_to_a_brief_part_of_a_recording() {
+    let analysis =
+        ANALYSIS.replace(r#""sinusoidal_analyzer""#, r#""sinusoidal_analyzer", params: {"start": 0.4, "end": 0.6}"#);
+    let mut rig = open("tracks", &analysis, ANALYSIS_WIRES);
+    let is_close = |times: std::ops::Range<f64>| (0.25..0.4).contains(&times.start) && (0.6..0.75).contains(&times.end);
+    assert!(is_close(view(&rig).plot.viewport.times()));
+    rig.click("Edit partials");
+    rig.wait_until(|app| matches!(&app.dock.panel, Some(Panel::Partials(view)) if view.stage().is_ok()));
+    assert!(matches!(&rig.app.dock.panel, Some(Panel::Partials(view)) if is_close(view.plot.viewport.times())));
+}
+
+#[test]
 fn a_transient_is_the_knock_in_the_rectangle_and_is_drawn_where_it_was() {
     let mut rig = open("source", "", "");
     drag(&mut rig, (1.3, 100.0), (1.6, 7000.0));

@@ -15,8 +15,8 @@ use std::cell::Cell;
 use iced::advanced::Renderer as _;
 use iced::advanced::graphics::geometry::Renderer as _;
 use iced::advanced::text::Alignment::Left;
-use iced::widget::canvas::{Cache, Frame, Path};
-use iced::{Border, Color, Point, Rectangle, Renderer, Size, border};
+use iced::widget::canvas::{Cache, Frame};
+use iced::{Border, Point, Rectangle, Renderer, Size, border};
 
 use super::Board;
 use super::camera::Camera;
@@ -28,6 +28,7 @@ use super::sheet::{FRAME_TITLE, NOTE_LINE, NOTE_TEXT, Sheet};
 use super::wiring::Pull;
 use crate::document::Document;
 use crate::theme::{Palette, mix};
+use crate::widgets::stir;
 
 /// The most layers of cards. In a deeper pile, the words of the top cards show through each other.
 const PILE: usize = 8;
@@ -152,20 +153,6 @@ impl Painter<'_> {
             ink.fill(sheet.corner().shrink(5.0), palette.dim, border::rounded(2));
         }
     }
-}
-
-/// Has the software renderer repaint an area, to whole pixels. By itself it misses the width of a line, and part of
-/// a text that has changed.
-fn stir(frame: &mut Frame, area: Rectangle) {
-    let area = area.expand(2.0);
-    let (first, last) = (area.position(), Point::new(area.x + area.width, area.y + area.height));
-    let sliver = Path::new(|path| {
-        path.move_to(Point::new(first.x.floor(), first.y.floor()));
-        path.line_to(Point::new(last.x.ceil(), last.y.ceil()));
-        path.line_to(Point::new(last.x.ceil() - 0.1, last.y.ceil()));
-        path.close();
-    });
-    frame.fill(&sliver, Color::TRANSPARENT);
 }
 
 /// Draws shapes that are different in every frame.

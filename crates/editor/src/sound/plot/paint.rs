@@ -6,13 +6,13 @@ use arras_graph::PortType;
 use iced::advanced::Renderer as _;
 use iced::advanced::graphics::geometry::Renderer as _;
 use iced::advanced::renderer::Quad;
-use iced::widget::canvas::{Frame, Path, Stroke};
+use iced::widget::canvas::{Frame, LineJoin, Path, Stroke};
 use iced::{Color, Point, Rectangle, Renderer, Size, Vector, border};
 
 use super::{Area, Figure, GAP, Overlay, Plot, RULER, WAVEFORM};
 use crate::board::text_width;
 use crate::theme::{Palette, SMALL_TEXT};
-use crate::widgets::{area, block, write};
+use crate::widgets::{area, block, stir, write};
 
 /// How far outside the view a figure may reach, so that no renderer is given a vast shape.
 const BEYOND: f32 = 8.0;
@@ -34,7 +34,9 @@ pub fn strokes(renderer: &mut Renderer, size: Size, lines: &[(&[Point], Color)])
                 path.move_to(first);
                 points[1..].iter().for_each(|&point| path.line_to(point));
             });
-            frame.stroke(&path, Stroke::default().with_color(color).with_width(1.3));
+            frame.stroke(&path, Stroke::default().with_color(color).with_width(1.5).with_line_join(LineJoin::Round));
+            let dot = |&at: &Point| Rectangle::new(at, Size::ZERO);
+            stir(&mut frame, points.iter().map(dot).fold(dot(&first), |all, it| all.union(&it)));
         }
     }
     renderer.draw_geometry(frame.into_geometry());

@@ -25,10 +25,14 @@ use crate::theme::{Palette, mix};
 /// to repaint any of it.
 const TILE: usize = 128;
 /// The widths of a track and of a selected one.
-const TRACK_WIDTH: f32 = 1.4;
-const SELECTED_WIDTH: f32 = 1.9;
+const TRACK_WIDTH: f32 = 1.6;
+const SELECTED_WIDTH: f32 = 2.0;
 /// How far below the recording's peak a spectral peak is at its faintest.
 const PEAK_DEPTH_DB: f32 = 90.0;
+/// Where a pixel is less than this, the frames of an analysis lie apart, and their peaks are drawn larger.
+const SPARSE_SECONDS: f64 = 0.001;
+/// The share of its colours that a spectrogram keeps under peaks or tracks, so that they stand out from the loudest sound.
+const UNDER_INK: f32 = 0.6;
 
 type Rgba = [u8; 4];
 
@@ -70,17 +74,6 @@ impl Pictures {
         let blank = || Plane::new(viewport.columns(), viewport.rows());
         let pen = Pen { width: TRACK_WIDTH * density, has_handles: overlay.handles, least: 0 };
         let mut inks = Vec::new();
-        if let Some(peaks) = &overlay.peaks {
-            let plane = self.peaks.get((viewport, Same(peaks.clone()), peak_db), |_| {
-                let (mut plane, side) = (blank(), (2.0 * density) as usize);
-                for (time, hz, amplitude) in peaks.points_within(viewport.times(), plot.viewport.seconds_per_pixel()) {
-                    let strength = (1.15 + (decibels(amplitude) - peak_db) / PEAK_DEPTH_DB).max(0.3);
-                    plane.dot(Point::new(viewport.x(time), viewport.y(hz)), side, (255.0 * strength) as u8);
-                }
-                plane
-            });
-            inks.push((plane, palette.peak_ink.into_rgba8()));
-        }
         if !overlay.tracks.is_empty() {
             let key = (viewport, overlay.tracks.iter().cloned().map(Same).collect(), overlay.handles);
             let plane = self.tracks.get(key, |_| {
@@ -89,6 +82,18 @@ impl Pictures {
                 plane
             });
             inks.push((plane, palette.track_ink.into_rgba8()));
+        }
+        if let Some(peaks) = &overlay.peaks {
+            let peak_side = if plot.viewport.seconds_per_pixel() < SPARSE_SECONDS { 3.0 } else { 2.0 };
+            let plane = self.peaks.get((viewport, Same(peaks.clone()), peak_db), |_| {
+                let (mut plane, side) = (blank(), (peak_side * density) as usize);
+                for (time, hz, amplitude) in peaks.points_within(viewport.times(), plot.viewport.seconds_per_pixel()) {
+                    let strength = (1.15 + (decibels(amplitude) - peak_db) / PEAK_DEPTH_DB).max(0.3);
+                    plane.dot(Point::new(viewport.x(time), viewport.y(hz)), side, (255.0 * strength) as u8);
+                }
+                plane
+            });
+            inks.push((plane, palette.peak_ink.into_rgba8()));
         }
         if let Some((highlight, index)) = overlay.highlight.as_ref().zip(overlay.tracks.first()) {
             let key = (Same(index.clone()), Same(highlight.runs.clone()), highlight.moved.clone().map(Same));
@@ -106,7 +111,8 @@ impl Pictures {
         self.whole.get((viewport, ground, inks), |(_, (spectrogram, ..), inks)| {
             let mut pixels = vec![palette.spectrogram[0].into_rgba8(); viewport.columns() * viewport.rows()];
             if let Some(spectrogram) = spectrogram {
-                shade(&mut pixels, &viewport, spectrogram, &colors(plot.tone, peak_db, palette));
+                let strength = if inks.is_empty() { 1.0 } else { UNDER_INK };
+                shade(&mut pixels, &viewport, spectrogram, &colors(plot.tone, peak_db, strength, palette));
             }
             inks.iter().for_each(|(plane, color)| ink(&mut pixels, plane, *color));
             Tiles::new(&pixels, viewport.columns())
@@ -125,10 +131,10 @@ impl Pictures {
 }
 
 /// The colour of each level.
-fn colors(tone: Tone, peak_db: f32, palette: &Palette) -> Vec<Rgba> {
+fn colors(tone: Tone, peak_db: f32, strength: f32, palette: &Palette) -> Vec<Rgba> {
     let stops = palette.spectrogram;
     let color = |share: f32| -> Color {
-        let place = share.clamp(0.0, 1.0) * (stops.len() - 1) as f32;
+        let place = strength * share.clamp(0.0, 1.0) * (stops.len() - 1) as f32;
         let below = (place as usize).min(stops.len() - 2);
         mix(stops[below], stops[below + 1], place - below as f32)
     };

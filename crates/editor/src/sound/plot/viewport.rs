@@ -186,6 +186,16 @@ impl Viewport {
         self.frequency.show(self.warp(area.hz.start).max(self.frequency.limits.0), self.warp(area.hz.end));
     }
 
+    /// Shows an area if it is so brief that it would be lost in all that there is.
+    pub fn approach(&mut self, area: &Area) {
+        const BRIEF: f64 = 0.25;
+        if !area.times.is_empty()
+            && area.times.end - area.times.start < BRIEF * (self.time.limits.1 - self.time.limits.0)
+        {
+            self.show(area);
+        }
+    }
+
     pub(super) fn fit(&mut self) {
         self.time.set(f64::MIN, f64::MAX);
         self.frequency.set(f64::MIN, f64::MAX);
