@@ -178,5 +178,9 @@ pub fn recording_behind(
     status: &Status,
 ) -> Option<std::sync::Arc<arras_dsp::material::Clip>> {
     let source = of_type(&lineage(document, node), PortType::Clip).next()?;
-    if let Material::Clip(clip) = material(document, status, source)? { Some(clip.clone()) } else { None }
+    if let Material::Clip(clip) = material(document, status, source)? {
+        Some(clip.clone()).filter(|it| it.frames() > 0)
+    } else {
+        None
+    }
 }

@@ -145,8 +145,12 @@ impl SoundView {
         true
     }
 
+    /// An empty clip, such as an `import` of partials gives, is none.
     pub fn recording(&self) -> Option<&Arc<Clip>> {
-        if let Material::Clip(clip) = self.held.get(&self.cast.recording?)? { Some(clip) } else { None }
+        match self.held.get(&self.cast.recording?)? {
+            Material::Clip(clip) if clip.frames() > 0 => Some(clip),
+            _ => None,
+        }
     }
 
     fn peaks(&self) -> Option<&Arc<Peaks>> {
@@ -157,7 +161,8 @@ impl SoundView {
     fn audible(&self, document: &Document) -> Option<Output> {
         let ports = document.patch().spec(document.catalog, self.node)?.outputs;
         let first = ports.iter().position(|port| PortType::Template.takes(port.ty))?;
-        Some((self.node, first)).filter(|_| self.cast.recording.is_none_or(|it| it.0 != self.node))
+        let is_shown = self.recording().and(self.cast.recording).is_some_and(|it| it.0 == self.node);
+        (!is_shown).then_some((self.node, first))
     }
 
     /// The engine's name for that output, while it is being heard.

@@ -186,6 +186,20 @@ fn both_views_open_close_to_a_brief_part_of_a_recording() {
 }
 
 #[test]
+fn imported_partials_are_shown_and_heard_without_a_recording() {
+    let mut rig = Rig::new(r#""file": (kind: "import", params: {"file": "glide.txt"})"#, "");
+    let text = "par-text-partials-format\npoint-type time frequency amplitude\npartials-count 1\npartials-data\n\
+                0 2 0 1\n0 2000 0.1 1 2000 0.1\n";
+    std::fs::write(rig.path("glide.txt"), text).unwrap();
+    rig = rig.another(Some("patch.ron"));
+    rig.select("file");
+    rig.ctrl("i");
+    settle(&mut rig);
+    assert_eq!(drawn(&rig), [2.0]);
+    assert!(rig.find("Hear result").is_some() && rig.find("Brightness").is_none());
+}
+
+#[test]
 fn a_transient_is_the_knock_in_the_rectangle_and_is_drawn_where_it_was() {
     let mut rig = open("source", "", "");
     drag(&mut rig, (1.3, 100.0), (1.6, 7000.0));

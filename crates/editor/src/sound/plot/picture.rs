@@ -31,8 +31,9 @@ const SELECTED_WIDTH: f32 = 2.0;
 const PEAK_DEPTH_DB: f32 = 90.0;
 /// Where a pixel is less than this, the frames of an analysis lie apart, and their peaks are drawn larger.
 const SPARSE_SECONDS: f64 = 0.001;
-/// The share of its colours that a spectrogram keeps under peaks or tracks, so that they stand out from the loudest sound.
-const UNDER_INK: f32 = 0.6;
+/// Under peaks or tracks, a spectrogram's colours past the knee rise less steeply, so that the loudest hides none of them.
+const KNEE: f32 = 0.45;
+const SLOPE_UNDER_INK: f32 = 0.4;
 
 type Rgba = [u8; 4];
 
@@ -111,8 +112,8 @@ impl Pictures {
         self.whole.get((viewport, ground, inks), |(_, (spectrogram, ..), inks)| {
             let mut pixels = vec![palette.spectrogram[0].into_rgba8(); viewport.columns() * viewport.rows()];
             if let Some(spectrogram) = spectrogram {
-                let strength = if inks.is_empty() { 1.0 } else { UNDER_INK };
-                shade(&mut pixels, &viewport, spectrogram, &colors(plot.tone, peak_db, strength, palette));
+                let slope = if inks.is_empty() { 1.0 } else { SLOPE_UNDER_INK };
+                shade(&mut pixels, &viewport, spectrogram, &colors(plot.tone, peak_db, slope, palette));
             }
             inks.iter().for_each(|(plane, color)| ink(&mut pixels, plane, *color));
             Tiles::new(&pixels, viewport.columns())
@@ -131,10 +132,10 @@ impl Pictures {
 }
 
 /// The colour of each level.
-fn colors(tone: Tone, peak_db: f32, strength: f32, palette: &Palette) -> Vec<Rgba> {
+fn colors(tone: Tone, peak_db: f32, slope: f32, palette: &Palette) -> Vec<Rgba> {
     let stops = palette.spectrogram;
     let color = |share: f32| -> Color {
-        let place = strength * share.clamp(0.0, 1.0) * (stops.len() - 1) as f32;
+        let place = (share.clamp(0.0, KNEE) + slope * (share.clamp(KNEE, 1.0) - KNEE)) * (stops.len() - 1) as f32;
         let below = (place as usize).min(stops.len() - 2);
         mix(stops[below], stops[below + 1], place - below as f32)
     };
