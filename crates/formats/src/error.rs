@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use arras_dsp::progress::Cancelled;
 
-use crate::{partials, scale, sound};
+use crate::{partials, scale, sound, stored};
 
 /// A file could not be read or written. The message names the file, the cause and the remedy.
 #[derive(Debug, thiserror::Error)]
@@ -53,6 +53,8 @@ pub(crate) enum Problem {
     Scale(#[from] scale::Fault),
     #[error(transparent)]
     Sound(#[from] sound::Fault),
+    #[error(transparent)]
+    Stored(#[from] stored::Fault),
 }
 
 fn explain_reading(error: &io::Error) -> String {

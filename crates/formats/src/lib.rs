@@ -8,6 +8,7 @@ pub mod partials;
 pub mod paths;
 pub mod scale;
 pub mod sound;
+pub mod stored;
 pub mod tapestrea;
 pub mod text;
 

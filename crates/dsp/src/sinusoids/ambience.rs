@@ -21,15 +21,16 @@ const QUANTILE: f32 = 0.25;
 const BAND_BINS: usize = 8;
 
 /// The ambience of each stretch of a region.
+#[derive(Clone, Debug)]
 pub struct Ambience {
     /// For each band, the mean power that noise gives a bin, times the hop in samples. That product suits any window.
-    stretches: Vec<Vec<f32>>,
-    stretch_samples: usize,
-    band_hz: f32,
+    pub stretches: Vec<Vec<f32>>,
+    pub stretch_samples: usize,
+    pub band_hz: f32,
 }
 
 impl Ambience {
-    pub fn new(source: &Source, progress: &Progress) -> Result<Self, Cancelled> {
+    pub(super) fn new(source: &Source, progress: &Progress) -> Result<Self, Cancelled> {
         let window = &Window::new(quick_length(f64::from(source.clip.rate) / AMBIENCE_HZ));
         let step = STRIDE * window.hop;
         let frames = source.region.len().div_ceil(step);
@@ -60,7 +61,7 @@ impl Ambience {
     }
 
     /// The mean power that it gives a bin of a window with this `hop`, `centre` samples into the region.
-    pub fn power(&self, centre: usize, hz: f32, hop: usize) -> f32 {
+    pub(super) fn power(&self, centre: usize, hz: f32, hop: usize) -> f32 {
         let bands = &self.stretches[(centre / self.stretch_samples).min(self.stretches.len() - 1)];
         bands[((hz / self.band_hz + 0.5) as usize).min(bands.len() - 1)] / hop as f32
     }

@@ -15,6 +15,7 @@ mod fit;
 mod halo;
 mod link;
 mod mend;
+mod parts;
 mod peaks;
 mod picker;
 mod predict;
@@ -27,7 +28,9 @@ mod survey;
 mod tests;
 mod threshold;
 
-pub use peaks::{PeakError, Peaks, find_peaks};
+pub use ambience::Ambience;
+pub use parts::PeakParts;
+pub use peaks::{Frame, Peak, PeakError, Peaks, find_peaks};
 pub use section::{Section, SectionBin};
 pub use settings::{Method, PeakSettings, RESOLUTION_HZ, TrackSettings};
 

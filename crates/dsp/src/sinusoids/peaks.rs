@@ -54,7 +54,7 @@ pub struct Peaks {
 
 /// The peaks at one tick.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Frame {
+pub struct Frame {
     /// From low to high.
     pub peaks: Vec<Peak>,
     /// The amplitude and phase of each peak in each channel.
@@ -68,7 +68,7 @@ impl Frame {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Peak {
+pub struct Peak {
     pub hz: f32,
     pub glide_hz_per_second: f32,
     /// Of all channels together, relative to the region's swing.
@@ -117,6 +117,20 @@ impl Peaks {
         size_of::<Self>() + self.frames.iter().map(Frame::bytes).sum::<usize>()
     }
 
+    /// The grid that the settings ask for, without frames, and the samples in one tick.
+    pub(super) fn none(clip: &Arc<Clip>, settings: &PeakSettings) -> (Self, usize) {
+        let rate = f64::from(clip.rate);
+        let first = clip.frame_at(settings.start);
+        let last = settings.end.map_or(clip.frames(), |end| clip.frame_at(end)).max(first);
+        let (resolution_hz, rungs) = match settings.resolution_hz {
+            Some(hz) => (hz.max(*RESOLUTION_HZ.start()).min(*RESOLUTION_HZ.end()), 1),
+            None => (COARSEST_HZ, WINDOWS),
+        };
+        let hop = quick_length(rate / resolution_hz);
+        let (start, end, tick_seconds) = (first as f64 / rate, last as f64 / rate, hop as f64 / rate);
+        (Self { clip: clip.clone(), start, end, tick_seconds, rungs, frames: Vec::new(), criteria: None }, hop)
+    }
+
     pub(super) fn time(&self, tick: usize) -> f64 {
         self.start + tick as f64 * self.tick_seconds
     }
@@ -141,31 +155,11 @@ pub(super) fn find_peaks_within(
     settings: &PeakSettings,
     progress: &Progress,
 ) -> Result<Peaks, PeakError> {
-    let rate = f64::from(clip.rate);
-    let first = clip.frame_at(settings.start);
-    let last = settings.end.map_or(clip.frames(), |end| clip.frame_at(end)).max(first);
-    let (resolution_hz, rungs) = match settings.resolution_hz {
-        Some(hz) => (hz.max(*RESOLUTION_HZ.start()).min(*RESOLUTION_HZ.end()), 1),
-        None => (COARSEST_HZ, WINDOWS),
-    };
-    let hop = quick_length(rate / resolution_hz);
-    let (start, end) = (first as f64 / rate, last as f64 / rate);
-    let mut peaks = Peaks {
-        clip: clip.clone(),
-        start,
-        end,
-        tick_seconds: hop as f64 / rate,
-        rungs,
-        frames: Vec::new(),
-        criteria: None,
-    };
-    let source = Source::new(clip, first..last);
-    if !(LEAST_SWING..1.0 / LEAST_SWING).contains(&source.swing) {
-        return Ok(peaks);
-    }
+    let (mut peaks, hop) = Peaks::none(clip, settings);
+    let Some(source) = audible(clip, peaks.region()) else { return Ok(peaks) };
 
+    let (rungs, ticks) = (peaks.rungs, source.region.len().div_ceil(hop));
     let windows: Vec<_> = (0..rungs).map(|rung| Window::new(hop << rung)).collect();
-    let ticks = (last - first).div_ceil(hop);
     if ticks * size_of::<Frame>() > max_bytes {
         return Err(PeakError::TooMany);
     }
@@ -195,6 +189,11 @@ pub(super) fn find_peaks_within(
     let Source { offsets, swing, .. } = source;
     peaks.criteria = Some(Criteria { settings: settings.clone(), windows, survey, ambience, offsets, swing }.into());
     Ok(peaks)
+}
+
+/// A region of a clip, if it holds anything to analyse.
+pub(super) fn audible(clip: &Clip, region: Range<usize>) -> Option<Source<'_>> {
+    Some(Source::new(clip, region)).filter(|source| (LEAST_SWING..1.0 / LEAST_SWING).contains(&source.swing))
 }
 
 /// The first length from `samples` up that has only small factors, which the FFT is quick at.

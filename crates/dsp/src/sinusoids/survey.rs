@@ -78,6 +78,18 @@ impl Survey {
         Ok(Self { cells: (0..count).into_par_iter().map(|cell| choose(&scores, cell, ticks)).collect() })
     }
 
+    /// The rung of each band, cell after cell.
+    pub fn choices(&self) -> &[u8] {
+        self.cells.as_flattened()
+    }
+
+    /// `None` unless the choices cover so many ticks, and keep to so many rungs.
+    pub fn of_choices(choices: &[u8], ticks: usize, rungs: usize) -> Option<Self> {
+        let fits = choices.len() == ticks.div_ceil(CELL_TICKS) * BANDS;
+        let fits = fits && choices.iter().all(|&rung| usize::from(rung) < rungs);
+        fits.then(|| Self { cells: choices.as_chunks().0.into() })
+    }
+
     /// Whether any band uses this window at this time.
     pub fn uses(&self, tick: usize, rung: usize) -> bool {
         self.cells[tick / CELL_TICKS].contains(&(rung as u8))

@@ -3,63 +3,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_dsp::material::{Clip, Curve, Events, Motion, Tracks};
+use arras_dsp::material::Clip;
+pub use arras_dsp::material::Material;
 use arras_dsp::progress::{Cancelled, Progress};
-use arras_dsp::regions::Regions;
 use arras_dsp::sinusoids::Peaks;
-use arras_graph::{Params, counted};
+use arras_graph::Params;
 
 /// Gives one material for each of the node's outputs. The result is cached, so it must depend on the job alone.
 pub type Make = fn(&mut Job<'_>) -> Result<Vec<Material>, Failure>;
-
-#[derive(Clone, Debug)]
-pub enum Material {
-    Clip(Arc<Clip>),
-    Peaks(Arc<Peaks>),
-    Tracks(Arc<Tracks>),
-    Events(Arc<Events>),
-    Curve(Arc<Curve>),
-    Regions(Arc<Regions>),
-    Motion(Arc<Motion>),
-}
-
-impl Material {
-    /// A few words on what it holds.
-    pub fn summary(&self) -> String {
-        match self {
-            Self::Clip(clip) => {
-                format!("{:.2} s, {}, {} Hz", clip.seconds(), counted(clip.channels.len(), "channel"), clip.rate)
-            }
-            Self::Peaks(peaks) => format!("peaks over {:.2} s", peaks.end - peaks.start),
-            Self::Tracks(tracks) => {
-                let noise = if tracks.noise.is_some() { " and noise" } else { "" };
-                format!("{}{noise}, {:.2} s", counted(tracks.tracks.len(), "track"), tracks.end - tracks.start)
-            }
-            Self::Events(events) => counted(events.events.len(), "event"),
-            Self::Curve(curve) => {
-                format!("{}, {}", counted(curve.strokes.len(), "stroke"), counted(curve.points(), "point"))
-            }
-            Self::Regions(regions) => match (counted(regions.regions.len(), "region"), regions.calls.len()) {
-                (marked, 0) => marked,
-                (marked, calls) => format!("{marked}, {}", counted(calls, "call")),
-            },
-            Self::Motion(motion) => format!("{}, {:.2} s", counted(motion.columns.len(), "column"), motion.seconds()),
-        }
-    }
-
-    /// The memory that it holds.
-    pub fn bytes(&self) -> usize {
-        match self {
-            Self::Clip(clip) => clip.bytes(),
-            Self::Peaks(peaks) => peaks.bytes(),
-            Self::Tracks(tracks) => tracks.bytes(),
-            Self::Events(events) => events.events.iter().map(|event| event.piece.bytes()).sum(),
-            Self::Curve(curve) => curve.points() * size_of::<(f64, f64)>(),
-            Self::Regions(regions) => regions.bytes(),
-            Self::Motion(motion) => motion.frames() * motion.columns.len() * size_of::<f32>(),
-        }
-    }
-}
 
 /// Why a node gave no result.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -33,7 +33,7 @@ const MAX_BREAKPOINTS: usize = 1 << 26;
 /// The most partials in a file, which take about as much again.
 const MAX_PARTIALS: usize = 1 << 23;
 /// The furthest that a breakpoint lies from time 0: a week, as for a recording.
-const MAX_SECONDS: f64 = 604_800.0;
+pub(crate) const MAX_SECONDS: f64 = 604_800.0;
 
 /// What a file holds, as it holds it.
 #[derive(Clone, Debug, Default, PartialEq)]

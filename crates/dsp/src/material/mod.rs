@@ -1,6 +1,10 @@
 //! The immutable values that analysis takes and gives. Only clips have a sample rate: all else is in seconds and Hz.
 
+mod any;
+
 use std::sync::Arc;
+
+pub use any::Material;
 
 /// Recorded sound.
 #[derive(Clone, Debug, PartialEq)]
