@@ -1,10 +1,13 @@
 //! Tests of the whole product. They form one program, because each further one would link everything again.
 
+mod cache;
 mod commands;
 mod diagram;
 mod embedding;
 mod exchange;
 mod gallery;
+#[cfg(target_os = "linux")]
+mod limits;
 mod recipes;
 mod sound;
 mod support;

@@ -65,9 +65,11 @@ impl Scratch {
     }
 
     /// The program, ready to run in the folder. `arguments` are split at spaces.
+    /// It keeps no cache, so every run does its own work.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_arras"));
         command.current_dir(&self.0).args(arguments.split_whitespace());
+        command.env("ARRAS_CACHE", self.path("cache")).env("ARRAS_CACHE_MIB", "0");
         command
     }
 

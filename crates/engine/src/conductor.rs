@@ -252,6 +252,7 @@ impl Conductor {
         if self.must_stop {
             self.must_stop = self.remote.orders.push(Order::Stop).is_err();
         }
+        self.workshop.watch_memory();
         let settled = self.gauges().settled.load(Relaxed);
         let has_ghosts_to_drop = std::mem::replace(&mut self.settled, settled) != settled && self.plan.has_ghosts();
         self.is_stale |= has_ghosts_to_drop || self.workshop.has_news();

@@ -25,6 +25,7 @@ pub use render::{
     render_to_tracks,
 };
 pub use renderer::{Evaluated, Pulled, Renderer, check, evaluate};
+pub use work::keep_analysis_in;
 
 /// The rates at which the engine runs, in Hz. Recordings may have any.
 pub const RATES: std::ops::RangeInclusive<u32> = 1000..=384_000;

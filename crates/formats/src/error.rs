@@ -35,6 +35,8 @@ impl Error {
 pub(crate) enum Problem {
     #[error(transparent)]
     Cancelled(#[from] Cancelled),
+    #[error(transparent)]
+    Memory(#[from] crate::memory::Shortage),
     #[error("{}", explain_reading(.0))]
     Reading(io::Error),
     #[error("{}", explain_writing(.0))]
@@ -61,6 +63,7 @@ fn explain_reading(error: &io::Error) -> String {
     match error.kind() {
         ErrorKind::NotFound | ErrorKind::NotADirectory => "there is no such file; check its name and folder".into(),
         ErrorKind::PermissionDenied => "you are not allowed to read it; check its permissions".into(),
+        ErrorKind::OutOfMemory => crate::memory::Shortage.to_string(),
         _ => format!("it cannot be read: {error}; check its path and its disk"),
     }
 }

@@ -8,10 +8,12 @@ use arras_dsp::progress::Progress;
 use crate::error::{Error, Problem};
 use crate::partials::{MAX_TEXT_BYTES, Partials, ats, sdif, spear};
 use crate::tapestrea::{self, Scene};
-use crate::{input, text};
+use crate::{input, memory, text};
 
 /// The extensions of the files that [`read`] opens, for file dialogs.
 pub const EXTENSIONS: &[&str] = &["sdif", "txt", "ats", "tap", "xml"];
+/// The bytes, and the text while its line endings are changed.
+const TEXT_COPIES: usize = 4;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Contents {
@@ -39,6 +41,10 @@ fn load(mut source: impl BufRead, size: u64, progress: &Progress) -> Result<Cont
     if let Some(order) = ats::byte_order(start) {
         return ats::read(source, order, size, progress).map(Contents::Partials);
     }
+    if size > MAX_TEXT_BYTES {
+        return Err(Problem::TextTooLarge { limit_bytes: MAX_TEXT_BYTES });
+    }
+    memory::require(TEXT_COPIES * size as usize)?;
     let text = text::decode_old(&text::take_bytes(source, MAX_TEXT_BYTES)?)?;
     match text.trim_start().as_bytes() {
         [b'<', ..] => tapestrea::xml::parse(&text, progress).map(Contents::Scene),

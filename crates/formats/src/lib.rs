@@ -3,7 +3,9 @@
 //! This crate is internal to Arras. Programs use the `arras` crate.
 
 pub mod atomic;
+pub mod cache;
 pub mod exchange;
+pub mod memory;
 pub mod partials;
 pub mod paths;
 pub mod scale;

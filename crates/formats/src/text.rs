@@ -33,7 +33,10 @@ pub(crate) fn number(word: &str) -> Option<f64> {
 }
 
 pub(crate) fn read_bytes(path: &Path, limit_bytes: u64) -> Result<Vec<u8>, Problem> {
-    take_bytes(input::open(path)?.0, limit_bytes)
+    match input::open(path)? {
+        (_, size) if size > limit_bytes => Err(Problem::TextTooLarge { limit_bytes }),
+        (file, _) => take_bytes(file, limit_bytes),
+    }
 }
 
 pub(crate) fn take_bytes(source: impl Read, limit_bytes: u64) -> Result<Vec<u8>, Problem> {

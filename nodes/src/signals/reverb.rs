@@ -6,7 +6,7 @@ use arras_dsp::mix::add_ramped;
 use arras_dsp::reverb::{Reverb, Settings};
 use arras_dsp::{BLOCK, Block, Random};
 use arras_engine::node::signal::{Layout, MAX_CHANNELS, Processor, Signal};
-use arras_engine::node::{Behaviour, NodeKind};
+use arras_engine::node::{Behaviour, NodeKind, Setup};
 use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
 
 const DECAY: Param = Param::log("decay", 0.1..=100.0, 2.0)
@@ -32,7 +32,7 @@ pub static REVERB: NodeKind = NodeKind {
         outputs: &[Port::new("audio", PortType::Audio)],
         params: &[DECAY, MIX, SIZE, DAMPING, PREDELAY],
     },
-    behaviour: Behaviour::Signal { layout: |_| Layout::Spread, build },
+    behaviour: Behaviour::Signal { layout, build },
 };
 
 struct Room {
@@ -40,6 +40,12 @@ struct Room {
     dry: [Block; MAX_CHANNELS],
     wet: [Block; MAX_CHANNELS],
     is_heard: bool,
+}
+
+fn layout(setup: &mut Setup<'_>) -> Layout {
+    // A predelay and a line for each of 16 channels, in rings that are rounded up to powers of two.
+    setup.held_seconds = 26.0;
+    Layout::Spread
 }
 
 fn build(rate: u32, random: &mut Random) -> Box<dyn Processor> {

@@ -75,6 +75,8 @@ fn to_sound(input: &Path, output: &Path, rate: Option<u32>, bits: Option<Bits>) 
             if clip.seconds() * f64::from(rate) * channels as f64 > MAX_SAMPLES as f64 {
                 return Err(refusal(input, format!("at {rate} Hz it would pass the limit of {MAX_SAMPLES} samples")));
             }
+            let bytes = clip.bytes() as f64 * f64::from(rate) / f64::from(clip.rate);
+            arras_formats::memory::require(bytes as usize).map_err(|shortage| refusal(input, shortage))?;
             clip = convert_rate(&clip, rate, &progress.stage(0.4, 0.7)).map_err(Error::new)?;
         }
         let written = writer.write_clip(&clip, &progress.stage(0.7, 1.0)).and_then(|()| writer.finish());

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod arguments;
+mod cache;
 mod check;
 mod convert;
 mod devices;
@@ -46,6 +47,7 @@ enum Command {
     Check(check::Args),
     Diagram(diagram::Args),
     Nodes(nodes::Args),
+    Cache(cache::Args),
     /// List the sound outputs
     Devices,
 }
@@ -54,6 +56,9 @@ enum Command {
 pub fn main() -> ExitCode {
     refuse_misspelt_command();
     let CommandLine { file, command } = CommandLine::parse();
+    if !matches!(command, Some(Command::Cache(_))) {
+        cache::install();
+    }
     let outcome = match command {
         None => edit::run(file),
         Some(Command::Render(args)) => render::run(args),
@@ -65,6 +70,7 @@ pub fn main() -> ExitCode {
         Some(Command::Check(args)) => check::run(args),
         Some(Command::Diagram(args)) => diagram::run(args),
         Some(Command::Nodes(args)) => nodes::run(args),
+        Some(Command::Cache(args)) => cache::run(args),
         Some(Command::Devices) => devices::run(),
     };
     match outcome {

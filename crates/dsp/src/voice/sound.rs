@@ -97,6 +97,18 @@ impl Sound {
         }
     }
 
+    /// About how much memory [`prepare`](Self::prepare) takes, beyond what the piece holds.
+    pub fn added_bytes(piece: &Piece, rate: u32) -> usize {
+        match piece {
+            Piece::Tracks(tracks) => 2 * tracks.bytes(),
+            Piece::Clip(clip) => {
+                let one = clip.bytes() as f64 * f64::from(rate) / f64::from(clip.rate);
+                let doubled = if clip.seconds() <= DOUBLED_SECONDS { 2 } else { 0 };
+                (one * f64::from(1 + u8::from(clip.rate != rate) + doubled)) as usize
+            }
+        }
+    }
+
     /// A sound that can only be played at its own pitch, which needs no octave copies.
     pub(super) fn for_stretching(clip: &Clip) -> Self {
         Self::of_copies(vec![Arc::new(clip.clone())], Vec::new())

@@ -38,6 +38,12 @@ impl From<&str> for Failure {
     }
 }
 
+impl From<arras_formats::memory::Shortage> for Failure {
+    fn from(shortage: arras_formats::memory::Shortage) -> Self {
+        Self::Error(shortage.to_string())
+    }
+}
+
 impl From<arras_formats::Error> for Failure {
     fn from(error: arras_formats::Error) -> Self {
         if error.is_cancelled() { Self::Cancelled } else { Self::Error(error.to_string()) }

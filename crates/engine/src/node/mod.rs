@@ -46,6 +46,8 @@ pub struct Setup<'a> {
     /// The name and parameters of each wire into its inputs.
     pub wires: Vec<(&'a str, &'a Params)>,
     pub has_endless_child: bool,
+    /// A signal node whose processor holds much sound sets this to how much, summed over its channels and delays.
+    pub held_seconds: f64,
     /// For the user, to be shown on the node.
     pub warnings: Vec<String>,
 }

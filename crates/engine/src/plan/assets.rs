@@ -6,6 +6,7 @@ use arras_dsp::material::{Events, Piece};
 use arras_dsp::progress::Progress;
 use arras_dsp::sinusoids::{TrackSettings, track};
 use arras_dsp::voice::Sound;
+use arras_formats::memory;
 use arras_formats::sound::MAX_SAMPLES;
 use arras_graph::{NodeKey, ResolvedNode};
 
@@ -14,6 +15,9 @@ use crate::audio::{Lanes, Sounds};
 use crate::node::material::{Failure, Material};
 use crate::node::stream::Prepare;
 use crate::work::{Key, KeyMaker, Made, Value};
+
+/// The most samples in one output at the engine's rate. The longest clip at 44.1 kHz fits at 48 kHz and beyond.
+const MOST_PLAYED: u64 = 2 * MAX_SAMPLES;
 
 impl Drafter<'_, '_> {
     pub(super) fn sounds(&mut self, node: NodeKey, output: usize, old: Option<&Unit>) -> Option<Part> {
@@ -39,7 +43,12 @@ impl Drafter<'_, '_> {
     ) -> Option<Part> {
         let (rate, take) = (self.rate, self.take);
         let maker = KeyMaker::new(node.spec.kind).with(rate).fixed_params(&node.params, self.evaluation.folder);
-        let stream = self.evaluation.run(key, node, maker, move |job| {
+        let stream = self.evaluation.run(key, node, maker, move |job, _| {
+            let clips = job.inputs.iter().filter_map(|(_, input)| match input {
+                Material::Clip(clip) => Some(Piece::Clip(clip.clone())),
+                _ => None,
+            });
+            let _claim = claim_room(&clips.collect::<Vec<_>>(), rate)?;
             let stream = prepare(job, rate)?;
             let bytes = stream.bytes();
             Ok((stream, bytes))
@@ -99,7 +108,10 @@ fn prepare(material: &Material, rate: u32, progress: &Progress) -> Result<Made<A
         Material::Regions(regions) if regions.samples() as u64 > MAX_SAMPLES => {
             return Err(format!("its regions hold more than {MAX_SAMPLES} samples; mark fewer or shorter ones").into());
         }
-        Material::Regions(regions) => timed(&regions.events()),
+        Material::Regions(regions) => {
+            let _claim = memory::claim(regions.samples() * size_of::<f32>())?;
+            timed(&regions.events())
+        }
         Material::Motion(_) => return Err("a motion has no sound of its own".into()),
         // No wire plays these two, but they can be auditioned.
         Material::Peaks(peaks) => {
@@ -108,6 +120,7 @@ fn prepare(material: &Material, rate: u32, progress: &Progress) -> Result<Made<A
         }
         Material::Curve(curve) => (vec![Piece::Tracks(super::audition::whistle(curve).into())], None),
     };
+    let _claim = claim_room(&pieces, rate)?;
     let share = |piece: usize| piece as f32 / pieces.len() as f32;
     let sounds = pieces
         .iter()
@@ -116,4 +129,15 @@ fn prepare(material: &Material, rate: u32, progress: &Progress) -> Result<Made<A
         .collect::<Result<Vec<_>, _>>()?;
     let bytes = sounds.iter().map(Sound::bytes).sum();
     Ok(Made { value: Arc::new(Sounds { sounds, times }), bytes, warnings: Vec::new() })
+}
+
+/// A small file at a very low rate is a vast clip at the engine's.
+fn claim_room(pieces: &[Piece], rate: u32) -> Result<memory::Claim, Failure> {
+    let clips = pieces.iter().filter(|piece| matches!(piece, Piece::Clip(_)));
+    let samples: f64 = clips.map(|clip| clip.seconds() * f64::from(rate) * clip.channels() as f64).sum();
+    if samples > MOST_PLAYED as f64 {
+        let why = format!("at {rate} Hz its sound is more than the limit of {MOST_PLAYED} samples");
+        return Err(format!("{why}; use a shorter part, or fewer channels").into());
+    }
+    Ok(memory::claim(pieces.iter().map(|piece| Sound::added_bytes(piece, rate)).fold(0, usize::saturating_add))?)
 }

@@ -3,12 +3,16 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use arras_formats::memory;
 use arras_graph::{NodeKey, Owner, Params, Patch, Resolved, ResolvedNode, Severity};
 
 use super::wires::{Wanted, identify};
 use super::{Id, Listening, Opened, Part, Plan, Target, Unit};
 use crate::node::{Behaviour, Library, Setup};
 use crate::work::{Evaluation, KeyMaker};
+
+/// The most bytes in the delays of all processors: far more reverbs than a processor core can run.
+const MOST_HELD: usize = 1 << 30;
 
 /// The nodes that a patch needs in order to be heard.
 pub fn reaching_outputs(resolved: &Resolved) -> HashSet<NodeKey> {
@@ -46,6 +50,9 @@ pub struct Drafter<'a, 'e> {
     by_name: HashMap<(&'a str, usize), &'a Unit>,
     /// Only those whose names have left the patch.
     by_key: HashMap<(NodeKey, usize), &'a Unit>,
+    /// The bytes that all processors hold, and those that are not yet playing.
+    held: usize,
+    newly_held: usize,
 }
 
 impl<'a, 'e> Drafter<'a, 'e> {
@@ -63,6 +70,8 @@ impl<'a, 'e> Drafter<'a, 'e> {
             plan: Plan { last_id: old.last_id, ..Plan::default() },
             places: HashMap::new(),
             is_waiting: false,
+            held: 0,
+            newly_held: 0,
             old,
             evaluation,
             rate,
@@ -166,14 +175,30 @@ impl<'a, 'e> Drafter<'a, 'e> {
     ) -> Option<Part> {
         let (patch, folder) = (self.evaluation.patch, self.evaluation.folder);
         let wires = inputs.iter().map(|wire| (patch.wire_name(&patch[wire.key]), wire.params)).collect();
-        let mut setup = Setup { params: &node.params, folder, wires, has_endless_child, warnings: Vec::new() };
+        let mut setup =
+            Setup { params: &node.params, folder, wires, has_endless_child, held_seconds: 0.0, warnings: Vec::new() };
         let part = match behaviour {
             Behaviour::Template(build) => build(&mut setup).map(Part::Template),
             Behaviour::Signal { layout, build } => Ok(Part::Signal(layout(&mut setup), Arc::new(build))),
             Behaviour::Material(_) | Behaviour::Stream(_) => return None,
         };
         setup.warnings.iter().for_each(|warning| self.evaluation.report(Severity::Warning, key, warning));
+        let part = part.and_then(|part| self.hold(key, node, setup.held_seconds).map(|()| part));
         part.inspect_err(|message| self.evaluation.report(Severity::Error, key, message)).ok()
+    }
+
+    /// Books the memory of a node's processor, which is taken only when the plan is laid out.
+    fn hold(&mut self, key: NodeKey, node: &ResolvedNode, seconds: f64) -> Result<(), String> {
+        let bytes = (seconds * f64::from(self.rate)) as usize * size_of::<f32>();
+        if self.held + bytes > MOST_HELD {
+            return Err(format!("with it, the patch's effects pass the limit of {} MiB; use fewer", MOST_HELD >> 20));
+        }
+        if bytes > 0 && self.old_unit(key, node, 0).is_none() {
+            memory::require(self.newly_held + bytes).map_err(|shortage| shortage.to_string())?;
+            self.newly_held += bytes;
+        }
+        self.held += bytes;
+        Ok(())
     }
 
     /// The unit at the far end of a wire. That of a material is made when it is first asked for.

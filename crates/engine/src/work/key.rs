@@ -2,6 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 use std::path::Path;
+use std::{fmt, io};
 
 use arras_graph::{Param, ParamKind, Params, Value};
 
@@ -12,6 +13,12 @@ impl Key {
     /// 64 bits of it, to seed a random stream.
     pub fn seed(self) -> u64 {
         u64::from_le_bytes(std::array::from_fn(|byte| self.0[byte]))
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        blake3::Hash::from(self.0).fmt(f)
     }
 }
 
@@ -68,6 +75,17 @@ impl KeyMaker {
             }
             None => maker.with(value.map(Value::to_string)),
         }
+    }
+}
+
+impl io::Write for KeyMaker {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.update(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

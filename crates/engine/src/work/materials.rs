@@ -7,7 +7,7 @@ use std::sync::Arc;
 use arras_dsp::progress::Progress;
 use arras_graph::{NodeKey, Patch, Problem, ResolvedNode, Severity};
 
-use super::{Key, KeyMaker, Made, Poll, Workshop};
+use super::{Key, KeyMaker, Made, Poll, Workshop, lasting};
 use crate::node::material::{Failure, Job, Make, Material};
 
 /// What there is, so far, of something that a node needs.
@@ -36,21 +36,22 @@ impl<'a> Evaluation<'a> {
     /// The node's sources must have been evaluated before it.
     pub fn evaluate(&mut self, key: NodeKey, node: &ResolvedNode, make: Make) {
         let maker = KeyMaker::new(node.spec.kind).params(&node.params, self.folder);
-        let value = self.run(key, node, maker, move |job| {
-            let materials = make(job)?;
+        let value = self.run(key, node, maker, move |job, hash| {
+            let (materials, hash) = lasting::materials(job, make, hash)?;
             let bytes = materials.iter().map(Material::bytes).sum();
-            Ok((materials, bytes))
+            Ok(((materials, hash), bytes))
         });
-        self.values.insert(key, value);
+        self.values.insert(key, value.then(|_, (materials, hash)| Value::Ready(hash, materials)));
     }
 
-    /// Has a job run on a node's inputs, once they are all ready. `work` gives its result and the size of that.
+    /// Has a job run on a node's inputs, once they are all ready. `work` is told the job's key, and gives its
+    /// result and the size of that.
     pub fn run<T: Clone + Send + Sync + 'static>(
         &mut self,
         key: NodeKey,
         node: &ResolvedNode,
         mut maker: KeyMaker,
-        work: impl FnOnce(&mut Job<'_>) -> Result<(T, usize), Failure> + Send + 'static,
+        work: impl FnOnce(&mut Job<'_>, Key) -> Result<(T, usize), Failure> + Send + 'static,
     ) -> Value<T> {
         let is_wired = |input: usize| node.links.iter().any(|link| link.input == input);
         if node.spec.inputs.iter().enumerate().any(|(input, port)| !port.optional && !is_wired(input)) {
@@ -74,7 +75,7 @@ impl<'a> Evaluation<'a> {
         let (params, folder, hash) = (node.params.clone(), self.folder.to_owned(), maker.key());
         let made = self.want(key, hash, move |progress| {
             let mut job = Job { params: &params, folder: &folder, progress, inputs: &inputs, warnings: Vec::new() };
-            let (value, bytes) = work(&mut job)?;
+            let (value, bytes) = work(&mut job, hash)?;
             Ok(Made { value, bytes, warnings: job.warnings })
         });
         made.map(|made| made.value.clone())

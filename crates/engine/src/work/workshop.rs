@@ -3,14 +3,19 @@
 //! Its owner asks, in one pass, for everything that it wants, and then calls [`Workshop::sweep`]. Whatever was not
 //! asked for is cancelled if it is running, and may be forgotten if it is done. There is no queue: a job that finds
 //! no thread free starts in a later pass. A job that ends unparks the thread that started it.
+//!
+//! A pass over thousands of nodes takes longer than most of their jobs, and one for each job would take minutes. So a
+//! pass may wait for the jobs that it starts, in all for as long as the last pass worked.
 
 use std::any::Any;
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, mpsc};
 use std::thread;
+use std::time::{Duration, Instant};
 
 use arras_dsp::progress::Progress;
+use arras_formats::memory::{self, Shortage};
 
 use super::Key;
 use crate::node::material::Failure;
@@ -19,6 +24,12 @@ use crate::node::material::Failure;
 const SPARE_BYTES: usize = 1 << 30;
 /// What a result counts for beyond its own size, which bounds the number of small ones.
 const OVERHEAD_BYTES: usize = 1 << 18;
+/// The most that the results in use may hold together, however much memory there is.
+const MOST_BYTES: u64 = 16 << 30;
+/// How often memory is looked at while jobs run.
+const VIGIL: Duration = Duration::from_millis(20);
+/// After a pass that is quicker than this, the next does not wait.
+const SLOW_PASS: Duration = Duration::from_millis(2);
 
 pub struct Made<T> {
     pub value: T,
@@ -39,6 +50,8 @@ struct Entry {
     progress: Progress,
     /// The last pass in which it was asked for.
     wanted: u64,
+    /// It was cancelled for want of memory.
+    is_starved: bool,
 }
 
 pub struct Workshop {
@@ -47,12 +60,20 @@ pub struct Workshop {
     running: Vec<Arc<OnceLock<Outcome>>>,
     threads: usize,
     pass: u64,
+    /// The size of the results that this pass has asked for so far.
+    in_use: u64,
+    last_watch: Instant,
+    /// When this pass began, put later by the time that it has waited, and how much longer it may wait.
+    began: Instant,
+    patience: Duration,
 }
 
 impl Default for Workshop {
     fn default() -> Self {
         let threads = thread::available_parallelism().map_or(2, |cores| cores.get().max(2));
-        Self { entries: HashMap::new(), running: Vec::new(), threads, pass: 0 }
+        let (entries, running, patience) = Default::default();
+        let now = Instant::now();
+        Self { entries, running, threads, pass: 0, in_use: 0, last_watch: now, began: now, patience }
     }
 }
 
@@ -63,8 +84,30 @@ impl Workshop {
     }
 
     pub fn begin_pass(&mut self) {
-        self.pass += 1;
+        (self.pass, self.in_use, self.began) = (self.pass + 1, 0, Instant::now());
         self.running.retain(|outcome| outcome.get().is_none());
+    }
+
+    /// If memory is about to run out, forgets the spare results, or else stops the jobs. Call it often, between passes.
+    pub fn watch_memory(&mut self) {
+        if self.running.is_empty() || self.last_watch.elapsed() < VIGIL {
+            return;
+        }
+        self.last_watch = Instant::now();
+        if !self.make_room(self.pass) {
+            for entry in self.entries.values_mut().filter(|entry| entry.outcome.get().is_none()) {
+                entry.is_starved = true;
+                entry.progress.cancel();
+            }
+        }
+    }
+
+    /// Whether there is memory to work in, if need be without the results that were last wanted before a pass.
+    fn make_room(&mut self, pass: u64) -> bool {
+        memory::has_room(0) || {
+            self.entries.retain(|_, entry| entry.wanted >= pass);
+            memory::has_room(0)
+        }
     }
 
     /// The result under a key. `work` runs only if there is none, and no job for it.
@@ -77,6 +120,9 @@ impl Workshop {
             self.start(key, work);
         }
         let Some(entry) = self.entries.get_mut(&key) else { return Poll::Working(Progress::default()) };
+        if let Some(Ok((_, bytes))) = entry.outcome.get().filter(|_| entry.wanted != self.pass) {
+            self.in_use += *bytes as u64;
+        }
         entry.wanted = self.pass;
         match entry.outcome.get() {
             None => Poll::Working(entry.progress.clone()),
@@ -84,6 +130,7 @@ impl Workshop {
                 made.clone().downcast().map_or_else(|_| Poll::Failed(fault("two results share a key")), Poll::Ready)
             }
             Some(Err(Failure::Error(message))) => Poll::Failed(message.clone()),
+            Some(Err(Failure::Cancelled)) if entry.is_starved => Poll::Failed(Shortage.to_string()),
             Some(Err(Failure::Cancelled)) => Poll::Failed(fault("it stopped unasked")),
         }
     }
@@ -98,6 +145,7 @@ impl Workshop {
     }
 
     pub fn sweep(&mut self) {
+        self.patience = Some(self.began.elapsed()).filter(|worked| *worked >= SLOW_PASS).unwrap_or_default();
         let mut spare = Vec::new();
         self.entries.retain(|&key, entry| match entry.outcome.get() {
             _ if entry.wanted == self.pass => true,
@@ -111,9 +159,10 @@ impl Workshop {
             }
         });
         spare.sort_unstable_by_key(|&(wanted, ..)| std::cmp::Reverse(wanted));
+        let most = if spare.is_empty() || memory::machine_has_room(0) { SPARE_BYTES } else { 0 };
         let mut kept = 0;
         for (_, key, bytes) in spare {
-            if kept + bytes > SPARE_BYTES {
+            if kept + bytes > most {
                 self.forget(key);
             } else {
                 kept += bytes;
@@ -121,13 +170,29 @@ impl Workshop {
         }
     }
 
+    fn refusal(&mut self) -> Option<String> {
+        if self.in_use > MOST_BYTES {
+            let why = format!("the patch's materials already hold the limit of {} GiB", MOST_BYTES >> 30);
+            return Some(format!("{why}; use shorter parts of the recordings, or fewer nodes"));
+        }
+        // This pass has yet to ask for some of what the last one wanted.
+        (!self.make_room(self.pass.saturating_sub(1))).then(|| Shortage.to_string())
+    }
+
     fn start<T: Send + Sync + 'static>(
         &mut self,
         key: Key,
         work: impl FnOnce(&Progress) -> Result<Made<T>, Failure> + Send + 'static,
     ) {
-        let entry = Entry { outcome: Arc::default(), progress: Progress::default(), wanted: self.pass };
+        let (outcome, progress) = Default::default();
+        let entry = Entry { outcome, progress, wanted: 0, is_starved: false };
+        if let Some(why) = self.refusal() {
+            entry.outcome.get_or_init(|| Err(why.into()));
+            self.entries.insert(key, entry);
+            return;
+        }
         let (outcome, progress, owner) = (entry.outcome.clone(), entry.progress.clone(), thread::current());
+        let (done, is_done) = mpsc::channel();
         let job = move || {
             let made = catch_unwind(AssertUnwindSafe(|| work(&progress)));
             let made = made.unwrap_or_else(|_| Err(fault("its work broke off").into()));
@@ -137,12 +202,18 @@ impl Workshop {
                     (Arc::new(made) as Arc<dyn Any + Send + Sync>, bytes)
                 })
             });
+            let _ = done.send(());
             owner.unpark();
         };
         if let Err(error) = thread::Builder::new().name("arras worker".into()).spawn(job) {
             entry.outcome.get_or_init(|| Err(format!("no thread could be started for it: {error}").into()));
         }
-        self.running.push(entry.outcome.clone());
+        let waiting = Instant::now();
+        if self.patience.is_zero() || is_done.recv_timeout(self.patience).is_err() {
+            self.running.push(entry.outcome.clone());
+        }
+        self.patience = self.patience.saturating_sub(waiting.elapsed());
+        self.began += waiting.elapsed();
         self.entries.insert(key, entry);
     }
 }

@@ -6,6 +6,10 @@ use arras_dsp::material::Track;
 
 use super::fault::{Fault, Place};
 use super::{MAX_SECONDS, check_size};
+use crate::memory;
+
+/// Memory is looked at once in so many breakpoints, since a small file can stand for a great many.
+const WATCHED: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Breakpoint {
@@ -34,6 +38,10 @@ impl Collector {
         let Breakpoint { time, frequency, amplitude, phase, bandwidth } = point;
         self.breakpoints += 1;
         check_size(self.tracks.len(), self.breakpoints)?;
+        if self.breakpoints.is_multiple_of(WATCHED) {
+            // Either list may double before the next look.
+            memory::require(2 * (size_of_val(&self.tracks[..]) + self.tracks[partial].bytes()))?;
+        }
         let time = place.time(time)?;
         let (frequency, amplitude) =
             (place.finite("a frequency", frequency)?, place.finite("an amplitude", amplitude)?);

@@ -17,6 +17,8 @@ pub(crate) enum Fault {
         "a file holds at most {MAX_PARTIALS} partials and {MAX_BREAKPOINTS} breakpoints; analyse a shorter part of the sound"
     )]
     TooMany,
+    #[error(transparent)]
+    Memory(#[from] crate::memory::Shortage),
     #[error("the text would be larger than the limit of {MAX_TEXT_BYTES} bytes; write SDIF instead")]
     TextTooLarge,
     #[error("frames {0} s apart would hold more than {MAX_BREAKPOINTS} breakpoints; use a longer hop, or write RBEP")]

@@ -71,8 +71,8 @@ pub(super) fn track(track: &Track, set: &Tracks) -> Kept {
 
 fn noise(noise: &Noise, channels: usize) -> Kept {
     let Noise { start, hop, edges, powers, coherence, .. } = noise;
-    let are_edges = edges.len() > 1 && are_finite(edges) && edges[0] >= 0.0 && edges.is_sorted_by(|a, b| a < b);
-    require(are_edges, "the bands of its noise are out of order")?;
+    let are_edges = edges.iter().all(|hz| (0.0..=MAX_RATE as f32).contains(hz)) && edges.is_sorted_by(|a, b| a < b);
+    require(are_edges && edges.len() > 1, "the bands of its noise are out of order or range")?;
     let row = noise.bands() * channels;
     let fits = noise.channels == channels && coherence.len() == row;
     require(fits && !powers.is_empty() && powers.len().is_multiple_of(row), "its noise lacks some bands")?;

@@ -82,7 +82,7 @@ fn every_material_comes_back_as_it_was() {
 fn the_layout_of_version_1_is_fixed() {
     let bytes = bytes(&plain(), &[]);
     assert_eq!(bytes[..26], *b"\x89ARRAS\r\n\x01\0\0\0\x01\0\0\0\x06\0\0\0a note");
-    assert_eq!((bytes.len(), &bytes[bytes.len() - 4..]), (0, &[0, 0, 0, 0][..]));
+    assert_eq!((bytes.len(), &bytes[bytes.len() - 4..]), (735, &[156, 249, 120, 68][..]));
 }
 
 #[test]
@@ -137,6 +137,14 @@ fn what_could_not_be_read_is_not_written() {
     let late = only(Material::Tracks(Tracks { end: 0.5, ..tracks() }.into()));
     let error = encode(Path::new("a"), Vec::new(), &late, &[], &Progress::default()).unwrap_err();
     assert!(error.to_string().contains("cannot be stored: a track's times"), "{error}");
+}
+
+#[test]
+fn noise_in_a_band_far_beyond_any_rate_is_refused() {
+    let mut bytes = bytes(&only(Material::Tracks(tracks().into())), &[]);
+    let edge = bytes.windows(4).position(|it| it == 900f32.to_le_bytes()).unwrap();
+    bytes[edge..][..4].copy_from_slice(&7e31f32.to_le_bytes());
+    assert!(parsed(&resealed(&bytes)).unwrap_err().contains("bands of its noise"));
 }
 
 #[test]

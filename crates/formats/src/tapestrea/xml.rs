@@ -11,10 +11,18 @@ use crate::error::Problem;
 use crate::partials::collector::Collector;
 use crate::partials::fault::{Fault, Place};
 
-/// The most elements and texts, which take about 1 GB and hold some 700,000 breakpoints.
+/// The most elements and texts, and the most tags and attributes, which take about 1 GB and hold some 700,000 breakpoints.
 const MAX_NODES: u32 = 1 << 24;
+/// About what the parser takes for each tag, and for each attribute. It asks for all of that at once.
+const PART_BYTES: usize = 150;
 
 pub(crate) fn parse(text: &str, progress: &Progress) -> Result<Scene, Problem> {
+    let parts = text.bytes().filter(|byte| b"<=".contains(byte)).count();
+    if parts > MAX_NODES as usize {
+        let (place, limit) = (Place::Line(text.lines().count()), MAX_NODES as usize);
+        return Err(Fault::TooIntricate { place, limit, what: "tags and attributes" }.into());
+    }
+    crate::memory::require(parts * PART_BYTES)?;
     let (trimmed, options) =
         (text.trim_start(), ParsingOptions { nodes_limit: MAX_NODES, ..ParsingOptions::default() });
     let line_at = |byte: usize| text[..text.len() - trimmed.len() + byte].matches('\n').count() + 1;

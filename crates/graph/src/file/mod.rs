@@ -1,5 +1,6 @@
 //! The patch file: RON, with one node or wire on each line, so that patches diff well.
 
+mod bulk;
 mod read;
 mod write;
 

@@ -134,9 +134,19 @@ fn options() -> ron::Options {
 impl Value {
     /// Reads any text: what is not a known shape of RON becomes [`Value::Other`].
     pub(crate) fn from_ron(text: &str) -> Self {
+        /// A curve has two. Each level reads all that is within it again.
+        const LEVELS: usize = 3;
+        Self::within_lists(text, LEVELS)
+    }
+
+    fn within_lists(text: &str, levels: usize) -> Self {
+        if levels == 0 && text.starts_with('[') {
+            return Self::Other(text.to_owned());
+        }
         let ron = options();
         let list = |items: Vec<&RawValue>| {
-            Self::List(items.iter().map(|item| Self::from_ron(item.trim().get_ron())).collect())
+            let within = |item: &&RawValue| Self::within_lists(item.trim().get_ron(), levels.saturating_sub(1));
+            Self::List(items.iter().map(within).collect())
         };
         (ron.from_str(text).map(Self::Number))
             .or_else(|_| ron.from_str(text).map(Self::Bool))
@@ -148,6 +158,7 @@ impl Value {
 
 impl Patch {
     pub fn from_ron(text: &str) -> Result<Self, Problem> {
+        super::bulk::check(text)?;
         let file: PatchText = options().from_str(text).map_err(|error| {
             let header = options().from_str::<Header>(text).ok();
             header.and_then(|header| check_format(header.format).err()).unwrap_or_else(|| syntax_problem(text, &error))
