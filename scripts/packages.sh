@@ -14,6 +14,7 @@ packages_for() {
         # The headers of JACK 1 do as well, and the two cannot be installed together.
         jack) is_installed libjack-dev || echo libjack-jackd2-dev ;;
         lint) echo shellcheck ;;
+        fuzz) echo g++ ;;
     esac
 }
 
