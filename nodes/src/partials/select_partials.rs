@@ -44,8 +44,9 @@ const END: Param = Param::skewed("end", 0.0..=LATEST, 10.0, 1.0)
 const HARMONICS: Param = Param::choice("harmonics", &["off", "all", "odd", "even", "first"])
     .main()
     .help("Takes only these harmonics of the fundamental.");
+type Takes = fn(usize) -> bool;
 /// In the order of the options of [`HARMONICS`].
-const TAKES: [Option<fn(usize) -> bool>; 5] =
+const TAKES: [Option<Takes>; 5] =
     [None, Some(|_| true), Some(|number| number % 2 == 1), Some(|number| number % 2 == 0), Some(|number| number == 1)];
 const FUNDAMENTAL: Param = Param::log("fundamental", 20.0..=20_000.0, 220.0)
     .unit(Unit::Hz)

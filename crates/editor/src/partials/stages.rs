@@ -59,10 +59,12 @@ impl Stage {
     }
 }
 
+type Outputs = Vec<(NodeKey, usize)>;
+
 #[derive(Default)]
 pub struct Stages {
     /// The outputs that feed the node, and the engine's patch in which they were found.
-    sources: Option<(Same<Patch>, Option<Vec<(NodeKey, usize)>>)>,
+    sources: Option<(Same<Patch>, Option<Outputs>)>,
     wanted: Option<Script>,
     /// The one that is shown is the last.
     recent: Vec<Arc<Stage>>,

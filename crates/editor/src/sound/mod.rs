@@ -76,6 +76,9 @@ pub enum Event {
     Close,
 }
 
+/// The time of a frame, and the frame if the analyzer has one there.
+type TimedSection = (f64, Option<Arc<Section>>);
+
 #[derive(Default)]
 pub struct SoundView {
     pub node: NodeKey,
@@ -96,8 +99,7 @@ pub struct SoundView {
     /// Where the spectrum is taken and playing begins.
     cursor: Option<f64>,
     playhead: Option<f64>,
-    /// The time of a frame, and the frame if the analyzer has one there.
-    section: Background<(Same<Peaks>, f64), (f64, Option<Arc<Section>>)>,
+    section: Background<(Same<Peaks>, f64), TimedSection>,
     drag: Option<tool::Drag>,
     pointer: mouse::Interaction,
 }

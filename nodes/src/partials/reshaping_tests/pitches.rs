@@ -10,7 +10,7 @@ fn plain(frequencies: &[f64]) -> Tracks {
 
 #[test]
 fn each_frequency_warp_is_heard_where_its_formula_puts_it() {
-    let cases: [(&[(&str, Value)], [f64; 3]); 5] = [
+    let cases: [(&[(&str, Value)], _); 5] = [
         (&[("pitch", 1.5.into())], [300.0, 600.0, 2400.0]),
         (&[("shift", 70.0.into())], [270.0, 470.0, 1670.0]),
         (&[("spread", 0.5.into()), ("centre", 400.0.into())], [282.84, 400.0, 800.0]),

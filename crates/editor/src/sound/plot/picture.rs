@@ -60,12 +60,14 @@ type Selected = (Same<TrackIndex>, Same<[Run]>, Option<Same<Movement>>);
 /// The spectrogram, its tone, the recording's peak in dB, and the name of the palette.
 type Ground = (Option<Same<Spectrogram>>, Tone, f32, &'static str);
 
+type Layer = (Same<Plane>, Rgba);
+
 #[derive(Default)]
 pub struct Pictures {
     peaks: Memo<(Viewport, Same<Peaks>, f32), Plane>,
     tracks: Memo<(Viewport, Vec<Same<TrackIndex>>, bool), Plane>,
     selected: Memo<(Viewport, Selected), Plane>,
-    whole: Memo<(Viewport, Ground, Vec<(Same<Plane>, Rgba)>), Tiles>,
+    whole: Memo<(Viewport, Ground, Vec<Layer>), Tiles>,
     waveform: Memo<(Viewport, Same<Waveform>, &'static str), Tiles>,
 }
 
