@@ -10,6 +10,7 @@ pub mod units;
 
 // Analysis.
 pub mod band;
+pub mod features;
 pub mod grouping;
 pub mod hpss;
 pub mod noise;
