@@ -36,6 +36,11 @@ pub fn with_job<T>(
 ) -> (T, Vec<String>) {
     let settings = settings.iter().map(|(name, value)| (name.to_string(), value.clone())).collect();
     let (params, progress) = (Params::new(kind.spec.params, &settings), Progress::default());
-    let mut job = Job { params: &params, folder: Path::new(""), progress: &progress, inputs, warnings: Vec::new() };
+    let wire = |(index, (input, _)): (usize, &(usize, Material))| {
+        (format!("wire {index}"), Params::new(kind.spec.inputs[*input].wire_params, &Default::default()))
+    };
+    let wires = &inputs.iter().enumerate().map(wire).collect::<Vec<_>>();
+    let mut job =
+        Job { params: &params, folder: Path::new(""), progress: &progress, inputs, wires, warnings: Vec::new() };
     (work(&mut job).unwrap(), job.warnings)
 }

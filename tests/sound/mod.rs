@@ -10,6 +10,7 @@ mod playback;
 mod previews;
 mod random_edits;
 mod signals;
+mod streams;
 mod studio;
 mod subpatches;
 #[cfg(target_os = "linux")]

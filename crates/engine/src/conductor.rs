@@ -230,7 +230,17 @@ impl Conductor {
     pub fn problems(&self) -> Vec<Problem> {
         let reset = "its sound grew past any number, so it was reset; turn down the gains before it";
         let faults = self.faulty.iter().map(|&node| Problem::new(Severity::Warning, &self.flat.patch, node, reset));
-        self.flat.problems(self.resolved.problems.iter().chain(&self.findings.problems).cloned().chain(faults))
+        let found = self.resolved.problems.iter().chain(&self.findings.problems).cloned();
+        self.flat.problems(found.chain(faults).chain(self.conflicts()))
+    }
+
+    /// What the streams that are playing were asked for and could not give.
+    fn conflicts(&self) -> impl Iterator<Item = Problem> {
+        let patch = &self.flat.patch;
+        let streams = self.plan.units.iter().filter_map(|unit| Some((unit.logbook()?, patch.find(&unit.name)?)));
+        streams.flat_map(move |(logbook, node)| {
+            logbook.conflicts().into_iter().map(move |told| Problem::new(Severity::Warning, patch, node, told))
+        })
     }
 
     /// Notes the nodes that the runner has had to reset.

@@ -24,7 +24,8 @@ fn run(samples: &[f32], settings: &[(&str, Value)]) -> (Tracks, [String; 2]) {
     let warnings = CHAIN.map(|kind| {
         let Behaviour::Material(make) = kind.behaviour else { panic!("{} makes no material", kind.spec.kind) };
         let (params, inputs) = (&Params::new(kind.spec.params, &settings), &[(0, material.clone())]);
-        let mut job = Job { params, folder: Path::new(""), progress: &Progress::default(), inputs, warnings: vec![] };
+        let mut job =
+            Job { params, folder: Path::new(""), progress: &Progress::default(), inputs, wires: &[], warnings: vec![] };
         material = make(&mut job).unwrap().remove(0);
         job.warnings.concat()
     });

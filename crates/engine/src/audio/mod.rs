@@ -13,7 +13,7 @@ mod taps;
 
 pub(crate) use gauges::Gauges;
 pub(crate) use knobs::{Fade, Knobs};
-pub(crate) use lanes::{Feed, Lanes};
+pub(crate) use lanes::{Feed, Lanes, Logbook, Opening};
 pub(crate) use needle::{Course, Needle, PLACE};
 pub(crate) use runner::{Order, Remote, Runner};
 pub(crate) use schedule::{Asset, Link, Memory, Role, Schedule, Sounds, Step};

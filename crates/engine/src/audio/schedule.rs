@@ -43,7 +43,9 @@ pub struct Step {
     pub role: Role,
     pub seed: u64,
     pub knobs: Range<usize>,
-    /// Its own, and then those of its links.
+    /// Its own, and then those of the wires into a stream.
+    pub stream_knobs: Range<usize>,
+    /// Those, and then the knobs of its links.
     pub all_knobs: Range<usize>,
     /// Its links: the inputs, then the inputs that are fading out, then the controls.
     pub links: Range<usize>,

@@ -59,14 +59,32 @@ pub struct Job<'a> {
     pub progress: &'a Progress,
     /// Each wire's value, with the index of its input, in the patch's order.
     pub inputs: &'a [(usize, Material)],
+    /// The name and parameters of each of those wires.
+    pub wires: &'a [(String, Params)],
     /// For the user, to be shown on the node.
     pub warnings: Vec<String>,
+}
+
+/// A wire into a job's node.
+#[derive(Clone, Copy, Debug)]
+pub struct Wired<'a> {
+    /// Its place among the wires of all inputs.
+    pub index: usize,
+    pub name: &'a str,
+    pub params: &'a Params,
+    pub material: &'a Material,
 }
 
 impl<'a> Job<'a> {
     /// The values wired to one input.
     pub fn all(&self, input: usize) -> impl Iterator<Item = &'a Material> + use<'a> {
         self.inputs.iter().filter(move |(index, _)| *index == input).map(|(_, material)| material)
+    }
+
+    /// The wires into one input.
+    pub fn wired(&self, input: usize) -> impl Iterator<Item = Wired<'a>> + use<'a> {
+        let wires = self.inputs.iter().zip(self.wires).enumerate().filter(move |(_, ((port, _), _))| *port == input);
+        wires.map(|(index, ((_, material), (name, params)))| Wired { index, name, params, material })
     }
 
     pub fn clip(&self, input: usize) -> Result<&'a Arc<Clip>, Failure> {

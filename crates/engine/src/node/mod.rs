@@ -64,6 +64,10 @@ impl Library {
         Self { kinds, catalog: Catalog::new(kinds.iter().map(|kind| &kind.spec)) }
     }
 
+    pub fn kinds(&self) -> &'static [&'static NodeKind] {
+        self.kinds
+    }
+
     pub fn catalog(&self) -> &Catalog {
         &self.catalog
     }

@@ -1,5 +1,7 @@
 //! Parameters as a playing node sees them.
 
+use std::ops::Range;
+
 use arras_graph::Param;
 
 /// The parameters of one node or wire at one moment, with glides and control wires applied.
@@ -10,6 +12,10 @@ pub struct Values<'a> {
 }
 
 impl Values<'_> {
+    pub(crate) fn part(self, range: Range<usize>) -> Self {
+        Self { ids: &self.ids[range.clone()], numbers: &self.numbers[range] }
+    }
+
     /// The value as [`Param::as_number`] has it. A switch glides between 0 and 1, so it can be used as a gain.
     #[inline]
     pub fn get(&self, param: &Param) -> f64 {

@@ -8,10 +8,10 @@ use arras_dsp::sinusoids::{TrackSettings, track};
 use arras_dsp::voice::Sound;
 use arras_formats::memory;
 use arras_formats::sound::MAX_SAMPLES;
-use arras_graph::{NodeKey, ResolvedNode};
+use arras_graph::{Link, NodeKey, ResolvedNode};
 
-use super::{Asset, Drafter, Part, Unit};
-use crate::audio::{Lanes, Sounds};
+use super::{Asset, Drafter, Lead, Part, Unit};
+use crate::audio::{Lanes, Opening, Sounds};
 use crate::node::material::{Failure, Material};
 use crate::node::stream::Prepare;
 use crate::work::{Key, KeyMaker, Made, Value};
@@ -29,7 +29,10 @@ impl Drafter<'_, '_> {
         let asset = sounds.then(|key, made| {
             let channels = made.value.sounds.iter().map(Sound::channels).max().unwrap_or(1);
             let id = current(old, key).map_or_else(|| self.new_id(), |old| old.id);
-            Value::Ready(key, Asset { id, key, channels, sounds: Some(made.value.clone()), closed: None })
+            Value::Ready(
+                key,
+                Asset { id, key, channels, sounds: Some(made.value.clone()), logbook: None, closed: None },
+            )
         });
         self.part(asset, old)
     }
@@ -40,7 +43,7 @@ impl Drafter<'_, '_> {
         node: &ResolvedNode,
         (prepare, seed): (Prepare, u64),
         old: Option<&Unit>,
-    ) -> Option<Part> {
+    ) -> Option<(Part, Vec<Lead>)> {
         let (rate, take) = (self.rate, self.take);
         let maker = KeyMaker::new(node.spec.kind).with(rate).fixed_params(&node.params, self.evaluation.folder);
         let stream = self.evaluation.run(key, node, maker, move |job, _| {
@@ -59,24 +62,35 @@ impl Drafter<'_, '_> {
             if take.is_none() {
                 return Value::Ready(
                     hash,
-                    Asset { id: self.new_id(), key: hash, channels, sounds: None, closed: None },
+                    Asset { id: self.new_id(), key: hash, channels, sounds: None, logbook: None, closed: None },
                 );
             }
             if let Some(old) = current(old, hash) {
                 return Value::Ready(hash, old.clone());
             }
-            let params = node.params.clone();
+            let wires = node.links.iter().map(|link| link.params.clone()).collect();
+            let before = old.and_then(Unit::logbook).cloned();
+            let opening = Opening { stream, params: node.params.clone(), wires, rate, seed, before };
             let lanes = self.evaluation.want(key, hash, move |progress| {
-                let lanes = Lanes::open(stream.as_ref(), &params, rate, seed, progress)?;
+                let lanes = Lanes::open(opening, progress)?;
                 Ok(Made { value: Mutex::new(Some(lanes)), bytes: 0, warnings: Vec::new() })
             });
             lanes.map(|made| {
                 let id = self.new_id();
+                let logbook = made.value.lock().ok().and_then(|opened| Some(opened.as_ref()?.0.logbook().clone()));
                 self.opened.insert(id, (hash, made));
-                Asset { id, key: hash, channels, sounds: None, closed: None }
+                Asset { id, key: hash, channels, sounds: None, logbook, closed: None }
             })
         });
-        self.part(asset, old)
+        let old_leads = old.map_or(&[][..], |old| &old.leads);
+        let lead = |(place, link): (usize, &Link)| {
+            let id = old_leads.get(place).map_or_else(|| self.new_id(), |old| old.id);
+            Lead { id, key: link.wire, params: link.params.clone() }
+        };
+        // While the old lanes play on, they keep the wires that they were opened with.
+        let is_ready = matches!(asset, Value::Ready(..));
+        let leads = if is_ready { node.links.iter().enumerate().map(lead).collect() } else { old_leads.to_vec() };
+        Some((self.part(asset, old)?, leads))
     }
 
     fn part(&mut self, asset: Value<Asset>, old: Option<&Unit>) -> Option<Part> {

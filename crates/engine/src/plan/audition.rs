@@ -163,6 +163,7 @@ impl Drafter<'_, '_> {
             is_endless: false,
             is_muted: false,
             part,
+            leads: Vec::new(),
             wires,
         };
         self.plan.units.push(unit);

@@ -139,15 +139,16 @@ impl<'a, 'e> Drafter<'a, 'e> {
         }
         let part = match behaviour {
             Behaviour::Stream(prepare) => self.stream(key, node, (prepare, self.seed(key)), old),
-            _ => self.build(key, node, behaviour, &inputs, has_endless_child),
+            _ => self.build(key, node, behaviour, &inputs, has_endless_child).map(|part| (part, Vec::new())),
         };
-        let Some(part) = part else { return };
+        let Some((part, leads)) = part else { return };
         let is_endless = if let Part::Template(template) = &part { template.is_endless() } else { is_stream };
 
         let mut wires = identify(&inputs, old, &mut self.plan.last_id);
         // A wire from a bypassed node stands for all those that are passed on.
         let mut ids = HashMap::<_, Vec<_>>::new();
         wires.iter().for_each(|wire| ids.entry(wire.key).or_default().push(Some(wire.id)));
+        leads.iter().for_each(|lead| ids.entry(lead.key).or_default().push(Some(lead.id)));
         let mut controls = Vec::new();
         for control in &node.controls {
             let owners = match control.owner {
@@ -161,7 +162,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
             }
         }
         wires.extend(identify(&controls, old, &mut self.plan.last_id));
-        let unit = Unit { is_endless, wires, params: node.params.clone(), ..self.unit(key, node, 0, part) };
+        let unit = Unit { is_endless, leads, wires, params: node.params.clone(), ..self.unit(key, node, 0, part) };
         self.place(unit);
     }
 
@@ -232,6 +233,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
             is_endless: false,
             is_muted: false,
             part,
+            leads: Vec::new(),
             wires: Vec::new(),
         }
     }

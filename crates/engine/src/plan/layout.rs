@@ -16,8 +16,10 @@ pub type Opened = HashMap<Id, (Key, Arc<Made<Mutex<Option<(Lanes, Feed)>>>>)>;
 
 /// The values that a plan's knobs are set to, in the order of its schedule.
 pub fn knob_values(plan: &Plan) -> impl Iterator<Item = f64> {
-    let owners =
-        plan.units.iter().flat_map(|unit| [&unit.params].into_iter().chain(unit.wires.iter().map(|wire| &wire.params)));
+    let owners = plan.units.iter().flat_map(|unit| {
+        let (leads, wires) = (unit.leads.iter().map(|lead| &lead.params), unit.wires.iter().map(|wire| &wire.params));
+        [&unit.params].into_iter().chain(leads).chain(wires)
+    });
     owners.flat_map(|params| params.iter().map(|(param, value)| param.as_number(value)))
 }
 
@@ -66,6 +68,8 @@ pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), open
 fn add_step(schedule: &mut Schedule, unit: &Unit, role: Role, places: &HashMap<Id, usize>, last_old: Option<Id>) {
     let (knobs, first_link) = (schedule.knobs.add(&unit.params), schedule.links.len());
     let mut knobs_of = HashMap::from([(None, knobs.clone())]);
+    knobs_of.extend(unit.leads.iter().map(|lead| (Some(lead.id), schedule.knobs.add(&lead.params))));
+    let stream_knobs = knobs.start..schedule.knobs.len();
     let mut novelty = unit.assets().first().map_or(unit.id, |asset| asset.id);
     for wire in &unit.wires {
         let wire_knobs = schedule.knobs.add(&wire.params);
@@ -100,6 +104,7 @@ fn add_step(schedule: &mut Schedule, unit: &Unit, role: Role, places: &HashMap<I
         seed: unit.seed,
         all_knobs: knobs.start..schedule.knobs.len(),
         knobs,
+        stream_knobs,
         links: first_link..schedule.links.len(),
         open_inputs: unit.wires.iter().filter(|wire| is_open_input(wire)).count(),
         inputs: unit.wires.iter().filter(|wire| matches!(wire.target, Target::Input(_))).count(),

@@ -22,7 +22,7 @@ use std::sync::Arc;
 use arras_dsp::Random;
 use arras_graph::{NodeKey, NodeSpec, Param, Params, WireKey};
 
-use crate::audio::Sounds;
+use crate::audio::{Logbook, Sounds};
 use crate::node::signal::{Layout, Processor};
 use crate::node::template::Template;
 use crate::work::Key;
@@ -63,7 +63,16 @@ pub struct Unit {
     /// An output that gives way to an audition.
     pub is_muted: bool,
     pub part: Part,
+    pub leads: Vec<Lead>,
     pub wires: Vec<Wire>,
+}
+
+/// A wire into a stream. What it carries was used up in preparing the stream, so only its parameters are left to play.
+#[derive(Clone)]
+pub struct Lead {
+    pub id: Id,
+    pub key: WireKey,
+    pub params: Params,
 }
 
 #[derive(Clone)]
@@ -84,6 +93,8 @@ pub struct Asset {
     pub channels: usize,
     /// A stream has none: its lanes belong to the schedule.
     pub sounds: Option<Arc<Sounds>>,
+    /// Only a stream whose lanes are open has one.
+    pub logbook: Option<Arc<Logbook>>,
     pub closed: Closed,
 }
 
@@ -103,7 +114,7 @@ pub type Closed = Option<u64>;
 #[derive(Clone, Copy, Debug)]
 pub enum Target {
     Input(usize),
-    /// A parameter of the unit, or of one of its wires.
+    /// A parameter of the unit, or of one of its wires or leads.
     Param(Option<Id>, &'static Param),
 }
 
@@ -147,6 +158,10 @@ impl Unit {
     /// The units wired to its inputs, with those that are fading out.
     pub fn sources(&self) -> impl Iterator<Item = Id> {
         self.wires.iter().filter(|wire| matches!(wire.target, Target::Input(_))).map(|wire| wire.source)
+    }
+
+    pub fn logbook(&self) -> Option<&Arc<Logbook>> {
+        self.assets().first()?.logbook.as_ref()
     }
 
     fn assets(&self) -> &[Asset] {

@@ -57,12 +57,18 @@ impl<'a> Evaluation<'a> {
         if node.spec.inputs.iter().enumerate().any(|(input, port)| !port.optional && !is_wired(input)) {
             return Value::Missing;
         }
-        let (mut inputs, mut is_waiting) = (Vec::new(), false);
+        let (mut inputs, mut wires, mut is_waiting) = (Vec::new(), Vec::new(), false);
         for link in &node.links {
             match self.output(link.source, link.output) {
                 Value::Ready(source, material) => {
                     maker = maker.with((link.input, source));
+                    let name = self.patch.wire_name(&self.patch[link.wire]);
+                    if !node.spec.inputs[link.input].wire_params.is_empty() {
+                        let hash = if node.spec.is_material() { KeyMaker::params } else { KeyMaker::fixed_params };
+                        maker = hash(maker.text(name), &link.params, self.folder);
+                    }
                     inputs.push((link.input, material));
+                    wires.push((name.to_owned(), link.params.clone()));
                 }
                 Value::Coming => is_waiting = true,
                 Value::Missing => return Value::Missing,
@@ -74,7 +80,8 @@ impl<'a> Evaluation<'a> {
         }
         let (params, folder, hash) = (node.params.clone(), self.folder.to_owned(), maker.key());
         let made = self.want(key, hash, move |progress| {
-            let mut job = Job { params: &params, folder: &folder, progress, inputs: &inputs, warnings: Vec::new() };
+            let (inputs, wires) = (&inputs[..], &wires[..]);
+            let mut job = Job { params: &params, folder: &folder, progress, inputs, wires, warnings: Vec::new() };
             let (value, bytes) = work(&mut job, hash)?;
             Ok(Made { value, bytes, warnings: job.warnings })
         });

@@ -79,8 +79,16 @@ pub struct Sounding {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Source {
-    Piece { piece: usize, voice: Voice },
-    Lane { lane: Option<usize>, is_starved: bool },
+    Piece {
+        piece: usize,
+        voice: Voice,
+    },
+    /// `time` is the stream's own, in seconds.
+    Lane {
+        lane: Option<usize>,
+        time: f64,
+        is_starved: bool,
+    },
 }
 
 impl Sounding {

@@ -2,9 +2,9 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use arras_dsp::Block;
 use arras_dsp::mix::add_ramped;
 use arras_dsp::voice::{Pace, Rendered, Voice};
+use arras_dsp::{BLOCK, Block};
 use rand::RngExt;
 
 use super::instance::{Body, Instance, Sounding, Source};
@@ -61,10 +61,11 @@ impl Stage {
                 }
                 sound.channels()
             }
-            (Source::Lane { lane, is_starved }, Asset::Lanes(Some(lanes))) => {
-                *lane = lane.or_else(|| lanes.lend());
+            (Source::Lane { lane, time, is_starved }, Asset::Lanes(Some(lanes))) => {
+                *lane = lane.or_else(|| lanes.lend(*time));
                 let Some(lane) = *lane else { return self.lose_voice() };
-                let controls = (pace, script.knobs.now(script.steps[step].knobs.clone()));
+                let controls = (pace, *time, script.knobs.now(script.steps[step].stream_knobs.clone()));
+                *time += (BLOCK - offset) as f64 / (self.rate * pace.stretch);
                 let scratch = &mut self.scratch[..lanes.channels()];
                 let is_fed = lanes.read(lane, controls, self.memory.sinc(), offset, scratch);
                 self.underruns += u64::from(!is_fed && !*is_starved);
@@ -89,7 +90,7 @@ impl Stage {
         let Instance { body: Body::Voice(sounding), skip, rise, step, .. } = &mut self.instances[index] else { return };
         match &mut sounding.source {
             Source::Piece { voice, .. } => *voice = Voice::at(*skip).seeded(script.memories[*step].random.random()),
-            Source::Lane { .. } => *rise = Some(quick),
+            Source::Lane { time, .. } => (*time, *rise) = (*skip, Some(quick)),
         }
     }
 

@@ -99,6 +99,11 @@ impl Stage {
             *successor =
                 Voice::at(voice.position(&sounds.sounds[piece])).seeded(script.memories[old.step].random.random());
         }
+        if let (Source::Lane { time, .. }, Source::Lane { time: resumed, .. }) =
+            (old_sounding.source, &mut sounding.source)
+        {
+            *resumed = time;
+        }
         sounding.ticket = old_sounding.ticket;
         let rise = if old_sounding.gains.is_some() { Some(ramp) } else { old.rise };
         let Some(successor) = self.insert(list, Instance { body: Body::Voice(sounding), rise, ..old }) else { return };
@@ -143,7 +148,7 @@ fn body_of(step: usize, draw_through: Option<usize>, script: &mut Script<'_>) ->
     let Role::Asset(asset) = script.steps[step].role else { return Some(Body::Template(State::default())) };
     let piece = match (&script.assets[asset], draw_through) {
         (Asset::Lanes(_), _) => {
-            return Some(Body::Voice(Sounding::new(asset, Source::Lane { lane: None, is_starved: false })));
+            return Some(Body::Voice(Sounding::new(asset, Source::Lane { lane: None, time: 0.0, is_starved: false })));
         }
         (Asset::Sounds(sounds), _) if sounds.sounds.is_empty() => return None,
         (Asset::Sounds(sounds), None) if sounds.times.is_some() => return Some(Body::Score),
