@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use arras_dsp::progress::Cancelled;
 
-use crate::{partials, scale, sound, stored};
+use crate::{labels, partials, scale, sound, stored};
 
 /// A file could not be read or written. The message names the file, the cause and the remedy.
 #[derive(Debug, thiserror::Error)]
@@ -49,6 +49,8 @@ pub(crate) enum Problem {
     TextTooLarge { limit_bytes: u64 },
     #[error("line {line} is not UTF-8 or UTF-16 text; check that it is the right file, and save it as UTF-8")]
     NotText { line: usize },
+    #[error(transparent)]
+    Labels(#[from] labels::Fault),
     #[error(transparent)]
     Partials(#[from] partials::Fault),
     #[error(transparent)]

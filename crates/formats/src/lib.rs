@@ -5,6 +5,7 @@
 pub mod atomic;
 pub mod cache;
 pub mod exchange;
+pub mod labels;
 pub mod memory;
 pub mod partials;
 pub mod paths;
