@@ -8,6 +8,7 @@ use arras_engine::Library;
 use arras_engine::node::NodeKind;
 
 mod analysis;
+mod directing;
 mod partials;
 mod sources;
 mod textures;
@@ -52,6 +53,9 @@ static KINDS: &[&NodeKind] = &[
 
     // Textures.
     &textures::wavelet_texture::WAVELET_TEXTURE,
+
+    // Direction.
+    &directing::regions::REGIONS,
 
     // Arranging.
     &arranging::transform::TRANSFORM,

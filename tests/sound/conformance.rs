@@ -10,7 +10,7 @@ use super::studio::*;
 /// Sources of every type, from `scene.wav`.
 pub const SOURCES: &str =
     "clip loader file=scene.wav; peaks sinusoidal_analyzer; tracks tracker; events transient_detector
-    pitch pitch_tracker; clip > pitch
+    pitch pitch_tracker; clip > pitch; regions regions file=marks.txt; clip > regions
     template loop density=30 length=0.1; clip > peaks; peaks > tracks; clip > events; clip > template";
 
 /// A patch in which a node called `it` has every input wired, and is heard.
@@ -19,6 +19,7 @@ fn bench(spec: &NodeSpec) -> Patch {
     text += match spec.kind {
         "loader" => " file=scene.wav",
         "import" => " file=glide.txt",
+        "regions" => " file=marks.txt",
         _ => "",
     };
     // These reshape events only if they are made of tracks, and take one model at a time.

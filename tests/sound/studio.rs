@@ -68,11 +68,13 @@ pub fn scene() -> Clip {
 pub struct Studio(tempfile::TempDir);
 
 impl Studio {
-    /// It holds `click.wav`, one sample of 1, and `tone.wav`, a second of 440 Hz at 0.5.
+    /// It holds `click.wav`, one sample of 1, and `tone.wav`, a second of 440 Hz at 0.5. `marks.txt` marks the
+    /// first knock of the [`scene`].
     pub fn new() -> Self {
         let studio = Self(tempfile::tempdir().unwrap());
         studio.add_mono("click.wav", vec![1.0]);
         studio.add_mono("tone.wav", tone(440.0, 1.0, 0.5));
+        studio.add_text("marks.txt", "0.24 0.32 knock");
         studio
     }
 
@@ -82,6 +84,10 @@ impl Studio {
 
     pub fn add(&self, name: &str, clip: &Clip) {
         arras_formats::sound::write(&self.folder().join(name), clip, None).unwrap();
+    }
+
+    pub fn add_text(&self, name: &str, text: &str) {
+        std::fs::write(self.folder().join(name), text).unwrap();
     }
 
     pub fn add_mono(&self, name: &str, samples: Vec<f32>) {

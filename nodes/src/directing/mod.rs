@@ -1,0 +1,5 @@
+//! Telling a texture which sounds to make, and when.
+
+pub mod regions;
+
+const FAMILY: &str = "Direction";
