@@ -53,6 +53,7 @@ static KINDS: &[&NodeKind] = &[
 
     // Textures.
     &textures::wavelet_texture::WAVELET_TEXTURE,
+    &textures::grain_texture::GRAIN_TEXTURE,
 
     // Direction.
     &directing::regions::REGIONS,

@@ -33,6 +33,8 @@ pub mod reverb;
 pub mod voice;
 
 // Textures.
+pub mod direction;
+pub mod grain;
 pub mod wavelet;
 
 /// The random stream used everywhere. It is named exactly, so that a seed keeps its meaning across releases.

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use arras_dsp::Random;
-use arras_dsp::resample::convert_rate;
+use arras_dsp::grain::{Controls, Method, USUAL_GRAIN_SECONDS};
 use arras_dsp::wavelet::{LEVELS as ALLOWED_LEVELS, Learning, Order, Source, Texture};
 use arras_engine::node::material::{Failure, Job};
 use arras_engine::node::stream::{Generator, Stream};
 use arras_engine::node::{Behaviour, NodeKind, Values};
-use arras_formats::sound::MAX_SAMPLES;
 use arras_graph::{NodeSpec, Param, Port, PortType};
+
+use super::directed::{self, Recipe};
 
 const USUAL: Learning = Learning::DEFAULT;
 
@@ -42,8 +43,9 @@ pub static WAVELET_TEXTURE: NodeKind = NodeKind {
         kind: "wavelet_texture",
         family: super::FAMILY,
         help: "Grows a background, such as rain or surf, into an endless one that does not loop. It keeps the clip's \
-               level, colour and stereo image. It suits noisy sound, so take tones out first with a residue.",
-        inputs: &[Port::new("clip", PortType::Clip)],
+               level, colour and stereo image. It suits noisy sound, so take tones out first with a residue. \
+               Wire regions to say what plays when, or a guide for it to imitate.",
+        inputs: directed::INPUTS,
         outputs: &[Port::new("template", PortType::Template)],
         params: &[RANDOMNESS, SIMILARITY, LEVELS, START_LEVEL, STOP_LEVEL, ORDER, SWAP],
     },
@@ -51,17 +53,18 @@ pub static WAVELET_TEXTURE: NodeKind = NodeKind {
 };
 
 fn prepare(job: &mut Job<'_>, rate: u32) -> Result<Arc<dyn Stream>, Failure> {
-    let clip = job.clip(0)?;
-    if clip.seconds() * f64::from(rate) * clip.channels.len() as f64 > MAX_SAMPLES as f64 {
-        let cause = format!("at {rate} Hz its clip would hold more than {MAX_SAMPLES} samples");
-        return Err(format!("{cause}; load a shorter part, as a few seconds are enough").into());
+    let levels = job.params.whole(&LEVELS) as u32;
+    if directed::is_directed(job) {
+        let read = |values: Values<'_>, controls: &mut Controls| controls.learning = learning(values);
+        let recipe = Recipe { method: Method::Natural, size: USUAL_GRAIN_SECONDS, levels: Some(levels), read };
+        return directed::prepare(job, rate, recipe);
     }
-    let clip = if clip.rate == rate { clip.clone() } else { convert_rate(clip, rate, job.progress)?.into() };
+    let clip = super::clip_at(job, rate)?;
     let (bytes, source) = (clip.bytes(), Source::new(clip));
     if source.is_silent() {
         job.warn("it has nothing to learn from, because its clip is silent or only a few samples long");
     }
-    Ok(Arc::new(Prepared { source: source.into(), levels: job.params.whole(&LEVELS) as u32, bytes }))
+    Ok(Arc::new(Prepared { source: source.into(), levels, bytes }))
 }
 
 struct Prepared {
@@ -88,15 +91,18 @@ struct Growing(Texture);
 
 impl Generator for Growing {
     fn fill(&mut self, values: Values<'_>, stretch: f64, out: &mut [Vec<f32>]) {
-        let learning = Learning {
-            randomness: values.get(&RANDOMNESS),
-            similarity: values.get(&SIMILARITY),
-            start_level: values.whole(&START_LEVEL) as u32,
-            stop_level: values.whole(&STOP_LEVEL) as u32,
-            order: ORDERS[values.whole(&ORDER)],
-            swap: values.switch(&SWAP),
-        };
-        self.0.fill(out, &learning, stretch);
+        self.0.fill(out, &learning(values), stretch);
+    }
+}
+
+fn learning(values: Values<'_>) -> Learning {
+    Learning {
+        randomness: values.get(&RANDOMNESS),
+        similarity: values.get(&SIMILARITY),
+        start_level: values.whole(&START_LEVEL) as u32,
+        stop_level: values.whole(&STOP_LEVEL) as u32,
+        order: ORDERS[values.whole(&ORDER)],
+        swap: values.switch(&SWAP),
     }
 }
 

@@ -42,6 +42,11 @@ impl Clip {
         self.channels.iter().flatten().fold(0.0, |peak, sample| peak.max(sample.abs()))
     }
 
+    /// Whether it is silent, apart from any offset.
+    pub fn is_constant(&self) -> bool {
+        self.channels.iter().all(|channel| channel.iter().all(|&sample| sample == channel[0]))
+    }
+
     /// The mean of each channel.
     pub fn offsets(&self) -> Vec<f32> {
         let sum = |channel: &[f32]| channel.iter().map(|&sample| f64::from(sample)).sum::<f64>();

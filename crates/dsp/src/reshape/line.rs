@@ -34,7 +34,7 @@ impl Line {
         }
     }
 
-    pub(super) fn points(&self) -> &[(f64, f64)] {
+    pub(crate) fn points(&self) -> &[(f64, f64)] {
         &self.points
     }
 

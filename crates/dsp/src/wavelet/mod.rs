@@ -8,8 +8,11 @@
 //! - Each segment is whitened before learning and coloured again after it. Moving coefficients undoes the cancelling
 //!   of aliases between levels, which in a coloured sound spills the strong bands into the weak ones as clicks.
 //! - A node is compared with a bounded number of others, so the cost is linear in the size of the tree.
+//!
+//! A directed texture takes its stream from a chain of grains instead: see [`crate::grain::Texture::learning`].
 
-mod daubechies;
+pub(crate) mod daubechies;
+mod learner;
 mod learning;
 mod texture;
 mod walk;
@@ -20,6 +23,7 @@ pub(crate) mod signals;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use learner::Learner;
 pub use learning::{Learning, Order};
 pub use texture::{LEVELS, STRETCH, Texture};
 pub use walk::Source;

@@ -64,8 +64,7 @@ impl Source {
 
     /// Whether textures made from it are silence: it has too few frames to cut up, or nothing but an offset.
     pub fn is_silent(&self) -> bool {
-        let constant = |channel: &Vec<f32>| channel.iter().all(|&sample| sample == channel[0]);
-        self.clip.frames() < MIN_HOPS || self.clip.channels.iter().all(constant)
+        self.clip.frames() < MIN_HOPS || self.clip.is_constant()
     }
 
     fn max_fade_hops(&self) -> usize {

@@ -149,7 +149,7 @@ fn a_voice_can_begin_part_way_through() {
         let (whole, part) = (play(&sound, 1.0, 1.0), play_from(Voice::at(0.1), &sound, 0, |_| pace(1.0, 1.0)));
         assert_eq!(part[0].len(), whole[0].len() - 4800);
         assert!(part[0].iter().zip(&whole[0][4800..]).all(|(a, b)| (a - b).abs() < 1e-5));
-        assert_eq!(play_from(Voice::at(0.6), &sound, 0, |_| pace(1.0, 1.0)), [[]]);
+        assert_eq!(play_from(Voice::at(0.6), &sound, 0, |_| pace(1.0, 1.0)), [[0.0; 0]]);
 
         let (mut voice, mut memory) = (Voice::at(0.1), VoiceMemory::new(RATE, 1));
         (0..150).for_each(|_| _ = voice.render(&sound, &mut memory, pace(1.0, 2.0), 0, &mut [[0.0; BLOCK]]));
