@@ -2,6 +2,7 @@
 
 mod arranging;
 mod conformance;
+mod directing;
 mod extracting;
 mod live;
 mod measure;

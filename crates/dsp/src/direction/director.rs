@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Conflict;
 use super::demands::{Demand, Origin, gather};
-use super::rules::{Marks, Moment, Rules, SOFT};
+use super::rules::{Marks, Moment, Rules};
 
 /// How long before its time a hard constraint is anticipated. Cardle's 5% of the source is too short for a source of
 /// seconds, and too long for one of minutes.
@@ -93,7 +93,7 @@ impl Director {
             let call = self.demands.iter().position(|it| it.origin == *origin).map(|at| self.demands.remove(at));
             let end = call.map_or(window.start, |call| call.time.end);
             let shared = end.min(event.end);
-            for (time, weight) in [(event.start..shared, 1.0), (shared..event.end, 0.0), (event.end..end, -SOFT)] {
+            for (time, weight) in [(event.start..shared, 1.0), (shared..event.end, 0.0), (event.end..end, -1.0)] {
                 if time.end > window.start.max(time.start) {
                     self.demands.push(Demand { origin: *origin, time, weight });
                 }

@@ -10,7 +10,7 @@ use super::Constraint;
 use super::demands::{Demand, HARD};
 
 /// The strongest that soft weights get, however many add up. It is odds of 199 to 1.
-pub const SOFT: f64 = 0.99;
+const SOFT: f64 = 0.99;
 
 /// Constraints, laid on the grains of a source.
 #[derive(Debug)]

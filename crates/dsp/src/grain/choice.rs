@@ -23,10 +23,14 @@ const LEAST_LIKELIHOOD: f32 = 1e-4;
 const STEEPEST_PENALTY: f64 = 8.0;
 
 /// A grain's rest counts from this share of its due, and up to this many times its due.
-const REST: RangeInclusive<f64> = 0.01..=3.0;
+const REST: RangeInclusive<f64> = 0.01..=4.0;
 
 /// A guide may need the same few grains for long, so under one a grain has rested enough after this many seconds.
 const GUIDED_REST_SECONDS: f64 = 1.5;
+
+/// Just before a goal, a grain that ends as far from it as cuts usually are apart is e to this power less likely.
+const PULL: f64 = 6.0;
+const MAX_PULL: f64 = 4.0 * PULL;
 
 /// No grain is less likely for its distance from a guide than e to the minus this, which an `f64` still holds.
 const MAX_COST: f32 = 300.0;
@@ -105,7 +109,9 @@ impl Chooser {
             pool.push((at.cut, onward * usual * continuity / (1.0 - continuity)));
         }
         if let Some((goal, nearness)) = at.goal {
-            pool.iter_mut().for_each(|(grain, weight)| *weight *= likelihood(*grain + 1, goal).powf(nearness));
+            let cost =
+                |grain: usize| (PULL * nearness * f64::from(source.joins.remoteness(grain + 1, goal))).min(MAX_PULL);
+            pool.iter_mut().for_each(|(grain, weight)| *weight *= (-cost(*grain)).exp());
         }
         pool.choose_weighted(&mut self.random, |it| it.1).map_or(0, |it| it.0)
     }
@@ -115,9 +121,15 @@ impl Chooser {
         let (now, rate) = (at.now as f64, f64::from(source.clip.rate));
         let seconds = now / rate..now / rate + source.clip.seconds() / source.grains() as f64;
         let costs = source.guide.as_ref().and_then(|guide| guide.costs(seconds, guiding));
+        // The smooth way into a region is through the grain before it, so that one shares the region's soft weight.
+        let shared = |(grain, &own): (usize, &f32)| match at.bias.get(grain + 1) {
+            Some(&next) if own == 1.0 && next > 0.0 => next,
+            _ => own,
+        };
+        let bias: Vec<_> = at.bias.iter().enumerate().map(shared).collect();
         // A grain is due again after this many frames over its bias. Resting each for its due plays all in
         // proportion to their biases, which with none keeps the source's level and spectrum.
-        let round: f64 = at.bias.iter().enumerate().map(|(it, &bias)| f64::from(bias) * source.length(it) as f64).sum();
+        let round: f64 = bias.iter().enumerate().map(|(it, &bias)| f64::from(bias) * source.length(it) as f64).sum();
         let steepness = STEEPEST_PENALTY * chaining.penalty;
         let appeal = |(&bias, played): (&f32, &f64)| {
             let (bias, age) = (f64::from(bias), now - played);
@@ -125,9 +137,9 @@ impl Chooser {
             let rest = if costs.is_some() { (age / rate / GUIDED_REST_SECONDS).max(rest).min(1.0) } else { rest };
             bias * rest.clamp(*REST.start(), *REST.end()).powf(steepness)
         };
-        let mut appeal: Vec<_> = at.bias.iter().zip(&self.played).map(appeal).collect();
+        let mut appeal: Vec<_> = bias.iter().zip(&self.played).map(appeal).collect();
         if let Some(costs) = costs {
-            let allowed = costs.iter().zip(at.bias).filter(|(_, bias)| **bias > 0.0);
+            let allowed = costs.iter().zip(&bias).filter(|(_, bias)| **bias > 0.0);
             let least = allowed.fold(f32::INFINITY, |least, (cost, _)| least.min(*cost));
             for (appeal, cost) in appeal.iter_mut().zip(costs) {
                 *appeal *= f64::from(-(cost - least).max(0.0).min(MAX_COST)).exp();

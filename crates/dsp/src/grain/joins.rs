@@ -86,6 +86,11 @@ impl Joins {
         }
     }
 
+    /// How far apart two cuts sound, where 1 is usual.
+    pub fn remoteness(&self, from: usize, to: usize) -> f32 {
+        (self.distance(from, to) / self.scale).sqrt()
+    }
+
     fn context(&self, cut: usize) -> &[Row] {
         &self.contexts[cut * self.parts..][..self.parts]
     }

@@ -24,6 +24,7 @@ pub struct Learner {
     /// The current batch, and then what it rings on with.
     learned: Vec<Vec<f32>>,
     opened: bool,
+    is_led: bool,
 }
 
 impl Learner {
@@ -31,12 +32,14 @@ impl Learner {
     pub fn new(channels: usize, levels: u32, random: Random) -> Self {
         let segment = 1 << levels.clamp(*LEVELS.start(), *LEVELS.end());
         let learned = vec![vec![0.0; MIN_BATCH.max(segment) + RING]; channels];
-        Self { random, segment, plain: vec![Vec::new(); channels], learned, opened: false }
+        Self { random, segment, plain: vec![Vec::new(); channels], learned, opened: false, is_led: false }
     }
 
-    /// Makes the first margin silent, so that no frame of the stream is lost to it and times are kept.
+    /// Makes the first margin silent, so that no frame of the stream is lost to it and times are kept. The stream
+    /// must then fade itself in.
     pub fn lead_with_silence(&mut self) {
         self.plain.fill(vec![0.0; MARGIN]);
+        self.is_led = true;
     }
 
     /// Frames in a batch.
@@ -70,8 +73,11 @@ impl Learner {
         // has its own filter.
         for ((change, plain), learned) in changes.iter_mut().zip(&mut self.plain).zip(&self.learned) {
             change.iter_mut().zip(&learned[batch..]).for_each(|(sample, ring)| *sample += ring);
+            if !self.opened && self.is_led {
+                fade_in(change[..MARGIN].iter_mut());
+            }
             change.iter_mut().zip(&plain[MARGIN..MARGIN + batch]).for_each(|(sample, plain)| *sample += plain);
-            if !self.opened {
+            if !self.opened && !self.is_led {
                 fade_in(change[..MARGIN].iter_mut());
             }
             plain.drain(..batch);

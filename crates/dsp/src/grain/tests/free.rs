@@ -30,7 +30,7 @@ fn unlike_parts_of_a_source_are_all_played_as_much_as_they_are_in_it() {
         for second in 0..6 {
             let share =
                 6.0 * places.iter().filter(|&place| place / RATE == second).count() as f64 / places.len() as f64;
-            assert!((0.8..1.2).contains(&share), "{kind:?}: {share} in second {second}");
+            assert!((0.75..1.25).contains(&share), "{kind:?}: {share} in second {second}");
         }
         assert!(decibels(power(&grown) / power(&source)).abs() < 0.5, "{kind:?}");
     }

@@ -82,13 +82,13 @@ fn after_its_guide_a_texture_runs_free_unless_the_guide_repeats() {
 #[test]
 fn following_a_gate_neither_clicks_nor_clips() {
     let dull = low_passed(&low_passed(&low_passed(&noise(3 * RATE, 5), 0.1), 0.1), 0.1);
-    let scale = 0.9 / clip(std::slice::from_ref(&dull)).peak();
+    let scale = 0.6 / clip(std::slice::from_ref(&dull)).peak();
     let source = shaped(&dull, |_| scale);
     let gate = shaped(&noise(20 * RATE, 6), |time| f32::from(time.fract() > 0.8));
     for kind in KINDS {
         let grown = guided(kind, &source, &gate, false, Guiding::DEFAULT);
         assert!(sharpest(&grown) < 5.0 * sharpest(&source), "{kind:?}: {}", sharpest(&grown) / sharpest(&source));
-        assert!(kind == Kind::Wavelet || grown.iter().all(|sample| sample.abs() < 1.0), "{kind:?}");
+        assert!(grown.iter().all(|sample| sample.abs() < 1.0), "{kind:?}");
         assert!(decibels(power(&grown[frames(3.1..3.7)]) / power(&source)) < -60.0, "{kind:?}");
     }
 }
