@@ -31,6 +31,11 @@ impl Demand {
         self.weight.abs() >= HARD
     }
 
+    /// Whether its start and end are kept to the frame. Even a soft call can lift a ban for as long as it lasts.
+    pub fn has_edges(&self) -> bool {
+        self.is_hard() || self.origin.call.is_some()
+    }
+
     pub fn requires(&self) -> bool {
         self.weight >= HARD
     }

@@ -38,7 +38,7 @@ pub struct Director {
     live: Vec<f64>,
     /// Those in force, and those that begin within the horizon.
     demands: Vec<Demand>,
-    /// The hard ones in force, and whether each requires.
+    /// Those in force that have edges, and whether each requires.
     hard: Vec<(Origin, bool)>,
     /// One that has just begun to require.
     due: Option<Origin>,
@@ -59,14 +59,14 @@ impl Director {
         (HORIZON_SECONDS * self.rate) as u64
     }
 
-    /// Moves on to `now`, which is not past [`Self::next_edge`]. Says whether the hard demands in force have changed.
-    /// The rules are settled afresh if they have, or if `is_choosing`. Missing live weights are 0.
+    /// Moves on to `now`, which is not past [`Self::next_edge`]. Says whether it has come to an edge.
+    /// The rules are settled afresh if it has, or if `is_choosing`. Missing live weights are 0.
     pub fn advance(&mut self, now: u64, live: &[f64], is_choosing: bool) -> bool {
         self.now = now;
         self.live = (0..self.marks.constraints.len()).map(|index| live.get(index).copied().unwrap_or(0.0)).collect();
         self.gather();
 
-        let in_force = self.demands.iter().filter(|it| it.is_hard() && it.time.contains(&now));
+        let in_force = self.demands.iter().filter(|it| it.has_edges() && it.time.contains(&now));
         let hard: Vec<_> = in_force.map(|it| (it.origin, it.requires())).collect();
         self.due = hard.iter().find(|it| it.1 && !self.hard.contains(it)).map(|it| it.0);
         let has_changed = hard != self.hard;
@@ -112,9 +112,9 @@ impl Director {
         Rules::at(&self.marks, &Moment { now, horizon: self.horizon(), demands: &self.demands, weights: &weights })
     }
 
-    /// The next time at which a hard demand begins or ends, if the live weights stay as they are.
+    /// The next time at which a hard demand or a call begins or ends, if the live weights stay as they are.
     pub fn next_edge(&self) -> u64 {
-        let edges = self.demands.iter().filter(|it| it.is_hard()).flat_map(|it| [it.time.start, it.time.end]);
+        let edges = self.demands.iter().filter(|it| it.has_edges()).flat_map(|it| [it.time.start, it.time.end]);
         edges.filter(|&edge| edge > self.now).fold(self.now + self.horizon(), u64::min)
     }
 

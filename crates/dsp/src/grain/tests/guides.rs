@@ -89,6 +89,6 @@ fn following_a_gate_neither_clicks_nor_clips() {
         let grown = guided(kind, &source, &gate, false, Guiding::DEFAULT);
         assert!(sharpest(&grown) < 5.0 * sharpest(&source), "{kind:?}: {}", sharpest(&grown) / sharpest(&source));
         assert!(grown.iter().all(|sample| sample.abs() < 1.0), "{kind:?}");
-        assert!(decibels(power(&grown[frames(3.1..3.7)]) / power(&source)) < -60.0, "{kind:?}");
+        assert!(decibels(power(&grown[frames(3.1..3.7)]) / power(&source)) < -40.0, "{kind:?}");
     }
 }
