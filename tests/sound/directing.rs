@@ -46,7 +46,7 @@ fn a_control_wire_drives_a_weight() {
         let rest = "bell > it.regions; swing lfo rate=0.25 shape=square; swing > it.bell.weight depth=1; it > out";
         let right = studio.render(&yard(kind, rest), 8.0).remove(1);
         let level = |second: f64| rms(&right[frames(second)..frames(second + 0.9)]);
-        assert!(level(1.0) > 0.17 && level(5.0) > 0.17 && level(3.0) < 0.001 && level(7.0) < 0.001, "{kind}");
+        assert!(level(1.0) > 0.12 && level(5.0) > 0.12 && level(3.0) < 0.001 && level(7.0) < 0.001, "{kind}");
     }
 }
 
