@@ -5,6 +5,7 @@ mod commands;
 mod diagram;
 mod embedding;
 mod exchange;
+mod extend;
 mod gallery;
 #[cfg(target_os = "linux")]
 mod limits;

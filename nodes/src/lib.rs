@@ -52,6 +52,7 @@ static KINDS: &[&NodeKind] = &[
     &partials::morph::MORPH,
 
     // Textures.
+    &textures::overlap_add_texture::OVERLAP_ADD_TEXTURE,
     &textures::wavelet_texture::WAVELET_TEXTURE,
     &textures::grain_texture::GRAIN_TEXTURE,
 

@@ -1,14 +1,16 @@
-//! Wavelet textures, transient detection and hole filling, on ten seconds of 48 kHz stereo.
+//! Every method of texture, transient detection and hole filling, on ten seconds of 48 kHz stereo.
 //! Throughput counts seconds of sound, so "elements a second" reads as times real time.
 
 use std::hint::black_box;
 use std::sync::Arc;
 
+use arras_dsp::direction::{Direction, Guide};
 use arras_dsp::material::Clip;
+use arras_dsp::overlap_add::{Choosing, Distance};
 use arras_dsp::progress::Progress;
 use arras_dsp::transients::{Detection, Method, detect};
 use arras_dsp::wavelet::{Learning, Source, Texture};
-use arras_dsp::{Random, residue};
+use arras_dsp::{Random, grain, overlap_add, residue};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use rand::{RngExt, SeedableRng};
 
@@ -34,6 +36,33 @@ fn benchmarks(criterion: &mut Criterion) {
         let mut texture = Texture::new(source.clone(), 13, Random::seed_from_u64(2));
         let learning = Learning { randomness, ..Learning::DEFAULT };
         group.bench_function(name, |bencher| bencher.iter(|| texture.fill(black_box(&mut output), &learning, 1.0)));
+    }
+
+    let source = Arc::new(overlap_add::Source::new(clip.clone()));
+    for distance in [None].into_iter().chain(Distance::ALL.map(Some)) {
+        let mut texture = overlap_add::Texture::new(source.clone(), Random::seed_from_u64(2));
+        let choosing = Choosing { distance, ..Choosing::DEFAULT };
+        let name = distance.map_or("overlap_add".into(), |distance| format!("overlap_add_{distance:?}"));
+        group.bench_function(name, |bencher| bencher.iter(|| texture.fill(black_box(&mut output), &choosing, 1.0)));
+    }
+
+    let grains = |method, guide: Option<Guide>| {
+        let direction = Direction { guide, ..Direction::default() };
+        let source = grain::Source::new(clip.clone(), (method, grain::USUAL_GRAIN_SECONDS), direction, &progress);
+        Arc::new(source.expect("nothing cancels it").expect("the scene is fit to grow"))
+    };
+    let (guide, random) = (Guide { clip: clip.clone(), repeats: true }, Random::seed_from_u64(2));
+    let (guided, controls) = (grains(grain::Method::Natural, Some(guide)), grain::Controls::default());
+    for (name, mut texture) in [
+        ("natural_grain", grain::Texture::new(grains(grain::Method::Natural, None), 0.0, random.clone())),
+        ("self_similarity", grain::Texture::new(grains(grain::Method::SelfSimilarity, None), 0.0, random.clone())),
+        ("natural_grain_guided", grain::Texture::new(guided.clone(), 0.0, random.clone())),
+        ("wavelet_guided", grain::Texture::learning(guided, 13, 0.0, random)),
+    ] {
+        group.bench_function(name, |bencher| bencher.iter(|| texture.fill(black_box(&mut output), &controls, 1.0)));
+    }
+    for method in [grain::Method::Natural, grain::Method::SelfSimilarity] {
+        group.bench_function(format!("cutting_{method:?}"), |bencher| bencher.iter(|| grains(method, None)));
     }
 
     for method in [Method::Spectral, Method::Envelope, Method::EnergyRatio] {

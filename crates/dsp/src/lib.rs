@@ -35,6 +35,8 @@ pub mod voice;
 // Textures.
 pub mod direction;
 pub mod grain;
+pub mod overlap_add;
+pub mod seam;
 pub mod wavelet;
 
 /// The random stream used everywhere. It is named exactly, so that a seed keeps its meaning across releases.

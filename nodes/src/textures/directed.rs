@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arras_dsp::Random;
 use arras_dsp::direction::{Constraint, Direction, Guide, Guiding};
-use arras_dsp::grain::{Controls, MIN_SOURCE_SECONDS, Method, Source, Texture, Unfit};
+use arras_dsp::grain::{Controls, Method, Source, Texture};
 use arras_dsp::reshape::Line;
 use arras_engine::node::Values;
 use arras_engine::node::material::{Failure, Job, Material};
@@ -73,12 +73,8 @@ pub fn prepare(job: &mut Job<'_>, rate: u32, recipe: Recipe) -> Result<Arc<dyn S
     let direction = Direction { constraints: constraints(job, seconds), guide: guide(job) };
     let is_directed = !direction.is_empty();
     let source = Source::new(clip, (recipe.method, recipe.size), direction, job.progress)?;
-    match source {
-        Err(Unfit::Silent) => job.warn("it has nothing to play, because its clip is silent"),
-        Err(Unfit::Short) => job.warn(format!(
-            "its clip is too short to cut into grains: it lasts {seconds:.3} s, and must last {MIN_SOURCE_SECONDS} s"
-        )),
-        Ok(_) => {}
+    if let Err(unfit) = &source {
+        job.warn(format!("its clip {unfit}"));
     }
     let regions = job.wired(REGIONS).map(|wire| wire.index).collect();
     let guide = job.wired(GUIDE).next().map(|wire| wire.index);

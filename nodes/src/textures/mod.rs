@@ -9,6 +9,7 @@ use arras_formats::sound::MAX_SAMPLES;
 
 mod directed;
 pub mod grain_texture;
+pub mod overlap_add_texture;
 pub mod wavelet_texture;
 
 const FAMILY: &str = "Textures";

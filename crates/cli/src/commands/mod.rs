@@ -9,6 +9,7 @@ mod devices;
 mod diagram;
 mod edit;
 mod export;
+mod extend;
 mod nodes;
 mod play;
 mod render;
@@ -43,6 +44,7 @@ enum Command {
     Separate(separate::Args),
     Analyze(analyze::Args),
     Synth(synth::Args),
+    Extend(extend::Args),
     Convert(convert::Args),
     Check(check::Args),
     Diagram(diagram::Args),
@@ -66,6 +68,7 @@ pub fn main() -> ExitCode {
         Some(Command::Separate(args)) => separate::run(args),
         Some(Command::Analyze(args)) => analyze::run(args),
         Some(Command::Synth(args)) => synth::run(args),
+        Some(Command::Extend(args)) => extend::run(args),
         Some(Command::Convert(args)) => convert::run(args),
         Some(Command::Check(args)) => check::run(args),
         Some(Command::Diagram(args)) => diagram::run(args),

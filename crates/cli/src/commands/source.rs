@@ -17,13 +17,13 @@ use crate::recipes::SOURCE;
 use crate::render::identity;
 use crate::terminal::{progress, tell};
 
-/// A recording, and changes to the way that it is analysed.
+/// A recording, and changes to the way that it is worked on.
 #[derive(clap::Args)]
 pub struct SoundArgs {
     /// The recording
     #[arg(value_name = "SOUND")]
     pub path: PathBuf,
-    /// Set a parameter of the analysis, such as tracks.birth=6; may be repeated
+    /// Set a parameter of a node that does the work, such as source.end=30; may be repeated
     #[arg(long = "set", value_name = "NODE.PARAM=VALUE", value_parser = arguments::setting)]
     settings: Vec<(String, String)>,
 }

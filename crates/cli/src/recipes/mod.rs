@@ -1,6 +1,7 @@
 //! The patches that commands build. Those of a sound or of partials read it in a node called [`SOURCE`].
 
 pub mod scene;
+pub mod texture;
 
 use std::path::Path;
 
@@ -125,11 +126,15 @@ impl Recipe {
     }
 
     fn wire(&mut self, from: &str, to: &str, name: Option<&str>) {
+        self.apply(Edit::Connect(Wire { name: name.map(String::from), ..self.joining(from, to) }));
+    }
+
+    fn joining(&self, from: &str, to: &str) -> Wire {
         let end = |text: &str| {
             let (node, port) = text.split_once('.').map_or((text, None), |(node, port)| (node, Some(port.into())));
             End { node: self.0.find(node).expect("a recipe wires its own nodes"), port }
         };
-        self.apply(Edit::Connect(Wire { name: name.map(String::from), ..Wire::new(end(from), end(to)) }));
+        Wire::new(end(from), end(to))
     }
 
     fn apply(&mut self, edit: Edit) {

@@ -26,5 +26,6 @@ mod tests;
 
 pub use choice::{Chaining, FADE_SECONDS};
 pub use profile::Method;
-pub use source::{GRAIN_SECONDS, MIN_SOURCE_SECONDS, Source, USUAL_GRAIN_SECONDS, Unfit};
+pub use source::{GRAIN_SECONDS, Source, USUAL_GRAIN_SECONDS, Unfit};
+pub(crate) use stretch::Stretcher;
 pub use texture::{Controls, Texture};

@@ -20,7 +20,7 @@ pub const GRAIN_SECONDS: RangeInclusive<f64> = 0.03..=2.0;
 pub const USUAL_GRAIN_SECONDS: f64 = 0.15;
 
 /// The shortest source: a few of the shortest grains.
-pub const MIN_SOURCE_SECONDS: f64 = 0.1;
+const MIN_SOURCE_SECONDS: f64 = 0.1;
 
 /// Grains shrink so that even a short source has about this many.
 const MIN_GRAINS: usize = 12;
@@ -28,12 +28,13 @@ const MIN_GRAINS: usize = 12;
 /// The shortest grain that can be faded into. A shorter region is lengthened to twice this.
 const ENTRANCE_SECONDS: f64 = 0.01;
 
-/// Why a recording cannot be made into grains.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Why a recording cannot be cut into grains or segments. Its message reads on from "the clip".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Unfit {
-    /// It is under [`MIN_SOURCE_SECONDS`].
+    #[error("is too short to grow; give at least {MIN_SOURCE_SECONDS} s of sound, and a few seconds if you can")]
     Short,
     /// It holds nothing but an offset.
+    #[error("is silent, so there is nothing to grow; give another recording, or another part of it")]
     Silent,
 }
 

@@ -1,9 +1,8 @@
 //! Sound that is being put together, and whose end can still be spliced.
 
-use std::f32::consts::FRAC_PI_2;
 use std::ops::Range;
 
-use crate::shapes::smooth_step;
+use crate::seam::Seam;
 
 /// How far a splice may be moved to where the waveforms agree: a period of 80 Hz.
 pub const SLACK_SECONDS: f64 = 0.0125;
@@ -74,17 +73,11 @@ impl Tape {
         let fade = frames.len().min(self.frames());
         let incoming = reel.copy(frames.end - fade..frames.end);
         let start = self.frames() - fade - self.best_shift(&incoming, slack.min(self.frames() - fade));
-        // Equal power suits unrelated sounds, and would swell by 3 dB between sounds that are the same.
-        let agreement = self.agreement(&incoming, start, 0..fade).max(0.0);
-        let gains = |at: usize| {
-            let (rise, fall) = (FRAC_PI_2 * smooth_step((at as f32 + 0.5) / fade as f32)).sin_cos();
-            let scale = (1.0 + 2.0 * agreement * rise * fall).sqrt();
-            (rise / scale, fall / scale)
-        };
-        let gains: Vec<_> = (0..fade).map(gains).collect();
+        let seam = Seam::new(fade, self.agreement(&incoming, start, 0..fade).max(0.0));
+        let gains: Vec<_> = (0..fade).map(|at| seam.gains(at)).collect();
         for (channel, incoming) in self.channels.iter_mut().zip(&incoming) {
             channel.truncate(start + fade);
-            for ((old, new), (rise, fall)) in channel[start..].iter_mut().zip(incoming).zip(&gains) {
+            for ((old, new), (fall, rise)) in channel[start..].iter_mut().zip(incoming).zip(&gains) {
                 *old = *old * fall + new * rise;
             }
         }
