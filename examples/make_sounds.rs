@@ -13,8 +13,10 @@ mod sounds {
     pub mod drips;
     pub mod knocks;
     pub mod rain;
+    pub mod saw;
     pub mod scene;
     pub mod surf;
+    pub mod walk;
 
     mod signal;
     mod space;
@@ -26,13 +28,14 @@ use std::process::ExitCode;
 
 use arras_dsp::Random;
 use arras_dsp::material::Clip;
+use arras_formats::atomic;
 use arras_formats::sound::{self, Bits};
 use rand::SeedableRng;
-use sounds::{bell, birds, drips, knocks, rain, scene, surf};
+use sounds::{bell, birds, drips, knocks, rain, saw, scene, surf, walk};
 
 type Recipe = fn(&mut Random) -> Clip;
 
-const SOUNDS: [(&str, Recipe); 7] = [
+const SOUNDS: [(&str, Recipe); 9] = [
     ("birdsong.flac", birds::recording),
     ("bell.flac", bell::recording),
     ("knocks.flac", knocks::recording),
@@ -40,7 +43,14 @@ const SOUNDS: [(&str, Recipe); 7] = [
     ("surf.flac", surf::recording),
     ("rain.flac", rain::recording),
     ("scene.flac", scene::recording),
+    ("steps.flac", walk::recording),
+    ("saw.flac", saw::recording),
 ];
+
+type Animation = fn() -> String;
+
+const MOTIONS: [(&str, Animation); 3] =
+    [("walk.bvh", walk::animation), ("saw.csv", saw::recorded_motion), ("saw-again.csv", saw::silent_motion)];
 
 /// Each sound starts from this afresh, so that changing one leaves the others alone.
 const SEED: u64 = 1;
@@ -55,6 +65,12 @@ fn main() -> ExitCode {
             return ExitCode::FAILURE;
         }
         println!("{} ({:.1} s)", path.display(), clip.seconds());
+    }
+    for (name, animation) in MOTIONS {
+        if let Err(error) = atomic::write(&folder.join(name), animation().as_bytes()) {
+            eprintln!("{error}");
+            return ExitCode::FAILURE;
+        }
     }
     ExitCode::SUCCESS
 }

@@ -58,6 +58,10 @@ static KINDS: &[&NodeKind] = &[
 
     // Direction.
     &directing::regions::REGIONS,
+    &directing::sound_match::SOUND_MATCH,
+    &directing::motion::MOTION,
+    &directing::motion_match::MOTION_MATCH,
+    &directing::motion_transfer::MOTION_TRANSFER,
 
     // Arranging.
     &arranging::transform::TRANSFORM,

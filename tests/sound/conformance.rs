@@ -11,6 +11,7 @@ use super::studio::*;
 pub const SOURCES: &str =
     "clip loader file=scene.wav; peaks sinusoidal_analyzer; tracks tracker; events transient_detector
     pitch pitch_tracker; clip > pitch; regions regions file=marks.txt; clip > regions
+    motion motion file=swing.csv
     template loop density=30 length=0.1; clip > peaks; peaks > tracks; clip > events; clip > template";
 
 /// A patch in which a node called `it` has every input wired, and is heard.
@@ -20,6 +21,8 @@ fn bench(spec: &NodeSpec) -> Patch {
         "loader" => " file=scene.wav",
         "import" => " file=glide.txt",
         "regions" => " file=marks.txt",
+        "motion" => " file=swing.csv",
+        "sound_match" => " count=2",
         _ => "",
     };
     // These reshape events only if they are made of tracks, and take one model at a time.
@@ -36,6 +39,7 @@ fn bench(spec: &NodeSpec) -> Patch {
     text += match spec.outputs.first().map(|port| port.ty) {
         None => "",
         Some(PortType::Peaks) => "; out output; after tracker; it > after; after > out",
+        Some(PortType::Motion) => "; out output; after motion_match; it > after; regions > after; after > out",
         Some(PortType::Control) => "; out output; it > template.gain; template > out",
         Some(_) => "; out output; it > out",
     };

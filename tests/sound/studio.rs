@@ -69,12 +69,13 @@ pub struct Studio(tempfile::TempDir);
 
 impl Studio {
     /// It holds `click.wav`, one sample of 1, and `tone.wav`, a second of 440 Hz at 0.5. `marks.txt` marks the
-    /// first knock of the [`scene`].
+    /// first knock of the [`scene`], and `swing.csv` goes up and down twice in its two seconds.
     pub fn new() -> Self {
         let studio = Self(tempfile::tempdir().unwrap());
         studio.add_mono("click.wav", vec![1.0]);
         studio.add_mono("tone.wav", tone(440.0, 1.0, 0.5));
         studio.add_text("marks.txt", "0.24 0.32 knock");
+        studio.add_text("swing.csv", "time,height\n0,0\n0.5,1\n1,0\n1.5,1\n2,0\n");
         studio
     }
 

@@ -13,6 +13,8 @@ pub mod band;
 pub mod features;
 pub mod grouping;
 pub mod hpss;
+pub mod matching;
+pub mod motion;
 pub mod noise;
 pub mod picking;
 pub mod pitch;

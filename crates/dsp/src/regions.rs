@@ -22,6 +22,7 @@ pub struct Region {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Call {
     pub start: f64,
+    /// It may be infinite.
     pub end: f64,
     /// From -1 (never) to 1 (only these).
     pub weight: f64,

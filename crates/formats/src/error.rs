@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use arras_dsp::progress::Cancelled;
 
-use crate::{labels, partials, scale, sound, stored};
+use crate::{labels, motion, partials, scale, sound, stored};
 
 /// A file could not be read or written. The message names the file, the cause and the remedy.
 #[derive(Debug, thiserror::Error)]
@@ -51,6 +51,8 @@ pub(crate) enum Problem {
     NotText { line: usize },
     #[error(transparent)]
     Labels(#[from] labels::Fault),
+    #[error(transparent)]
+    Motion(#[from] motion::Fault),
     #[error(transparent)]
     Partials(#[from] partials::Fault),
     #[error(transparent)]

@@ -7,6 +7,7 @@ pub mod cache;
 pub mod exchange;
 pub mod labels;
 pub mod memory;
+pub mod motion;
 pub mod partials;
 pub mod paths;
 pub mod scale;

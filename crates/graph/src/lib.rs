@@ -34,7 +34,7 @@ pub use layout::arrange;
 pub use note::{Note, NoteKey};
 pub use param::{MAX_POINTS, Param, ParamKind};
 pub use patch::{End, MAX_NODES, MAX_WIRES, Node, NodeKey, Owner, Patch, Wire, WireKey};
-pub use problem::{Problem, Severity, counted, suggest};
+pub use problem::{Problem, Severity, alternatives, counted, suggest};
 pub use range::{Axis, Range, Scale, Unit};
 pub use resolve::{Control, Link, Resolved, ResolvedNode, Route, Target, resolve, route};
 pub use spec::{Catalog, DEPTH, NodeSpec, Port, PortType, bridges};

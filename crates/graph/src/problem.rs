@@ -86,7 +86,7 @@ pub fn counted(count: usize, noun: &str) -> String {
 }
 
 /// The end of a message about a wrong name: the nearest valid one, or else all of them.
-pub(crate) fn alternatives<'a>(wrong: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
+pub fn alternatives<'a>(wrong: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
     /// A longer list would bury the message.
     const MOST_LISTED: usize = 20;
     let valid: Vec<_> = valid.into_iter().collect();

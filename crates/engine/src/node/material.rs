@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_dsp::material::Clip;
+use arras_dsp::material::{Clip, Motion};
 pub use arras_dsp::material::Material;
 use arras_dsp::progress::{Cancelled, Progress};
+use arras_dsp::regions::Regions;
 use arras_dsp::sinusoids::Peaks;
 use arras_graph::Params;
 
@@ -95,6 +96,16 @@ impl<'a> Job<'a> {
     pub fn peaks(&self, input: usize) -> Result<&'a Arc<Peaks>, Failure> {
         let Some(Material::Peaks(peaks)) = self.all(input).next() else { return Err("it needs peaks".into()) };
         Ok(peaks)
+    }
+
+    pub fn regions(&self, input: usize) -> Result<&'a Arc<Regions>, Failure> {
+        let Some(Material::Regions(regions)) = self.all(input).next() else { return Err("it needs regions".into()) };
+        Ok(regions)
+    }
+
+    pub fn motion(&self, input: usize) -> Result<&'a Arc<Motion>, Failure> {
+        let Some(Material::Motion(motion)) = self.all(input).next() else { return Err("it needs a motion".into()) };
+        Ok(motion)
     }
 
     pub fn warn(&mut self, message: impl Into<String>) {
