@@ -25,6 +25,7 @@ pub enum Command {
     Schedule,
     SoundView,
     EditPartials,
+    Direct,
     Maximise,
     Theme,
     Larger,
@@ -138,7 +139,7 @@ pub const MENUS: [(&str, &[&[Command]]); 5] = {
         (
             "Patch",
             &[
-                &[AddNode, EditPartials, Board(Action::Flock), Board(Action::Bypass)],
+                &[AddNode, EditPartials, Direct, Board(Action::Flock), Board(Action::Bypass)],
                 &[Board(Action::AddNote), Board(Action::Frame), Board(Action::Tidy)],
                 &[Board(Action::Collapse), Board(Action::Expand), Board(Action::Open), Board(Action::Close)],
                 &[StoreSnapshot],
@@ -194,6 +195,7 @@ impl Command {
             Self::Schedule => "Show or hide the schedule",
             Self::SoundView => "Show or hide the sound view",
             Self::EditPartials => "Edit partials",
+            Self::Direct => "Mark and direct regions",
             Self::Maximise => "Maximise or restore the view",
             Self::Theme => "Switch to light or dark",
             Self::Larger => "Larger interface",

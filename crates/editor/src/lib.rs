@@ -11,6 +11,7 @@ mod board;
 mod command;
 mod curve;
 mod dialog;
+mod direction;
 mod document;
 mod fader;
 mod gallery;

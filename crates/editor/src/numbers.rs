@@ -56,6 +56,11 @@ pub fn rounded(number: f64, decimals: i32) -> f64 {
     format!("{number:.*}", decimals.clamp(0, 12) as usize).parse().unwrap_or(number)
 }
 
+/// A value with just the decimals that tell a step of this size.
+pub fn to_step(value: f64, step: f64) -> f64 {
+    rounded(value, -step.abs().max(f64::MIN_POSITIVE).log10().floor() as i32) + 0.0
+}
+
 /// The value at a place on a slider, with no more digits than the hand can mean.
 pub fn slid(range: &Range, default: f64, travel: f64) -> f64 {
     let is_at_default = 0.0 < travel && travel < 1.0 && (travel - range.travel(default)).abs() < DETENT;
@@ -73,7 +78,7 @@ pub fn at_travel(range: &Range, travel: f64, pixel: f64) -> f64 {
         return range.value_at(travel);
     }
     let step = range.value_at(travel + pixel) - range.value_at(travel - pixel);
-    range.clamp(rounded(range.value_at(travel), -step.max(f64::MIN_POSITIVE).log10().floor() as i32))
+    range.clamp(to_step(range.value_at(travel), step))
 }
 
 /// Minutes, seconds and tenths.

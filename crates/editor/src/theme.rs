@@ -125,6 +125,12 @@ impl Palette {
         }
     }
 
+    /// Tells things of one kind apart, by their place in a list.
+    pub fn series(&self, index: usize) -> Color {
+        let colors = [self.events, self.curve, self.tracks, self.control, self.peaks, self.template];
+        colors[index % colors.len()]
+    }
+
     /// The colour of a meter at a peak amplitude.
     pub fn level(&self, peak: f32) -> Color {
         /// -3 dB.

@@ -1,4 +1,5 @@
-//! The panel under the board, which shows the schedule, a timeline's lanes, a sound or a partial editor.
+//! The panel under the board, which shows the schedule, a timeline's lanes, a sound, a partial editor or a texture's
+//! direction.
 
 use arras_engine::Audition;
 use arras_graph::{NodeKey, Owner};
@@ -8,6 +9,7 @@ use iced::{Element, Fill, Task, window};
 use super::splitter::Splitter;
 use super::{App, Message, Outcome};
 use crate::command::Command;
+use crate::direction::{self, Direction};
 use crate::lanes::{self, Lanes};
 use crate::partials::{self, Partials};
 use crate::schedule;
@@ -43,6 +45,7 @@ pub enum Panel {
     Lanes(Lanes),
     Sound(Box<SoundView>),
     Partials(Box<Partials>),
+    Direction(Box<Direction>),
 }
 
 impl Dock {
@@ -51,6 +54,16 @@ impl Dock {
             Panel::Schedule | Panel::Lanes(_) => None,
             Panel::Sound(view) => Some(&mut view.plot),
             Panel::Partials(view) => Some(&mut view.plot),
+            Panel::Direction(view) => Some(&mut view.plot),
+        }
+    }
+
+    /// Gives Delete and the like back to the board.
+    pub fn lose_focus(&mut self) {
+        match &mut self.panel {
+            Some(Panel::Partials(view)) => view.has_focus = false,
+            Some(Panel::Direction(view)) => view.lose_focus(),
+            _ => {}
         }
     }
 
@@ -132,6 +145,12 @@ impl App {
     }
 
     fn show_node(&mut self, node: NodeKey) {
+        if direction::has_panel(&self.document, node) {
+            if !matches!(&self.dock.panel, Some(Panel::Direction(view)) if view.node == node) {
+                self.set_panel(Some(Panel::Direction(Direction::new(node, &self.document, &self.status).into())));
+            }
+            return;
+        }
         if partials::is_editor(&self.document, node) {
             if self.partials().is_none_or(|view| view.node != node) {
                 self.set_panel(Some(Panel::Partials(Partials::new(node).into())));
@@ -162,7 +181,10 @@ impl App {
                 (Some(Owner::Node(key)), _) if is_timeline(key) => self.open_lanes(key),
                 // It stays while the analysis upstream is adjusted.
                 (Some(Owner::Node(key)), Some(Panel::Partials(_))) if !partials::is_editor(&self.document, key) => {}
-                _ if self.dock.is_tall() => self.viewable().into_iter().for_each(|node| self.show_node(node)),
+                (Some(Owner::Node(key)), Some(Panel::Direction(view))) if view.concerns(key) => {}
+                _ if self.dock.is_tall() => {
+                    self.directable().or(self.viewable()).into_iter().for_each(|it| self.show_node(it))
+                }
                 _ => {}
             }
             if let Some(Panel::Partials(view)) = &mut self.dock.panel {
@@ -178,6 +200,7 @@ impl App {
             Some(Panel::Lanes(_)) => false,
             Some(Panel::Sound(view)) => view.follow(&self.document, &self.status),
             Some(Panel::Partials(view)) => view.follow(&self.document, &self.status),
+            Some(Panel::Direction(view)) => view.follow(&self.document, &self.status),
         };
         if !stays {
             self.set_panel(None);
@@ -193,6 +216,7 @@ impl App {
         match &mut self.dock.panel {
             None | Some(Panel::Schedule | Panel::Lanes(_)) => Task::none(),
             Some(Panel::Partials(_)) => self.tend_partials(),
+            Some(Panel::Direction(view)) => view.tend().map(Message::Direction),
             Some(Panel::Sound(view)) => {
                 let (task, preview) = view.tend(&self.document);
                 if preview.is_some() {
@@ -213,6 +237,7 @@ impl App {
             Some(Panel::Lanes(lanes)) => lanes.cancel_drag(&mut self.document),
             Some(Panel::Sound(view)) => view.cancel_drag(&mut self.document),
             Some(Panel::Partials(view)) => view.cancel_drag(),
+            Some(Panel::Direction(view)) => view.cancel_drag(&mut self.document),
         }
     }
 
@@ -222,6 +247,7 @@ impl App {
             None | Some(Panel::Schedule | Panel::Lanes(_)) => false,
             Some(Panel::Sound(view)) => view.selection.take().is_some(),
             Some(Panel::Partials(view)) => view.deselect(),
+            Some(Panel::Direction(view)) => view.held.take().is_some(),
         }
     }
 
@@ -274,6 +300,7 @@ impl App {
                 Panel::Lanes(lanes) => short(lanes.view(document, status, palette).map(Message::Lanes), lanes.height()),
                 Panel::Sound(view) => tall(view.view(document, status, palette, room).map(Message::Sound)),
                 Panel::Partials(view) => tall(view.view(document, palette, room).map(Message::Partials)),
+                Panel::Direction(view) => tall(view.view(document, status, palette, room).map(Message::Direction)),
             });
             // A column drops a child of no height, and the panel would lose its widgets' state.
             let board = if is_maximised { space().height(Fill).into() } else { board() };

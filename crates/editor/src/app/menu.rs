@@ -21,7 +21,8 @@ impl App {
         let history = self.document.history();
         let has_selection = !self.document.selection.is_empty() || !self.document.selected_notes.is_empty();
         match command {
-            _ if self.partials_action(command).is_some() => true,
+            _ if self.partials_action(command).is_some() || self.is_for_direction(command) => true,
+            Command::Direct => self.directable().is_some(),
             Command::EditPartials => self.editable().is_some(),
             Command::Undo => history.can_undo(),
             Command::Redo => history.can_redo(),

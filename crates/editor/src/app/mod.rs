@@ -2,6 +2,7 @@
 
 mod bars;
 mod canvas;
+mod direction;
 mod dock;
 mod exchange;
 mod files;
@@ -55,6 +56,7 @@ pub enum Message {
     Schedule(schedule::Message),
     Sound(crate::sound::Message),
     Partials(crate::partials::Message),
+    Direction(crate::direction::Message),
     /// The share of the height that the panel was dragged to.
     Split(f32),
     /// The screen's pixels to each of the window's.
@@ -212,11 +214,10 @@ impl App {
             Message::Board(board::Message::Pressed(..))
                 | Message::Lanes(lanes::Message::Pressed { .. })
                 | Message::Sound(crate::sound::Message::Plot(plot::Message::Pressed { .. }))
-        ) || matches!(&message, Message::Partials(message) if message.is_press());
-        if let (Message::Board(board::Message::Pressed(..)), Some(dock::Panel::Partials(view))) =
-            (&message, &mut self.dock.panel)
-        {
-            view.has_focus = false;
+        ) || matches!(&message, Message::Partials(message) if message.is_press())
+            || matches!(&message, Message::Direction(message) if message.is_press());
+        if matches!(message, Message::Board(board::Message::Pressed(..))) {
+            self.dock.lose_focus();
         }
         if is_press || matches!(message, Message::Command(_) | Message::Menu(_) | Message::Dropped(_)) {
             self.menu = None;
@@ -233,6 +234,7 @@ impl App {
             Message::Schedule(message) => self.on_schedule(message),
             Message::Sound(message) => return self.on_sound(message),
             Message::Partials(message) => return self.on_partials(message),
+            Message::Direction(message) => return self.on_direction(message),
             Message::Split(share) => self.dock.split(share),
             Message::Density(density) => self.dock.density = Some(density),
             Message::Menu(menu) => self.menu = menu,
@@ -257,6 +259,9 @@ impl App {
         }
         if let Some(action) = self.partials_action(command) {
             return self.on_partials(crate::partials::Message::Act(action));
+        }
+        if self.is_for_direction(command) {
+            return self.on_direction_command(command);
         }
         match command {
             _ if self.dock.zoom(command) => {}
@@ -286,6 +291,7 @@ impl App {
             Command::Schedule => self.toggle_schedule(),
             Command::SoundView => return self.toggle_view(),
             Command::EditPartials => return self.edit_partials(),
+            Command::Direct => return self.direct(),
             Command::Maximise => self.dock.toggle_maximised(),
             Command::Sound(action) => return self.on_sound_action(action),
             Command::Theme => return self.switch_theme(),
@@ -319,7 +325,10 @@ impl App {
         match self.inspector.update(message, &mut self.document)? {
             None => {}
             Some(inspector::Event::Run(task)) => return Ok(task.map(Message::Inspector)),
-            Some(inspector::Event::Command(command)) => return self.command(command),
+            Some(inspector::Event::Command(command)) => {
+                self.dock.lose_focus();
+                return self.command(command);
+            }
             Some(inspector::Event::Browse(owner, param)) => return Ok(self.browse(Purpose::Param(owner, param))),
             Some(inspector::Event::ShowLanes(node)) => self.open_lanes(node),
             Some(inspector::Event::ShowSound(node)) => return Ok(self.open_view(node)),

@@ -7,6 +7,7 @@ use super::card::{Role, Setting, Socket};
 use super::scene::Hit;
 use super::{Action, Board, Event, Outcome};
 use crate::command::Command;
+use crate::direction::has_panel;
 use crate::document::Document;
 use crate::numbers;
 use crate::partials::is_editor;
@@ -54,6 +55,7 @@ impl Board {
                     only_if(card.is_some_and(|card| card.ty == Some(PortType::Events)), Action::Flock),
                     card.filter(|_| has_view(document, key) && !is_editor(document, key)).map(|_| Command::SoundView),
                     card.and(document.tracks_of(key)).map(|_| Command::EditPartials),
+                    card.filter(|_| has_panel(document, key)).map(|_| Command::Direct),
                     only_if(is_subpatch, Action::Open),
                     only_if(is_subpatch, Action::Expand),
                     card.map(|_| Command::Rename),

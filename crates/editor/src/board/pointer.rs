@@ -13,6 +13,7 @@ use super::slider::Slide;
 use super::wiring::Pull;
 use super::{Action, Board, Event, Outcome, Press};
 use crate::command::Command;
+use crate::direction::has_panel;
 use crate::document::Document;
 use crate::sound::has_view;
 
@@ -103,7 +104,9 @@ impl Board {
                 document.select(key);
                 return Ok(Some(Action::Open.into()));
             }
-            (Press::Double, Hit::Node(key) | Hit::Event(key, _)) if has_view(document, key) => {
+            (Press::Double, Hit::Node(key) | Hit::Event(key, _))
+                if has_view(document, key) || has_panel(document, key) =>
+            {
                 document.select(key);
                 return Ok(Some(Event::View(key)));
             }

@@ -94,6 +94,17 @@ impl Document {
         Ok(())
     }
 
+    /// Adds a node that an output feeds and that feeds an input, and selects the wire to that input.
+    pub fn add_between(&mut self, from: End, node: Node, to: End, at: Point) -> Result<(), String> {
+        let wire = self.step(|level| {
+            let node = level.add(node, at)?;
+            level.apply(Edit::Connect(Wire::new(from, node)))?;
+            level.apply(Edit::Connect(Wire::new(node, to)))
+        })?;
+        self.select_made(wire);
+        Ok(())
+    }
+
     /// Picks an event, counted from 0, or else the loudest, and loops it into the output.
     pub fn add_flock(&mut self, source: NodeKey, event: Option<usize>, at: Point) -> Result<(), String> {
         let which = event.map_or(("order", "loudest".into()), |index| ("index", Value::from(index as f64 + 1.0)));

@@ -7,6 +7,7 @@ use iced::{Center, Color, Element, Fill};
 use super::{Draft, Field, Message, WIDTH};
 use crate::board::{elide, type_of};
 use crate::command::Command;
+use crate::direction::has_panel;
 use crate::document::{Document, Reference, last_part};
 use crate::lanes;
 use crate::partials::is_editor;
@@ -87,6 +88,7 @@ impl<'a> Pane<'a> {
             (node.kind == lanes::KIND).then(lanes),
             (has_view(self.document, key) && !is_editor(self.document, key)).then(sound),
             self.document.tracks_of(key).map(|_| self.command(Command::EditPartials)),
+            has_panel(self.document, key).then(|| self.command(Command::Direct)),
             node.inner.is_some().then(|| self.command(Command::SaveSubpatch)),
             strips.map(|(title, strips)| self.section(title, strips)),
             palette.divider(),

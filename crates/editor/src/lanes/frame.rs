@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-use iced::{Point, Rectangle, Size};
+use iced::{Point, Rectangle, Renderer, Size};
 
 use crate::ruler;
+use crate::theme::{Palette, mix};
+use crate::widgets::{area, block, write};
 
 /// The width of the lanes' names.
 pub const GUTTER: f32 = 130.0;
@@ -74,6 +76,17 @@ impl Frame {
 
     pub fn lines(&self) -> impl Iterator<Item = (f64, bool)> {
         ruler::lines(self.start..self.start + self.span, self.seconds_per_pixel())
+    }
+
+    /// With the lines of the grid under it.
+    pub fn draw_ruler(&self, renderer: &mut Renderer, palette: &Palette) {
+        for (time, has_label) in self.lines() {
+            let (x, (top, strength)) = (self.x(time), if has_label { (4.0, 0.9) } else { (RULER - 4.0, 0.3) });
+            block(renderer, area(x, top, 1.0, self.size.height), mix(palette.board, palette.line, strength), 0.0);
+            if has_label {
+                write(renderer, &ruler::label(time), area(x + 5.0, 0.0, 90.0, RULER - 2.0), palette.dim);
+            }
+        }
     }
 }
 

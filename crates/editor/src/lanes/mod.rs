@@ -3,7 +3,7 @@
 //! [`score`] reads the timeline, [`frame`] maps it to pixels, this module turns the pointer into edits, and [`widget`]
 //! and [`paint`] join them to iced.
 
-mod frame;
+pub mod frame;
 mod header;
 mod paint;
 mod score;

@@ -62,13 +62,7 @@ impl Painter<'_> {
             block(renderer, area(left, 0.0, width, RULER), mix(palette.panel, palette.accent, 0.3), 0.0);
             block(renderer, area(left, RULER, width, height), mix(palette.board, palette.accent, 0.08), 0.0);
         }
-        for (time, has_label) in frame.lines() {
-            let (top, strength) = if has_label { (4.0, 0.9) } else { (RULER - 4.0, 0.3) };
-            block(renderer, area(frame.x(time), top, 1.0, height), mix(palette.board, palette.line, strength), 0.0);
-            if has_label {
-                write(renderer, &label(time), area(frame.x(time) + 5.0, 0.0, 90.0, RULER - 2.0), palette.dim);
-            }
-        }
+        frame.draw_ruler(renderer, palette);
         block(renderer, area(end, RULER, 1.0, height), palette.faint, 0.0);
     }
 

@@ -2,11 +2,12 @@
 
 use arras_dsp::editing::{Between, Gesture, Operation, Selection, Spot, Step, remove_line};
 
-use super::sketch::{plotted, to_step};
+use super::sketch::plotted;
 use super::{Combine, NOTHING_SELECTED, Partials, Tool, lines, set_lines};
 use crate::board;
 use crate::command::Command;
 use crate::document::Document;
+use crate::numbers::to_step;
 use crate::sound::{self, plot::Area};
 
 /// The share of the selection's size that is left round it when it is zoomed to.

@@ -3,18 +3,13 @@
 use arras_dsp::editing::{MAX_PATH, Spot};
 use iced::Point;
 
-use crate::numbers::rounded;
+use crate::numbers::to_step;
 use crate::sound::plot::{self, Viewport};
 
 /// The least pixels between the points of a path, and the most. A line that is straight in Hz bends on a logarithmic
 /// scale, so a long one is made of short ones.
 const CLOSEST: f32 = 6.0;
 const FARTHEST: f32 = 30.0;
-
-/// A value with just the decimals that tell a step of this size.
-pub fn to_step(value: f64, step: f64) -> f64 {
-    rounded(value, -step.abs().max(f64::MIN_POSITIVE).log10().floor() as i32) + 0.0
-}
 
 pub fn spot_at(viewport: &Viewport, at: Point) -> Spot {
     let hz = viewport.hz(at.y);

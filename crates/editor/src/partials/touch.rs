@@ -4,9 +4,10 @@ use arras_dsp::editing::{Between, Brush, Gesture, Height, Operation, Spot, Step,
 use iced::Point;
 use iced::keyboard::Modifiers;
 
-use super::sketch::{self, plotted, spot_at, to_step};
+use super::sketch::{self, plotted, spot_at};
 use super::{Combine, Partials, Tool};
 use crate::document::Document;
+use crate::numbers::to_step;
 use crate::sound::plot::{Phase, Touch, Zone};
 
 /// How near, in pixels, the pointer takes a partial.

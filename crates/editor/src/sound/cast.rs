@@ -19,9 +19,10 @@ pub fn is_shown(ty: PortType) -> bool {
     matches!(ty, PortType::Clip | PortType::Peaks | PortType::Tracks | PortType::Events)
 }
 
-/// Whether a node has a sound view.
+/// Whether a node has a sound view. One that gives regions has the direction panel instead.
 pub fn has_view(document: &Document, node: NodeKey) -> bool {
     outputs(document, node).any(|(_, ty)| is_shown(ty))
+        && outputs(document, node).all(|(_, ty)| ty != PortType::Regions)
 }
 
 fn ports(document: &Document, node: NodeKey) -> &'static [Port] {
@@ -169,6 +170,11 @@ impl Cast {
 pub fn material<'a>(document: &Document, status: &'a Status, (node, index): Output) -> Option<&'a Material> {
     let (node, index) = status.flat.output(document.path(), node, index)?;
     status.materials.get(&node)?.get(index)
+}
+
+/// The output that gives the nearest clip upstream of a node.
+pub fn source_of(document: &Document, node: NodeKey) -> Option<End> {
+    of_type(&lineage(document, node), PortType::Clip).next().map(|source| end_of(document, source))
 }
 
 /// The nearest clip upstream of a node.

@@ -27,12 +27,13 @@ use crate::command::Command;
 use crate::document::Document;
 pub use background::{Background, Same};
 use cast::Cast;
-pub use cast::{has_view, recording_behind};
+pub use cast::{has_view, material, recording_behind, source_of};
 pub use extract::Extract;
 pub use header::Room;
 use hearing::Hearing;
 use marks::{Found, Marks};
 use plot::{Area, Plot};
+pub use rectangle::Grip;
 
 /// The commands that work in the sound view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

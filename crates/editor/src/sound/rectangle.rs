@@ -1,5 +1,7 @@
 //! Taking hold of a rectangle of time and frequency, and dragging it.
 
+use std::ops::Range;
+
 use iced::mouse::Interaction;
 use iced::{Point, Vector};
 
@@ -22,20 +24,27 @@ pub struct Grip {
     pub hz: Option<End>,
 }
 
+/// The end of a range of pixels that a place is on. `Some(None)` is between the ends.
+fn end(place: f32, low: f32, high: f32) -> Option<Option<End>> {
+    let is_between = (place - low) * (place - high) < 0.0;
+    let reach = if is_between { REACH.min((high - low).abs() / 4.0) } else { REACH };
+    match ((place - low).abs(), (place - high).abs()) {
+        (to_low, to_high) if to_low.min(to_high) <= reach => {
+            Some(Some(if to_low < to_high { End::Low } else { End::High }))
+        }
+        _ => is_between.then_some(None),
+    }
+}
+
 impl Grip {
+    /// The part of a stretch of time that the pointer is on.
+    pub fn across(times: &Range<f64>, x: f32, viewport: &Viewport) -> Option<Self> {
+        Some(Self { time: end(x, viewport.x(times.start), viewport.x(times.end))?, hz: None })
+    }
+
     /// The part of a rectangle that the pointer is on. Over the waveform, only its times count.
     pub fn at(area: &Area, touch: &Touch, viewport: &Viewport) -> Option<Self> {
-        // `Some(None)` is between the ends.
-        let end = |place: f32, low: f32, high: f32| {
-            let reach = if (place - low) * (place - high) < 0.0 { REACH.min((high - low).abs() / 4.0) } else { REACH };
-            match ((place - low).abs(), (place - high).abs()) {
-                (to_low, to_high) if to_low.min(to_high) <= reach => {
-                    Some(Some(if to_low < to_high { End::Low } else { End::High }))
-                }
-                _ => ((place - low) * (place - high) < 0.0).then_some(None),
-            }
-        };
-        let time = end(touch.at.x, viewport.x(area.times.start), viewport.x(area.times.end))?;
+        let Self { time, .. } = Self::across(&area.times, touch.at.x, viewport)?;
         match touch.zone {
             Zone::Ruler => None,
             Zone::Waveform => Some(Self { time: Some(time?), hz: None }),

@@ -2,6 +2,7 @@
 
 mod canvas;
 mod curves;
+mod direction;
 mod editing;
 mod files;
 mod gestures;

@@ -53,7 +53,7 @@ fn open(node: &str, more_nodes: &str, wires: &str) -> Rig {
     rig
 }
 
-fn settle(rig: &mut Rig) {
+pub fn settle(rig: &mut Rig) {
     rig.wait_until(|app| {
         std::sync::Arc::ptr_eq(&app.status.patch, app.document.whole()) && app.status.working.is_empty()
     });

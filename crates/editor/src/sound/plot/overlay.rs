@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arras_dsp::sinusoids::{Peaks, Section};
-use iced::mouse;
+use iced::{Color, mouse};
 
 use super::index::{Run, TrackIndex};
 use super::viewport::{Area, Spot};
@@ -45,5 +45,12 @@ pub enum Figure {
     Region(Area),
     Line(Vec<Spot>),
     Event(Range<f64>),
+    /// Stretches of time in order, as bars in a row of their own. Those that are chosen are tinted throughout.
+    Spans {
+        spans: Vec<Range<f64>>,
+        row: usize,
+        color: Color,
+        is_chosen: bool,
+    },
     Cursor(f64),
 }

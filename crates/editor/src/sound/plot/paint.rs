@@ -84,6 +84,15 @@ impl Painter<'_> {
         x(times.start)..x(times.end)
     }
 
+    /// The pixels of stretches that are in order, without those that the one before would hide.
+    fn in_view<'a>(&self, spans: impl Iterator<Item = &'a Range<f64>>) -> Vec<Range<f32>> {
+        let width = self.plot.viewport.size.width;
+        let mut spans: Vec<_> =
+            spans.map(|it| self.across(it)).filter(|it| it.end >= 0.0 && it.start < width).collect();
+        spans.dedup_by(|span, kept| span.start < kept.start + 2.0 && span.end < kept.end + 2.0);
+        spans
+    }
+
     fn bounds(&self, of: &Area) -> Rectangle {
         let (viewport, across) = (&self.plot.viewport, self.across(&of.times));
         let y = |hz| viewport.y(hz).clamp(0.0, viewport.size.height).round();
@@ -132,6 +141,21 @@ impl Painter<'_> {
                 strokes(renderer, viewport.size, &[(&points, palette.accent)]);
             }
             Figure::Cursor(time) => block(renderer, self.upright(*time, 1.0), palette.text.scale_alpha(0.55), 0.0),
+            &Figure::Spans { ref spans, row, color, is_chosen } => {
+                for span in self.in_view(spans.iter()) {
+                    let width = (span.end - span.start).max(2.0);
+                    if is_chosen {
+                        block(renderer, self.above(span.start, width), color.scale_alpha(0.25), 0.0);
+                        block(
+                            renderer,
+                            area(span.start, 0.0, width, viewport.size.height),
+                            color.scale_alpha(0.1),
+                            0.0,
+                        );
+                    }
+                    block(renderer, area(span.start, 6.0 * row as f32, width, 5.0), color, 0.0);
+                }
+            }
             Figure::Event(_) => {}
         }
     }
@@ -141,9 +165,7 @@ impl Painter<'_> {
         let (color, size) = (self.palette.port(Some(PortType::Events)), self.plot.viewport.size);
         let spans =
             self.overlay.figures.iter().filter_map(|it| if let Figure::Event(it) = it { Some(it) } else { None });
-        let mut spans: Vec<_> =
-            spans.map(|it| self.across(it)).filter(|it| it.end >= 0.0 && it.start < size.width).collect();
-        spans.dedup_by_key(|span| (span.start / 2.0).floor());
+        let spans = self.in_view(spans);
         for span in &spans {
             let width = (span.end - span.start - 1.0).max(1.0);
             block(renderer, area(span.start, 0.0, width, 4.0), color, 0.0);
