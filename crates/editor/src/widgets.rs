@@ -1,6 +1,6 @@
 //! iced's widgets in the palette's colours. None casts a shadow, which the software renderer draws slowly.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::time::Duration;
 
 use iced::advanced::renderer::Quad;
@@ -41,6 +41,12 @@ pub enum Look {
 
 fn outline(color: Color) -> Border {
     border::rounded(CORNER).color(color).width(1)
+}
+
+/// The radius for a box's corners, which depends on the words in it by too little to be seen. The software renderer can
+/// miss part of some words that have changed, but it repaints all of a box that has.
+pub fn corner_for(words: impl Hash) -> f32 {
+    CORNER + f32::from(BuildHasherDefault::<DefaultHasher>::new().hash_one(words) as u16) * 1e-6
 }
 
 impl Palette {
@@ -98,10 +104,7 @@ impl Palette {
         chosen: Option<T>,
         on_choose: impl Fn(T) -> M + 'a,
     ) -> pick_list::PickList<'a, T, Vec<T>, T, M> {
-        // The software renderer repaints only the lower half of a list's words when they change. It repaints all of a
-        // box that changes, so the corners depend on the words, by too little to be seen.
-        let words = BuildHasherDefault::<DefaultHasher>::new().hash_one(chosen.as_ref().map(T::to_string));
-        let corner = CORNER + f32::from(words as u16) * 1e-6;
+        let corner = corner_for(chosen.as_ref().map(T::to_string));
         pick_list(options, chosen, on_choose)
             .padding([4, 10])
             .style(move |_, status| pick_list::Style {

@@ -84,7 +84,7 @@ impl<F> CurveBox<F> {
             (up.range.min.to_string(), Point::new(area.x - 7.0, bottom - 2.0), Alignment::Right),
             (across.range.min.to_string(), Point::new(area.x, under), Alignment::Left),
             (format!("{} by {}", up.name, across.name), Point::new(area.center_x(), under), Alignment::Center),
-            (across.range.max.to_string(), Point::new(right, under), Alignment::Right),
+            (numbers::with_unit(across.range.max, across.unit), Point::new(right, under), Alignment::Right),
         ];
         for (content, position, align_x) in labels {
             let (color, size, align_y) = (palette.faint, LABEL_TEXT.into(), Vertical::Center);

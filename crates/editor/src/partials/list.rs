@@ -5,12 +5,12 @@ use arras_graph::counted;
 use iced::widget::text::Wrapping;
 use iced::widget::tooltip::Position;
 use iced::widget::{column, container, row, text};
-use iced::{Element, Fill};
+use iced::{Element, Fill, border};
 
 use super::stages::Stage;
 use super::{Action, Message};
 use crate::theme::{Palette, SMALL_TEXT};
-use crate::widgets::Look;
+use crate::widgets::{Look, corner_for};
 
 const WIDTH: f32 = 176.0;
 /// The most edits that went well, and the most that did not, that are listed.
@@ -36,7 +36,9 @@ pub fn view<'a>(stage: Option<&'a Stage>, palette: &'static Palette) -> Element<
         ),
         _ => (unlisted > 0).then(|| format!("and {}", counted(unlisted, "earlier edit"))),
     };
-    container(palette.scroll(list.push(foot.map(|words| palette.caption(words))))).width(WIDTH).height(Fill).into()
+    let corner = corner_for(counts);
+    let list = container(palette.scroll(list.push(foot.map(|words| palette.caption(words))))).width(WIDTH).height(Fill);
+    list.style(move |_| container::background(palette.panel).border(border::rounded(corner))).into()
 }
 
 fn entry<'a>(index: usize, line: &str, mishap: Option<&Mishap>, palette: &'static Palette) -> Element<'a, Message> {
