@@ -179,6 +179,6 @@ fn materials_that_are_too_much_only_together_are_refused() {
     silence(&scratch, "minute.wav", 48_000, 48_000 * 60);
     let loader =
         |at: usize| format!(r#""{at}": (kind: "loader", params: {{"file": "minute.wav", "start": 0.{at:03}}}),"#);
-    scratch.write("a.ron", patch(&(0..200).map(loader).collect::<String>(), ""));
+    scratch.write("a.ron", patch(&(0..1000).map(loader).collect::<String>(), ""));
     capped(&scratch, "check a.ron", 1).told(&[SHORTAGE]);
 }

@@ -126,6 +126,10 @@ fn append(clip: &mut Clip, interleaved: &[f32], layout: Layout, first_channel: u
     let frames = interleaved.chunks_exact(layout.channels);
     check_length(clip, (clip.frames() + frames.len()) as u64)?;
     for (samples, channel) in clip.channels.iter_mut().zip(first_channel..) {
+        // Taking the very last of the memory would end the program at some other, small request.
+        if samples.capacity() - samples.len() < frames.len() && !crate::memory::has_room(size_of_val(&samples[..])) {
+            return Err(Fault::OutOfMemory);
+        }
         samples.try_reserve(frames.len()).map_err(|_| Fault::OutOfMemory)?;
         samples.extend(frames.clone().map(|frame| frame[channel]));
     }
