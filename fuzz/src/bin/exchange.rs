@@ -7,11 +7,12 @@ use std::path::Path;
 use arras_dsp::material::Piece;
 use arras_formats::exchange::{Contents, parse};
 use arras_formats::tapestrea::{Body, Scene};
-use arras_fuzz::play;
+use arras_fuzz::{assert_sound, play};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match parse(Path::new("file"), bytes) {
     Ok(Contents::Partials(partials)) => play(&Piece::Tracks(partials.into_tracks().into())),
     Ok(Contents::Scene(scene)) => check(&scene),
+    Ok(Contents::Frozen(material, _)) => assert_sound(material),
     Err(error) => drop(error.to_string()),
 });
 

@@ -6,7 +6,8 @@ use std::panic;
 
 use arras_dsp::material::Material;
 use arras_dsp::progress::Progress;
-use arras_formats::sound::{Selection, read};
+use arras_dsp::regions::Regions;
+use arras_formats::sound::{Loaded, Selection, read};
 use arras_fuzz::{assert_sound, file};
 
 libfuzzer_sys::fuzz_target!(init: forgive_decoders(), |bytes: &[u8]| {
@@ -14,7 +15,9 @@ libfuzzer_sys::fuzz_target!(init: forgive_decoders(), |bytes: &[u8]| {
     // A few bytes can hold hours of compressed silence, so both selections have an end.
     for (start, end) in [(0.0, 0.1), (0.01, 0.02)] {
         match read(&path, &Selection { start, end: Some(end), channel: None }, &Progress::default()) {
-            Ok(loaded) => assert_sound(Material::Clip(loaded.clip.into())),
+            Ok(Loaded { clip, regions, .. }) => {
+                assert_sound(Material::Regions(Regions { clip: clip.into(), regions, calls: Vec::new() }.into()))
+            }
             Err(error) => drop(error.to_string()),
         }
     }
