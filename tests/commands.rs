@@ -174,7 +174,7 @@ fn a_render_that_cannot_be_done_writes_nothing() {
         ("flock.ron -o out.wav", &["flock.ron", "never ends", "--seconds"]),
         ("flock.ron -o out.wav --set flock.densty=3", &["flock.ron", "node \"flock\"", "did you mean \"density\"?"]),
         ("flock.ron -o out.wav --set flock.density=nan", &["--set flock.density", "from 0.001 to 1000"]),
-        ("plain.ron -o out.mp3", &["out.mp3", ".wav or .flac"]),
+        ("plain.ron -o out.mp3", &["out.mp3", ".wav, .flac or .aiff"]),
         ("plain.ron -o out.flac --bits 32", &["out.flac", "float"]),
         ("plain.ron -o absent/out.wav", &["absent/out.wav", "folder does not exist"]),
         ("plain.ron -o out.wav --events absent/events.csv", &["absent/events.csv", "folder does not exist"]),
@@ -198,23 +198,6 @@ fn wrong_usage_has_status_2() {
         let name = flag.split(' ').next().unwrap();
         scratch.run(&format!("render plain.ron -o out.wav {flag}"), 2).told(&["invalid value", name]);
     }
-}
-
-#[cfg(unix)]
-#[test]
-fn ctrl_c_leaves_the_old_output_and_nothing_else() {
-    let scratch = with_flock();
-    scratch.write("out.flac", "precious");
-    let files = scratch.files();
-    let mut render = scratch.command("render flock.ron -o out.flac --seconds 86400");
-    let mut render = render.stderr(std::process::Stdio::null()).spawn().unwrap();
-    while scratch.files() == files {
-        assert_eq!(render.try_wait().unwrap(), None, "it ended before it began to write");
-        std::thread::sleep(std::time::Duration::from_millis(5));
-    }
-    std::process::Command::new("sh").arg("-c").arg(format!("kill -INT {}", render.id())).status().unwrap();
-    assert_eq!(render.wait().unwrap().code(), Some(130));
-    assert_eq!((scratch.files(), scratch.bytes("out.flac")), (files, b"precious".to_vec()));
 }
 
 #[test]

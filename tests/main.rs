@@ -6,6 +6,7 @@ mod diagram;
 mod embedding;
 mod exchange;
 mod extend;
+mod files;
 mod gallery;
 #[cfg(target_os = "linux")]
 mod limits;

@@ -28,8 +28,7 @@ pub struct Document {
 
 impl Document {
     pub fn open(path: &Path) -> Result<Self, Error> {
-        let extension = path.extension().unwrap_or_default();
-        if arras_formats::sound::EXTENSIONS.iter().any(|sound| extension.eq_ignore_ascii_case(sound)) {
+        if arras_formats::sound::is_sound(path) {
             let remedy = "give a .ron file, in which a loader names the sound";
             return Err(Error::new(format!("{}: this is a sound, not a patch; {remedy}", path.display())));
         }

@@ -53,7 +53,7 @@ impl Patch {
         Ok(Sound { rate: clip.rate, channels: clip.channels, warnings: self.0.warnings(&report) })
     }
 
-    /// Renders into a 32-bit float `.wav` or a 24-bit `.flac`, and returns the warnings.
+    /// Renders into a 32-bit float `.wav` or a 24-bit `.flac` or `.aiff`, and returns the warnings.
     ///
     /// # Errors
     /// As [`render`](Self::render), or if the file cannot be written. An older file of that name is then untouched.

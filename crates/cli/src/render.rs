@@ -1,11 +1,12 @@
 //! Renders a document, and puts the outcome into words.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use arras_dsp::material::{Clip, Tracks};
 use arras_dsp::progress::Progress;
-use arras_engine::{RenderError, RenderOptions, RenderReport};
+use arras_engine::{RenderError, RenderOptions, RenderReport, Stem};
+use arras_formats::paths;
 use arras_graph::{Problem, Severity};
 
 use crate::Error;
@@ -23,9 +24,15 @@ impl Document {
         out: &Path,
         progress: &Progress,
     ) -> Result<RenderReport, Error> {
-        self.protect_inputs(out, options.events.as_deref())?;
+        self.protect_inputs(out, options.stems.iter().map(|stem| &*stem.path).chain(options.events.as_deref()))?;
         arras_engine::render_to_file(arras_nodes::library(), self.patch.clone(), &self.folder, options, out, progress)
             .map_err(|error| self.explain(error))
+    }
+
+    /// A file in `folder` for each bus, in the format of `mix`.
+    pub fn stems(&self, folder: &Path, mix: &Path) -> Result<Vec<Stem>, Error> {
+        arras_engine::stems(arras_nodes::library(), &self.patch, "bus", folder, mix)
+            .map_err(|cause| self.refusal(&[Problem::general(None, cause)]))
     }
 
     pub fn render_to_tracks(&self, node: &str, progress: &Progress) -> Result<(Arc<Tracks>, Vec<Problem>), Error> {
@@ -35,20 +42,14 @@ impl Document {
 
     /// A line for each thing about a finished render that may not be as it was meant.
     pub fn warnings(&self, report: &RenderReport) -> Vec<String> {
-        // Rounded up, so that lowering the gain by this much is enough.
-        let peak_db = (10.0 * peak_db(report)).ceil() / 10.0;
-        let level = if report.clipped > 0 {
-            Some(format!(
-                "{} samples were clipped; lower the gain by {peak_db:.1} dB, or write 32-bit float",
-                report.clipped
-            ))
-        } else if report.peak > 1.0 {
-            Some(format!("the peak is {peak_db:.1} dB over full scale, and will clip when played; lower the gain"))
-        } else {
-            (report.peak == 0.0).then(|| "the result is silent".to_owned())
-        };
+        let control = if report.gain_db.is_some() { "loudness" } else { "gain" };
+        let silent = (report.peak == 0.0).then(|| "the result is silent".to_owned());
+        let stems = report.stems.iter().filter_map(|(path, stem)| {
+            overload(stem.peak, stem.clipped, control).map(|words| format!("in {}, {words}", path.display()))
+        });
+        let level = overload(report.peak, report.clipped, control).or(silent).into_iter().chain(stems);
         let stolen = (report.stolen > 0).then(|| stolen_voices(report.stolen));
-        let notes = level.into_iter().chain(stolen).map(|message| self.warning(message));
+        let notes = level.chain(stolen).map(|message| self.warning(message));
         self.describe(&report.warnings).into_iter().chain(notes).collect()
     }
 
@@ -69,31 +70,29 @@ impl Document {
     }
 
     /// A slip of the fingers must not cost a recording.
-    pub fn protect_inputs(&self, out: &Path, events: Option<&Path>) -> Result<(), Error> {
-        let refuse = |path: &Path, why| Err(Error::new(format!("{}: {why}; choose another name", path.display())));
-        let inputs = self.files().into_iter().chain(self.path.clone());
-        let inputs: Vec<_> = inputs.map(|input| identity(&input)).collect();
-        if let Some(path) = events.into_iter().chain([out]).find(|path| inputs.contains(&identity(path))) {
-            return refuse(path, "the patch is made from this file, which would be lost");
-        }
-        if events.is_some_and(|events| identity(events) == identity(out)) {
-            return refuse(out, "the sound and the events cannot share a file");
-        }
-        Ok(())
+    pub fn protect_inputs<'a>(&self, out: &'a Path, others: impl IntoIterator<Item = &'a Path>) -> Result<(), Error> {
+        let outputs: Vec<_> = others.into_iter().chain([out]).collect();
+        paths::keep_apart(self.files().into_iter().chain(self.path.clone()), &outputs).map_err(Error::new)
     }
 }
 
-pub fn peak_db(report: &RenderReport) -> f64 {
-    20.0 * f64::from(report.peak).log10()
+pub fn peak_db(peak: f32) -> f64 {
+    20.0 * f64::from(peak).log10()
+}
+
+/// What to do about a peak over full scale, by turning down `control`.
+fn overload(peak: f32, clipped: u64, control: &str) -> Option<String> {
+    // Rounded up, so that lowering it by this much is enough.
+    let db = (10.0 * peak_db(peak)).ceil() / 10.0;
+    if clipped > 0 {
+        return Some(format!(
+            "{clipped} samples were clipped; lower the {control} by {db:.1} dB, or write 32-bit float"
+        ));
+    }
+    (peak > 1.0)
+        .then(|| format!("the peak is {db:.1} dB over full scale, and will clip when played; lower the {control}"))
 }
 
 pub fn stolen_voices(count: u64) -> String {
     format!("too many voices sounded at once, so {count} were cut short or left out; lower a density or a stretch")
-}
-
-/// The same for every spelling of a path, whether or not the file exists yet.
-pub fn identity(path: &Path) -> PathBuf {
-    let in_real_folder =
-        || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned())
 }

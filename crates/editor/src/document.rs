@@ -55,7 +55,7 @@ impl Document {
     /// Reads a patch, or makes a new one for a sound, for partials or for a template.
     pub fn open(catalog: &'static Catalog, recipe: Recipe, file: &Path) -> Result<Self, String> {
         let folder = paths::folder_of(file);
-        if paths::has_extension(file, &[sound::EXTENSIONS, exchange::EXTENSIONS].concat()) {
+        if sound::is_sound(file) || paths::has_extension(file, exchange::EXTENSIONS) {
             file.metadata().map_err(|error| format!("{}: {error}", file.display()))?;
             let mut document = Self::new(catalog, recipe(file)?, None, folder);
             // The node with most wires is where the layers meet, so selecting it shows their faders.

@@ -5,12 +5,14 @@ use std::thread::{self, JoinHandle};
 
 use arras_dsp::progress::Progress;
 use arras_engine::{Library, RenderError, RenderOptions, RenderReport, render_to_file};
-use arras_formats::sound::Bits;
+use arras_formats::paths;
+use arras_formats::sound::{Bits, LUFS, WRITTEN_EXTENSIONS};
+use arras_graph::counted;
 
 use crate::document::Document;
 
 /// The first is given to a name that has none of them.
-pub const EXTENSIONS: &[&str] = &["wav", "flac"];
+pub const EXTENSIONS: &[&str] = WRITTEN_EXTENSIONS;
 pub const RATES: [u32; 5] = [44_100, 48_000, 88_200, 96_000, 192_000];
 pub const ENDLESS: &str = "This patch never ends, so its render needs a length.";
 
@@ -21,23 +23,38 @@ pub struct Form {
     pub rate: u32,
     /// Without them, the best that the file's format has.
     pub bits: Option<Bits>,
+    /// As typed. Without it, the level is left as it is.
+    pub lufs: String,
+    /// Whether each bus goes to a file of its own too, in a folder beside the mix.
+    pub has_stems: bool,
 }
 
 impl Default for Form {
     fn default() -> Self {
-        Self { seconds: String::new(), rate: RenderOptions::default().rate, bits: None }
+        Self {
+            seconds: String::new(),
+            rate: RenderOptions::default().rate,
+            bits: None,
+            lufs: String::new(),
+            has_stems: false,
+        }
     }
 }
 
 impl Form {
-    pub fn options(&self) -> Result<RenderOptions, String> {
+    fn options(&self) -> Result<RenderOptions, String> {
         let typed = self.seconds.trim();
         let seconds = match typed.trim_end_matches(['s', ' ']).parse::<f64>() {
             _ if typed.is_empty() => None,
             Ok(seconds) if seconds > 0.0 && seconds.is_finite() => Some(seconds),
             _ => return Err(format!("The length is \"{typed}\", but must be a number of seconds above 0.")),
         };
-        Ok(RenderOptions { seconds, rate: self.rate, bits: self.bits, ..RenderOptions::default() })
+        let typed = self.lufs.trim();
+        let lufs = typed.parse().ok().filter(|lufs| LUFS.contains(lufs));
+        if lufs.is_none() && !typed.is_empty() {
+            return Err(format!("The loudness is \"{typed}\", but must be from {} to {}.", LUFS.start(), LUFS.end()));
+        }
+        Ok(RenderOptions { seconds, lufs, rate: self.rate, bits: self.bits, ..RenderOptions::default() })
     }
 }
 
@@ -50,9 +67,21 @@ pub enum Ended {
     Failed(String),
 }
 
+/// A line to add, on where the stems went.
+pub fn stems(report: &RenderReport) -> String {
+    let folder = report.stems.first().and_then(|(path, _)| path.parent());
+    let line = |folder| format!("\nWrote {} into \"{}\".", counted(report.stems.len(), "stem"), paths::name_of(folder));
+    folder.map(line).unwrap_or_default()
+}
+
 /// What the user should know of a render that was written, each as a line to add.
 pub fn caveats(report: &RenderReport) -> String {
-    let clipped = (report.clipped > 0).then(|| "It is clipped: lower a gain, or render to a float WAV.".to_owned());
+    let control = if report.gain_db.is_some() { "the loudness" } else { "a gain" };
+    let clipped = if report.clipped > 0 || report.stems.iter().any(|(_, stem)| stem.clipped > 0) {
+        Some(format!("It is clipped: lower {control}, or render to a float WAV."))
+    } else {
+        (report.peak > 1.0).then(|| format!("It will clip when played: lower {control}."))
+    };
     let stolen = (report.stolen > 0).then(|| format!("For want of voices, {} were cut short.", report.stolen));
     let warning = report.warnings.first().map(ToString::to_string);
     [clipped, stolen, warning].into_iter().flatten().flat_map(|line| ["\n".into(), line]).collect()
@@ -67,13 +96,16 @@ pub struct Job {
 
 impl Job {
     /// Renders the patch as it stands now.
-    pub fn start(
-        library: &'static Library,
-        document: &Document,
-        options: RenderOptions,
-        file: PathBuf,
-    ) -> Result<Self, String> {
+    pub fn start(library: &'static Library, document: &Document, form: &Form, file: PathBuf) -> Result<Self, String> {
         let (patch, base, out) = (document.whole().clone(), document.base().to_owned(), file.clone());
+        let mut options = form.options()?;
+        if form.has_stems {
+            let folder = out.with_file_name(format!("{} stems", paths::name_of(&out.with_extension(""))));
+            let stems = arras_engine::stems(library, &patch, "bus", &folder, &out);
+            options.stems = stems.map_err(|cause| format!("The patch cannot give stems: {cause}."))?;
+        }
+        let outputs: Vec<_> = options.stems.iter().map(|stem| stem.path.as_path()).chain([&*out]).collect();
+        paths::keep_apart(document.named_files(), &outputs)?;
         Self::spawn(file, move |progress| match render_to_file(library, patch, &base, &options, &out, progress) {
             Ok(report) => Ended::Written(report),
             Err(_) if progress.is_cancelled() => Ended::Cancelled,

@@ -21,8 +21,8 @@ pub use player::{
     Activity, Device, Microphone, Player, Pulse, Readings, Recording, RecordingState, Scope, Status, StepInfo, devices,
 };
 pub use render::{
-    MOST_BLOCK, RenderError, RenderOptions, RenderReport, missing_output, render_to_clip, render_to_file,
-    render_to_tracks,
+    MOST_BLOCK, RenderError, RenderOptions, RenderReport, Stem, missing_output, render_to_clip, render_to_file,
+    render_to_tracks, stems,
 };
 pub use renderer::{Evaluated, Pulled, Renderer, check, evaluate};
 pub use work::keep_analysis_in;

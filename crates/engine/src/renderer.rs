@@ -102,6 +102,22 @@ impl Renderer {
         }
     }
 
+    /// Has a node's own audio kept, and gives its channels. A node that is not being played has none.
+    pub(crate) fn keep(&mut self, node: &str) -> Option<usize> {
+        let plan = &self.conductor.plan;
+        let (unit, seat) = plan.units.iter().zip(&plan.seating.seats).find(|(unit, _)| unit.name == node)?;
+        let channels = plan.seating.widths[seat.buffer?];
+        self.runner.keep(unit.id, channels);
+        Some(channels)
+    }
+
+    /// Adds the first `frames` of the last pull to a list for each node that is kept, interleaved.
+    pub(crate) fn add_kept(&self, pulled: Pulled, frames: usize, lists: &mut [Vec<f32>]) {
+        for (list, kept) in lists.iter_mut().zip(self.runner.kept(pulled.frames)) {
+            list.extend(kept.range.take(frames).flat_map(|frame| kept.channels.iter().map(move |block| block[frame])));
+        }
+    }
+
     pub(crate) fn started(&mut self) -> Vec<Started> {
         self.runner.started().collect()
     }

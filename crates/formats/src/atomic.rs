@@ -5,6 +5,7 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
@@ -13,11 +14,64 @@ use crate::error::{Error, Problem};
 /// The longest chain of symbolic links that is followed, as in Linux.
 const MAX_LINKS: usize = 40;
 
+/// The temporary files that are being written.
+static PARTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
 /// Replaces a file's contents, or makes the file.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let mut file = AtomicFile::create(path)?;
     file.write_all(bytes).map_err(|error| Error::new(path, Problem::Writing(error)))?;
     file.commit()
+}
+
+/// Commits several files. None takes its name until all are on the disk, so a full one leaves every old file.
+pub fn commit_all(mut files: Vec<AtomicFile>) -> Result<(), Error> {
+    for AtomicFile { path, file, delivery } in &mut files {
+        let sync = |file: &File| if matches!(delivery, Delivery::Rename { .. }) { file.sync_all() } else { Ok(()) };
+        file.flush().and_then(|()| sync(file.get_ref())).map_err(|error| Error::writing(path, error))?;
+    }
+    files.into_iter().try_for_each(AtomicFile::commit)
+}
+
+/// Removes the temporary files of every thread, and ends the program.
+pub fn abandon_all_and_exit(status: i32) -> ! {
+    // The lock is held to the end, so that no more are made.
+    let parts = parts();
+    parts.iter().for_each(|part| _ = fs::remove_file(part));
+    std::process::exit(status)
+}
+
+fn parts() -> MutexGuard<'static, Vec<PathBuf>> {
+    PARTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A temporary file's place among the [`PARTS`].
+#[derive(Debug)]
+struct Listing(PathBuf);
+
+impl Drop for Listing {
+    fn drop(&mut self) {
+        parts().retain(|part| *part != self.0);
+    }
+}
+
+/// Folders made for some files. Those that are still empty when this is dropped are removed.
+#[derive(Debug)]
+#[must_use]
+pub struct NewFolders(Vec<PathBuf>);
+
+impl NewFolders {
+    /// Makes a folder, and any above it, if need be.
+    pub fn make(folder: &Path) -> Result<Self, Error> {
+        let new = Self(folder.ancestors().take_while(|folder| !folder.exists()).map(Path::to_owned).collect());
+        fs::create_dir_all(folder).map(|()| new).map_err(|error| Error::new(folder, Problem::NoFolder(error)))
+    }
+}
+
+impl Drop for NewFolders {
+    fn drop(&mut self) {
+        self.0.iter().for_each(|folder| _ = fs::remove_dir(folder));
+    }
 }
 
 /// A buffered file that appears at [`commit`](Self::commit). Dropping it sooner leaves no trace.
@@ -37,6 +91,7 @@ enum Delivery {
     Rename {
         temporary: TempPath,
         target: PathBuf,
+        _listing: Listing,
     },
     /// A pipe cannot seek, so the bytes wait in a nameless file.
     Copy {
@@ -87,17 +142,20 @@ fn open_beside(path: &Path, old: Option<Metadata>) -> io::Result<(File, Delivery
         return Err(ErrorKind::PermissionDenied.into());
     }
     let target = follow_links(std::path::absolute(path)?);
+    let mut parts = parts();
     // `File::create_new` obeys the umask, where tempfile's own files are private to their owner.
     let (file, temporary) = tempfile::Builder::new()
         .prefix(".arras-")
         .suffix(".part")
         .make_in(folder_of(&target), |name| File::create_new(name))?
         .into_parts();
+    parts.push(temporary.to_path_buf());
+    drop(parts);
     if let Some(old) = old {
         // The FAT file systems of memory cards refuse this, and have no permissions to keep.
         let _ = file.set_permissions(old.permissions());
     }
-    Ok((file, Delivery::Rename { temporary, target }))
+    Ok((file, Delivery::Rename { _listing: Listing(temporary.to_path_buf()), temporary, target }))
 }
 
 fn open_special(path: &Path) -> io::Result<(File, Delivery)> {
@@ -111,7 +169,7 @@ fn open_special(path: &Path) -> io::Result<(File, Delivery)> {
 fn deliver(file: BufWriter<File>, delivery: Delivery) -> io::Result<()> {
     let mut file = file.into_inner()?;
     match delivery {
-        Delivery::Rename { temporary, target } => {
+        Delivery::Rename { temporary, target, .. } => {
             file.sync_all()?;
             drop(file);
             temporary.persist(&target)?;

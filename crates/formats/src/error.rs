@@ -41,6 +41,8 @@ pub(crate) enum Problem {
     Reading(io::Error),
     #[error("{}", explain_writing(.0))]
     Writing(io::Error),
+    #[error("no folder can be made there: {0}; choose another name")]
+    NoFolder(io::Error),
     #[error("this is a folder; give the name of a file")]
     Folder,
     #[error("this is a device, pipe or socket; save its contents to an ordinary file and open that")]
@@ -82,6 +84,9 @@ fn explain_writing(error: &io::Error) -> String {
         }
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
             "the disk is full; free some space, or save somewhere else".into()
+        }
+        ErrorKind::FileTooLarge => {
+            "the file is too large for this disk; make it shorter, or save somewhere else".into()
         }
         _ => format!("it cannot be written: {error}; try saving somewhere else"),
     }

@@ -1,5 +1,8 @@
 //! Reads a recording, or a part of one.
 
+use std::sync::Arc;
+
+use arras_dsp::regions::Regions;
 use arras_engine::node::material::{Failure, Job, Material};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_formats::sound::{self, Selection};
@@ -26,10 +29,10 @@ pub static LOADER: NodeKind = NodeKind {
     spec: NodeSpec {
         kind: "loader",
         family: super::FAMILY,
-        help: "Reads a recording, or a part of one. It opens WAV, AIFF, FLAC, MP3, Ogg Vorbis, M4A and CAF, \
-               and the clip keeps the file's rate and channels.",
+        help: "Reads a recording, or a part of one. It opens WAV, AIFF, FLAC, MP3, Ogg, Opus, M4A, CAF and more, \
+               and the clip keeps the file's rate and channels. Its cue markers come out as regions.",
         inputs: &[],
-        outputs: &[Port::new("clip", PortType::Clip)],
+        outputs: &[Port::new("clip", PortType::Clip), Port::new("regions", PortType::Regions)],
         params: &[FILE, START, END, CHANNEL],
     },
     behaviour: Behaviour::Material(load),
@@ -46,5 +49,6 @@ fn load(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     };
     let loaded = sound::read(&job.folder.join(file), &selection, job.progress)?;
     job.warnings.extend(loaded.warnings);
-    Ok(vec![Material::Clip(loaded.clip.into())])
+    let clip = Arc::new(loaded.clip);
+    Ok(vec![Material::Clip(clip.clone()), Material::Regions(Regions::new(clip, loaded.regions).into())])
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use arras_engine::RATES;
-use arras_formats::sound::Bits;
+use arras_formats::sound::{Bits, LUFS};
 use clap::builder::RangedU64ValueParser;
 
 use crate::Error;
@@ -74,6 +74,11 @@ pub fn like(kind: &str, name: &str) -> impl Fn(&str) -> Result<f64, String> + Cl
         let number = text.parse().ok().filter(|&number: &f64| param.check(&number.into()).is_ok());
         number.ok_or_else(|| format!("give {}", param.accepts()))
     }
+}
+
+pub fn lufs(text: &str) -> Result<f64, String> {
+    let lufs = text.parse().ok().filter(|lufs| LUFS.contains(lufs));
+    lufs.ok_or_else(|| format!("give a loudness from {} to {}, such as -23 or -14", LUFS.start(), LUFS.end()))
 }
 
 pub fn bits(text: &str) -> Result<Bits, &'static str> {

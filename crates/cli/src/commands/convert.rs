@@ -8,7 +8,7 @@ use arras_dsp::resample::convert_rate;
 use arras_engine::RenderReport;
 use arras_formats::exchange::{self, Contents};
 use arras_formats::partials::Format;
-use arras_formats::sound::{self, Bits, MAX_RATE, MAX_SAMPLES, Selection, Writer};
+use arras_formats::sound::{self, Bits, MAX_RATE, MAX_SAMPLES, Mixdown, Mixed, Selection, Written};
 use arras_formats::{atomic, paths};
 use arras_graph::counted;
 use clap::builder::RangedU64ValueParser;
@@ -25,15 +25,24 @@ pub struct Args {
     /// A sound; SDIF, ATS or SPEAR's text; or a TAPESTREA .tap or .xml
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// A .wav or .flac for a sound, an .sdif or .txt for partials, or a .ron for a patch that plays the input
+    /// A .wav, .flac or .aiff for a sound, an .sdif or .txt for partials, or a .ron for a patch that plays the input
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// The sample rate of a sound [default: the input's]
     #[arg(long, value_name = "HZ", value_parser = RangedU64ValueParser::<u32>::from(1..=u64::from(MAX_RATE)))]
     rate: Option<u32>,
-    /// 16, 24, or 32 for float [default: 32 in WAV, 24 in FLAC]
+    /// 16, 24, or 32 for float [default: 32 in WAV, 24 in FLAC and AIFF]
     #[arg(long, value_parser = arguments::bits)]
     bits: Option<Bits>,
+    /// Bring the sound to this integrated loudness, such as -23
+    #[arg(long, value_parser = arguments::lufs, allow_negative_numbers = true)]
+    lufs: Option<f64>,
+    /// Where in a sound to begin
+    #[arg(long, value_name = "SECONDS", value_parser = arguments::like("loader", "start"), allow_negative_numbers = true)]
+    start: Option<f64>,
+    /// Where in a sound to stop [default: its end]
+    #[arg(long, value_name = "SECONDS", value_parser = arguments::like("loader", "end"), allow_negative_numbers = true)]
+    end: Option<f64>,
     #[command(flatten)]
     format: FormatArgs,
     /// Which sound of a template to write as partials, counted from 1
@@ -42,12 +51,19 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Error> {
-    let Args { input, output, rate, bits, format, sound } = args;
+    let Args { input, output, rate, bits, lufs, start, end, format, sound } = args;
     source::try_output(&input, &output)?;
     let (format, is_patch) = (format.asked_for(&output)?, paths::has_extension(&output, &["ron"]));
     if format.is_some() || is_patch {
-        export::refuse_flags(&output, "a sound", &[("--rate", rate.is_some()), ("--bits", bits.is_some())])?;
-        if paths::has_extension(&input, sound::EXTENSIONS) {
+        let flags = [
+            ("--rate", rate.is_some()),
+            ("--bits", bits.is_some()),
+            ("--lufs", lufs.is_some()),
+            ("--start", start.is_some()),
+            ("--end", end.is_some()),
+        ];
+        export::refuse_flags(&output, "a sound", &flags)?;
+        if sound::is_sound(&input) {
             let command = if is_patch { "separate" } else { "analyze" };
             return Err(refusal(&input, format!("this is a sound; `arras {command}` takes it apart")));
         }
@@ -58,19 +74,29 @@ pub fn run(args: Args) -> Result<(), Error> {
     export::refuse_flags(&output, "partials", &[("--sound", sound.is_some())])?;
     match is_patch {
         true => to_patch(&input, &output),
-        false if paths::has_extension(&input, exchange::EXTENSIONS) => {
+        false if paths::has_extension(&input, exchange::EXTENSIONS) && !sound::is_sound(&input) => {
             Err(refusal(&input, "`arras synth` plays this into a sound; to convert it, name an .sdif, .txt or .ron"))
         }
-        false => to_sound(&input, &output, rate, bits),
+        false => {
+            to_sound(&input, &Selection { start: start.unwrap_or(0.0), end, channel: None }, &output, rate, bits, lufs)
+        }
     }
 }
 
-fn to_sound(input: &Path, output: &Path, rate: Option<u32>, bits: Option<Bits>) -> Result<(), Error> {
+fn to_sound(
+    input: &Path,
+    part: &Selection,
+    output: &Path,
+    rate: Option<u32>,
+    bits: Option<Bits>,
+    lufs: Option<f64>,
+) -> Result<(), Error> {
     let convert = |progress: &Progress| {
-        let loaded = sound::read(input, &Selection::default(), &progress.stage(0.0, 0.4)).map_err(Error::new)?;
+        let loaded = sound::read(input, part, &progress.stage(0.0, 0.4)).map_err(Error::new)?;
         let (mut clip, warnings) = (loaded.clip, loaded.warnings);
         let (rate, channels) = (rate.unwrap_or(clip.rate), clip.channels.len());
-        let mut writer = Writer::create(output, rate, channels, bits).map_err(Error::new)?;
+        let mut mixdown = Mixdown::new(rate, bits, lufs);
+        mixdown.add(output, channels, None).map_err(Error::new)?;
         if rate != clip.rate {
             if clip.seconds() * f64::from(rate) * channels as f64 > MAX_SAMPLES as f64 {
                 return Err(refusal(input, format!("at {rate} Hz it would pass the limit of {MAX_SAMPLES} samples")));
@@ -79,17 +105,20 @@ fn to_sound(input: &Path, output: &Path, rate: Option<u32>, bits: Option<Bits>) 
             arras_formats::memory::require(bytes as usize).map_err(|shortage| refusal(input, shortage))?;
             clip = convert_rate(&clip, rate, &progress.stage(0.4, 0.7)).map_err(Error::new)?;
         }
-        let written = writer.write_clip(&clip, &progress.stage(0.7, 1.0)).and_then(|()| writer.finish());
-        let sound::Written { peak, clipped, .. } = written.map_err(Error::new)?;
-        Ok((
-            RenderReport { seconds: clip.seconds(), channels, peak, clipped, ..RenderReport::default() },
-            rate,
-            warnings,
-        ))
+        let writing = progress.stage(0.7, 0.9);
+        sound::interleave(&clip, |frame, samples| {
+            writing.report(frame, clip.frames()).map_err(Error::new)?;
+            mixdown.write(0, samples).map_err(Error::new)
+        })?;
+        let Mixed { files, written, gain_db } = mixdown.finish(&progress.stage(0.9, 1.0)).map_err(Error::new)?;
+        atomic::commit_all(files).map_err(Error::new)?;
+        let (seconds, Written { peak, clipped, .. }) = (clip.seconds(), written[0]);
+        Ok((RenderReport { seconds, channels, peak, clipped, gain_db, ..RenderReport::default() }, rate, warnings))
     };
     let (report, rate, warnings) = progress::watch("Converting", convert)?;
     warnings.iter().for_each(|warning| tell(format!("warning: {warning}")));
-    render::tell_outcome(&source::document(input, |_| Default::default())?, &report, rate, output);
+    let document = Document { patch: Default::default(), folder: PathBuf::new(), path: Some(input.to_owned()) };
+    render::tell_outcome(&document, &report, rate, output);
     Ok(())
 }
 

@@ -61,6 +61,9 @@ pub fn main() -> ExitCode {
     if !matches!(command, Some(Command::Cache(_))) {
         cache::install();
     }
+    if command.is_some() {
+        interrupt::catch();
+    }
     let outcome = match command {
         None => edit::run(file),
         Some(Command::Render(args)) => render::run(args),
@@ -76,13 +79,13 @@ pub fn main() -> ExitCode {
         Some(Command::Cache(args)) => cache::run(args),
         Some(Command::Devices) => devices::run(),
     };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(_) if interrupt::is_requested() => {
+    match (outcome, interrupt::status()) {
+        (Ok(()), _) => ExitCode::SUCCESS,
+        (Err(_), Some(status)) => {
             tell("interrupted; nothing was written");
-            interrupt::STATUS.into()
+            status.into()
         }
-        Err(error) => {
+        (Err(error), None) => {
             tell(error);
             ExitCode::FAILURE
         }

@@ -18,7 +18,7 @@ use crate::terminal::{progress, tell};
 /// Render a patch into a sound file, or one of its nodes into partials
 #[derive(clap::Args)]
 pub struct Args {
-    /// The .wav or .flac file to write, or the .sdif or .txt for the tracks of --node
+    /// The .wav, .flac or .aiff file to write, or the .sdif or .txt for the tracks of --node
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// The length [default: until the patch and its tails end]
@@ -28,9 +28,15 @@ pub struct Args {
     #[arg(long, value_name = "HZ", default_value_t = RenderOptions::default().rate)]
     #[arg(value_parser = arguments::rate())]
     rate: u32,
-    /// 16, 24, or 32 for float [default: 32 in WAV, 24 in FLAC]
+    /// 16, 24, or 32 for float [default: 32 in WAV, 24 in FLAC and AIFF]
     #[arg(long, value_parser = arguments::bits)]
     bits: Option<Bits>,
+    /// Bring the sound to this integrated loudness, such as -23
+    #[arg(long, value_parser = arguments::lufs, allow_negative_numbers = true)]
+    lufs: Option<f64>,
+    /// Also write each bus into a file of its own, in this folder
+    #[arg(long, value_name = "DIR")]
+    stems: Option<PathBuf>,
     #[command(flatten)]
     patch: PatchArgs,
     /// Render this node in place of the patch's output
@@ -48,15 +54,19 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Error> {
-    let Args { output, seconds, rate, bits, patch, node, block, events, format } = args;
+    let Args { output, seconds, rate, bits, lufs, stems, patch, node, block, events, format } = args;
     let (document, usual) = (patch.load()?, RenderOptions::default());
     let Some(format) = format.asked_for(&output)? else {
-        return to_file(&document, &RenderOptions { seconds, rate, bits, node, block, events, ..usual }, &output);
+        let stems = stems.map_or(Ok(Vec::new()), |folder| document.stems(&folder, &output))?;
+        let options = RenderOptions { seconds, rate, bits, node, block, events, lufs, stems, ..usual };
+        return to_file(&document, &options, &output);
     };
     let flags = [
         ("--seconds", seconds.is_some()),
         ("--rate", rate != usual.rate),
         ("--bits", bits.is_some()),
+        ("--lufs", lufs.is_some()),
+        ("--stems", stems.is_some()),
         ("--block", block != usual.block),
         ("--events", events.is_some()),
     ];
@@ -88,6 +98,10 @@ pub fn to_file(document: &Document, options: &RenderOptions, output: &Path) -> R
 
 pub fn tell_outcome(document: &Document, report: &RenderReport, rate: u32, output: &Path) {
     document.warnings(report).iter().for_each(tell);
-    let (channels, peak_db) = (counted(report.channels, "channel"), peak_db(report));
-    tell(format!("{}: {:.2} s, {channels}, {rate} Hz, peak {peak_db:.1} dB", output.display(), report.seconds));
+    for (path, stem) in &report.stems {
+        tell(format!("{}: peak {:.1} dB", path.display(), peak_db(stem.peak)));
+    }
+    let (channels, peak_db) = (counted(report.channels, "channel"), peak_db(report.peak));
+    let gain = report.gain_db.map(|db| format!(" after a gain of {db:+.1} dB")).unwrap_or_default();
+    tell(format!("{}: {:.2} s, {channels}, {rate} Hz, peak {peak_db:.1} dB{gain}", output.display(), report.seconds));
 }

@@ -1,13 +1,12 @@
 //! `arras separate`
 
-use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use arras_dsp::material::{Event, Events};
 use arras_dsp::progress::Progress;
 use arras_engine::node::signal::MAX_CHANNELS;
-use arras_formats::atomic::AtomicFile;
+use arras_formats::atomic::{self, AtomicFile, NewFolders};
 use arras_formats::partials::{self, Format};
 use arras_formats::paths;
 use arras_formats::sound::Writer;
@@ -35,9 +34,7 @@ pub struct Args {
 }
 
 pub fn run(Args { output, sound }: Args) -> Result<(), Error> {
-    let new_folders: Vec<_> = output.ancestors().take_while(|folder| !folder.exists()).collect();
-    let outcome = progress::watch("Separating", |progress| separate(&sound, &output, progress));
-    let found = outcome.inspect_err(|_| new_folders.iter().for_each(|folder| _ = fs::remove_dir(folder)))?;
+    let found = progress::watch("Separating", |progress| separate(&sound, &output, progress))?;
     found.warn();
     let clip = found.clip(SOURCE);
     if clip.channels.len() > MAX_CHANNELS {
@@ -50,9 +47,7 @@ pub fn run(Args { output, sound }: Args) -> Result<(), Error> {
 }
 
 fn separate(sound: &SoundArgs, folder: &Path, progress: &Progress) -> Result<Findings, Error> {
-    fs::create_dir_all(folder).map_err(|error| {
-        Error::new(format!("{}: no folder can be made there: {error}; choose another name", folder.display()))
-    })?;
+    let _new_folders = NewFolders::make(folder).map_err(Error::new)?;
     let others = [LABELS, PARTIALS, SCENE].map(|name| folder.join(name));
     for path in LAYERS.map(|(layer, _)| layer_path(folder, layer)).iter().chain(&others) {
         source::try_output(&sound.path, path)?;
@@ -73,25 +68,22 @@ fn separate(sound: &SoundArgs, folder: &Path, progress: &Progress) -> Result<Fin
 fn write(found: &Findings, scene: &str, folder: &Path, progress: &Progress) -> Result<(), arras_formats::Error> {
     let share = 1.0 / (LAYERS.len() + 1) as f32;
     let stage = |index: usize| progress.stage(index as f32 * share, (index + 1) as f32 * share);
-    let mut layers = Vec::new();
+    let mut files = Vec::new();
     for (layer, output) in LAYERS {
         let clip = found.clip(output);
         let mut writer = Writer::create(&layer_path(folder, layer), clip.rate, clip.channels.len(), None)?;
-        writer.write_clip(clip, &stage(layers.len()))?;
-        layers.push(writer);
+        writer.write_clip(clip, &stage(files.len()))?;
+        files.push(writer.complete()?.0);
     }
     let (tracks, rate) = (found.tracks(TRACKS), found.clip(SOURCE).rate);
-    let mut others =
-        vec![partials::stage(&folder.join(PARTIALS), Format::Rbep, tracks, Some(rate), &stage(LAYERS.len()))?];
+    files.push(partials::stage(&folder.join(PARTIALS), Format::Rbep, tracks, Some(rate), &stage(LAYERS.len()))?);
     for (name, text) in [(LABELS, &labels(found.events(EVENTS))[..]), (SCENE, scene)] {
         let path = folder.join(name);
         let mut file = AtomicFile::create(&path)?;
-        let written = file.write_all(text.as_bytes()).and_then(|()| file.flush());
-        written.map_err(|error| arras_formats::Error::writing(&path, error))?;
-        others.push(file);
+        file.write_all(text.as_bytes()).map_err(|error| arras_formats::Error::writing(&path, error))?;
+        files.push(file);
     }
-    layers.into_iter().try_for_each(|layer| layer.finish().map(drop))?;
-    others.into_iter().try_for_each(AtomicFile::commit)
+    atomic::commit_all(files)
 }
 
 fn layer_path(folder: &Path, layer: &str) -> PathBuf {

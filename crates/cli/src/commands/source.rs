@@ -8,13 +8,13 @@ use arras_dsp::progress::Progress;
 use arras_engine::{Evaluated, Material};
 use arras_formats::atomic::AtomicFile;
 use arras_formats::exchange::{self, Contents};
+use arras_formats::paths::identity;
 use arras_graph::{Owner, Patch, Problem};
 
 use super::arguments;
 use crate::Error;
 use crate::document::{Document, catalog};
 use crate::recipes::SOURCE;
-use crate::render::identity;
 use crate::terminal::{progress, tell};
 
 /// A recording, and changes to the way that it is worked on.

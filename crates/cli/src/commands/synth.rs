@@ -17,7 +17,7 @@ use crate::{Error, recipes};
 pub struct Args {
     /// SDIF, ATS or SPEAR's text, or a TAPESTREA .tap or .xml
     file: PathBuf,
-    /// The .wav or .flac file to write
+    /// The .wav, .flac or .aiff file to write
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// What every frequency is multiplied by

@@ -99,7 +99,7 @@ pub fn playing(contents: &Contents, file: &str, folder: &Path) -> Patch {
 
 /// The stereo patch that a sound, a file of partials or a template is opened as. Its paths start at the file's folder.
 pub fn opening(file: &Path) -> Result<Patch, String> {
-    if paths::has_extension(file, sound::EXTENSIONS) {
+    if sound::is_sound(file) {
         return Ok(separation(&paths::name_of(file), 2));
     }
     let contents = exchange::read(file, &Progress::default()).map_err(|error| error.to_string())?;

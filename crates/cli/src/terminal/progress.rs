@@ -15,7 +15,6 @@ const STEPS: u64 = 1000;
 
 /// Does `work` under a progress bar, and cancels it on Ctrl-C.
 pub fn watch<T>(label: &'static str, work: impl FnOnce(&Progress) -> T) -> T {
-    interrupt::catch();
     let progress = &Progress::default();
     thread::scope(|scope| {
         // Dropping the sender wakes the watcher, however the work ends.

@@ -34,10 +34,7 @@ impl App {
 
     pub(super) fn export_partials(&mut self, format: Format, file: PathBuf) -> Outcome {
         let (tracks, out) = (self.tracks_to_export()?, file.clone());
-        let real = |file: &Path| file.canonicalize().ok();
-        if real(&file).is_some() && self.document.named_files().any(|named| real(&named) == real(&file)) {
-            return Err("The patch is made from this file, which would be lost.".into());
-        }
+        paths::keep_apart(self.document.named_files(), &[&file])?;
         self.job = Some(Job::spawn(file, move |progress| {
             match partials::stage(&out, format, &tracks, None, progress).and_then(|file| file.commit()) {
                 Ok(()) => Ended::Exported(counted(tracks.tracks.len(), "partial"), format.losses(&tracks)),

@@ -105,7 +105,7 @@ impl App {
         if self.is_welcoming || self.document.patch().nodes().len() == 0 || !is_playable(&file) {
             return self.open_file(file);
         }
-        let is_sound = paths::has_extension(&file, sound::EXTENSIONS);
+        let is_sound = sound::is_sound(&file);
         if is_sound { self.add_loader(&file) } else { self.add_imported(&file) }.map(|()| Task::none())
     }
 
@@ -272,7 +272,7 @@ impl App {
     }
 
     fn start_render(&mut self, form: render::Form, file: PathBuf) -> Outcome {
-        self.job = Some(Job::start(self.library, &self.document, form.options()?, file)?);
+        self.job = Some(Job::start(self.library, &self.document, &form, file)?);
         self.render_form = form;
         Ok(Task::none())
     }
@@ -286,7 +286,7 @@ impl App {
                 let caveats = render::caveats(&report);
                 let color = if caveats.is_empty() { self.palette.success } else { self.palette.warning };
                 let words = format!("Rendered {} to {} ({level}).", numbers::clock(report.seconds), file.display());
-                self.tell(words + &caveats, color);
+                self.tell(words + &render::stems(&report) + &caveats, color);
             }
             Ended::Exported(what, losses) => self.tell_exported(&file, &what, &losses),
             Ended::Cancelled => {
@@ -311,7 +311,7 @@ impl App {
 }
 
 fn is_playable(file: &Path) -> bool {
-    paths::has_extension(file, sound::EXTENSIONS) || paths::has_extension(file, exchange::EXTENSIONS)
+    sound::is_sound(file) || paths::has_extension(file, exchange::EXTENSIONS)
 }
 
 fn extensions_of(param: &Param) -> Vec<&'static str> {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use arras_formats::sound::Bits;
-use iced::widget::{row, space};
+use iced::widget::{column, row, space};
 use iced::{Center, Element};
 
 use super::{LENGTH, Message};
@@ -27,7 +27,8 @@ impl fmt::Display for Depth {
 pub fn view<'a>(form: &'a Form, palette: &'static Palette) -> Element<'a, Message> {
     let depths = [None, Some(Bits::Int16), Some(Bits::Int24), Some(Bits::Float32)].map(Depth).to_vec();
     let length = palette.input("until it ends", &form.seconds).id(LENGTH).width(110);
-    row![
+    let lufs = palette.input("as it is", &form.lufs).width(110);
+    let format = row![
         palette.caption("Seconds"),
         length.on_input(|seconds| Message::Form(Form { seconds, ..form.clone() })),
         space().width(8),
@@ -36,8 +37,13 @@ pub fn view<'a>(form: &'a Form, palette: &'static Palette) -> Element<'a, Messag
         space().width(8),
         palette.caption("Bits"),
         palette.menu(depths, Some(Depth(form.bits)), |Depth(bits)| Message::Form(Form { bits, ..form.clone() })),
-    ]
-    .spacing(8)
-    .align_y(Center)
-    .into()
+    ];
+    let delivery = row![
+        palette.caption("Loudness in LUFS"),
+        lufs.on_input(|lufs| Message::Form(Form { lufs, ..form.clone() })),
+        space().width(8),
+        palette.switch(form.has_stems, palette.accent, |has_stems| Message::Form(Form { has_stems, ..form.clone() })),
+        palette.caption("Also a stem for each bus"),
+    ];
+    column([format, delivery].map(|line| line.spacing(8).align_y(Center).into())).spacing(10).into()
 }

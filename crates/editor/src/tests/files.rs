@@ -1,6 +1,7 @@
 use std::fs;
 
 use arras_dsp::progress::Progress;
+use arras_formats::paths;
 use arras_formats::sound::{self, Selection};
 use iced::keyboard::key::Named;
 
@@ -129,6 +130,25 @@ fn with_no_sound_card_it_says_so_and_renders() {
 }
 
 #[test]
+fn a_render_gives_stems_at_a_loudness_and_spares_its_recording() {
+    let wires = r#"(from: "tone", to: "birds"), (from: "birds", to: "out")"#;
+    let mut rig = Rig::new(&format!(r#"{NODES}, "birds": (kind: "bus")"#), wires);
+    let tone = fs::read(rig.path("tone.wav")).unwrap();
+    let form = crate::render::Form { lufs: "-30".into(), has_stems: true, ..Default::default() };
+    for (name, presses) in [("mix.aiff", 0), ("tone.wav", 1)] {
+        rig.ctrl("r");
+        rig.send(crate::app::Message::Dialog(crate::dialog::Message::Form(form.clone())));
+        rig.enter(name);
+        (0..presses).for_each(|_| rig.tap(Named::Enter));
+        rig.wait_until(|app| app.job.is_none());
+    }
+    let stem = sound::read(&rig.path("mix stems/birds.aiff"), &Selection::default(), &Progress::default()).unwrap();
+    // On both sides, a sine reads its own peak in LUFS, less 0.7 dB at this pitch.
+    assert!((20.0 * stem.clip.peak().log10() + 29.3).abs() < 0.2, "{}", stem.clip.peak());
+    assert!(fs::read(rig.path("tone.wav")).unwrap() == tone && !rig.path("tone stems").exists());
+}
+
+#[test]
 fn an_endless_patch_is_asked_for_a_length() {
     let wires = r#"(from: "tone", to: "again"), (from: "again", to: "out")"#;
     let mut rig = Rig::new(&format!(r#"{NODES}, "again": (kind: "loop")"#), wires);
@@ -166,7 +186,8 @@ fn the_selected_tracks_are_exported_but_never_over_their_own_file() {
         rig.wait_until(|app| app.job.is_none());
     }
     assert_eq!(read(&rig, "out.txt"), text);
-    assert!(rig.find("The patch is made from this file, which would be lost.").is_some());
+    let refusal = paths::keep_apart([rig.path("in.txt")], &[&rig.path("in.txt")]).unwrap_err();
+    assert!(rig.find(&refusal).is_some());
 }
 
 #[test]

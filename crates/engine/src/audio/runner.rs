@@ -105,6 +105,17 @@ impl Runner {
         Frames { channels: &self.out[..self.channels], range, end: self.end }
     }
 
+    /// From now on, keeps a step's audio for [`kept`](Self::kept). It allocates, so it is only for a renderer.
+    pub fn keep(&mut self, step: u64, channels: usize) {
+        self.stage.taps.kept.push((step, vec![[0.0; BLOCK]; channels]));
+    }
+
+    /// The last `frames` frames that were handed out, of each step that is kept.
+    pub fn kept(&self, frames: usize) -> impl Iterator<Item = Frames<'_>> {
+        let range = self.taken - frames..self.taken;
+        self.stage.taps.kept.iter().map(move |(_, channels)| Frames { channels, range: range.clone(), end: self.end })
+    }
+
     /// The voices that began in the last block.
     pub fn started(&mut self) -> impl Iterator<Item = Started> {
         self.stage.started.drain(..)

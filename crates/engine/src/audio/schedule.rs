@@ -161,6 +161,7 @@ impl Schedule {
                 let (before, now) = (heard.before() as f32, heard.now() as f32);
                 out.iter_mut().zip(&blocks).for_each(|(out, block)| add_ramped(out, block, before, now));
             }
+            stage.taps.keep(self.steps[step].id, &blocks);
             if self.is_watched {
                 let control = self.memories[step].control;
                 self.meters[step].measure(&blocks, control, until > stage.frame as f64, began);

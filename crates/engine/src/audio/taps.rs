@@ -87,6 +87,8 @@ pub struct Taps {
     beats: Producer<Beat>,
     probed: Producer<f32>,
     recorded: Producer<f32>,
+    /// The ids of steps, and the last block of each. Only a renderer has any.
+    pub kept: Vec<(u64, Vec<Block>)>,
 }
 
 /// The other ends of the rings.
@@ -103,7 +105,7 @@ impl Taps {
         let (beats, probed, recorded) =
             (RingBuffer::new(BEATS), RingBuffer::new(PROBED_SAMPLES), RingBuffer::new(RECORDED_SAMPLES));
         let outlets = Outlets { beats: beats.1, probed: probed.1, recorded: recorded.1 };
-        (Self { gauges, beats: beats.0, probed: probed.0, recorded: recorded.0 }, outlets)
+        (Self { gauges, beats: beats.0, probed: probed.0, recorded: recorded.0, kept: Vec::new() }, outlets)
     }
 
     pub fn beat(&mut self, beat: Beat) {
@@ -120,6 +122,12 @@ impl Taps {
             chunk.fill_from_iter(
                 (0..BLOCK).map(|frame| blocks.iter().map(|block| block[frame]).sum::<f32>() / blocks.len() as f32),
             );
+        }
+    }
+
+    pub fn keep(&mut self, step: u64, blocks: &[Block]) {
+        if let Some((_, kept)) = self.kept.iter_mut().find(|(id, _)| *id == step) {
+            kept.iter_mut().zip(blocks).for_each(|(kept, block)| *kept = *block);
         }
     }
 

@@ -38,8 +38,8 @@ impl EventLog {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<(), RenderError> {
-        Ok(self.file.commit()?)
+    pub fn into_file(self) -> AtomicFile {
+        self.file
     }
 
     fn line(&mut self, line: &str) -> Result<(), RenderError> {

@@ -1,6 +1,7 @@
 //! Renders a patch from its start, into a file or into memory.
 
 mod events;
+mod stems;
 mod tap;
 mod tracks;
 
@@ -9,12 +10,14 @@ use std::sync::Arc;
 
 use arras_dsp::material::Clip;
 use arras_dsp::progress::{Cancelled, Progress};
-use arras_formats::sound::{Bits, MAX_SAMPLES, Writer};
+use arras_formats::atomic::{self, AtomicFile, NewFolders};
+use arras_formats::sound::{Bits, MAX_SAMPLES, Mixdown, Mixed, Written};
 use arras_graph::{Patch, Problem, flatten, resolve};
 
 use crate::node::Library;
 use crate::{DEFAULT_RATE, RATES, Renderer};
 use events::EventLog;
+pub use stems::{Stem, stems};
 pub use tap::missing_output;
 pub use tracks::render_to_tracks;
 
@@ -23,6 +26,8 @@ const MOST_SECONDS: f64 = 60_480_000.0;
 pub const MOST_BLOCK: usize = 1 << 16;
 /// The part of the progress that goes to working out the materials.
 const PREPARING: f32 = 0.3;
+/// The part that goes to setting the loudness, if one is asked for.
+const LEVELLING: f32 = 0.15;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct RenderOptions {
@@ -38,6 +43,10 @@ pub struct RenderOptions {
     pub block: usize,
     /// Where to write a table of the voices that start.
     pub events: Option<PathBuf>,
+    /// The loudness that a file is brought to, by one gain for it and its stems.
+    pub lufs: Option<f64>,
+    /// Further files. Their folders are made if need be.
+    pub stems: Vec<Stem>,
 }
 
 impl Default for RenderOptions {
@@ -50,6 +59,8 @@ impl Default for RenderOptions {
             node: None,
             block: 4096,
             events: None,
+            lufs: None,
+            stems: Vec::new(),
         }
     }
 }
@@ -65,6 +76,9 @@ pub struct RenderReport {
     /// Voices that were faded out or never started, for want of room.
     pub stolen: u64,
     pub warnings: Vec<Problem>,
+    /// What brought the sound to its loudness.
+    pub gain_db: Option<f64>,
+    pub stems: Vec<(PathBuf, Written)>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -89,7 +103,7 @@ impl From<Cancelled> for RenderError {
     }
 }
 
-/// The file appears only once it is whole.
+/// No file appears until all are whole.
 pub fn render_to_file(
     library: &'static Library,
     patch: Arc<Patch>,
@@ -98,15 +112,27 @@ pub fn render_to_file(
     out: &Path,
     progress: &Progress,
 ) -> Result<RenderReport, RenderError> {
-    // A wrong name or folder is told before any slow work. Dropping the writer leaves nothing behind.
+    let mixdown = || Mixdown::new(options.rate, options.bits, options.lufs);
+    options.check().map_err(RenderError::Option)?;
+    let folders = options.stems.iter().filter_map(|stem| stem.path.parent()).map(NewFolders::make);
+    let _new_folders = folders.collect::<Result<Vec<_>, _>>()?;
+    // A wrong name or folder is told before any slow work. Dropping the mixdown leaves nothing behind.
     if !out.exists() || out.is_file() {
-        Writer::create(out, DEFAULT_RATE, 1, options.bits)?;
+        mixdown().add(out, 1, None)?;
     }
-    let mut render = Render::prepare(library, patch, folder, options, progress)?;
-    let mut writer = Writer::create(out, options.rate, render.renderer.channels(), options.bits)?;
-    let report = render.run(|samples| Ok(writer.write(samples)?))?;
-    let clipped = writer.finish()?.clipped;
-    render.finish(RenderReport { clipped, ..report })
+    let rendering = if options.lufs.is_some() { 1.0 - LEVELLING } else { 1.0 };
+    let mut render = Render::prepare(library, patch, folder, options, &progress.stage(0.0, rendering))?;
+    let (stems, unheard) = stems::keep(&mut render.renderer, &options.stems)?;
+    let (mut mixdown, frames) = (mixdown(), render.frames.filter(|_| !options.may_end_sooner));
+    mixdown.add(out, render.renderer.channels(), frames)?;
+    stems.iter().try_for_each(|(stem, channels)| mixdown.add(&stem.path, *channels, frames))?;
+    let mut report = render.run(stems.len(), |file, samples| Ok(mixdown.write(file, samples)?))?;
+    let Mixed { files, written, gain_db } = mixdown.finish(&progress.stage(rendering, 1.0))?;
+    report.warnings.extend(unheard);
+    let stems = stems.iter().zip(&written[1..]).map(|((stem, _), written)| (stem.path.clone(), *written)).collect();
+    render.finish(files)?;
+    progress.report(1, 1).ok();
+    Ok(RenderReport { peak: written[0].peak, clipped: written[0].clipped, gain_db, stems, ..report })
 }
 
 pub fn render_to_clip(
@@ -124,13 +150,14 @@ pub fn render_to_clip(
     };
     fits(render.frames.unwrap_or(0))?;
     let mut clip = Clip::silence(options.rate, channels, 0);
-    let report = render.run(|samples| {
+    let report = render.run(0, |_, samples| {
         for (index, channel) in clip.channels.iter_mut().enumerate() {
             channel.extend(samples.iter().skip(index).step_by(channels));
         }
         fits(clip.frames() as u64)
     })?;
-    Ok((clip, render.finish(report)?))
+    render.finish(Vec::new())?;
+    Ok((clip, report))
 }
 
 struct Render<'a> {
@@ -169,34 +196,37 @@ impl<'a> Render<'a> {
         Ok(Self { renderer, options, progress: progress.stage(PREPARING, 1.0), frames, log })
     }
 
-    fn run(&mut self, mut write: impl FnMut(&[f32]) -> Result<(), RenderError>) -> Result<RenderReport, RenderError> {
+    /// `write` is given the number of a file, which is 0 for the mix and counts the stems from 1, and its next samples.
+    fn run(
+        &mut self,
+        stems: usize,
+        mut write: impl FnMut(usize, &[f32]) -> Result<(), RenderError>,
+    ) -> Result<RenderReport, RenderError> {
         let (channels, rate) = (self.renderer.channels(), self.options.rate);
-        let mut samples = vec![0.0; self.options.block * channels];
+        let (mut samples, mut stems) = (vec![0.0; self.options.block * channels], vec![Vec::new(); stems]);
         let (mut done, mut peak) = (0, 0.0f32);
         loop {
             let wanted = self.frames.map_or(u64::MAX, |frames| frames - done).min(self.options.block as u64) as usize;
-            let filled = self.fill(&mut samples[..wanted * channels])?;
+            let filled = self.fill(&mut samples[..wanted * channels], &mut stems)?;
             peak = samples[..filled * channels].iter().fold(peak, |peak, sample| peak.max(sample.abs()));
-            write(&samples[..filled * channels])?;
+            write(0, &samples[..filled * channels])?;
+            for (stem, file) in stems.iter_mut().zip(1..) {
+                write(file, stem)?;
+                stem.clear();
+            }
             done += filled as u64;
             // Where the end is not known, there always seems to be a minute to go.
             self.progress.report(done as usize, self.frames.unwrap_or(done + 60 * u64::from(rate)) as usize)?;
             if filled < self.options.block {
                 let (seconds, stolen) = (done as f64 / f64::from(rate), self.renderer.stolen());
-                return Ok(RenderReport {
-                    seconds,
-                    channels,
-                    peak,
-                    clipped: 0,
-                    stolen,
-                    warnings: self.renderer.problems(),
-                });
+                let warnings = self.renderer.problems();
+                return Ok(RenderReport { seconds, channels, peak, stolen, warnings, ..RenderReport::default() });
             }
         }
     }
 
     /// Gives how many frames it filled, which is fewer than asked for only at the end.
-    fn fill(&mut self, samples: &mut [f32]) -> Result<usize, RenderError> {
+    fn fill(&mut self, samples: &mut [f32], stems: &mut [Vec<f32>]) -> Result<usize, RenderError> {
         let (channels, mut filled) = (self.renderer.channels(), 0);
         while filled * channels < samples.len() {
             self.renderer.serve();
@@ -204,18 +234,23 @@ impl<'a> Render<'a> {
             if let Some(log) = &mut self.log {
                 log.add(&mut self.renderer, self.frames)?;
             }
-            if (self.frames.is_none() || self.options.may_end_sooner) && pulled.before_end < pulled.frames {
-                return Ok(filled + pulled.before_end);
+            let may_end = self.frames.is_none() || self.options.may_end_sooner;
+            let frames = if may_end { pulled.before_end } else { pulled.frames };
+            self.renderer.add_kept(pulled, frames, stems);
+            filled += frames;
+            if frames < pulled.frames {
+                break;
             }
-            filled += pulled.frames;
         }
         Ok(filled)
     }
 
-    fn finish(self, report: RenderReport) -> Result<RenderReport, RenderError> {
-        self.log.map(EventLog::finish).transpose()?;
+    /// Gives the table of events its name, together with these files.
+    fn finish(self, mut files: Vec<AtomicFile>) -> Result<(), RenderError> {
+        files.extend(self.log.map(EventLog::into_file));
+        atomic::commit_all(files)?;
         self.progress.report(1, 1).ok();
-        Ok(report)
+        Ok(())
     }
 }
 

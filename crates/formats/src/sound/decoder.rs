@@ -1,210 +1,150 @@
-//! Decodes through symphonia, and keeps going past damage where it can.
+//! Decodes sound that lies in packets, and keeps going past damage where it can.
 
 use std::fs::File;
-use std::io::ErrorKind;
+use std::sync::Arc;
 
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_AC3, CODEC_ID_EAC3, CODEC_ID_OPUS};
-use symphonia::core::codecs::audio::{AudioCodecId, AudioDecoder, AudioDecoderOptions};
-use symphonia::core::errors::Error as SymphoniaError;
-use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
-
-use super::mended::Mended;
-use super::source::{Layout, Source, cut_short_warning};
-use super::{Fault, check_layout};
+use super::excerpt::Excerpt;
+use super::packets::{Ending, Packets};
+use super::source::{Damage, Layout, Source};
+use super::{Fault, check_layout, lead_in};
 use crate::error::Problem;
 
-/// Streams with no header of their own. Their length is a guess from the bit rate, unless the encoder left a tag.
-const BARE_STREAMS: [&str; 4] = ["mp1", "mp2", "mp3", "aac"];
+/// How much is decoded before a selection, for the codec to settle: a second, or four of the longest Vorbis packets.
+const RUN_UP_SECONDS: u64 = 1;
+const LEAST_RUN_UP_FRAMES: u64 = 16_384;
 
 pub(super) struct Decoder {
+    file: Arc<File>,
+    excerpt: Excerpt,
     packets: Packets,
     layout: Layout,
     /// The length that the header states, where that is not a guess.
     promised_frames: Option<u64>,
-    was_cut_short: bool,
-    /// The opening frames, decoded early because only they tell the true rate and channels of some files.
-    opening: Option<Vec<f32>>,
-    frames: u64,
-    /// The samples in the last good packet. A damaged one becomes as much silence, so that what follows keeps its time.
+    /// The tick at which the first frame lies.
+    first_tick: i64,
+    /// Frames that were decoded ahead. Only the opening ones tell the true rate and channels of some files.
+    ahead: Option<Vec<f32>>,
+    /// The frames handed out or skipped.
+    position: u64,
+    /// The samples in the last good packet.
     packet_samples: usize,
     damaged_packets: usize,
     ending: Option<Ending>,
 }
 
-struct Packets {
-    format: Box<dyn FormatReader>,
-    codec: Box<dyn AudioDecoder>,
-    track_id: u32,
-}
-
-enum Step {
-    Sound { rate: u32, channels: usize },
-    Damaged(SymphoniaError),
-    End(Ending),
-}
-
-#[derive(Clone, Copy)]
-enum Ending {
-    Clean,
-    Broken,
-    NewStream,
-}
-
 impl Decoder {
-    pub fn open(file: File, file_bytes: u64) -> Result<Self, Problem> {
-        let file = Mended::new(file, file_bytes).map_err(Problem::Reading)?;
-        let was_cut_short = file.was_cut_short();
-        let stream = MediaSourceStream::new(Box::new(file), Default::default());
-        let format = symphonia::default::get_probe()
-            .probe(&Hint::new(), stream, Default::default(), Default::default())
-            .map_err(explain)?;
-        let track = format.default_track(TrackType::Audio).or(format.first_track(TrackType::Audio));
-        let track = track.ok_or(Fault::NoTrack)?.clone();
-        let params = track.codec_params.as_ref().and_then(|params| params.audio()).ok_or(Fault::NoTrack)?;
-        let registry = symphonia::default::get_codecs();
-        if registry.get_audio_decoder(params.codec).is_none() {
-            return Err(Fault::Unsupported(codec_name(params.codec).into()).into());
-        }
-        if let (Some(rate), Some(channels)) = (params.sample_rate, &params.channels) {
-            check_layout(rate, channels.count())?;
-        }
-        let container = format.format_info().short_name;
-        let is_guess = BARE_STREAMS.contains(&container) && track.delay.is_none();
-        // Trimming to a length that is only a guess would throw sound away.
-        let codec =
-            registry.make_audio_decoder(params, &AudioDecoderOptions::default().gapless(!is_guess)).map_err(explain)?;
-        let is_pcm = codec.codec_info().short_name.starts_with("pcm");
-
-        let mut packets = Packets { format, codec, track_id: track.id };
-        let mut opening = Vec::new();
-        let stated = params.sample_rate.zip(params.channels.as_ref().map(|channels| channels.count()));
-        let (mut damaged_packets, mut last_damage, mut ending) = (0, None, None);
-        let (rate, channels) = loop {
-            match packets.step(&mut opening)? {
-                Step::Sound { rate, channels } => break (rate, channels),
-                Step::Damaged(error) => (damaged_packets, last_damage) = (damaged_packets + 1, Some(error)),
-                Step::End(how) => {
-                    ending = Some(how);
-                    let nothing = || last_damage.take().map_or(Fault::NoTrack.into(), explain);
-                    break stated.filter(|_| damaged_packets == 0).ok_or_else(nothing)?;
-                }
+    pub fn open(file: Arc<File>, excerpt: Excerpt) -> Result<Self, Problem> {
+        let mut packets = Packets::open(&file, &excerpt)?;
+        let stated = packets.params.sample_rate.zip(packets.params.channels.as_ref().map(|channels| channels.count()));
+        let (mut opening, mut damaged_packets, mut last_damage) = (Vec::new(), 0, None);
+        let ((rate, channels), first_tick, ending) = loop {
+            match packets.next()? {
+                Ok(packet) => match packets.decode(&packet, &mut opening) {
+                    Ok(_) if opening.is_empty() => {}
+                    Ok(layout) => break (layout, packet.pts.saturating_add(packet.trim_start).get(), None),
+                    Err(problem) => (damaged_packets, last_damage) = (damaged_packets + 1, Some(problem)),
+                },
+                Err(ending) => break (last_damage.map_or(stated.ok_or(Fault::NoTrack.into()), Err)?, 0, Some(ending)),
             }
         };
         check_layout(rate, channels)?;
-
-        // A recorder that is still writing states the largest length that it can. The file's size is nearer the truth.
-        let room = match params.bits_per_sample {
-            Some(bits) if is_pcm => file_bytes / (u64::from(bits / 8).max(1) * channels as u64),
-            _ => u64::MAX,
-        };
+        let kept = lead_in::kept_frames(&mut packets, &file, excerpt.len(), rate)?;
+        let frames = packets.track.num_frames;
+        // ffmpeg rounds the length of a CAF file up to whole packets.
+        let promised_frames = frames.filter(|_| !packets.is_length_a_guess && packets.container() != "caf");
         Ok(Self {
+            file,
+            excerpt,
             packets,
-            layout: Layout { rate, channels, frames: track.num_frames.map(|frames| frames.min(room)) },
-            // ffmpeg rounds the length of a CAF file up to whole packets.
-            promised_frames: track.num_frames.filter(|_| !is_guess && container != "caf"),
-            was_cut_short,
+            layout: Layout { rate, channels, frames, kept },
+            promised_frames,
+            first_tick,
             packet_samples: opening.len(),
-            opening: Some(opening),
-            frames: 0,
+            ahead: Some(opening),
+            position: 0,
             damaged_packets,
             ending,
         })
+    }
+
+    /// Passes packets by until `run_up` frames before `frame`, and decodes from there. Gives where it got to.
+    fn run_up_to(&mut self, frame: u64, run_up: u64, tick_frames: f64) -> Result<u64, Problem> {
+        let (mut end, mut samples) = (0, Vec::new());
+        loop {
+            let packet = match self.packets.next()? {
+                Ok(packet) => packet,
+                Err(ending) => {
+                    self.ending = Some(ending);
+                    return Ok(end);
+                }
+            };
+            let frame_at = |tick: i64| (tick.saturating_sub(self.first_tick) as f64 * tick_frames).round() as u64;
+            let length = if self.packets.is_length_a_guess { packet.block_dur() } else { packet.dur };
+            let start = frame_at(packet.pts.get());
+            end = frame_at(packet.pts.saturating_add(length).get());
+            if end > frame - run_up && self.packets.decode(&packet, &mut samples).is_ok() && end > frame - run_up / 2 {
+                self.ahead = Some(samples);
+                return Ok(start);
+            }
+        }
     }
 }
 
 impl Source for Decoder {
     fn layout(&self) -> Layout {
-        self.layout
+        self.layout.clone()
+    }
+
+    fn skip_towards(&mut self, frame: u64) -> Result<u64, Problem> {
+        let run_up = (RUN_UP_SECONDS * u64::from(self.layout.rate)).max(LEAST_RUN_UP_FRAMES);
+        let opening_frames = (self.packet_samples / self.layout.channels) as u64;
+        let is_far = frame > opening_frames + 2 * run_up && self.ending.is_none();
+        let Some(tick_seconds) = self.packets.tick_seconds().filter(|_| is_far) else { return Ok(0) };
+        let tick_frames = tick_seconds * f64::from(self.layout.rate);
+        let tick = self.first_tick.saturating_add(((frame - run_up) as f64 / tick_frames) as i64);
+        // symphonia's search of a CAF file's packets is right only from its first. Passing them by is quick.
+        if self.packets.container() != "caf" && !self.packets.seek(tick) {
+            self.packets = Packets::open(&self.file, &self.excerpt)?;
+        }
+        self.position = self.run_up_to(frame, run_up, tick_frames)?;
+        if self.position > frame || (self.position == 0 && self.ending.is_some()) {
+            // The file's times have a gap, or its index leads nowhere, so only counting from the start will do.
+            *self = Self::open(self.file.clone(), self.excerpt.clone())?;
+        }
+        Ok(self.position)
     }
 
     fn next(&mut self, interleaved: &mut Vec<f32>) -> Result<bool, Problem> {
         if self.ending.is_some() {
             return Ok(false);
         }
-        if let Some(opening) = self.opening.take() {
-            *interleaved = opening;
+        if let Some(ahead) = self.ahead.take() {
+            *interleaved = ahead;
         } else {
-            match self.packets.step(interleaved)? {
-                Step::Sound { rate, channels } if (rate, channels) == (self.layout.rate, self.layout.channels) => {
+            match self.packets.next()?.map(|packet| self.packets.decode(&packet, interleaved)) {
+                Ok(Ok(layout)) if layout == (self.layout.rate, self.layout.channels) => {
                     self.packet_samples = interleaved.len();
                 }
-                Step::Sound { .. } => self.ending = Some(Ending::NewStream),
-                Step::Damaged(_) => {
+                Ok(Ok(_)) => self.ending = Some(Ending::NewStream),
+                Ok(Err(_)) => {
                     self.damaged_packets += 1;
                     *interleaved = vec![0.0; self.packet_samples];
                 }
-                Step::End(how) => self.ending = Some(how),
+                Err(ending) => self.ending = Some(ending),
             }
         }
         if self.ending.is_none() {
-            self.frames += (interleaved.len() / self.layout.channels) as u64;
+            self.position += (interleaved.len() / self.layout.channels) as u64;
         }
         Ok(self.ending.is_none())
     }
 
-    fn warnings(&self) -> Vec<String> {
-        let is_short =
-            self.was_cut_short.then_some(true).or(self.promised_frames.map(|promised| self.frames < promised));
-        let ending = match (self.ending, is_short) {
-            (Some(Ending::NewStream), _) => {
-                Some("the file joins several recordings, and only the first is used; split it to use the others".into())
-            }
-            (Some(_), Some(true)) | (Some(Ending::Broken), None) => {
-                Some(cut_short_warning(self.frames, self.layout.rate))
-            }
-            _ => None,
+    fn damage(&self) -> Damage {
+        let is_cut_short = match (self.ending, self.promised_frames) {
+            (None | Some(Ending::NewStream), _) => false,
+            (Some(_), Some(promised)) => self.position < promised,
+            (Some(ending), None) => ending == Ending::Broken,
         };
-        let damage = (self.damaged_packets > 0)
-            .then(|| format!("the file is damaged; packets that could not be decoded: {}", self.damaged_packets));
-        damage.into_iter().chain(ending).collect()
-    }
-}
-
-impl Packets {
-    /// Decodes the sound track's next packet.
-    fn step(&mut self, interleaved: &mut Vec<f32>) -> Result<Step, Problem> {
-        let packet = loop {
-            match self.format.next_packet() {
-                Ok(Some(packet)) if packet.track_id == self.track_id => break packet,
-                Ok(Some(_)) => {}
-                Ok(None) => return Ok(Step::End(Ending::Clean)),
-                Err(SymphoniaError::ResetRequired) => return Ok(Step::End(Ending::NewStream)),
-                Err(error) => match explain(error) {
-                    problem @ Problem::Reading(_) => return Err(problem),
-                    _ => return Ok(Step::End(Ending::Broken)),
-                },
-            }
-        };
-        Ok(match self.codec.decode(&packet) {
-            Ok(sound) => {
-                sound.copy_to_vec_interleaved(interleaved);
-                Step::Sound { rate: sound.spec().rate(), channels: sound.spec().channels().count() }
-            }
-            Err(error) => Step::Damaged(error),
-        })
-    }
-}
-
-fn explain(error: SymphoniaError) -> Problem {
-    match error {
-        SymphoniaError::IoError(error) if error.raw_os_error().is_some() => Problem::Reading(error),
-        SymphoniaError::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => {
-            Fault::Damaged("it ends before its sound begins".into()).into()
-        }
-        SymphoniaError::Unsupported(what) if what.contains("no suitable format reader") => Fault::Unrecognised.into(),
-        SymphoniaError::Unsupported(what) if what.contains("missing") => Fault::Damaged(what.into()).into(),
-        SymphoniaError::Unsupported(what) => Fault::Unsupported(format!("this kind of file ({what})")).into(),
-        SymphoniaError::DecodeError(what) => Fault::Damaged(what.into()).into(),
-        other => Fault::Damaged(other.to_string()).into(),
-    }
-}
-
-fn codec_name(codec: AudioCodecId) -> &'static str {
-    match codec {
-        CODEC_ID_OPUS => "Opus",
-        CODEC_ID_AC3 | CODEC_ID_EAC3 => "Dolby Digital",
-        _ => "this file's codec",
+        Damage { packets: self.damaged_packets, is_cut_short, has_sequel: self.ending == Some(Ending::NewStream) }
     }
 }

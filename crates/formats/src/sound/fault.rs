@@ -1,5 +1,6 @@
 //! What can be wrong with a sound file, or with what is asked of one.
 
+use super::loudness::{LEAST_RATE, LUFS};
 use super::{MAX_CHANNELS, MAX_RATE, MAX_SAMPLES, flac_encoder};
 
 const CONVERT: &str = "convert it to WAV or FLAC, for example with `ffmpeg -i FILE out.flac`";
@@ -8,7 +9,7 @@ const CONVERT: &str = "convert it to WAV or FLAC, for example with `ffmpeg -i FI
 pub(crate) enum Fault {
     #[error("the file is empty; copy or export it again")]
     Empty,
-    #[error("this is not a WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF file; if it does hold sound, {CONVERT}")]
+    #[error("this is not a WAV, AIFF, FLAC, MP3, Ogg, M4A or other known sound file; if it does hold sound, {CONVERT}")]
     Unrecognised,
     #[error("Arras cannot read {0}; {CONVERT}")]
     Unsupported(String),
@@ -37,8 +38,10 @@ pub(crate) enum Fault {
     #[error("there is not enough memory for the sound; choose a part of it with a start and an end")]
     OutOfMemory,
 
-    #[error("Arras writes WAV and FLAC; end the name in .wav or .flac")]
+    #[error("Arras writes WAV, FLAC and AIFF; end the name in .wav, .flac or .aiff")]
     UnknownExtension,
+    #[error("AIFF holds up to 4 GB, which here is {limit_seconds} s; write a .wav file")]
+    AiffTooLong { limit_seconds: u64 },
     #[error("FLAC cannot hold 32-bit float samples; use 16 or 24 bits, or write a .wav file")]
     FlacFloat,
     #[error("FLAC holds up to {max} channels, not {0}; write a .wav file", max = flacenc::constant::MAX_CHANNELS)]
@@ -47,6 +50,12 @@ pub(crate) enum Fault {
     FlacRate(u32),
     #[error("the FLAC encoder failed ({0}); write a .wav file")]
     FlacEncoder(String),
+    #[error("the loudness is {0} LUFS, but must be from {least} to {most}", least = LUFS.start(), most = LUFS.end())]
+    Lufs(f64),
+    #[error("loudness cannot be measured at a rate below {LEAST_RATE} Hz; use a higher rate")]
+    LufsRate,
+    #[error("its loudness could not be measured ({0}); write it without one")]
+    Meter(String),
     #[error("{samples} samples do not make whole frames of {channels} channels; give each channel as many")]
     PartFrame { samples: usize, channels: usize },
     #[error("an earlier write failed, so the file was not saved; write it again")]

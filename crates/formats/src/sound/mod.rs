@@ -1,26 +1,37 @@
 //! Reads and writes sound files.
 
+mod aiff_encoder;
+mod blocks;
+mod container;
 mod decoder;
 mod dither;
+mod excerpt;
 mod fault;
 mod flac_encoder;
-mod mended;
+mod lead_in;
+mod loudness;
+mod mixdown;
+mod opus;
+mod packets;
 mod read;
 mod source;
 mod wav_encoder;
-mod wide_wav;
 mod write;
 
 #[cfg(test)]
 mod tests;
 
 pub(crate) use fault::Fault;
-pub use read::{Loaded, Selection, read};
-pub use write::{Bits, Writer, Written, write};
+pub use loudness::LUFS;
+pub use mixdown::{Mixdown, Mixed};
+pub use read::{Loaded, Selection, is_sound, read};
+pub use write::{Bits, WRITTEN_EXTENSIONS, Writer, Written, interleave, write};
 
 /// The extensions of the files that [`read`] opens, for file dialogs. Reading itself goes by a file's contents.
-pub const EXTENSIONS: &[&str] =
-    &["wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "m4a", "aac", "caf"];
+pub const EXTENSIONS: &[&str] = &[
+    "wav", "wave", "bwf", "rf64", "bw64", "w64", "amb", "aif", "aiff", "aifc", "caf", "au", "snd", "flac", "mp3",
+    "mp2", "ogg", "oga", "opus", "m4a", "m4b", "aac", "mp4", "mov", "mka", "mkv", "webm",
+];
 
 /// The most channels in a file: those of seventh-order Ambisonics.
 pub const MAX_CHANNELS: usize = 64;
@@ -31,9 +42,6 @@ pub const MAX_RATE: u32 = 1_536_000;
 /// The most samples in one selection, over all its channels: 2 GiB, or 93 minutes of stereo at 48 kHz.
 /// The file itself may be of any length.
 pub const MAX_SAMPLES: u64 = 1 << 29;
-
-/// How far a header is searched. Real files have fewer than twenty chunks before their sound.
-const MAX_CHUNKS: usize = 1000;
 
 fn check_layout(rate: u32, channels: usize) -> Result<(), Fault> {
     if !(1..=MAX_RATE).contains(&rate) {

@@ -1,31 +1,22 @@
 //! Loads part of a sound file into a clip.
 //!
-//! Frames are counted from the start of the file, so a selection holds the very samples that the whole would.
+//! Frames are counted from the end of the encoder's lead-in, so a selection lies just where it would in the whole.
 
-use std::fs::File;
-use std::io::{Read, Seek};
 use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 
 use arras_dsp::material::Clip;
 use arras_dsp::progress::Progress;
+use arras_dsp::regions::Region;
 
+use super::blocks::BlockReader;
+use super::container::{self, Header, Marker, Sound};
 use super::decoder::Decoder;
-use super::source::{Layout, Source};
-use super::wide_wav::{Header, WideWav};
-use super::{Fault, MAX_SAMPLES};
+use super::source::{Damage, Layout, Source};
+use super::{EXTENSIONS, Fault, MAX_SAMPLES};
 use crate::error::{Error, Problem};
-use crate::input;
-
-/// Kinds of file that are refused by their first bytes, since symphonia would search their samples for MP3 frames.
-const UNSUPPORTED: [(&[u8; 4], &str); 5] = [
-    (b"RIFX", "big-endian WAV (RIFX)"),
-    (b"BW64", "BW64"),
-    (b"riff", "Wave64"),
-    (b".snd", "Sun AU"),
-    (b"wvpk", "WavPack"),
-];
+use crate::{input, paths};
 
 /// The part of a file to load. The default is all of it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -42,23 +33,30 @@ pub struct Selection {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Loaded {
     pub clip: Clip,
+    /// The file's markers that reach into the clip, in order and in its time.
+    pub regions: Vec<Region>,
     /// What was amiss without stopping the load. Each names the file.
     pub warnings: Vec<String>,
 }
 
-/// Reads a sound file, whatever its name, and holds no more of it than the selection.
+/// Reads a sound file, whatever its name, and decodes and holds little more of it than the selection.
 ///
 /// The limits are [`MAX_SAMPLES`], [`MAX_CHANNELS`](super::MAX_CHANNELS) and [`MAX_RATE`](super::MAX_RATE).
 pub fn read(path: &Path, selection: &Selection, progress: &Progress) -> Result<Loaded, Error> {
-    let load = || {
+    let checked = || {
         selection.check()?;
-        gather(open(path)?.as_mut(), selection, progress)
+        load(path, selection, progress)
     };
-    let mut loaded = contain_panic(load).map_err(|problem| Error::new(path, problem))?;
+    let mut loaded = contain_panic(checked).map_err(|problem| Error::new(path, problem))?;
     for warning in &mut loaded.warnings {
         *warning = format!("{}: {warning}", path.display());
     }
     Ok(loaded)
+}
+
+/// Whether a file is a sound by its name or by its first bytes. It may still be one that cannot be read.
+pub fn is_sound(path: &Path) -> bool {
+    paths::has_extension(path, EXTENSIONS) || input::open(path).is_ok_and(|(file, _)| container::has_signature(&file))
 }
 
 /// Decoders can panic on a damaged file. All that they touch is dropped with them, so no broken state survives.
@@ -67,62 +65,74 @@ pub(super) fn contain_panic(load: impl FnOnce() -> Result<Loaded, Problem>) -> R
         .unwrap_or_else(|_| Err(Fault::Damaged("the decoder could not make sense of it".into()).into()))
 }
 
-fn open(path: &Path) -> Result<Box<dyn Source>, Problem> {
-    let (mut file, file_bytes) = input::open(path)?;
+fn load(path: &Path, selection: &Selection, progress: &Progress) -> Result<Loaded, Problem> {
+    let (file, file_bytes) = input::open(path)?;
     if file_bytes == 0 {
         return Err(Fault::Empty.into());
     }
-    if let Some(kind) = unsupported_kind(&mut file) {
-        return Err(Fault::Unsupported(kind.into()).into());
-    }
-    if let Some(header) = file.rewind().and_then(|()| Header::find(&mut file)).map_err(Problem::Reading)? {
-        return Ok(Box::new(WideWav::open(file, file_bytes, &header)?));
-    }
-    Ok(Box::new(Decoder::open(file, file_bytes)?))
-}
-
-fn unsupported_kind(file: &mut File) -> Option<&'static str> {
-    let mut start = [0; 4];
-    file.read_exact(&mut start).ok()?;
-    UNSUPPORTED.iter().find(|(magic, _)| **magic == start).map(|(_, kind)| *kind)
-}
-
-fn gather(source: &mut dyn Source, selection: &Selection, progress: &Progress) -> Result<Loaded, Problem> {
-    let layout = source.layout();
-    let (wanted, channels) = (selection.frames(layout.rate), selection.channels(layout.channels)?);
-    let mut clip = Clip::silence(layout.rate, channels.len(), 0);
-    let expected_end = layout.frames.map(|frames| frames.min(wanted.end));
-    if let Some(end) = expected_end {
-        check_length(&clip, end.saturating_sub(wanted.start))?;
-    }
-
-    let (mut position, mut interleaved) = (0, Vec::new());
-    while position < wanted.end && source.next(&mut interleaved)? {
-        let next = position + (interleaved.len() / layout.channels) as u64;
-        let offset = |frame: u64| (frame.clamp(position, next) - position) as usize * layout.channels;
-        append(&mut clip, &interleaved[offset(wanted.start)..offset(wanted.end)], layout, channels.start)?;
-        position = next;
-        progress.report(position as usize, expected_end.unwrap_or(wanted.end) as usize)?;
-    }
-    if wanted.start > 0 && position <= wanted.start && position < wanted.end {
-        let seconds = position as f64 / f64::from(layout.rate);
+    let Header { sound, is_unfinished, markers } = container::read(&file, file_bytes)?;
+    let mut source: Box<dyn Source> = match sound {
+        Sound::Blocks(blocks) => Box::new(BlockReader::open(file, blocks)?),
+        Sound::Packets(excerpt) => Box::new(Decoder::open(file.into(), excerpt)?),
+    };
+    let (mut clip, reached) = gather(source.as_mut(), selection, progress)?;
+    let wanted = selection.frames(clip.rate);
+    let seconds = reached as f64 / f64::from(clip.rate);
+    if wanted.start > 0 && reached <= wanted.start && reached < wanted.end {
         return Err(Fault::StartsTooLate { start: selection.start, seconds }.into());
     }
 
-    let mut warnings = source.warnings();
-    if position == 0 && wanted.end > 0 {
-        warnings.push("the file holds no samples".into());
-    }
-    match zero_non_finite(&mut clip) {
-        0 => {}
-        count => warnings.push(format!("samples that were infinite or not a number are now silent: {count}")),
-    }
+    let Damage { packets, is_cut_short, has_sequel } = source.damage();
+    let silenced = zero_non_finite(&mut clip);
+    let warnings = [
+        (packets > 0).then(|| format!("the file is damaged; packets that could not be decoded: {packets}")),
+        has_sequel.then(|| {
+            "the file joins several recordings, and only the first is used; split it to use the others".into()
+        }),
+        (is_cut_short || (is_unfinished && reached < wanted.end))
+            .then(|| format!("the file is cut short, damaged or unfinished; using the {seconds:.3} s that it holds")),
+        (reached == 0 && wanted.end > 0).then(|| "the file holds no samples".into()),
+        (silenced > 0).then(|| format!("samples that were infinite or not a number are now silent: {silenced}")),
+    ];
     clip.channels.iter_mut().for_each(Vec::shrink_to_fit);
     progress.report(1, 1)?;
-    Ok(Loaded { clip, warnings })
+    let regions = regions(markers, wanted.start..wanted.start.saturating_add(clip.frames() as u64), clip.rate);
+    Ok(Loaded { clip, regions, warnings: warnings.into_iter().flatten().collect() })
 }
 
-fn append(clip: &mut Clip, interleaved: &[f32], layout: Layout, first_channel: usize) -> Result<(), Fault> {
+/// Gives also the frame that it reached, which is the length of a file that ends before the selection does.
+fn gather(source: &mut dyn Source, selection: &Selection, progress: &Progress) -> Result<(Clip, u64), Problem> {
+    let layout = source.layout();
+    let (wanted, channels) = (selection.frames(layout.rate), selection.channels(layout.channels)?);
+    let [start, end] = [wanted.start, wanted.end].map(|at| at.saturating_add(layout.kept.start).min(layout.kept.end));
+    let mut clip = Clip::silence(layout.rate, channels.len(), 0);
+    let expected = layout.frames.map(|frames| frames.min(end).saturating_sub(start));
+    check_length(&clip, expected.unwrap_or(0))?;
+
+    let (mut position, mut interleaved) = (source.skip_towards(start)?, Vec::new());
+    while position < end && source.next(&mut interleaved)? {
+        let next = position.saturating_add((interleaved.len() / layout.channels) as u64);
+        let offset = |frame: u64| (frame.clamp(position, next) - position) as usize * layout.channels;
+        append(&mut clip, &interleaved[offset(start)..offset(end)], &layout, channels.start)?;
+        position = next;
+        progress.report(clip.frames(), expected.unwrap_or(end - start) as usize)?;
+    }
+    Ok((clip, position.min(layout.kept.end).saturating_sub(layout.kept.start)))
+}
+
+/// A marker of one moment lasts until the next marker, or else to the end.
+fn regions(mut markers: Vec<Marker>, frames: Range<u64>, rate: u32) -> Vec<Region> {
+    markers.sort_by_key(|marker| marker.frame);
+    let seconds = |frame: u64| (frame.clamp(frames.start, frames.end) - frames.start) as f64 / f64::from(rate);
+    let region = |marker: &Marker| {
+        let next = markers.get(markers.partition_point(|other| other.frame <= marker.frame));
+        let end = if marker.frames > 0 { marker.frame + marker.frames } else { next.map_or(u64::MAX, |it| it.frame) };
+        Region { start: seconds(marker.frame), end: seconds(end), label: marker.label.clone() }
+    };
+    markers.iter().map(region).filter(|region| region.start < region.end).collect()
+}
+
+fn append(clip: &mut Clip, interleaved: &[f32], layout: &Layout, first_channel: usize) -> Result<(), Fault> {
     let frames = interleaved.chunks_exact(layout.channels);
     check_length(clip, (clip.frames() + frames.len()) as u64)?;
     for (samples, channel) in clip.channels.iter_mut().zip(first_channel..) {

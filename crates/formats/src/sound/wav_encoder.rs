@@ -1,8 +1,6 @@
-//! Writes WAV, and RF64 once the sizes outgrow 32 bits.
+//! Writes the header of WAV, or of RF64 once the sizes outgrow 32 bits.
 //!
 //! As EBU Tech 3306 advises, a `JUNK` chunk keeps room for the `ds64` chunk, so the choice can wait until the end.
-
-use std::io::{self, Seek, Write};
 
 use super::write::{Bits, Format};
 
@@ -14,34 +12,9 @@ const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9
 /// The size of a `ds64` chunk with no table.
 const DS64_BYTES: usize = 28;
 
-/// Leaves room for the header.
-pub(super) fn start(file: &mut impl Write, format: Format) -> io::Result<()> {
-    file.write_all(&header(format, 0))
-}
-
-pub(super) fn write_floats(file: &mut impl Write, samples: &[f32]) -> io::Result<()> {
-    samples.iter().try_for_each(|sample| file.write_all(&sample.to_le_bytes()))
-}
-
-pub(super) fn write_integers(
-    file: &mut impl Write,
-    bits: Bits,
-    mut samples: impl Iterator<Item = i32>,
-) -> io::Result<()> {
-    samples.try_for_each(|sample| file.write_all(&sample.to_le_bytes()[..bits.count() / 8]))
-}
-
-pub(super) fn finish(file: &mut (impl Write + Seek), format: Format, frames: u64) -> io::Result<()> {
-    if !(frames * frame_bytes(format)).is_multiple_of(2) {
-        file.write_all(&[0])?;
-    }
-    file.rewind()?;
-    file.write_all(&header(format, frames))
-}
-
 /// All that comes before the samples. Its length does not depend on `frames`.
 pub(super) fn header(format: Format, frames: u64) -> Vec<u8> {
-    let data_bytes = frames * frame_bytes(format);
+    let data_bytes = frames * format.frame_bytes();
     let assemble = |riff_bytes: u64| {
         let is_rf64 = riff_bytes >= u64::from(u32::MAX);
         let short = |number: u64| if is_rf64 { u32::MAX } else { number as u32 }.to_le_bytes();
@@ -68,8 +41,8 @@ fn describe(format: Format) -> Vec<u8> {
     body.extend(if is_extensible { FORMAT_EXTENSIBLE } else { encoding }.to_le_bytes());
     body.extend((format.channels as u16).to_le_bytes());
     body.extend(format.rate.to_le_bytes());
-    body.extend((format.rate * frame_bytes(format) as u32).to_le_bytes());
-    body.extend((frame_bytes(format) as u16).to_le_bytes());
+    body.extend((format.rate * format.frame_bytes() as u32).to_le_bytes());
+    body.extend((format.frame_bytes() as u16).to_le_bytes());
     body.extend(bits);
     if is_extensible {
         let speaker_mask = 0u32.to_le_bytes();
@@ -85,8 +58,4 @@ fn describe(format: Format) -> Vec<u8> {
 
 fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [id, &(body.len() as u32).to_le_bytes(), body].concat()
-}
-
-fn frame_bytes(format: Format) -> u64 {
-    (format.channels * format.bits.count() / 8) as u64
 }

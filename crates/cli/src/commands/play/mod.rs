@@ -35,7 +35,6 @@ pub struct Args {
 pub fn run(args: Args) -> Result<(), Error> {
     let mut watch = Watch::new(&args.patch.path);
     let document = load(&args.patch)?;
-    interrupt::catch();
     let mut session = Session::start(document, args.device);
     while !interrupt::is_requested() {
         match session.follow()? {

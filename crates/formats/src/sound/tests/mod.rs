@@ -1,3 +1,7 @@
+mod containers;
+mod packets;
+mod writing;
+
 use std::fs::{self, File};
 use std::io::Write as _;
 use std::path::{Path, PathBuf};
@@ -45,14 +49,15 @@ fn assert_refused<T>(result: Result<T, impl ToString>, expected: &str) {
 fn every_format_gives_back_the_same_samples() {
     let wav = [Bits::Int16, Bits::Int24, Bits::Float32].map(|bits| ("鳥.WAV", bits, &[1, 2, 3, 18, 19, 64][..]));
     let flac = [Bits::Int16, Bits::Int24].map(|bits| ("a.flac", bits, &[1, 2, 8][..]));
-    for (name, bits, channel_counts) in wav.into_iter().chain(flac) {
+    let aiff = [Bits::Int16, Bits::Int24, Bits::Float32].map(|bits| ("a.aif", bits, &[1, 2, 16, 64][..]));
+    for (name, bits, channel_counts) in wav.into_iter().chain(flac).chain(aiff) {
         for &channels in channel_counts {
             for (rate, frames) in [(8000, 1), (44_100, 100), (192_000, 4097)] {
                 let (_folder, path) = scratch(name);
                 let clip = noise(rate, channels, frames);
                 let written = write(&path, &clip, Some(bits)).unwrap();
                 assert_eq!(written, Written { frames: frames as u64, peak: clip.peak(), clipped: 0 });
-                let expected = Ok(Loaded { clip, warnings: Vec::new() });
+                let expected = Ok(Loaded { clip, regions: Vec::new(), warnings: Vec::new() });
                 let found = read_all(&path);
                 assert!(found == expected, "{name} {bits:?} {channels} x {frames}: {:?}", found.map(|l| l.warnings));
             }
@@ -107,7 +112,7 @@ fn a_bad_selection_is_explained() {
 
 #[test]
 fn a_file_cut_short_gives_what_it_has() {
-    for (name, channels) in [("a.wav", 2), ("a.flac", 2), ("a.wav", 20)] {
+    for (name, channels) in [("a.wav", 2), ("a.flac", 2), ("a.aiff", 20)] {
         let (_folder, path) = scratch(name);
         let clip = noise(RATE, channels, 20_000);
         write(&path, &clip, Some(Bits::Int16)).unwrap();
@@ -121,135 +126,6 @@ fn a_file_cut_short_gives_what_it_has() {
         assert_eq!(loaded.clip.channels[1], clip.channels[1][..frames]);
         assert!(loaded.warnings[0].contains(name) && loaded.warnings[0].contains("cut short"));
     }
-}
-
-#[test]
-fn aiff_and_caf_load_whole_and_cut_short() {
-    let sound = [0x40, 0].repeat(100);
-    let rate_as_80_bits = b"\x40\x0B\xFA\0\0\0\0\0\0\0";
-    let aiff_start = b"FORM\0\0\0\xF6AIFFCOMM\0\0\0\x12\0\x01\0\0\0\x64\0\x10";
-    let aiff = [&aiff_start[..], rate_as_80_bits, b"SSND\0\0\0\xD0", &[0; 8], &sound].concat();
-    // Flags, bytes and frames in a packet, channels, bits.
-    let layout = [0, 2, 1, 1, 16].map(u32::to_be_bytes);
-    let description = [&32u64.to_be_bytes()[..], &8000f64.to_be_bytes(), b"lpcm", layout.as_flattened()].concat();
-    let caf = [&b"caff\0\x01\0\0desc"[..], &description, b"data", &204u64.to_be_bytes(), &[0; 4], &sound].concat();
-    for bytes in [aiff, caf] {
-        for (lost_bytes, frames, warnings) in [(0, 100, 0), (79, 60, 1)] {
-            let (_folder, path) = scratch("a");
-            fs::write(&path, &bytes[..bytes.len() - lost_bytes]).unwrap();
-            let loaded = read_all(&path).unwrap();
-            assert_eq!((loaded.clip, loaded.warnings.len()), (Clip::mono(RATE, vec![0.5; frames]), warnings));
-        }
-    }
-}
-
-#[test]
-fn an_untagged_mp3_of_varying_bit_rate_keeps_its_end() {
-    // Silent mono frames of 1,152 samples at 48 kHz. A guess from the opening bit rate would be far too short.
-    let frame =
-        |rate_code: u8, bytes: usize| [&[0xFF, 0xFB, rate_code << 4 | 4, 0xC0][..], &vec![0; bytes - 4]].concat();
-    let (_folder, path) = scratch("a.mp3");
-    fs::write(&path, [frame(14, 960).repeat(30), frame(1, 96).repeat(70)].concat()).unwrap();
-    let loaded = read_all(&path).unwrap();
-    assert_eq!((loaded.clip.frames(), loaded.warnings.len()), (100 * 1152, 0));
-}
-
-#[test]
-fn floats_are_written_untouched_and_read_finite() {
-    let (_folder, path) = scratch("a.wav");
-    let written = write(&path, &Clip::mono(RATE, vec![3.5, f32::NAN, 1e-30, f32::INFINITY]), None).unwrap();
-    assert_eq!(written.clipped, 0);
-    let loaded = read_all(&path).unwrap();
-    assert_eq!(loaded.clip.channels, [[3.5, 0.0, 1e-30, 0.0]]);
-    assert!(loaded.warnings[0].ends_with("now silent: 2"));
-}
-
-#[test]
-fn integers_clip_without_wrapping() {
-    let (_folder, path) = scratch("a.wav");
-    let written = write(&path, &Clip::mono(RATE, vec![1.0, 1.5, -2.0, -1.0, f32::NAN]), Some(Bits::Int16)).unwrap();
-    assert_eq!(written, Written { frames: 5, peak: 2.0, clipped: 2 });
-    assert_eq!(read_all(&path).unwrap().clip.channels, [[1.0 - STEP_16, 1.0 - STEP_16, -1.0, -1.0, 0.0]]);
-}
-
-#[test]
-fn dither_keeps_a_level_below_one_step_with_a_quarter_step_of_power() {
-    for level in [0.1, 0.5] {
-        let (_folder, path) = scratch("a.wav");
-        write(&path, &Clip::mono(RATE, vec![level * STEP_16; 40_000]), Some(Bits::Int16)).unwrap();
-        let errors: Vec<f32> = read_all(&path).unwrap().clip.channels[0].iter().map(|x| x / STEP_16 - level).collect();
-        let mean = errors.iter().sum::<f32>() / 40_000.0;
-        let power = errors.iter().map(|error| error * error).sum::<f32>() / 40_000.0;
-        assert!(mean.abs() < 0.01 && (power - 0.25).abs() < 0.01, "mean {mean}, power {power}");
-    }
-}
-
-#[test]
-fn the_file_does_not_depend_on_the_size_of_the_writes() {
-    let samples: Vec<f32> = (0..10_000).map(|index| (index as f32 * 0.01).sin() * 0.7).collect();
-    for name in ["a.wav", "a.flac"] {
-        let [small, large] = [2, 10_000].map(|size| {
-            let (_folder, path) = scratch(name);
-            let mut writer = Writer::create(&path, RATE, 2, Some(Bits::Int16)).unwrap();
-            samples.chunks(size).for_each(|chunk| writer.write(chunk).unwrap());
-            writer.finish().unwrap();
-            fs::read(&path).unwrap()
-        });
-        assert!(small == large, "{name}");
-    }
-}
-
-#[test]
-fn loud_noise_in_flac_is_no_larger_than_its_samples() {
-    let (_folder, path) = scratch("a.flac");
-    for gain in [0.999, 0.3, 0.03] {
-        let samples: Vec<f32> = noise(RATE, 1, 8192).channels[0].iter().map(|sample| sample * gain).collect();
-        write(&path, &Clip::mono(RATE, samples.clone()), None).unwrap();
-        assert!(fs::metadata(&path).unwrap().len() < 3 * 8192 + 100);
-        let found = &read_all(&path).unwrap().clip.channels[0];
-        assert!(found.len() == 8192 && found.iter().zip(&samples).all(|(a, b)| (a - b).abs() < 2.0 * STEP_16 / 256.0));
-    }
-}
-
-#[test]
-fn an_abandoned_or_failed_writer_harms_nothing() {
-    let (folder, path) = scratch("a.wav");
-    fs::write(&path, "old").unwrap();
-    Writer::create(&path, RATE, 2, None).unwrap().write(&[0.5; 20_000]).unwrap();
-    let mut writer = Writer::create(&path, RATE, 2, None).unwrap();
-    assert_refused(writer.write(&[0.5; 3]), "whole frames");
-    assert_refused(writer.finish(), "not saved");
-    assert_eq!(fs::read(&path).unwrap(), b"old");
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
-}
-
-#[test]
-fn what_a_format_cannot_hold_is_refused_before_any_file_is_made() {
-    for (name, rate, channels, bits, expected) in [
-        ("a.mp3", RATE, 2, None, "end the name in .wav or .flac"),
-        ("a.flac", RATE, 2, Some(Bits::Float32), "cannot hold 32-bit float"),
-        ("a.flac", RATE, 9, None, "up to 8 channels"),
-        ("a.flac", 768_000, 2, None, "rates up to 655350"),
-        ("a.wav", RATE, 65, None, "65 channels"),
-        ("a.wav", RATE, 0, None, "0 channels"),
-        ("a.wav", 0, 2, None, "0 Hz"),
-    ] {
-        let (folder, path) = scratch(name);
-        assert_refused(Writer::create(&path, rate, channels, bits), expected);
-        assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
-    }
-}
-
-#[test]
-fn past_four_gigabytes_a_wav_is_rf64() {
-    let format = Format { rate: RATE, channels: 2, bits: Bits::Float32 };
-    let (small, large) = (wav_encoder::header(format, (1 << 29) - 100), wav_encoder::header(format, 1 << 29));
-    assert_eq!((&small[..4], &large[..4], small.len()), (&b"RIFF"[..], &b"RF64"[..], large.len()));
-    assert_eq!(large[28..36], (1u64 << 32).to_le_bytes());
-
-    let (_folder, path) = scratch("a.wav");
-    fs::write(&path, [&large[..], &0.25f32.to_le_bytes(), &0.5f32.to_le_bytes()].concat()).unwrap();
-    assert_eq!(read_all(&path).unwrap().clip.channels, [[0.25], [0.5]]);
 }
 
 /// Unix file systems keep the unwritten gigabytes as a hole.
@@ -272,7 +148,7 @@ fn what_is_not_a_sound_is_named_for_what_it_is() {
     let (folder, path) = scratch("a.wav");
     assert_refused(read_all(&path), "a.wav: there is no such file");
     assert_refused(read_all(folder.path()), "this is a folder");
-    for (contents, expected) in [("", "is empty"), ("a shopping list", "not a WAV"), ("RIFX....WAVE", "RIFX")] {
+    for (contents, expected) in [("", "is empty"), ("a shopping list", "not a WAV"), ("RIFX....WAVE", "ends before")] {
         fs::write(&path, contents).unwrap();
         assert_refused(read_all(&path), expected);
     }
@@ -285,7 +161,7 @@ fn what_is_not_a_sound_is_named_for_what_it_is() {
 
 #[test]
 fn a_damaged_header_gives_an_error_or_a_sound_clip() {
-    for (name, channels) in [("a.wav", 3), ("a.flac", 2), ("a.wav", 20)] {
+    for (name, channels) in [("a.wav", 3), ("a.flac", 2), ("a.aiff", 20)] {
         let (_folder, path) = scratch(name);
         write(&path, &noise(RATE, channels, 100), None).unwrap();
         let good = fs::read(&path).unwrap();

@@ -1,0 +1,195 @@
+//! Finds the sound and the markers in a file.
+//!
+//! symphonia's readers of WAV, AIFF and CAF refuse many headers that recorders write, and skip markers. So the headers
+//! are read here, and its decoders are then given the samples. Every other kind of file is left to it whole.
+
+mod aiff;
+mod au;
+mod caf;
+mod chunks;
+pub mod mp4;
+mod wav;
+
+use std::fs::File;
+use std::ops::Range;
+
+use symphonia::core::codecs::audio::AudioCodecId;
+use symphonia::core::codecs::audio::well_known::*;
+
+use super::Fault;
+use super::excerpt::Excerpt;
+use crate::error::Problem;
+use chunks::{Fields, Order};
+
+/// Enough to tell every kind of file, and to hold the fixed part of its header.
+const OPENING_BYTES: u64 = 64;
+
+/// Kinds of file that are refused by their first bytes, since symphonia would search them for MP3 frames.
+const UNSUPPORTED: [(&[u8], &str); 12] = [
+    (b"wvpk", "WavPack"),
+    (b"MAC ", "Monkey's Audio"),
+    (b"TTA1", "True Audio"),
+    (b"MPCK", "Musepack"),
+    (b"#!AMR", "AMR"),
+    (b"DSD ", "DSD"),
+    (b"FRM8", "DSD"),
+    (b".RMF", "RealAudio"),
+    (b"FLV\x01", "Flash video"),
+    (b"\x30\x26\xB2\x75", "Windows Media Audio"),
+    (b"\x0B\x77", "Dolby Digital (AC-3)"),
+    (b"\x7F\xFE\x80\x01", "DTS"),
+];
+
+pub(super) struct Header {
+    pub sound: Sound,
+    /// The file was cut short, or its sizes were never filled in.
+    pub is_unfinished: bool,
+    pub markers: Vec<Marker>,
+}
+
+pub(super) enum Sound {
+    Blocks(Blocks),
+    /// symphonia finds the packets by itself.
+    Packets(Excerpt),
+}
+
+/// Sound in blocks of one size, so that any frame's place can be worked out.
+pub(super) struct Blocks {
+    pub rate: u32,
+    pub channels: usize,
+    pub coding: Coding,
+    /// As far as the file holds them.
+    pub bytes: Range<u64>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Coding {
+    /// A block is one frame.
+    Pcm {
+        codec: AudioCodecId,
+        sample_bytes: usize,
+    },
+    /// A block of WAV's 4-bit ADPCM begins with `whole_frames` frames and its state, in `state_bytes` for each channel.
+    Adpcm {
+        codec: AudioCodecId,
+        block_bytes: usize,
+        state_bytes: usize,
+        whole_frames: usize,
+    },
+    Ima4,
+}
+
+pub(super) struct Marker {
+    pub frame: u64,
+    /// It is 0 for a marker of one moment.
+    pub frames: u64,
+    pub label: String,
+}
+
+enum Kind {
+    Wav,
+    Aiff,
+    Caf,
+    Au,
+    Unsupported(&'static str),
+    /// One that symphonia knows by its signature.
+    Packets,
+}
+
+pub(super) fn read(file: &File, file_bytes: u64) -> Result<Header, Problem> {
+    let opening = chunks::read_at(file, 0..OPENING_BYTES)?;
+    match kind(&opening) {
+        Some(Kind::Wav) => wav::read(file, file_bytes, &opening),
+        Some(Kind::Aiff) => aiff::read(file, file_bytes, &opening),
+        Some(Kind::Caf) => caf::read(file, file_bytes),
+        Some(Kind::Au) => Ok(au::read(file_bytes, Fields(&opening, Order::Big))?),
+        Some(Kind::Unsupported(name)) => Err(Fault::Unsupported(name.into()).into()),
+        Some(Kind::Packets) | None => {
+            Ok(Header { sound: Sound::Packets(Excerpt::of(0..file_bytes)), is_unfinished: false, markers: Vec::new() })
+        }
+    }
+}
+
+/// Whether a file begins as some kind of sound file does.
+pub(super) fn has_signature(file: &File) -> bool {
+    chunks::read_at(file, 0..OPENING_BYTES).is_ok_and(|opening| kind(&opening).is_some())
+}
+
+fn kind(opening: &[u8]) -> Option<Kind> {
+    let has = |at: usize, signature: &[u8]| opening.get(at..).is_some_and(|rest| rest.starts_with(signature));
+    // An Ogg file's first packet follows a page header of 28 bytes. Opus names its channel mapping in the 19th byte.
+    let has_odd_mapping = has(28, b"OpusHead") && opening.get(28 + 18).is_some_and(|family| *family > 1);
+    Some(match opening.first_chunk()? {
+        b"RIFF" | b"RIFX" | b"RF64" | b"BW64" if has(8, b"WAVE") => Kind::Wav,
+        b"RIFF" if has(8, b"AVI ") => Kind::Unsupported("AVI video"),
+        b"riff" if has(24, b"wave") => Kind::Wav,
+        b"FORM" if has(8, b"AIF") => Kind::Aiff,
+        b"caff" => Kind::Caf,
+        b".snd" => Kind::Au,
+        b"OggS" if has(28, b"Speex") => Kind::Unsupported("Speex"),
+        b"OggS" if has_odd_mapping => Kind::Unsupported("Opus whose channels are Ambisonic or have no speakers"),
+        b"OggS" | b"fLaC" | b"\x1A\x45\xDF\xA3" | [b'I', b'D', b'3', _] => Kind::Packets,
+        // The sync words of MPEG and ADTS. 0xFE would be a byte-order mark.
+        [0xFF, 0xE2..=0xFD, ..] => Kind::Packets,
+        _ if has(4, b"ftyp") => Kind::Packets,
+        _ => Kind::Unsupported(UNSUPPORTED.iter().find(|(signature, _)| has(0, signature))?.1),
+    })
+}
+
+impl Coding {
+    const A_LAW: Self = Self::Pcm { codec: CODEC_ID_PCM_ALAW, sample_bytes: 1 };
+    const MU_LAW: Self = Self::Pcm { codec: CODEC_ID_PCM_MULAW, sample_bytes: 1 };
+    const UNSIGNED_BYTES: Self = Self::Pcm { codec: CODEC_ID_PCM_U8, sample_bytes: 1 };
+
+    /// Signed samples, which fill their bytes from the top.
+    fn integers(bits: u64, order: Order) -> Result<Self, Fault> {
+        let sample_bytes = bits.div_ceil(8) as usize;
+        let codec = match (sample_bytes, order) {
+            (1, _) => CODEC_ID_PCM_S8,
+            (2, Order::Little) => CODEC_ID_PCM_S16LE,
+            (2, Order::Big) => CODEC_ID_PCM_S16BE,
+            (3, Order::Little) => CODEC_ID_PCM_S24LE,
+            (3, Order::Big) => CODEC_ID_PCM_S24BE,
+            (4..=8, Order::Little) => CODEC_ID_PCM_S32LE,
+            (4, Order::Big) => CODEC_ID_PCM_S32BE,
+            _ => return Err(Fault::Unsupported(format!("{bits}-bit samples"))),
+        };
+        Ok(Self::Pcm { codec, sample_bytes })
+    }
+
+    fn floats(bits: u64, order: Order) -> Result<Self, Fault> {
+        let codec = match (bits, order) {
+            (32, Order::Little) => CODEC_ID_PCM_F32LE,
+            (32, Order::Big) => CODEC_ID_PCM_F32BE,
+            (64, Order::Little) => CODEC_ID_PCM_F64LE,
+            (64, Order::Big) => CODEC_ID_PCM_F64BE,
+            _ => return Err(Fault::Unsupported(format!("{bits}-bit float samples"))),
+        };
+        Ok(Self::Pcm { codec, sample_bytes: bits as usize / 8 })
+    }
+
+    /// A codec by the four letters that AIFC and CAF both give it.
+    fn of_apple(code: &[u8]) -> Result<Self, Fault> {
+        let name = match &code.to_ascii_lowercase()[..] {
+            b"alaw" => return Ok(Self::A_LAW),
+            b"ulaw" => return Ok(Self::MU_LAW),
+            b"ima4" => return Ok(Self::Ima4),
+            b"mac3" | b"mac6" => "MACE",
+            b"qdmc" | b"qdm2" => "QDesign Music",
+            b"qclp" => "Qualcomm PureVoice",
+            b"gsm " | b"agsm" => "GSM",
+            b"samr" => "AMR",
+            b"ilbc" => "iLBC",
+            b"ac-3" => "Dolby Digital (AC-3)",
+            _ => return Err(Fault::Unsupported(format!("the codec \"{}\"", code.escape_ascii()))),
+        };
+        Err(Fault::Unsupported(name.into()))
+    }
+}
+
+/// The text before the first zero byte. What is not UTF-8 is taken as Latin-1.
+fn label(bytes: &[u8]) -> String {
+    let bytes = bytes.split(|byte| *byte == 0).next().unwrap_or_default();
+    let latin1 = |_| bytes.iter().map(|&byte| char::from(byte)).collect();
+    String::from_utf8(bytes.to_vec()).unwrap_or_else(latin1).trim().to_owned()
+}
