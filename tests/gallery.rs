@@ -36,7 +36,7 @@ fn the_tapestry_has_fifteen_kinds_of_node_and_takes_another_recording() {
 
 #[test]
 fn the_patch_in_the_manual_renders() {
-    let text = include_str!("../docs/patches.md").split("```").nth(1).unwrap().trim_start_matches("ron");
+    let text = include_str!("../docs/patch-format.md").split("```").nth(1).unwrap().trim_start_matches("ron");
     let sound = Patch::parse(text, FOLDER).unwrap().render(&Options::default().seconds(4.0)).unwrap();
     assert_eq!(sound.warnings, [""; 0]);
 }

@@ -1,7 +1,9 @@
 //! Tests of the whole product. They form one program, because each further one would link everything again.
 
+mod bundles;
 mod cache;
 mod commands;
+mod compat;
 mod diagram;
 mod embedding;
 mod exchange;
@@ -11,6 +13,7 @@ mod gallery;
 #[cfg(target_os = "linux")]
 mod limits;
 mod recipes;
+mod sharing;
 mod sound;
 mod support;
 #[cfg(all(feature = "editor", target_os = "linux"))]

@@ -3,7 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use arras_graph::{Catalog, Edit, MAX_FILE_BYTES, Patch, Problem, Value, settings_at};
+use arras_dsp::progress::Progress;
+use arras_formats::spelling;
+use arras_graph::{Catalog, Edit, Patch, Problem, Value, settings_at};
+use arras_share::{Opened, Origin};
 
 use crate::Error;
 
@@ -24,26 +27,34 @@ pub struct Document {
     pub folder: PathBuf,
     /// The file that it was read from, if any.
     pub path: Option<PathBuf>,
+    /// If that is a bundle, its files.
+    pub bundle: Option<Arc<Origin>>,
 }
 
 impl Document {
+    pub fn new(patch: Patch, folder: &Path, path: Option<&Path>) -> Self {
+        Self { patch: patch.into(), folder: folder.to_owned(), path: path.map(Path::to_owned), bundle: None }
+    }
+
     pub fn open(path: &Path) -> Result<Self, Error> {
         if arras_formats::sound::is_sound(path) {
             let remedy = "give a .ron file, in which a loader names the sound";
             return Err(Error::new(format!("{}: this is a sound, not a patch; {remedy}", path.display())));
         }
-        if arras_formats::paths::has_extension(path, &["tap", "xml"]) {
+        if arras_formats::paths::has_extension(path, &["tap", "xml", arras_formats::exchange::FROZEN_EXTENSION]) {
             let (patch, folder) = (crate::recipes::opening(path).map_err(Error::new)?, path.parent().unwrap_or(path));
-            return Ok(Self { patch: patch.into(), folder: folder.to_owned(), path: Some(path.to_owned()) });
+            return Ok(Self::new(patch, folder, Some(path)));
         }
-        let text = arras_formats::text::read(path, MAX_FILE_BYTES).map_err(Error::new)?;
-        Self::parse(&text, path.parent().unwrap_or(path), Some(path))
+        let Opened { patch, folder, bundle } =
+            arras_share::open(catalog(), path, &Progress::default()).map_err(Error::of_sharing)?;
+        Ok(Self { bundle, ..Self::new(patch, &folder, Some(path)) })
     }
 
-    pub fn parse(text: &str, folder: &Path, path: Option<&Path>) -> Result<Self, Error> {
-        let empty = Self { patch: Arc::default(), folder: folder.to_owned(), path: path.map(Path::to_owned) };
-        let patch = Patch::from_ron(text).map_err(|problem| empty.refusal(&[problem]))?;
-        Ok(Self { patch: patch.into(), ..empty })
+    pub fn parse(text: &str, folder: &Path) -> Result<Self, Error> {
+        let refusal = |problem| Self::new(Patch::default(), folder, None).refusal(&[problem]);
+        let mut patch = Patch::from_ron(text).map_err(refusal)?;
+        arras_share::respell(catalog(), &mut patch, folder);
+        Ok(Self::new(patch, folder, None))
     }
 
     /// What messages call it.
@@ -53,6 +64,8 @@ impl Document {
 
     /// Sets `node.param` or `node.wire.param` to a value as typed. If the value is a path, `locate` may give a better one.
     pub fn set(&mut self, address: &str, typed: &str, locate: impl Fn(&str) -> Option<String>) -> Result<(), String> {
+        let folder = self.folder.clone();
+        let locate = |path: &str| spelling::respelled(&folder, locate(path).as_deref().unwrap_or(path));
         for mut edit in settings_at(&self.patch, catalog(), address, typed)? {
             locate_file(&self.patch, &mut edit, &locate);
             self.apply(edit)?;
@@ -66,12 +79,7 @@ impl Document {
 
     /// Every file that the patch names.
     pub fn files(&self) -> Vec<PathBuf> {
-        let mut files = Vec::new();
-        Patch::clone(&self.patch).map_files(catalog(), |file| {
-            files.push(self.folder.join(file));
-            file.to_owned()
-        });
-        files
+        self.patch.files(catalog()).iter().map(|file| self.folder.join(file)).collect()
     }
 
     /// A line for each problem, in the order of the file.
@@ -90,13 +98,13 @@ impl Document {
     }
 }
 
-/// Gives an edit that sets a path the one that `locate` finds, if any.
-fn locate_file(patch: &Patch, edit: &mut Edit, locate: &impl Fn(&str) -> Option<String>) {
+/// Gives an edit that sets a path the one that `locate` finds.
+fn locate_file(patch: &Patch, edit: &mut Edit, locate: &impl Fn(&str) -> String) {
     match edit {
         Edit::Within(path, edit) => patch.within(path).into_iter().for_each(|inner| locate_file(inner, edit, locate)),
         Edit::Set { owner, param, value: Some(value) } => {
             let declared = patch.declared(catalog(), *owner).unwrap_or_default().iter().find(|it| it.name == param);
-            if let Some(path) = declared.and_then(|param| param.file_in(value)).and_then(locate) {
+            if let Some(path) = declared.and_then(|param| param.file_in(value)).map(locate) {
                 *value = Value::Text(path);
             }
         }

@@ -14,7 +14,7 @@ use crate::document::Document;
 pub struct Patch(Document);
 
 impl Patch {
-    /// Reads a patch file.
+    /// Reads a patch file, or a bundle. The files of a bundle are unpacked into the user's cache.
     ///
     /// # Errors
     /// If the file cannot be read, or is not a patch. Mistakes in its nodes and wires are reported when it is rendered.
@@ -27,7 +27,7 @@ impl Patch {
     /// # Errors
     /// If the text is not a patch.
     pub fn parse(text: &str, folder: impl AsRef<Path>) -> Result<Self, Error> {
-        Document::parse(text, folder.as_ref(), None).map(Self)
+        Document::parse(text, folder.as_ref()).map(Self)
     }
 
     /// Sets `node.param` or `node.wire.param` to a number, a switch or text. Empty text restores the default.

@@ -15,6 +15,13 @@ impl Error {
         Self { text: format!("error: {cause}") }
     }
 
+    pub(crate) fn of_sharing(error: arras_share::Error) -> Self {
+        match error {
+            arras_share::Error::Patch { .. } => Self::from_lines(&[error.to_string()]),
+            _ => Self::new(error),
+        }
+    }
+
     /// Lines that each say already where they belong and how grave they are.
     pub(crate) fn from_lines(lines: &[String]) -> Self {
         Self { text: lines.join("\n") }

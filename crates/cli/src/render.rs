@@ -58,7 +58,7 @@ impl Document {
         Problem { severity: Severity::Warning, ..Problem::general(None, message) }.in_file(self.name())
     }
 
-    fn explain(&self, error: RenderError) -> Error {
+    pub fn explain(&self, error: RenderError) -> Error {
         match error {
             RenderError::Problems(problems) => self.refusal(&problems),
             RenderError::Endless { node } => {

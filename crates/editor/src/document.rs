@@ -3,23 +3,26 @@
 mod files;
 mod grafts;
 mod level;
+mod saving;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use arras_formats::{atomic, exchange, sound, text};
+use arras_dsp::progress::Progress;
+use arras_formats::{exchange, sound};
 use arras_graph::{
-    Catalog, Edit, EditError, History, MAX_FILE_BYTES, Made, Node, NodeKey, NoteKey, Owner, Param, Patch, Value, Wire,
-    WireKey, route,
+    Catalog, Edit, EditError, History, Made, Node, NodeKey, NoteKey, Owner, Param, Patch, Value, Wire, WireKey, route,
 };
+use arras_share::{Opened, Origin};
 
 use crate::{board, paths};
-pub use files::{Reference, last_part};
+pub use arras_formats::paths::last_part;
+pub use arras_share::PATCH_EXTENSION;
+pub use files::Reference;
 pub use grafts::Chain;
 use level::Level;
-
-pub const PATCH_EXTENSION: &str = "ron";
+pub use saving::{is_bundle, is_on_shelf};
 
 /// Makes the patch that a sound, a file of partials or a template is opened as, with paths from the file's folder.
 pub type Recipe = fn(&Path) -> Result<Patch, String>;
@@ -39,20 +42,33 @@ pub struct Document {
     /// What the paths in every step of the history are relative to. Saving elsewhere leaves it alone and rebases the
     /// copy that is written, so that undoing past a save still finds the sounds.
     base: PathBuf,
+    /// The bundle that it was opened from, and those that nodes were added from.
+    origin: Option<Arc<Origin>>,
+    borrowed: Vec<Arc<Origin>>,
 }
 
 impl Document {
     fn new(catalog: &'static Catalog, mut patch: Patch, file: Option<PathBuf>, base: PathBuf) -> Self {
         board::arrange(&mut patch, catalog);
         let (selection, selected_notes) = Selection::default();
-        Self { catalog, selection, selected_notes, history: History::new(patch), path: Vec::new(), file, base }
+        Self {
+            catalog,
+            selection,
+            selected_notes,
+            history: History::new(patch),
+            path: Vec::new(),
+            file,
+            base,
+            origin: None,
+            borrowed: Vec::new(),
+        }
     }
 
     pub fn empty(catalog: &'static Catalog, folder: &Path) -> Self {
         Self::new(catalog, Patch::default(), None, paths::real(folder))
     }
 
-    /// Reads a patch, or makes a new one for a sound, for partials or for a template.
+    /// Reads a patch or a bundle, or makes a new patch for a sound, for partials or for a template.
     pub fn open(catalog: &'static Catalog, recipe: Recipe, file: &Path) -> Result<Self, String> {
         let folder = paths::folder_of(file);
         if sound::is_sound(file) || paths::has_extension(file, exchange::EXTENSIONS) {
@@ -64,20 +80,12 @@ impl Document {
             document.selection.extend(mixer.map(Owner::from));
             return Ok(document);
         }
-        let text = text::read(file, MAX_FILE_BYTES).map_err(|error| error.to_string())?;
-        let patch = Patch::from_ron(&text).map_err(|problem| problem.in_file(file.display()))?;
-        Ok(Self::new(catalog, patch, file.file_name().map(|name| folder.join(name)), folder))
-    }
-
-    pub fn save(&mut self, file: &Path) -> Result<(), String> {
-        let folder = paths::folder_of(file);
-        let mut patch = Patch::clone(self.whole());
-        patch.map_files(self.catalog, |path| paths::rebased(path, &self.base, &folder));
-        atomic::write(file, patch.to_ron().as_bytes()).map_err(|error| error.to_string())?;
-        self.history.end_gesture();
-        self.history.mark_saved();
-        self.file = file.file_name().map(|name| folder.join(name));
-        Ok(())
+        let opened = arras_share::open(catalog, file, &Progress::default());
+        let Opened { patch, folder: base, bundle } = opened.map_err(|error| error.to_string())?;
+        // A save goes by the name, and must not put text in the place of a zip.
+        let name = file.file_name().filter(|_| bundle.is_some() == is_bundle(file));
+        let document = Self::new(catalog, patch, name.map(|name| folder.join(name)), paths::real(&base));
+        Ok(Self { origin: bundle, ..document })
     }
 
     /// The open level. What is played, rendered or saved is [`whole`](Self::whole).

@@ -24,6 +24,7 @@ mod pointer;
 mod render;
 mod report;
 mod ruler;
+mod sample;
 mod schedule;
 mod settings;
 mod shape;

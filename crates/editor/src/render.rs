@@ -9,12 +9,14 @@ use arras_formats::paths;
 use arras_formats::sound::{Bits, LUFS, WRITTEN_EXTENSIONS};
 use arras_graph::counted;
 
+use crate::app::Freezing;
 use crate::document::Document;
 
 /// The first is given to a name that has none of them.
 pub const EXTENSIONS: &[&str] = WRITTEN_EXTENSIONS;
 pub const RATES: [u32; 5] = [44_100, 48_000, 88_200, 96_000, 192_000];
 pub const ENDLESS: &str = "This patch never ends, so its render needs a length.";
+pub const ENDLESS_OUTPUT: &str = "This output never ends, so it needs a length to be frozen.";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Form {
@@ -60,10 +62,11 @@ impl Form {
 
 pub enum Ended {
     Written(RenderReport),
-    /// How many partials, and what the file lacks.
+    /// What was written, and what the file lacks.
     Exported(String, Vec<String>),
     Cancelled,
     Endless,
+    EndlessOutput(Freezing),
     Failed(String),
 }
 

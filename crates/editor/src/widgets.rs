@@ -6,11 +6,14 @@ use std::time::Duration;
 use iced::advanced::renderer::Quad;
 use iced::advanced::text::Renderer as _;
 use iced::advanced::{self, Renderer as _};
+use iced::keyboard::Key;
+use iced::keyboard::key::Named;
 use iced::widget::canvas::{Frame, Path};
 use iced::widget::text::{IntoFragment, Wrapping};
+use iced::widget::text_editor::{Binding, Content, TextEditor};
 use iced::widget::{
     Button, Container, Scrollable, Text, TextInput, button, container, overlay::menu, pick_list, progress_bar, row,
-    scrollable, space, text, text_input, toggler, tooltip,
+    scrollable, space, text, text_editor, text_input, toggler, tooltip,
 };
 use iced::{Border, Center, Color, Element, Fill, Point, Rectangle, Renderer, alignment, border};
 
@@ -96,6 +99,26 @@ impl Palette {
             value: self.text,
             selection: mix(self.sunken, self.accent, 0.35),
         })
+    }
+
+    /// A field of several lines. Enter ends it with `submit`, and Shift+Enter ends a line.
+    pub fn text_area<'a, M: Clone + 'a>(
+        &'static self,
+        content: &'a Content,
+        submit: M,
+    ) -> TextEditor<'a, advanced::text::highlighter::PlainText, M> {
+        text_editor(content)
+            .key_binding(move |press| match press.key {
+                Key::Named(Named::Enter) if !press.modifiers.shift() => Some(Binding::Custom(submit.clone())),
+                _ => Binding::from_key_press(press),
+            })
+            .style(move |_, _| text_editor::Style {
+                background: self.sunken.into(),
+                border: outline(self.accent),
+                placeholder: self.faint,
+                value: self.text,
+                selection: mix(self.sunken, self.accent, 0.35),
+            })
     }
 
     pub fn menu<'a, T: ToString + PartialEq + Clone + 'a, M: Clone + 'a>(

@@ -15,14 +15,14 @@ mod work;
 pub use audio::VOICES;
 pub use conductor::Transport;
 pub use node::Library;
-pub use node::material::Material;
+pub use node::material::{Material, material_type};
 pub use plan::{Audition, Preview, reaching_outputs};
 pub use player::{
     Activity, Device, Microphone, Player, Pulse, Readings, Recording, RecordingState, Scope, Status, StepInfo, devices,
 };
 pub use render::{
     MOST_BLOCK, RenderError, RenderOptions, RenderReport, Stem, missing_output, render_to_clip, render_to_file,
-    render_to_tracks, stems,
+    render_to_material, render_to_tracks, stems,
 };
 pub use renderer::{Evaluated, Pulled, Renderer, check, evaluate};
 pub use work::keep_analysis_in;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use arras_dsp::progress::Cancelled;
 
-use crate::{labels, motion, partials, scale, sound, stored};
+use crate::{bundle, labels, motion, partials, scale, sound, stored};
 
 /// A file could not be read or written. The message names the file, the cause and the remedy.
 #[derive(Debug, thiserror::Error)]
@@ -51,6 +51,10 @@ pub(crate) enum Problem {
     TextTooLarge { limit_bytes: u64 },
     #[error("line {line} is not UTF-8 or UTF-16 text; check that it is the right file, and save it as UTF-8")]
     NotText { line: usize },
+    #[error("it could mean \"{0}\" or \"{1}\", which differ only in case; write the name exactly")]
+    Ambiguous(String, String),
+    #[error(transparent)]
+    Bundle(#[from] bundle::Fault),
     #[error(transparent)]
     Labels(#[from] labels::Fault),
     #[error(transparent)]

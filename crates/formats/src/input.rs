@@ -8,7 +8,8 @@ use crate::error::Problem;
 /// Opens an ordinary file, and gives its size in bytes.
 pub(crate) fn open(path: &Path) -> Result<(File, u64), Problem> {
     // The kind is checked first, because merely opening a pipe waits for a writer.
-    let metadata = fs::metadata(path).map_err(Problem::Reading)?;
+    let metadata =
+        fs::metadata(path).map_err(|error| crate::spelling::ambiguity(path).unwrap_or(Problem::Reading(error)))?;
     if metadata.is_dir() {
         return Err(Problem::Folder);
     }

@@ -3,6 +3,7 @@
 //! This crate is internal to Arras. Programs use the `arras` crate.
 
 pub mod atomic;
+pub mod bundle;
 pub mod cache;
 pub mod exchange;
 pub mod labels;
@@ -12,6 +13,7 @@ pub mod partials;
 pub mod paths;
 pub mod scale;
 pub mod sound;
+pub mod spelling;
 pub mod stored;
 pub mod tapestrea;
 pub mod text;

@@ -58,10 +58,20 @@ pub fn relative(file: &Path, folder: &Path) -> String {
 
 /// A path that was relative to one folder, as seen from another. An absolute one stays as it is.
 pub fn rebased(path: &str, from: &Path, to: &Path) -> String {
-    if from == to || path.is_empty() || Path::new(path).is_absolute() {
+    if from == to || path.is_empty() || is_absolute(path) {
         return path.to_owned();
     }
     relative(&from.join(path), to)
+}
+
+/// Whether a path is absolute on any system.
+pub fn is_absolute(path: &str) -> bool {
+    matches!(path.as_bytes(), [b'/' | b'\\', ..] | [b'A'..=b'Z' | b'a'..=b'z', b':', b'/' | b'\\', ..])
+}
+
+/// The last part of a path that was written on any system.
+pub fn last_part(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
 fn parts(path: &Path) -> Vec<Component<'_>> {
@@ -87,6 +97,7 @@ mod tests {
             ("../x.wav", "/a/c/d", "../../x.wav"),
             ("c/scale", "/a/b/c", "./scale"),
             ("/x.wav", "/a", "/x.wav"),
+            ("C:\\x.wav", "/a", "C:\\x.wav"),
             ("./x.wav", "/a/b", "./x.wav"),
         ] {
             assert_eq!(rebased(path, Path::new("/a/b"), Path::new(to)), expected);

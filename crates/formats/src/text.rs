@@ -45,7 +45,7 @@ pub(crate) fn take_bytes(source: impl Read, limit_bytes: u64) -> Result<Vec<u8>,
     if bytes.len() as u64 > limit_bytes { Err(Problem::TextTooLarge { limit_bytes }) } else { Ok(bytes) }
 }
 
-fn decode(bytes: &[u8]) -> Result<String, Problem> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<String, Problem> {
     // Without a mark, UTF-16 shows in the zero half of its first character, which is ASCII in all our formats.
     match bytes {
         [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => decode_utf16(bytes, u16::from_le_bytes),

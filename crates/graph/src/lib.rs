@@ -7,6 +7,7 @@
 
 mod address;
 mod bypass;
+mod details;
 mod diagram;
 mod edit;
 mod file;
@@ -26,6 +27,7 @@ mod tests;
 mod value;
 
 pub use address::settings_at;
+pub use details::Detail;
 pub use diagram::diagram;
 pub use edit::{Edit, EditError, Made};
 pub use file::{FORMAT, MAX_FILE_BYTES};

@@ -114,6 +114,8 @@ struct Entry<T, I> {
 #[derive(Clone, Debug, Default)]
 pub struct Patch {
     pub(crate) title: String,
+    /// One for each [`Detail`](crate::Detail).
+    pub(crate) details: [Arc<str>; 3],
     pub(crate) seed: u64,
     nodes: SlotMap<NodeKey, Entry<Node, NodeIndex>>,
     wires: SlotMap<WireKey, Entry<Wire, EdgeIndex>>,

@@ -18,6 +18,16 @@ impl Patch {
         self.snapshots.iter().map(String::as_str)
     }
 
+    /// Every path that the patch names, once, in subpatches and snapshots too.
+    pub fn files(&self, catalog: &Catalog) -> Vec<String> {
+        let mut files = BTreeSet::new();
+        self.clone().map_files(catalog, |path| {
+            files.extend((!path.is_empty()).then(|| path.to_owned()));
+            path.to_owned()
+        });
+        files.into_iter().collect()
+    }
+
     /// Replaces every path that the patch names, in subpatches and snapshots too.
     pub fn map_files(&mut self, catalog: &Catalog, mut change: impl FnMut(&str) -> String) {
         self.each_level(&mut |level| {

@@ -1,4 +1,5 @@
-//! Reads partials that were found before, by Arras or by another program, and the sounds in TAPESTREA's templates.
+//! Reads partials that were found before, by Arras or another program, the sounds in TAPESTREA's templates, and
+//! outputs that were frozen.
 
 use arras_dsp::material::{Clip, Piece};
 use arras_engine::node::material::{Failure, Job, Material};
@@ -10,7 +11,7 @@ use arras_graph::{NodeSpec, Param, Port, PortType, Value, counted};
 
 const FILE: Param = Param::file("file", exchange::EXTENSIONS)
     .main()
-    .help("The partials or the template. A relative path starts at the patch's folder.");
+    .help("The partials, the template or the frozen output. A relative path starts at the patch's folder.");
 const SOUND: Param = Param::linear("sound", 1.0..=tapestrea::MAX_TEMPLATES as f64, 1.0)
     .whole()
     .optional("the first")
@@ -20,10 +21,19 @@ pub static IMPORT: NodeKind = NodeKind {
     spec: NodeSpec {
         kind: "import",
         family: super::FAMILY,
-        help: "Reads a file of partials as tracks. It opens SDIF, ATS and SPEAR's text, and gives one sound of a \
-               TAPESTREA .tap or .xml: sines as tracks, and a transient or raw sound as a clip.",
+        help: "Reads partials, or an output that was frozen. It opens SDIF, ATS and SPEAR's text as tracks, and gives \
+               one sound of a TAPESTREA .tap or .xml: sines as tracks, and a transient or raw sound as a clip. What \
+               a .frozen file holds leaves by the output of its type.",
         inputs: &[],
-        outputs: &[Port::new("tracks", PortType::Tracks), Port::new("clip", PortType::Clip)],
+        outputs: &[
+            Port::new("tracks", PortType::Tracks),
+            Port::new("clip", PortType::Clip),
+            Port::new("events", PortType::Events),
+            Port::new("peaks", PortType::Peaks),
+            Port::new("curve", PortType::Curve),
+            Port::new("regions", PortType::Regions),
+            Port::new("motion", PortType::Motion),
+        ],
         params: &[FILE, SOUND],
     },
     behaviour: Behaviour::Material(import),
@@ -34,6 +44,10 @@ fn import(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     let file = file.ok_or("it has no partials yet; set its \"file\"")?;
     let sounds = match exchange::read(&job.folder.join(file), job.progress)? {
         Contents::Partials(partials) => vec![Piece::Tracks(partials.into_tracks().into())],
+        Contents::Frozen(..) if job.params.whole(&SOUND) > 1 => {
+            return Err("its file holds one frozen output; unset \"sound\"".into());
+        }
+        Contents::Frozen(material, _) => return Ok(vec![material]),
         Contents::Scene(scene) => {
             if job.params.optional(&SOUND).is_none() {
                 job.warnings.extend(advice(&scene));

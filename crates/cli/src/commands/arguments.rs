@@ -12,7 +12,7 @@ use crate::document::{Document, catalog};
 /// A patch file, and changes to it that last for one run.
 #[derive(clap::Args)]
 pub struct PatchArgs {
-    /// The patch file
+    /// The patch file, or a bundle
     #[arg(value_name = "PATCH")]
     pub path: PathBuf,
     /// Set a parameter for this run; may be repeated
@@ -41,7 +41,8 @@ impl PatchArgs {
 
 /// A path typed in a shell means what it means to the shell, unless the file is to be found only beside the patch.
 fn from_working_folder(typed: &str, patch_folder: &Path) -> Option<String> {
-    if !Path::new(typed).exists() && patch_folder.join(typed).exists() {
+    let is_in = |folder: &Path| folder.join(arras_formats::spelling::respelled(folder, typed)).exists();
+    if !is_in(Path::new("")) && is_in(patch_folder) {
         return None;
     }
     std::path::absolute(typed).ok()?.into_os_string().into_string().ok()

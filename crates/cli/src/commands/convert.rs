@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use arras_dsp::material::{Piece, Tracks};
+use arras_dsp::material::{Material, Piece, Tracks};
 use arras_dsp::progress::Progress;
 use arras_dsp::resample::convert_rate;
 use arras_engine::RenderReport;
@@ -127,6 +127,10 @@ fn to_partials(input: &Path, output: &Path, format: Format, number: Option<usize
         Contents::Partials(partials) => {
             let rate = partials.rate;
             (vec![Piece::Tracks(partials.into_unfaded_tracks().into())], rate)
+        }
+        Contents::Frozen(Material::Tracks(tracks), _) => (vec![Piece::Tracks(tracks)], None),
+        Contents::Frozen(..) => {
+            return Err(refusal(input, "what was frozen in it is not tracks; freeze a tracker, say"));
         }
         Contents::Scene(scene) => (scene.sounds, Some(arras_formats::tapestrea::RATE)),
     };

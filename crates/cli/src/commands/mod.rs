@@ -10,12 +10,15 @@ mod diagram;
 mod edit;
 mod export;
 mod extend;
+mod freeze;
 mod nodes;
+mod pack;
 mod play;
 mod render;
 mod separate;
 mod source;
 mod synth;
+mod unpack;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -47,6 +50,9 @@ enum Command {
     Extend(extend::Args),
     Convert(convert::Args),
     Check(check::Args),
+    Pack(pack::Args),
+    Unpack(unpack::Args),
+    Freeze(freeze::Args),
     Diagram(diagram::Args),
     Nodes(nodes::Args),
     Cache(cache::Args),
@@ -74,6 +80,9 @@ pub fn main() -> ExitCode {
         Some(Command::Extend(args)) => extend::run(args),
         Some(Command::Convert(args)) => convert::run(args),
         Some(Command::Check(args)) => check::run(args),
+        Some(Command::Pack(args)) => pack::run(args),
+        Some(Command::Unpack(args)) => unpack::run(args),
+        Some(Command::Freeze(args)) => freeze::run(args),
         Some(Command::Diagram(args)) => diagram::run(args),
         Some(Command::Nodes(args)) => nodes::run(args),
         Some(Command::Cache(args)) => cache::run(args),

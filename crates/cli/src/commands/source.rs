@@ -43,8 +43,7 @@ impl SoundArgs {
 /// A recipe for a file, in whose name its problems are told.
 pub fn document(path: &Path, recipe: impl FnOnce(&str) -> Patch) -> Result<Document, Error> {
     let (folder, file) = path.parent().zip(path.file_name()).unwrap_or((Path::new(""), path.as_os_str()));
-    let patch = recipe(text(Path::new(file))?).into();
-    Ok(Document { patch, folder: folder.to_owned(), path: Some(path.to_owned()) })
+    Ok(Document::new(recipe(text(Path::new(file))?), folder, Some(path)))
 }
 
 pub fn contents(path: &Path) -> Result<Contents, Error> {

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use arras_dsp::material::Clip;
-use arras_engine::{DEFAULT_RATE, RATES, RenderOptions, RenderReport};
+use arras_dsp::material::{Clip, Events, Material, Piece};
+use arras_engine::{DEFAULT_RATE, RATES, RenderOptions, RenderReport, material_type};
 use arras_formats::exchange::Contents;
 use arras_formats::{paths, sound, tapestrea};
 
@@ -12,10 +12,10 @@ use crate::recipes::scene::{self, Style};
 use crate::terminal::progress;
 use crate::{Error, recipes};
 
-/// Play a file of partials, or a TAPESTREA template, into a sound file
+/// Play a file of partials, a TAPESTREA template or a frozen output into a sound file
 #[derive(clap::Args)]
 pub struct Args {
-    /// SDIF, ATS or SPEAR's text, or a TAPESTREA .tap or .xml
+    /// SDIF, ATS or SPEAR's text, a TAPESTREA .tap or .xml, or a .frozen
     file: PathBuf,
     /// The .wav, .flac or .aiff file to write
     #[arg(short, long, value_name = "OUT")]
@@ -43,6 +43,19 @@ pub fn run(args: Args) -> Result<(), Error> {
     source::warn_of(&contents, &file);
     let partials = match contents {
         Contents::Partials(partials) => partials,
+        Contents::Frozen(material, _) => {
+            let (channels, own_rate) = layout(&material).ok_or_else(|| {
+                let holds = material_type(&material).name();
+                Error::new(format!(
+                    "{}: it holds {holds}, with no sound of its own; import it in a patch",
+                    file.display()
+                ))
+            })?;
+            let rate = rate.or(own_rate.filter(|rate| RATES.contains(rate))).unwrap_or(DEFAULT_RATE);
+            let options = RenderOptions { seconds, may_end_sooner: true, rate, ..RenderOptions::default() };
+            let document = source::document(&file, |file| recipes::synthesis(file, pitch, stretch, channels))?;
+            return render::to_file(&document, &options, &output);
+        }
         Contents::Scene(scene) => {
             let (after, folder) = (Some(Style { pitch, stretch, ..Style::NONE }), paths::folder_of(&file));
             let recipe = |name: &str| scene::patch(&scene, name, &folder, scene::is_stereo(&scene), after);
@@ -66,7 +79,7 @@ pub fn run(args: Args) -> Result<(), Error> {
             file.display()
         )));
     }
-    let document = source::document(&file, |file| recipes::synthesis(file, pitch, stretch))?;
+    let document = source::document(&file, |file| recipes::synthesis(file, pitch, stretch, 1))?;
     let seconds = (length > 0.0).then_some(length * slowing);
     let options = RenderOptions { seconds, rate: engine_rate, ..RenderOptions::default() };
     if rate == engine_rate {
@@ -80,4 +93,20 @@ pub fn run(args: Args) -> Result<(), Error> {
     })?;
     render::tell_outcome(&document, &report, rate, &output);
     Ok(())
+}
+
+/// The channels of a material that can be played, and its rate if it has one.
+fn layout(material: &Material) -> Option<(usize, Option<u32>)> {
+    let of_events = |events: &Events| {
+        let pieces = || events.events.iter().map(|event| &event.piece);
+        let rate = pieces().find_map(|piece| if let Piece::Clip(clip) = piece { Some(clip.rate) } else { None });
+        (pieces().map(Piece::channels).max().unwrap_or(1), rate)
+    };
+    match material {
+        Material::Clip(clip) => Some((clip.channels.len(), Some(clip.rate))),
+        Material::Tracks(tracks) => Some((tracks.channels, None)),
+        Material::Events(events) => Some(of_events(events)),
+        Material::Regions(regions) => Some((regions.clip.channels.len(), Some(regions.clip.rate))),
+        Material::Peaks(_) | Material::Curve(_) | Material::Motion(_) => None,
+    }
 }

@@ -7,10 +7,11 @@ use std::path::Path;
 
 use arras_dsp::progress::Progress;
 use arras_dsp::sinusoids::{Method, PeakSettings, TrackSettings};
+use arras_engine::material_type;
 use arras_engine::node::signal::MAX_CHANNELS;
 use arras_formats::exchange::{self, Contents};
 use arras_formats::{paths, sound};
-use arras_graph::{Edit, End, Node, Patch, Value, Wire};
+use arras_graph::{Edit, End, Node, Patch, PortType, Value, Wire};
 
 use crate::document::catalog;
 
@@ -75,17 +76,17 @@ pub fn analysis(file: &str) -> Patch {
     recipe.0
 }
 
-/// Plays a file of partials once, in one channel.
-pub fn synthesis(file: &str, pitch: f64, stretch: f64) -> Patch {
+/// Plays a file of partials or a frozen output once.
+pub fn synthesis(file: &str, pitch: f64, stretch: f64, channels: usize) -> Patch {
     let mut recipe = Recipe::default();
     recipe.node(SOURCE, "import", (0, 0), &[("file", Some(file.into()))]);
     recipe.node("transform", "transform", (1, 0), &[("pitch", number(pitch)), ("stretch", number(stretch))]);
-    recipe.node("out", "output", (2, 0), &[("channels", number(1.0))]);
+    recipe.node("out", "output", (2, 0), &[("channels", number(channels.min(MAX_CHANNELS) as f64))]);
     recipe.chain(&[SOURCE, "transform", "out"]);
     recipe.0
 }
 
-/// Plays a file of partials or a template in stereo. `file` is its name within `folder`.
+/// Plays partials, a template or a frozen output in stereo. `file` is its name within `folder`.
 pub fn playing(contents: &Contents, file: &str, folder: &Path) -> Patch {
     if let Contents::Scene(scene) = contents {
         return scene::patch(scene, file, folder, true, None);
@@ -93,7 +94,12 @@ pub fn playing(contents: &Contents, file: &str, folder: &Path) -> Patch {
     let mut recipe = Recipe::default();
     recipe.node(SOURCE, "import", (0, 0), &[("file", Some(file.into()))]);
     recipe.node("out", "output", (1, 0), &[]);
-    recipe.chain(&[SOURCE, "out"]);
+    let ty = if let Contents::Frozen(material, _) = contents { material_type(material) } else { PortType::Tracks };
+    match ty {
+        PortType::Tracks => recipe.chain(&[SOURCE, "out"]),
+        _ if PortType::Audio.takes(ty) => recipe.wire(&format!("{SOURCE}.{}", ty.name()), "out", None),
+        _ => {}
+    }
     recipe.0
 }
 

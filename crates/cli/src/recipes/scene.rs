@@ -189,11 +189,8 @@ impl Weaver<'_> {
         End::new(node, if matches!(self.scene.sounds[sound], Piece::Clip(_)) { "clip" } else { "tracks" })
     }
 
-    /// A recording that is not where it was is looked for beside the template.
     fn loader(&mut self, name: &str, file: &str, style: Style) -> (NodeKey, Style) {
-        let file = file.replace('\\', "/");
-        let beside = file.rsplit('/').next().unwrap_or_default();
-        let file = [&file[..], beside].into_iter().find(|it| self.folder.join(it).is_file()).unwrap_or(&file);
+        let file = &*arras_formats::tapestrea::locate(self.folder, file);
         let node = self.node(name, "loader", None);
         self.set(node, "file", file.into());
         // A stereo recording is at its full level already, so it must not be raised with the rest.

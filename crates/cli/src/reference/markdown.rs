@@ -9,7 +9,7 @@ const OPENING: &str = "\
 
 <!-- Made from the nodes' declarations: cargo run --no-default-features -- nodes --markdown > docs/nodes.md -->
 
-`arras nodes KIND` prints any of these entries. A parameter marked ∿ takes [control wires](patches.md#control-wires).
+`arras nodes KIND` prints any of these entries. A parameter marked ∿ takes [control wires](patch-format.md#control-wires).
 
 | Family | Kind | What it does |
 |---|---|---|

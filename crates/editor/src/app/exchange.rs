@@ -6,7 +6,7 @@ use std::sync::Arc;
 use arras_dsp::material::Tracks;
 use arras_engine::Material;
 use arras_formats::partials::{self, Format};
-use arras_graph::{Edit, Owner, PortType, counted, route};
+use arras_graph::{Edit, Owner, Patch, PortType, counted, route};
 use iced::Task;
 
 use super::{Answer, App, Outcome};
@@ -34,7 +34,7 @@ impl App {
 
     pub(super) fn export_partials(&mut self, format: Format, file: PathBuf) -> Outcome {
         let (tracks, out) = (self.tracks_to_export()?, file.clone());
-        paths::keep_apart(self.document.named_files(), &[&file])?;
+        self.document.protect(&file)?;
         self.job = Some(Job::spawn(file, move |progress| {
             match partials::stage(&out, format, &tracks, None, progress).and_then(|file| file.commit()) {
                 Ok(()) => Ended::Exported(counted(tracks.tracks.len(), "partial"), format.losses(&tracks)),
@@ -81,12 +81,16 @@ impl App {
 
     /// Adds the nodes that play a file of partials or a template, but not their output.
     pub(super) fn add_imported(&mut self, file: &Path) -> Result<(), String> {
-        let (mut part, catalog) = ((self.recipe)(file)?, self.document.catalog);
+        self.add_without_outputs((self.recipe)(file)?, paths::folder_of(file))
+    }
+
+    pub(super) fn add_without_outputs(&mut self, mut part: Patch, folder: PathBuf) -> Result<(), String> {
+        let catalog = self.document.catalog;
         let is_output = |&key: &_| part.spec(catalog, key).is_some_and(|spec| spec.outputs.is_empty());
         for output in part.nodes().map(|(key, _)| key).filter(is_output).collect::<Vec<_>>() {
             part.apply(catalog, Edit::RemoveNode(output)).map_err(|error| error.0)?;
         }
-        self.document.add_part(part, paths::folder_of(file), self.board.place_for_node())?;
+        self.document.add_part(part, folder, self.board.place_for_node())?;
         self.reveal_selection();
         Ok(())
     }

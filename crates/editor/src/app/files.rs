@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use arras_formats::partials::Format;
-use arras_formats::{atomic, exchange, sound};
+use arras_formats::{atomic, bundle, exchange, sound};
 use arras_graph::{Edit, NodeKey, Owner, Param, ParamKind, diagram};
 use iced::Task;
 
-use super::{App, Dock, Message, Outcome};
+use super::{App, Dock, Freezing, Message, Outcome};
 use crate::command::Command;
 use crate::dialog::{self, Browser, Dialog, Question};
-use crate::document::{Document, PATCH_EXTENSION, Reference, last_part};
+use crate::document::{Document, PATCH_EXTENSION, Reference, is_bundle, is_on_shelf, last_part};
 use crate::render::{self, Ended, Job};
 use crate::report::Report;
 use crate::{gallery, numbers, paths};
@@ -33,6 +33,9 @@ pub enum Purpose {
     Open,
     /// With what to do once it is saved.
     Save(Option<Leave>),
+    Bundle,
+    Freeze(Freezing),
+    Library,
     Render,
     Param(Owner, &'static Param),
     Locate(Reference),
@@ -166,15 +169,26 @@ impl App {
     }
 
     fn save_to(&mut self, file: &Path, then: Option<Leave>) -> Outcome {
-        self.document.save(file).map_err(|why| format!("The patch was not saved: {why}"))?;
+        let mistakes = self.document.save(file).map_err(|why| format!("The patch was not saved: {why}"))?;
+        if is_bundle(file) {
+            self.tell_exported(
+                file,
+                "the patch and its files",
+                &Vec::from_iter(mistakes.first().map(|it| it.to_string())),
+            );
+        }
         self.note_recent(file);
         then.map_or(Ok(Task::none()), |leave| self.leave(leave))
     }
 
-    /// Where the user's files go: beside the patch, unless that is the gallery's.
-    fn usual_folder(&self) -> PathBuf {
+    /// Where the user's files go: beside the patch, unless that is the gallery's or an unpacked bundle's.
+    pub(super) fn usual_folder(&self) -> PathBuf {
         let is_in_gallery = self.document.folder().starts_with(paths::real(&gallery::folder(&self.home)));
-        if is_in_gallery { paths::real(Path::new(".")) } else { self.document.folder().to_owned() }
+        if is_in_gallery || is_on_shelf(self.document.folder()) {
+            paths::real(Path::new("."))
+        } else {
+            self.document.folder().to_owned()
+        }
     }
 
     pub(super) fn selected_subpatch(&self) -> Option<NodeKey> {
@@ -191,20 +205,41 @@ impl App {
         let named = |extension| folder.join(document.name()).with_extension(extension);
         let browser = match purpose {
             Purpose::Open => {
-                let extensions = [&[PATCH_EXTENSION], sound::EXTENSIONS, exchange::EXTENSIONS].concat();
-                Browser::to_read(purpose, "Open a patch, a sound or partials".into(), "Open", folder, extensions)
+                let extensions =
+                    [&[PATCH_EXTENSION, bundle::EXTENSION], sound::EXTENSIONS, exchange::EXTENSIONS].concat();
+                Browser::to_read(
+                    purpose,
+                    "Open a patch, a bundle, a sound or partials".into(),
+                    "Open",
+                    folder,
+                    extensions,
+                )
             }
-            Purpose::Save(_) => {
-                Browser::to_write(purpose, "Save the patch", "Save", &named(PATCH_EXTENSION), &[PATCH_EXTENSION])
+            Purpose::Save(_) => Browser::to_write(
+                purpose,
+                "Save the patch",
+                "Save",
+                &named(PATCH_EXTENSION),
+                &[PATCH_EXTENSION, bundle::EXTENSION],
+            ),
+            Purpose::Bundle => {
+                let (title, extension) = ("Save the patch and its files as one bundle", bundle::EXTENSION);
+                Browser::to_write(purpose, title, "Save", &named(extension), &[extension])
             }
+            Purpose::Freeze(output) => self.freeze_browser(output, None),
+            Purpose::Library => self.library_browser(),
             Purpose::Render => self.render_browser(&named(render::EXTENSIONS[0])),
             Purpose::Locate(ref lost) => {
                 let (title, extensions) = (format!("Where is {}?", last_part(&lost.file)), extensions_of(lost.param));
                 Browser::to_read(purpose, title, "Relink", folder, extensions)
             }
-            Purpose::AddFrom => {
-                Browser::to_read(purpose, Command::AddFromFile.label().into(), "Add", folder, vec![PATCH_EXTENSION])
-            }
+            Purpose::AddFrom => Browser::to_read(
+                purpose,
+                Command::AddFromFile.label().into(),
+                "Add",
+                folder,
+                vec![PATCH_EXTENSION, bundle::EXTENSION],
+            ),
             Purpose::SaveNode(node) => {
                 let file = folder.join(&document.patch()[node].name).with_extension(PATCH_EXTENSION);
                 Browser::to_write(purpose, Command::SaveSubpatch.label(), "Save", &file, &[PATCH_EXTENSION])
@@ -223,7 +258,9 @@ impl App {
             }
             Purpose::Param(owner, param) => {
                 let file = document.value(owner, param).and_then(|value| param.file_in(value));
-                let near = file.map(|file| paths::folder_of(&document.base().join(file))).filter(|it| it.is_dir());
+                let near = file
+                    .map(|file| paths::folder_of(&document.base().join(file)))
+                    .filter(|it| it.is_dir() && !is_on_shelf(it));
                 let title = format!("Choose a {}", param.name);
                 Browser::to_read(purpose, title, "Choose", near.as_deref().unwrap_or(folder), extensions_of(param))
             }
@@ -255,6 +292,9 @@ impl App {
             }
             Purpose::Partials(format) => self.export_partials(format, file),
             Purpose::Save(then) => self.save_to(&file, then),
+            Purpose::Bundle => self.save_to(&file, None),
+            Purpose::Freeze(output) => self.freeze(output, browser.form(), file),
+            Purpose::Library => self.add_from_library(&file),
             Purpose::Render => self.start_render(browser.form().cloned().unwrap_or_default(), file),
             Purpose::Param(owner, param) => {
                 self.document.set(owner, param.name, Some(self.document.path_to(&file))).map(|()| Task::none())
@@ -298,6 +338,13 @@ impl App {
                 self.dialog = Some(Dialog::Browser(Box::new(browser)));
                 return Ok(dialog::focus_length());
             }
+            Ended::EndlessOutput(output) if self.dialog.is_none() => {
+                let mut browser = self.freeze_browser(output, Some(&file));
+                browser.refuse(render::ENDLESS_OUTPUT.into());
+                self.dialog = Some(Dialog::Browser(Box::new(browser)));
+                return Ok(dialog::focus_length());
+            }
+            Ended::EndlessOutput(_) => return Err(render::ENDLESS_OUTPUT.into()),
             Ended::Endless => return Err(render::ENDLESS.into()),
             Ended::Failed(why) => return Err(format!("{} was not rendered: {why}", paths::name_of(&file))),
         }

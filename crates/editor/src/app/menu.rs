@@ -32,6 +32,7 @@ impl App {
             }
             Command::Rename => has_selection,
             Command::OpenRecent => !self.settings.recent.is_empty(),
+            Command::Freeze => self.job.is_none() && self.output_to_freeze().is_some(),
             Command::Render => self.job.is_none(),
             Command::SaveSubpatch | Command::Board(Action::Expand | Action::Open) => self.selected_subpatch().is_some(),
             Command::Board(Action::Close) => !self.document.path().is_empty(),

@@ -6,6 +6,7 @@ mod direction;
 mod dock;
 mod exchange;
 mod files;
+mod library;
 mod menu;
 mod partials;
 mod preferences;
@@ -42,6 +43,7 @@ use dock::Dock;
 #[cfg(test)]
 pub use dock::Panel;
 pub use files::{Answer, Leave, Purpose};
+pub use library::Freezing;
 
 /// How often a render or a recording is looked at.
 const POLL: Duration = Duration::from_millis(100);
@@ -111,6 +113,7 @@ pub struct App {
     pub report: Report,
     pub job: Option<Job>,
     render_form: render::Form,
+    auditions: library::Auditions,
     /// The patch and the selection that the board was last given.
     shown: (Arc<Patch>, HashSet<Owner>),
     /// The patch that the engine was last given.
@@ -156,6 +159,7 @@ impl App {
             report: Report::default(),
             job: None,
             render_form: render::Form::default(),
+            auditions: library::Auditions::default(),
             shown: Default::default(),
             heard: Arc::default(),
             probed: None,
@@ -203,7 +207,7 @@ impl App {
             self.inspector.follow(&self.document, &self.report);
         }
         self.follow_with_dock();
-        let task = Task::batch([task, self.tend_dock()]);
+        let task = Task::batch([task, self.tend_dock(), self.tend_library()]);
         self.keep_work();
         if self.document.only_selected() == inspected { task } else { Task::batch([task, inspector::scroll_to_top()]) }
     }
@@ -269,6 +273,9 @@ impl App {
             Command::Open => return Ok(self.browse(Purpose::Open)),
             Command::Save => return self.save(None),
             Command::SaveAs => return Ok(self.browse(Purpose::Save(None))),
+            Command::SaveBundle => return Ok(self.browse(Purpose::Bundle)),
+            Command::Freeze => return self.ask_to_freeze(),
+            Command::Library => return Ok(self.browse(Purpose::Library)),
             Command::OpenRecent => return Ok(self.choose_recent()),
             Command::Welcome => self.is_welcoming = true,
             Command::AddFromFile => return Ok(self.browse(Purpose::AddFrom)),

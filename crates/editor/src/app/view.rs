@@ -43,12 +43,13 @@ impl App {
 
     /// The keys that a text field must not get.
     fn first(&self, event: &Event) -> Option<Message> {
-        let Event::Keyboard(keyboard::Event::KeyPressed { key: Key::Named(key), repeat, .. }) = event else {
+        let Event::Keyboard(keyboard::Event::KeyPressed { key: Key::Named(key), repeat, modifiers, .. }) = event else {
             return None;
         };
         match key {
             Named::Escape => Some(Message::Escape),
             _ if self.dialog.is_some() => dialog::for_key(*key, *repeat).map(Message::Dialog),
+            Named::Enter if modifiers.shift() && self.inspector.takes_lines() => None,
             Named::Enter | Named::Tab if self.inspector.is_typing() => {
                 Some(Message::Inspector(inspector::Message::Submit))
             }

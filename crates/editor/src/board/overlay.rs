@@ -1,10 +1,7 @@
 //! The widgets that lie over the board: the breadcrumb, a menu, and a field that is being typed into.
 
-use iced::keyboard::Key;
-use iced::keyboard::key::Named;
-use iced::widget::text_editor::{Binding, KeyPress};
-use iced::widget::{Row, column, container, opaque, pin, row, space, stack, text, text_editor};
-use iced::{Center, Element, Fill, Point, Size, border};
+use iced::widget::{Row, column, container, opaque, pin, row, space, stack, text};
+use iced::{Center, Element, Fill, Point, Size};
 
 use super::card::PADDING;
 use super::menu::{Choice, Menu};
@@ -12,7 +9,7 @@ use super::paint::Painter;
 use super::typing::{Draft, FIELD};
 use super::{Board, Message, elide};
 use crate::document::Document;
-use crate::theme::{BODY_TEXT, CORNER, Palette, mix};
+use crate::theme::{BODY_TEXT, Palette};
 use crate::widgets::Look;
 
 const MENU_WIDTH: f32 = 250.0;
@@ -67,32 +64,17 @@ impl Board {
                 let sheet = self.scene.sheets.iter().find(|sheet| sheet.key == *key)?;
                 let area = self.camera.screen_area(sheet.grip());
                 let size = area.size().max(if sheet.is_frame { VALUE_FIELD } else { NOTE_FIELD });
-                let editor = text_editor(content)
+                let editor = palette
+                    .text_area(content, Message::Submit)
                     .id(FIELD)
                     .placeholder(if sheet.is_frame { "Name the frame" } else { "Write a note" })
                     .on_action(Message::Wrote)
-                    .key_binding(note_key)
                     .width(size.width)
                     .min_height(size.height)
-                    .padding([6.0, PADDING])
-                    .style(move |_, _| text_editor::Style {
-                        background: palette.sunken.into(),
-                        border: border::rounded(CORNER).color(palette.accent).width(1),
-                        placeholder: palette.faint,
-                        value: palette.text,
-                        selection: mix(palette.sunken, palette.accent, 0.35),
-                    });
+                    .padding([6.0, PADDING]);
                 Some(self.pinned(editor, area.position(), size))
             }
         }
-    }
-}
-
-/// Enter ends a note, and Shift+Enter a line.
-fn note_key(press: KeyPress) -> Option<Binding<Message>> {
-    match press.key {
-        Key::Named(Named::Enter) if !press.modifiers.shift() => Some(Binding::Custom(Message::Submit)),
-        _ => Binding::from_key_press(press),
     }
 }
 

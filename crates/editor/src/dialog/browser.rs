@@ -6,10 +6,12 @@ use iced::widget::{column, container, operation, row, space, text};
 use iced::{Center, Element, Fill, Task, padding};
 
 use super::folder::{self, Entry};
+use super::hearing::Hearing;
 use super::{Event, FIELD, LIST, Message, focus, focus_length, form, scroll_to, stepped};
 use crate::app::Purpose;
 use crate::paths;
 use crate::render::Form;
+use crate::sample::Sample;
 use crate::shape::Shape;
 use crate::theme::Palette;
 use crate::widgets::{Look, boxed};
@@ -25,6 +27,8 @@ pub struct Browser {
     extensions: Vec<&'static str>,
     is_for_writing: bool,
     form: Option<Form>,
+    /// Only the library has it.
+    hearing: Option<Hearing>,
     folder: PathBuf,
     entries: Vec<Entry>,
     /// A name or a path. When a file is to be read, it narrows the list too.
@@ -45,6 +49,7 @@ impl Browser {
         extensions: Vec<&'static str>,
     ) -> Self {
         let mut browser = Self {
+            hearing: (purpose == Purpose::Library).then(Hearing::default),
             purpose,
             title,
             verb,
@@ -84,6 +89,18 @@ impl Browser {
 
     pub fn refuse(&mut self, why: String) {
         self.refusal = Some(why);
+    }
+
+    /// In the library, the highlighted file, and a count that rises when it is to be heard again.
+    pub fn to_hear(&self) -> Option<(PathBuf, usize)> {
+        let repeats = self.hearing.as_ref()?.repeats;
+        self.matching().nth(self.highlighted?).filter(|entry| !entry.is_folder).map(|it| (it.path.clone(), repeats))
+    }
+
+    pub fn show(&mut self, sample: Option<Result<Sample, String>>) {
+        if let Some(hearing) = &mut self.hearing {
+            hearing.sample = sample;
+        }
     }
 
     fn matching(&self) -> impl Iterator<Item = &Entry> {
@@ -129,6 +146,10 @@ impl Browser {
             Message::Form(form) => {
                 self.form = Some(form);
                 Task::none()
+            }
+            Message::HearAgain => {
+                self.hearing.iter_mut().for_each(|hearing| hearing.repeats += 1);
+                operation::focus(FIELD)
             }
             Message::Accept => return self.accept(warned_of),
             Message::Answer(_) | Message::Cancel => Task::none(),
@@ -186,8 +207,13 @@ impl Browser {
             palette.heading(&self.title),
             place.spacing(8).align_y(Center),
             boxed(self.list(palette), palette.panel, palette.line).padding(4).height(Fill),
+            self.hearing.as_ref().map(|hearing| hearing.view(self.to_hear().is_some(), palette)),
             palette.input(prompt, &self.typed).id(FIELD).on_input(Message::Typed),
-            self.form.as_ref().map(|form| form::view(form, palette)),
+            self.form.as_ref().map(|form| if matches!(self.purpose, Purpose::Freeze(_)) {
+                form::length_and_rate(form, palette).into()
+            } else {
+                form::view(form, palette)
+            }),
             replacing.map(|words| palette.callout(words, palette.warning).width(Fill)),
             self.refusal.as_ref().map(|words| palette.callout(words, palette.error).width(Fill)),
             buttons.spacing(8),

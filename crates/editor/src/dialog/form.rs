@@ -3,7 +3,7 @@
 use std::fmt;
 
 use arras_formats::sound::Bits;
-use iced::widget::{column, row, space};
+use iced::widget::{Row, column, row, space};
 use iced::{Center, Element};
 
 use super::{LENGTH, Message};
@@ -24,16 +24,24 @@ impl fmt::Display for Depth {
     }
 }
 
-pub fn view<'a>(form: &'a Form, palette: &'static Palette) -> Element<'a, Message> {
-    let depths = [None, Some(Bits::Int16), Some(Bits::Int24), Some(Bits::Float32)].map(Depth).to_vec();
+pub fn length_and_rate<'a>(form: &'a Form, palette: &'static Palette) -> Row<'a, Message> {
     let length = palette.input("until it ends", &form.seconds).id(LENGTH).width(110);
-    let lufs = palette.input("as it is", &form.lufs).width(110);
-    let format = row![
+    row![
         palette.caption("Seconds"),
         length.on_input(|seconds| Message::Form(Form { seconds, ..form.clone() })),
         space().width(8),
         palette.caption("Rate"),
         palette.menu(RATES.to_vec(), Some(form.rate), |rate| Message::Form(Form { rate, ..form.clone() })),
+    ]
+    .spacing(8)
+    .align_y(Center)
+}
+
+pub fn view<'a>(form: &'a Form, palette: &'static Palette) -> Element<'a, Message> {
+    let depths = [None, Some(Bits::Int16), Some(Bits::Int24), Some(Bits::Float32)].map(Depth).to_vec();
+    let lufs = palette.input("as it is", &form.lufs).width(110);
+    let format = row![
+        length_and_rate(form, palette),
         space().width(8),
         palette.caption("Bits"),
         palette.menu(depths, Some(Depth(form.bits)), |Depth(bits)| Message::Form(Form { bits, ..form.clone() })),

@@ -3,6 +3,7 @@
 mod browser;
 mod folder;
 mod form;
+mod hearing;
 mod list;
 mod search;
 
@@ -50,6 +51,7 @@ pub enum Message {
     NextField,
     GoTo(PathBuf),
     Form(Form),
+    HearAgain,
     Answer(Answer),
     Accept,
     Cancel,

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use arras_formats::{atomic, text};
-use arras_graph::{Catalog, MAX_FILE_BYTES, NodeKey, Owner, Param, Patch};
+use arras_dsp::progress::Progress;
+use arras_graph::{Catalog, NodeKey, Owner, Param, Patch};
 use iced::Point;
 
-use super::Document;
+use super::{Document, is_bundle, last_part};
 use crate::autosave::Work;
 use crate::paths;
 
@@ -35,15 +35,13 @@ fn references(patch: &Patch, catalog: &Catalog, within: &[NodeKey]) -> Vec<Refer
     own.chain(inner.flat_map(|(key, inner)| references(inner, catalog, &[within, &[key]].concat()))).collect()
 }
 
-/// The last part of a path that was written on any system.
-pub fn last_part(file: &str) -> &str {
-    file.rsplit(['/', '\\']).next().unwrap_or(file)
-}
-
 impl Document {
     pub fn recovered(catalog: &'static Catalog, work: Work) -> Self {
         let mut document = Self::new(catalog, Arc::unwrap_or_clone(work.patch), work.file, work.base);
         document.history.mark_unsaved();
+        // This puts a bundle's files back, if they have been cleared away.
+        let bundle = document.file().filter(|file| is_bundle(file));
+        document.origin = bundle.and_then(|file| arras_share::open(catalog, file, &Progress::default()).ok()?.bundle);
         document
     }
 
@@ -108,16 +106,15 @@ impl Document {
 
     /// Writes one node as a patch of its own.
     pub fn save_node(&self, node: NodeKey, file: &Path) -> Result<(), String> {
-        let mut part = Patch::from_ron(&self.patch().copy(&[node], &[])).map_err(|problem| problem.to_string())?;
-        part.map_files(self.catalog, |path| paths::rebased(path, &self.base, &paths::folder_of(file)));
-        atomic::write(file, part.to_ron().as_bytes()).map_err(|error| error.to_string())
+        let part = Patch::from_ron(&self.patch().copy(&[node], &[])).map_err(|problem| problem.to_string())?;
+        arras_share::save(self.catalog, (&part, &self.base), file).map_err(|error| error.to_string())
     }
 
-    /// Adds all that a patch file holds, and selects it.
+    /// Adds all that a patch file or a bundle holds, and selects it.
     pub fn add_from(&mut self, file: &Path, at: Point) -> Result<(), String> {
-        let text = text::read(file, MAX_FILE_BYTES).map_err(|error| error.to_string())?;
-        let part = Patch::from_ron(&text).map_err(|problem| problem.in_file(file.display()))?;
-        self.add_part(part, paths::folder_of(file), at)
+        let opened = arras_share::open(self.catalog, file, &Progress::default()).map_err(|error| error.to_string())?;
+        self.hold(opened.bundle);
+        self.add_part(opened.patch, paths::real(&opened.folder), at)
     }
 
     /// Adds a patch whose paths start at `folder`, and selects it.

@@ -1,19 +1,20 @@
 //! The panel that shows and changes what is selected. All that it knows of a node comes from the node's declaration.
 
+mod details;
 mod field;
 mod panes;
 mod snapshots;
 mod strips;
 
-use arras_graph::{Edit, NodeKey, Owner, Param, Problem, Value};
-use iced::widget::{Id, operation};
+use arras_graph::{Detail, Edit, NodeKey, Owner, Param, Problem, Value};
+use iced::widget::{Id, operation, text_editor};
 use iced::{Element, Fill, Task};
 
 use crate::command::Command;
 use crate::document::{Document, Reference};
 use crate::report::Report;
 use crate::theme::Palette;
-use crate::{curve, numbers, paths};
+use crate::{curve, numbers};
 
 const WIDTH: f32 = 310.0;
 const INPUT: Id = Id::new("inspector input");
@@ -23,6 +24,7 @@ const SCROLL: Id = Id::new("inspector scroll");
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Field {
     Title,
+    Detail(Detail),
     Seed,
     /// The name of a new one.
     Snapshot,
@@ -41,6 +43,7 @@ pub enum Field {
 pub enum Message {
     StartTyping(Field),
     Typed(String),
+    Wrote(text_editor::Action),
     /// Takes what was typed, or keeps the field open to say what is wrong with it.
     Submit,
     /// Takes what was typed, and closes the field either way.
@@ -72,6 +75,8 @@ pub enum Event {
 struct Draft {
     field: Field,
     text: String,
+    /// The same, for a field of several lines.
+    lines: Option<text_editor::Content>,
     refusal: Option<String>,
 }
 
@@ -97,13 +102,19 @@ impl Inspector {
     }
 
     pub fn update(&mut self, message: Message, document: &mut Document) -> Result<Option<Event>, String> {
-        if !matches!(message, Message::Typed(_) | Message::Submit) {
+        if !matches!(message, Message::Typed(_) | Message::Wrote(_) | Message::Submit) {
             self.finish_typing(document)?;
         }
         self.is_sliding = matches!(message, Message::Slid(..) | Message::Plotted(.., curve::Change::Dragged { .. }));
         match message {
             Message::StartTyping(field) => return Ok(Some(Event::Run(self.start_typing(field, document)))),
             Message::Typed(text) => self.draft = self.draft.take().map(|draft| Draft { text, refusal: None, ..draft }),
+            Message::Wrote(action) => {
+                if let Some(Draft { text, lines: Some(lines), refusal, .. }) = &mut self.draft {
+                    lines.perform(action);
+                    (*text, *refusal) = (lines.text(), None);
+                }
+            }
             Message::Submit => {
                 self.draft = self.draft.take().and_then(|draft| {
                     let refusal = draft.field.take(&draft.text, document).err()?;
@@ -163,12 +174,19 @@ impl Inspector {
     }
 
     pub fn start_typing(&mut self, field: Field, document: &Document) -> Task<Message> {
-        self.draft = Some(Draft { field, text: field.text(document), refusal: None });
+        let text = field.text(document);
+        let lines = (field == Field::Detail(Detail::Description)).then(|| details::to_add_to(&text));
+        self.draft = Some(Draft { field, text, lines, refusal: None });
         Task::batch([operation::focus(INPUT), operation::select_all(INPUT)])
     }
 
     pub fn is_typing(&self) -> bool {
         self.draft.is_some()
+    }
+
+    /// Whether Shift+Enter begins a line in what is being typed.
+    pub fn takes_lines(&self) -> bool {
+        self.draft.as_ref().is_some_and(|draft| draft.lines.is_some())
     }
 
     pub fn finish_typing(&mut self, document: &mut Document) -> Result<(), String> {
@@ -192,6 +210,7 @@ impl Field {
         let patch = document.patch();
         match self {
             Self::Title => document.whole().title().into(),
+            Self::Detail(detail) => document.whole().detail(detail).into(),
             Self::Seed => document.whole().seed().to_string(),
             Self::Snapshot => {
                 let mut names = (1..).map(|number| format!("Snapshot {number}"));
@@ -202,7 +221,7 @@ impl Field {
             Self::Param(owner, param) => match numbers::current(param, document.value(owner, param)) {
                 None => String::new(),
                 Some(value) => match param.file_in(&value) {
-                    Some(path) => paths::rebased(path, document.base(), document.folder()),
+                    Some(path) => document.shown_path(path),
                     None => numbers::typed(&value),
                 },
             },
@@ -222,6 +241,7 @@ impl Field {
         let edit = match self {
             Self::Snapshot => Edit::StoreSnapshot(typed.into()),
             Self::Title => Edit::SetTitle(typed.into()),
+            Self::Detail(detail) => Edit::SetDetail(detail, typed.into()),
             Self::Seed => Edit::SetSeed(typed.parse().map_err(|_| "the seed must be a whole number, 0 or more")?),
             Self::Name(Owner::Node(key)) => Edit::RenameNode(key, typed.into()),
             Self::Name(Owner::Wire(key)) => Edit::RenameWire(key, (!typed.is_empty()).then(|| typed.into())),
@@ -231,7 +251,7 @@ impl Field {
             Self::Param(owner, param) if typed.is_empty() => return document.set(owner, param.name, None),
             Self::Param(owner, param) => {
                 let value = param.parse(typed)?;
-                let path = param.file_in(&value).map(|path| paths::rebased(path, document.folder(), document.base()));
+                let path = param.file_in(&value).map(|path| document.typed_path(path));
                 return document.set(owner, param.name, Some(path.map_or(value, Value::Text)));
             }
         };

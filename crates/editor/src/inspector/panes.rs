@@ -151,6 +151,7 @@ impl<'a> Pane<'a> {
             palette.caption(size),
             palette.divider(),
             self.labelled("title", Field::Title, if patch.title().is_empty() { "none" } else { patch.title() }),
+            self.details(),
             self.labelled("seed", Field::Seed, &patch.seed().to_string()),
             (!problems.is_empty()).then(|| self.section("Problems", listed)),
             self.section("Snapshots", self.snapshots()),

@@ -12,5 +12,6 @@ mod partials;
 mod rig;
 mod safety;
 mod seeing;
+mod sharing;
 mod sound;
 mod surroundings;

@@ -30,8 +30,9 @@ const PATIENCE: Duration = Duration::from_secs(120);
 /// What a sound is opened as: twice on a bus, as `near` and `far`.
 fn layers(file: &Path) -> Result<Patch, String> {
     let sound = crate::paths::name_of(file);
+    let kind = if sound.ends_with(".wav") { "loader" } else { "import" };
     let nodes = format!(
-        r#""source": (kind: "loader", params: {{"file": {sound:?}}}), "mix": (kind: "bus"), "out": (kind: "output")"#
+        r#""source": (kind: "{kind}", params: {{"file": {sound:?}}}), "mix": (kind: "bus"), "out": (kind: "output")"#
     );
     let wires = ["near", "far"].map(|name| format!(r#"(from: "source", to: "mix", name: "{name}"),"#)).concat();
     Patch::from_ron(&format!(r#"(format: 1, nodes: {{{nodes}}}, wires: [{wires} (from: "mix", to: "out")])"#))

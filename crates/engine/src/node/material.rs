@@ -3,15 +3,29 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_dsp::material::{Clip, Motion};
 pub use arras_dsp::material::Material;
+use arras_dsp::material::{Clip, Motion};
 use arras_dsp::progress::{Cancelled, Progress};
 use arras_dsp::regions::Regions;
 use arras_dsp::sinusoids::Peaks;
-use arras_graph::Params;
+use arras_graph::{Params, PortType};
 
 /// Gives one material for each of the node's outputs. The result is cached, so it must depend on the job alone.
+///
+/// A node that learns its type from a file may give fewer, and its other outputs then carry the first.
 pub type Make = fn(&mut Job<'_>) -> Result<Vec<Material>, Failure>;
+
+pub fn material_type(material: &Material) -> PortType {
+    match material {
+        Material::Clip(_) => PortType::Clip,
+        Material::Peaks(_) => PortType::Peaks,
+        Material::Tracks(_) => PortType::Tracks,
+        Material::Events(_) => PortType::Events,
+        Material::Curve(_) => PortType::Curve,
+        Material::Regions(_) => PortType::Regions,
+        Material::Motion(_) => PortType::Motion,
+    }
+}
 
 /// Why a node gave no result.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,9 +1,9 @@
 //! Renders a patch from its start, into a file or into memory.
 
 mod events;
+mod material;
 mod stems;
 mod tap;
-mod tracks;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -17,9 +17,9 @@ use arras_graph::{Patch, Problem, flatten, resolve};
 use crate::node::Library;
 use crate::{DEFAULT_RATE, RATES, Renderer};
 use events::EventLog;
+pub use material::{render_to_material, render_to_tracks};
 pub use stems::{Stem, stems};
 pub use tap::missing_output;
-pub use tracks::render_to_tracks;
 
 /// 100 weeks, as long as a timeline.
 const MOST_SECONDS: f64 = 60_480_000.0;

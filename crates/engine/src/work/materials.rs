@@ -8,7 +8,7 @@ use arras_dsp::progress::Progress;
 use arras_graph::{NodeKey, Patch, Problem, ResolvedNode, Severity};
 
 use super::{Key, KeyMaker, Made, Poll, Workshop, lasting};
-use crate::node::material::{Failure, Job, Make, Material};
+use crate::node::material::{Failure, Job, Make, Material, material_type};
 
 /// What there is, so far, of something that a node needs.
 #[derive(Clone)]
@@ -41,7 +41,13 @@ impl<'a> Evaluation<'a> {
             let bytes = materials.iter().map(Material::bytes).sum();
             Ok(((materials, hash), bytes))
         });
-        self.values.insert(key, value.then(|_, (materials, hash)| Value::Ready(hash, materials)));
+        let filled = |mut materials: Vec<Material>| {
+            if let Some(first) = materials.first().cloned() {
+                materials.resize(node.spec.outputs.len(), first);
+            }
+            materials
+        };
+        self.values.insert(key, value.then(|_, (materials, hash)| Value::Ready(hash, filled(materials))));
     }
 
     /// Has a job run on a node's inputs, once they are all ready. `work` is told the job's key, and gives its
@@ -60,6 +66,16 @@ impl<'a> Evaluation<'a> {
         let (mut inputs, mut wires, mut is_waiting) = (Vec::new(), Vec::new(), false);
         for link in &node.links {
             match self.output(link.source, link.output) {
+                Value::Ready(_, material) if !node.spec.inputs[link.input].ty.takes(material_type(&material)) => {
+                    let (source, wanted) = (&self.patch[link.source].name, node.spec.inputs[link.input].ty.name());
+                    let given = material_type(&material).name();
+                    let message = format!(
+                        "it needs {wanted}, but the file of \"{source}\" holds {given}; wire \"{source}.{given}\" to \
+                         an input that takes that, or choose another file"
+                    );
+                    self.report(Severity::Error, key, &message);
+                    return Value::Missing;
+                }
                 Value::Ready(source, material) => {
                     maker = maker.with((link.input, source));
                     let name = self.patch.wire_name(&self.patch[link.wire]);

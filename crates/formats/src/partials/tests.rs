@@ -20,7 +20,7 @@ const FORMATS: [Format; 4] =
 fn read_bytes(bytes: &[u8]) -> Result<Partials, String> {
     match exchange::parse(Path::new("file"), bytes).map_err(|error| error.to_string())? {
         Contents::Partials(partials) => Ok(partials),
-        Contents::Scene(_) => Err("a template".into()),
+        _ => Err("no partials".into()),
     }
 }
 

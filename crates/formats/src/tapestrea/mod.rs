@@ -7,12 +7,22 @@ pub(crate) mod xml;
 #[cfg(test)]
 mod tests;
 
+use std::path::Path;
+
 use arras_dsp::material::Piece;
+
+use crate::{paths, spelling};
 
 /// The files give times in samples but no rate. This is the one that TAPESTREA runs at unless told otherwise.
 pub const RATE: u32 = 44_100;
 /// The most templates in a file. Each makes at most three nodes, so they fit in a patch.
 pub const MAX_TEMPLATES: usize = 3000;
+
+/// The path of a recording from its template's folder. One that is not where it was is looked for beside the template.
+pub fn locate(folder: &Path, file: &str) -> String {
+    let places = [file, paths::last_part(file)].map(|path| spelling::respelled(folder, path));
+    places.into_iter().find(|path| folder.join(path).is_file()).unwrap_or_else(|| file.replace('\\', "/"))
+}
 
 /// A template, and all those inside it.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -46,7 +46,7 @@ const XML: &str = r#"<?xml version="1.0"?>
 fn read(bytes: &[u8]) -> Result<Scene, String> {
     match exchange::parse(Path::new("file"), bytes).map_err(|error| error.to_string())? {
         Contents::Scene(scene) => Ok(scene),
-        Contents::Partials(_) => Err("partials".into()),
+        _ => Err("no template".into()),
     }
 }
 

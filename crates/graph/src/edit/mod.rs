@@ -7,6 +7,7 @@ mod wiring;
 use std::collections::HashSet;
 
 use crate::address::declared;
+use crate::details::{Detail, check_detail};
 use crate::note::{MAX_NOTES, Note, NoteKey};
 use crate::patch::{MAX_NODES, MAX_WIRES, Node, NodeKey, Owner, Patch, Record, Wire, WireKey, check_name, check_place};
 use crate::resolve::{cycle_message, route};
@@ -42,6 +43,7 @@ pub enum Edit {
         value: Option<Value>,
     },
     SetTitle(String),
+    SetDetail(Detail, String),
     SetSeed(u64),
     /// Removes the wires that a file had to nodes that do not exist.
     DropLooseWires,
@@ -62,7 +64,7 @@ pub enum Edit {
     Collapse(Vec<NodeKey>),
     /// Replaces a subpatch with what it holds.
     Expand(NodeKey),
-    /// Edits the subpatch at the end of a path of subpatch nodes. The title, seed and snapshots are still the whole patch's.
+    /// Edits the subpatch at the end of a path of subpatch nodes. The title, details, seed and snapshots are still the whole patch's.
     Within(Vec<NodeKey>, Box<Edit>),
     /// Within a subpatch, shows `param` or `wire.param` of a node on the outside, or hides it and removes its wires there.
     Expose {
@@ -120,7 +122,7 @@ impl Edit {
             self = *edit;
         }
         let is_snapshot = matches!(self, Self::StoreSnapshot(_) | Self::RecallSnapshot(_) | Self::RemoveSnapshot(_));
-        if is_snapshot || matches!(self, Self::SetTitle(_) | Self::SetSeed(_)) {
+        if is_snapshot || matches!(self, Self::SetTitle(_) | Self::SetDetail(..) | Self::SetSeed(_)) {
             path.clear();
         }
         (path, self)
@@ -189,6 +191,7 @@ impl Patch {
             Edit::Dissolve(key) => self.dissolve(catalog, key),
             Edit::Set { owner, param, value } => self.set(owner, &param, value),
             Edit::SetTitle(title) => self.title = title,
+            Edit::SetDetail(detail, text) => self.details[detail as usize] = text.into(),
             Edit::SetSeed(seed) => self.seed = seed,
             Edit::DropLooseWires => self.loose.clear(),
             Edit::AddNote(note) => made = Made::Note(self.notes.insert(note)),
@@ -268,6 +271,7 @@ impl Patch {
             Edit::Paste { at, .. } => check_place(*at),
             Edit::Collapse(keys) if keys.is_empty() => Err("choose the nodes that are to go into the subpatch".into()),
             Edit::Collapse(keys) => keys.iter().try_for_each(|&key| exists(key.into())),
+            Edit::SetDetail(detail, text) => check_detail(*detail, text),
             Edit::SetTitle(_) | Edit::SetSeed(_) | Edit::DropLooseWires | Edit::Within(..) => Ok(()),
         }
     }

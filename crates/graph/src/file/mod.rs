@@ -1,6 +1,8 @@
 //! The patch file: RON, with one node or wire on each line, so that patches diff well.
 
+mod backslashes;
 mod bulk;
+mod lenient;
 mod read;
 mod write;
 

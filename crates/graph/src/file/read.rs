@@ -1,15 +1,13 @@
 //! Reads a patch, and remembers the line that each part came from. Only a file that cannot be held whole is refused:
 //! unknown kinds, wrong values and impossible wires are kept, and reported when the patch is resolved.
 
-use std::fmt;
-use std::marker::PhantomData;
-
 use ron::extensions::Extensions;
 use ron::value::RawValue;
 use serde::Deserialize;
-use serde::de::{Deserializer, MapAccess, Visitor};
 
-use super::FORMAT;
+use super::lenient::{Entries, ListOrText};
+use super::{FORMAT, backslashes};
+use crate::details::{Detail, check_detail};
 use crate::note::Note;
 use crate::patch::{End, Node, Patch, Record, Wire, check_name, check_place};
 use crate::problem::{Problem, suggest};
@@ -25,14 +23,21 @@ struct PatchText<'a> {
     #[serde(default)]
     title: String,
     #[serde(default)]
+    author: String,
+    #[serde(default, alias = "license")]
+    licence: String,
+    #[serde(default)]
+    description: String,
+    #[serde(default)]
     seed: u64,
     #[serde(default)]
     snapshots: Vec<String>,
     #[serde(borrow)]
     nodes: Entries<NodeText<'a>>,
     wires: Vec<WireText<'a>>,
+    /// Text here is about the whole patch, and joins the description.
     #[serde(default)]
-    notes: Vec<NoteText<'a>>,
+    notes: ListOrText<NoteText<'a>>,
 }
 
 #[derive(Default, Deserialize)]
@@ -98,35 +103,6 @@ struct Header {
     format: u32,
 }
 
-/// A map in the order written, with any repeated keys.
-struct Entries<T>(Vec<(String, T)>);
-
-impl<T> Default for Entries<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Entries<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Collect<T>(PhantomData<T>);
-
-        impl<'de, T: Deserialize<'de>> Visitor<'de> for Collect<T> {
-            type Value = Entries<T>;
-
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("a map in braces")
-            }
-
-            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-                std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Entries)
-            }
-        }
-
-        deserializer.deserialize_map(Collect(PhantomData))
-    }
-}
-
 fn options() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
 }
@@ -158,37 +134,55 @@ impl Value {
 
 impl Patch {
     pub fn from_ron(text: &str) -> Result<Self, Problem> {
+        let text = &*backslashes::mended(text.trim_start_matches('\u{FEFF}'));
         super::bulk::check(text)?;
         let file: PatchText = options().from_str(text).map_err(|error| {
-            let header = options().from_str::<Header>(text).ok();
-            header.and_then(|header| check_format(header.format).err()).unwrap_or_else(|| syntax_problem(text, &error))
+            let format = options().from_str::<Header>(text).ok().map(|header| header.format);
+            let format = format.or_else(|| leading_format(text));
+            format.and_then(|format| check_format(format).err()).unwrap_or_else(|| syntax_problem(text, &error))
         })?;
         check_format(file.format)?;
         let source = Source { text, line_starts: text.match_indices('\n').map(|(at, _)| at + 1).collect() };
-        let PatchText { title, seed, snapshots, nodes, wires, notes, .. } = file;
+        let PatchText { title, author, licence, description, seed, snapshots, nodes, wires, notes, .. } = file;
+        let gap = if description.is_empty() || notes.text.is_empty() { "" } else { "\n" };
+        let (details, notes) = ([author, licence, description + gap + &notes.text], notes.list);
+        for (detail, text) in Detail::ALL.into_iter().zip(&details) {
+            check_detail(detail, text).map_err(|why| Problem::general(None, why))?;
+        }
         let mut patch = source.patch(SubpatchText { nodes, wires, notes, ..SubpatchText::default() })?;
-        (patch.title, patch.seed) = (title, seed);
+        (patch.title, patch.details, patch.seed) = (title, details.map(Into::into), seed);
         patch.list_snapshots(snapshots).and_then(|()| patch.check_size()).map_err(|why| Problem::general(None, why))?;
         Ok(patch)
     }
+}
+
+/// The format of a file that begins as Arras writes them, even if the rest is in a syntax that is yet to come.
+fn leading_format(text: &str) -> Option<u32> {
+    let rest = ["(", "format", ":"].into_iter().try_fold(text, |rest, word| rest.trim_start().strip_prefix(word))?;
+    rest.split(',').next()?.trim().parse().ok()
 }
 
 fn check_format(format: u32) -> Result<(), Problem> {
     let message = match format {
         1..=FORMAT => return Ok(()),
         0 => "there is no patch format 0; write `format: 1`".to_owned(),
-        _ => format!("this patch is in format {format}, and this Arras reads up to format {FORMAT}; get a newer Arras"),
+        _ => format!(
+            "this patch is in format {format}, and this Arras reads up to format {FORMAT}; upgrade to a newer Arras"
+        ),
     };
     Err(Problem::general(None, message))
 }
 
 fn syntax_problem(text: &str, error: &ron::error::SpannedError) -> Problem {
+    let line = text.lines().nth(error.span.end.line.saturating_sub(1)).unwrap_or_default();
     let hint = match &error.code {
         _ if text.trim().is_empty() => return Problem::general(None, "the file is empty, so it is not a patch"),
         ron::Error::ExceededRecursionLimit => {
             return Problem::general(Some(error.span.end.line), format!("this is nested too deeply; {}", too_deep()));
         }
         ron::Error::NoSuchStructField { expected, found, .. } => suggest(found, expected.iter().copied()),
+        _ if line.contains(['“', '”', '„']) => Some("; use straight quotes (\") in place of curly ones".into()),
+        _ if line.trim_start().starts_with('#') => Some("; a comment begins with //".into()),
         _ => None,
     };
     let at = error.span.end;

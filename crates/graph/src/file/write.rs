@@ -1,6 +1,7 @@
 //! Writes a patch in a stable order, with only what was set.
 
 use super::FORMAT;
+use crate::details::Detail;
 use crate::note::Note;
 use crate::patch::{Node, Patch, Record, Wire};
 use crate::subpatch::Side;
@@ -15,6 +16,9 @@ impl Patch {
             text.line(&format!("format: {FORMAT},"));
             if !self.title.is_empty() {
                 text.line(&format!("title: {},", quoted(&self.title)));
+            }
+            for detail in Detail::ALL.into_iter().filter(|&detail| !self.detail(detail).is_empty()) {
+                text.line(&format!("{}: {},", detail.name(), quoted(self.detail(detail))));
             }
             if self.seed != 0 {
                 text.line(&format!("seed: {},", self.seed));

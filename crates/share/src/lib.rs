@@ -1,0 +1,38 @@
+//! Patches on their way between people: patch files, bundles and frozen outputs. The commands and the window both
+//! come here, so a file opens alike in each. `docs/patch-format.md` specifies the files.
+//!
+//! This crate is internal to Arras. Programs use the `arras` crate.
+
+mod freeze;
+mod open;
+mod pack;
+mod save;
+
+use std::path::{Path, PathBuf};
+
+use arras_graph::Problem;
+
+pub use freeze::freeze;
+pub use open::{Opened, Origin, open, respell, unpack};
+pub use pack::{Packed, pack};
+pub use save::{keep_files, save};
+
+pub const PATCH_EXTENSION: &str = "ron";
+
+/// Why a patch could not be opened or written. It displays with the file, the cause and the remedy.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    File(#[from] arras_formats::Error),
+    /// The text is no patch. It displays as a compiler's message does, with "error" after the line.
+    #[error("{}", .problem.in_file(.file.display()))]
+    Patch { file: PathBuf, problem: Box<Problem> },
+    #[error("{}: {cause}", .file.display())]
+    Refused { file: PathBuf, cause: String },
+}
+
+impl Error {
+    fn refused(file: &Path, cause: impl Into<String>) -> Self {
+        Self::Refused { file: file.to_owned(), cause: cause.into() }
+    }
+}
