@@ -15,6 +15,7 @@ mod textures;
 
 mod arranging;
 mod level;
+mod modulation;
 mod signals;
 
 #[cfg(test)]
@@ -69,11 +70,23 @@ static KINDS: &[&NodeKind] = &[
     &arranging::mixed_bag::MIXED_BAG,
     &arranging::timeline::TIMELINE,
     &arranging::quantizer::QUANTIZER,
+    &arranging::panner::PANNER,
+
+    // Modulation.
+    &modulation::lfo::LFO,
+    &modulation::curve::CURVE,
+    &modulation::drift::DRIFT,
+    &modulation::follower::FOLLOWER,
+    &modulation::r#macro::MACRO,
 
     // Signals.
+    &signals::oscillator::OSCILLATOR,
+    &signals::noise::NOISE,
+    &signals::filter::FILTER,
+    &signals::delay::DELAY,
+    &signals::convolver::CONVOLVER,
     &signals::bus::BUS,
     &signals::reverb::REVERB,
-    &signals::lfo::LFO,
     &signals::output::OUTPUT,
 ];
 

@@ -38,6 +38,17 @@ pub fn frequency(samples: &[f32]) -> f64 {
     (top as f64 + (a - c) / (2.0 * (a - 2.0 * b + c))) * f64::from(RATE) / size as f64
 }
 
+/// The power from `low` to `high` Hz, in dB.
+pub fn band_db(samples: &[f32], low: f64, high: f64) -> f64 {
+    let fft = RealFftPlanner::new().plan_fft_forward(samples.len());
+    let mut bins = fft.make_output_vec();
+    fft.process(&mut samples.to_vec(), &mut bins).unwrap();
+    let [low, high] = [low, high].map(|hz| (hz * samples.len() as f64 / f64::from(RATE)) as usize);
+    10.0 * (bins[low..high].iter().map(|bin| f64::from(bin.norm_sqr())).sum::<f64>() * 2.0
+        / (samples.len() as f64).powi(2))
+    .log10()
+}
+
 /// The frames that are not silent.
 pub fn clicks(samples: &[f32]) -> Vec<usize> {
     (0..samples.len()).filter(|&frame| samples[frame] != 0.0).collect()

@@ -3,10 +3,12 @@
 mod arranging;
 mod conformance;
 mod directing;
+mod effects;
 mod extracting;
 mod live;
 mod measure;
 mod models;
+mod modulation;
 mod playback;
 mod previews;
 mod random_edits;

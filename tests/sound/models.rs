@@ -1,21 +1,9 @@
 //! Noise models and harmonic tracks, played through the engine.
 
 use arras_dsp::material::Clip;
-use realfft::RealFftPlanner;
 
 use super::measure::*;
 use super::studio::*;
-
-/// The power from `low` to `high` Hz, in dB.
-fn band_db(samples: &[f32], low: f64, high: f64) -> f64 {
-    let fft = RealFftPlanner::new().plan_fft_forward(samples.len());
-    let mut bins = fft.make_output_vec();
-    fft.process(&mut samples.to_vec(), &mut bins).unwrap();
-    let [low, high] = [low, high].map(|hz| (hz * samples.len() as f64 / f64::from(RATE)) as usize);
-    10.0 * (bins[low..high].iter().map(|bin| f64::from(bin.norm_sqr())).sum::<f64>() * 2.0
-        / (samples.len() as f64).powi(2))
-    .log10()
-}
 
 fn correlation(a: &[f32], b: &[f32]) -> f64 {
     a.iter().zip(b).map(|(a, b)| f64::from(a * b)).sum::<f64>() / (a.len() as f64 * rms(a) * rms(b))

@@ -32,6 +32,7 @@ pub mod limiter;
 pub mod mix;
 pub mod resample;
 pub mod reverb;
+pub mod signals;
 pub mod voice;
 
 // Textures.

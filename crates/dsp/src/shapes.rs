@@ -1,4 +1,4 @@
-//! The curves of fades and windows.
+//! The curves of fades, windows and interpolation.
 
 use std::f64::consts::PI;
 use std::ops::{Mul, Sub};
@@ -24,6 +24,12 @@ pub fn raised_cosine(x: f64) -> f64 {
 /// The periodic Hann window, whose copies at half overlap sum to 1.
 pub fn hann(size: usize) -> Vec<f32> {
     (0..size).map(|at| raised_cosine(2.0 * at.min(size - at) as f64 / size as f64) as f32).collect()
+}
+
+/// The cubic through four samples, at `x` of the way from the second to the third. Its gain is never above 1.
+#[inline]
+pub(crate) fn catmull_rom([a, b, c, d]: [f32; 4], x: f32) -> f32 {
+    b + 0.5 * x * (c - a + x * (2.0 * a - 5.0 * b + 4.0 * c - d + x * (3.0 * (b - c) + d - a)))
 }
 
 #[cfg(test)]

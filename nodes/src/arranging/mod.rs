@@ -2,6 +2,7 @@
 
 pub mod r#loop;
 pub mod mixed_bag;
+pub mod panner;
 pub mod quantizer;
 pub mod timeline;
 pub mod transform;
@@ -9,5 +10,7 @@ pub mod transform;
 mod passage;
 mod rhythm;
 pub mod scales;
+
+pub use passage::LONGEST;
 
 const FAMILY: &str = "Arranging";

@@ -79,6 +79,6 @@ pub fn variation(randomness: f64, cue: &mut Cue<'_>) -> Transform {
         stretch: randomness.powf(stretch),
         amplitude: randomness.powf(amplitude),
         pan: pan * (randomness - 1.0) / 2.0,
-        tape: false,
+        ..Transform::NONE
     }
 }

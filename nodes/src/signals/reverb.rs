@@ -1,13 +1,12 @@
 //! Puts sound in a room.
 
-use std::f64::consts::FRAC_PI_2;
-
-use arras_dsp::mix::add_ramped;
 use arras_dsp::reverb::{Reverb, Settings};
 use arras_dsp::{BLOCK, Block, Random};
 use arras_engine::node::signal::{Layout, MAX_CHANNELS, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind, Setup};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{NodeSpec, Param, Unit};
+
+use super::{INPUTS, OUTPUTS, mix_wet};
 
 const DECAY: Param = Param::log("decay", 0.1..=100.0, 2.0)
     .unit(Unit::Seconds)
@@ -21,15 +20,13 @@ const PREDELAY: Param = Param::skewed("predelay", 0.0..=1.0, 0.01, 0.02)
     .unit(Unit::Seconds)
     .help("The gap between a sound and its reverberation.");
 
-const INPUTS: Port = Port::new("in", PortType::Audio).many();
-
 pub static REVERB: NodeKind = NodeKind {
     spec: NodeSpec {
         kind: "reverb",
         family: super::FAMILY,
         help: "Puts sound in a room. It is a feedback delay network whose delays drift, so that it does not ring.",
-        inputs: &[INPUTS],
-        outputs: &[Port::new("audio", PortType::Audio)],
+        inputs: INPUTS,
+        outputs: OUTPUTS,
         params: &[DECAY, MIX, SIZE, DAMPING, PREDELAY],
     },
     behaviour: Behaviour::Signal { layout, build },
@@ -37,7 +34,6 @@ pub static REVERB: NodeKind = NodeKind {
 
 struct Room {
     reverb: Reverb,
-    dry: [Block; MAX_CHANNELS],
     wet: [Block; MAX_CHANNELS],
     is_heard: bool,
 }
@@ -49,30 +45,18 @@ fn layout(setup: &mut Setup<'_>) -> Layout {
 }
 
 fn build(rate: u32, random: &mut Random) -> Box<dyn Processor> {
-    let silence = [[0.0; BLOCK]; MAX_CHANNELS];
-    Box::new(Room { reverb: Reverb::new(rate, random), dry: silence, wet: silence, is_heard: false })
+    Box::new(Room { reverb: Reverb::new(rate, random), wet: [[0.0; BLOCK]; MAX_CHANNELS], is_heard: false })
 }
 
 impl Processor for Room {
     fn process(&mut self, signal: &Signal<'_>, out: &mut [Block]) {
-        let (dry, wet) = (&mut self.dry[..out.len()], &mut self.wet[..out.len()]);
-        dry.fill([0.0; BLOCK]);
-        for input in signal.inputs() {
-            dry.iter_mut()
-                .enumerate()
-                .take(input.channels.len())
-                .for_each(|(channel, dry)| input.add(channel, dry, [1.0; 2]));
-        }
+        let wet = &mut self.wet[..out.len()];
+        signal.mix_into(out);
         let [decay, size, damping, predelay] =
             [DECAY, SIZE, DAMPING, PREDELAY].map(|param| signal.now().get(&param) as f32);
-        self.reverb.process(Settings { decay, size, damping, predelay }, dry, wet);
-
-        // The two are unrelated signals of like power, so they cross with equal power.
+        self.reverb.process(Settings { decay, size, damping, predelay }, out, wet);
         let mix = signal.values.map(|values| values.get(&MIX));
-        for (blocks, shares) in [(dry, mix.map(|mix| 1.0 - mix)), (wet, mix)] {
-            let [before, now] = shares.map(|share| (share * FRAC_PI_2).sin() as f32);
-            out.iter_mut().zip(blocks).for_each(|(out, block)| add_ramped(out, block, before, now));
-        }
+        out.iter_mut().zip(wet).for_each(|(dry, wet)| mix_wet(dry, wet, mix));
         self.is_heard = mix[1] > 0.0;
     }
 

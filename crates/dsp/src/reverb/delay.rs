@@ -1,5 +1,6 @@
 //! The delays that the reverb is built from. All work a block at a time.
 
+use crate::shapes::catmull_rom;
 use crate::{BLOCK, Block};
 
 /// The frames that interpolation reads beyond a position, on either side.
@@ -80,11 +81,6 @@ impl Line {
         self.ring.samples.fill(0.0);
         self.length = None;
     }
-}
-
-/// The cubic through four samples, at `x` of the way from the second to the third. Its gain is never above 1.
-fn catmull_rom([a, b, c, d]: [f32; 4], x: f32) -> f32 {
-    b + 0.5 * x * (c - a + x * (2.0 * a - 5.0 * b + 4.0 * c - d + x * (3.0 * (b - c) + d - a)))
 }
 
 /// The delay before the reverb. It has too far to go for a glide, so it crossfades to a new length.

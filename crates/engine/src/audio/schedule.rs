@@ -146,7 +146,7 @@ impl Schedule {
             let mut blocks = buffer.map(|buffer| std::mem::take(&mut self.buffers[buffer])).unwrap_or_default();
             blocks.fill([0.0; BLOCK]);
             let until = match self.steps[step].role {
-                Role::Signal { .. } => self.process(step, &mut blocks),
+                Role::Signal { .. } => self.process(step, stage.frame, &mut blocks),
                 _ if buffer.is_some() => stage.perform(step, &mut self.script(), &mut blocks),
                 _ => 0.0,
             };
@@ -210,11 +210,12 @@ impl Schedule {
         self.memories[index].is_moving = is_moving;
     }
 
-    fn process(&mut self, index: usize, out: &mut [Block]) -> f64 {
+    fn process(&mut self, index: usize, frame: u64, out: &mut [Block]) -> f64 {
         let (step, memory) = (&self.steps[index], &mut self.memories[index]);
         let Some(processor) = &mut memory.processor else { return 0.0 };
         let signal = Signal {
             values: [self.knobs.before(step.knobs.clone()), self.knobs.now(step.knobs.clone())],
+            frame,
             links: &self.links[step.input_links()],
             knobs: &self.knobs,
             steps: &self.steps,

@@ -35,6 +35,8 @@ pub enum Behaviour {
     Template(template::Build),
     /// A step of the schedule that gives audio or control.
     Signal { layout: fn(&mut Setup<'_>) -> signal::Layout, build: signal::Build },
+    /// A signal whose processor needs a material, a drawing or much memory, which a worker gets ready.
+    PreparedSignal(signal::Prepare),
 }
 
 /// What a template or signal node is shown at every edit, away from the audio thread.

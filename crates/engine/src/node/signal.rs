@@ -1,11 +1,13 @@
 //! Nodes that give a block of audio, or one control value, for each block.
 
 use std::f64::consts::{FRAC_PI_4, SQRT_2};
+use std::sync::Arc;
 
 use arras_dsp::mix::add_ramped;
 use arras_dsp::{Block, Random};
 
 use super::Values;
+use super::material::{Failure, Job};
 use crate::audio::{Knobs, Link, Step};
 
 /// The most channels in a signal.
@@ -14,10 +16,44 @@ pub const MAX_CHANNELS: usize = 16;
 /// Makes a processor for a rate, away from the audio thread. It then lives for as long as its node is heard.
 pub type Build = fn(u32, &mut Random) -> Box<dyn Processor>;
 
+/// Does the slow work for a rate. It sees the node's material inputs, and is cached by them and by those parameters
+/// that are `fixed`, a list or a file, so it must read no others.
+pub type Prepare = fn(&mut Job<'_>, u32) -> Result<Kit, Failure>;
+
+/// Makes a processor for so many channels. If the node's sound grows wider, another is made.
+pub(crate) type BuildSized = Arc<dyn Fn(usize) -> Box<dyn Processor> + Send + Sync>;
+
+/// All that is needed to make a prepared signal's processor.
+#[derive(Clone)]
+pub struct Kit {
+    pub(crate) layout: Layout,
+    pub(crate) bytes: usize,
+    pub(crate) held_seconds: f64,
+    pub(crate) build: BuildSized,
+}
+
+impl Kit {
+    /// `bytes` is the memory that `build` holds. That is given the most channels that its processor will see.
+    pub fn new<P: Processor + 'static>(
+        layout: Layout,
+        bytes: usize,
+        build: impl Fn(usize) -> P + Send + Sync + 'static,
+    ) -> Self {
+        Self { layout, bytes, held_seconds: 0.0, build: Arc::new(move |channels| Box::new(build(channels))) }
+    }
+
+    /// Says how much sound the processor holds for each channel.
+    pub fn holding(self, held_seconds: f64) -> Self {
+        Self { held_seconds, ..self }
+    }
+}
+
 /// What a node gives. Audio has at least two channels, unless the whole patch has only one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {
     Control,
+    /// An endless mono sound of its own.
+    Source,
     /// As many channels as its widest input. Mono sound stays mono.
     AsInputs,
     /// The same, but its channels differ even when its input is mono.
@@ -52,6 +88,8 @@ pub trait Processor: Send {
 /// What a processor sees in one block. Each pair holds the last block's end and then this one's, to ramp between.
 pub struct Signal<'a> {
     pub values: [Values<'a>; 2],
+    /// The block's first frame, counted from the start of the transport.
+    pub frame: u64,
     pub(crate) links: &'a [Link],
     pub(crate) knobs: &'a Knobs,
     pub(crate) steps: &'a [Step],
@@ -61,6 +99,13 @@ pub struct Signal<'a> {
 impl Signal<'_> {
     pub fn now(&self) -> Values<'_> {
         self.values[1]
+    }
+
+    /// Adds all the inputs to `out`, channel by channel.
+    pub fn mix_into(&self, out: &mut [Block]) {
+        for input in self.inputs() {
+            (0..input.channels.len()).zip(&mut *out).for_each(|(channel, out)| input.add(channel, out, [1.0; 2]));
+        }
     }
 
     /// The audio wires, those that are fading out included.

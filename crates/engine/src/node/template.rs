@@ -18,6 +18,11 @@ pub trait Template: Send + Sync {
     /// Whether an instance goes on until it is stopped.
     fn is_endless(&self) -> bool;
 
+    /// The channels that it spreads a mono sound over.
+    fn channels(&self) -> usize {
+        1
+    }
+
     /// What the node does to all that comes through one wire.
     fn passage(&self, node: Values<'_>, wire: Values<'_>) -> Passage;
 
@@ -60,12 +65,27 @@ pub struct Transform {
     pub amplitude: f64,
     pub pan: f64,
     pub tape: bool,
+    pub ring: Option<Ring>,
+}
+
+/// How events are placed around a ring of speakers. Angles are in turns, clockwise from the front.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ring {
+    /// From 2 to [`MAX_CHANNELS`](super::signal::MAX_CHANNELS).
+    pub speakers: u8,
+    pub angle: f32,
+    /// The arc within which each event takes a place at random.
+    pub scatter: f32,
+    /// The arc from an event's left to its right.
+    pub width: f32,
+    /// How far each event travels in a second.
+    pub spin: f32,
 }
 
 impl Transform {
-    pub const NONE: Self = Self { pitch: 1.0, stretch: 1.0, amplitude: 1.0, pan: 0.0, tape: false };
+    pub const NONE: Self = Self { pitch: 1.0, stretch: 1.0, amplitude: 1.0, pan: 0.0, tape: false, ring: None };
 
-    /// Both at once.
+    /// Both at once. Of two rings, this one counts.
     pub fn and(self, other: Self) -> Self {
         /// Keeps the product of any nesting finite, and leaves room for factors that cancel.
         const LARGEST: f64 = 1e100;
@@ -75,6 +95,7 @@ impl Transform {
             amplitude: (self.amplitude * other.amplitude).min(LARGEST),
             pan: self.pan + other.pan,
             tape: self.tape || other.tape,
+            ring: self.ring.or(other.ring),
         }
     }
 }

@@ -10,7 +10,7 @@ use arras_graph::{NodeKey, NodeSpec, Params, PortType, Resolved, Settings, WireK
 
 use super::preview::address;
 use super::wires::{Wanted, identify};
-use super::{Drafter, Id, Part, Plan, Preview, Target, Unit};
+use super::{Build, Drafter, Id, Part, Plan, Preview, Target, Unit};
 use crate::audio::{Course, Meter};
 use crate::node::signal::{Layout, Processor, Signal};
 use crate::node::template::{Passage, State, Template, Transform};
@@ -119,7 +119,7 @@ impl Drafter<'_, '_> {
             Subject::Scrub(piece, _) => self.add_needle(listening, piece, Course::Scrub),
         };
         if source.is_some() {
-            let monitor = Part::Signal(Layout::Speakers(channels), Arc::new(|_, _| Box::new(Monitor)));
+            let monitor = Part::Signal(Layout::Speakers(channels), Build::Plain(Arc::new(|_, _| Box::new(Monitor))));
             self.add_stage(listening, source, (monitor, no_params()), 1);
         }
     }

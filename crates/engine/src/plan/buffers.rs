@@ -22,6 +22,11 @@ pub struct Seat {
 }
 
 impl Seating {
+    /// The channels of a unit's buffer, if it has one.
+    pub(super) fn width(&self, unit: usize) -> usize {
+        self.seats[unit].buffer.map_or(0, |buffer| self.widths[buffer])
+    }
+
     pub(super) fn new(plan: &Plan) -> Self {
         let (places, most) = (plan.places(), plan.channels());
         let mut last_reader = vec![None; plan.units.len()];
@@ -33,7 +38,11 @@ impl Seating {
         let (mut carried, mut free) = (Vec::<usize>::new(), HashMap::<usize, Vec<usize>>::new());
         for (index, unit) in plan.units.iter().enumerate() {
             let sources: Vec<_> = unit.sources().map(|source| places[&source]).collect();
-            let least = if matches!(unit.part, Part::Signal(Layout::Spread, _)) { 2 } else { 1 };
+            let least = match &unit.part {
+                Part::Signal(Layout::Spread, _) => 2,
+                Part::Template(template) => template.channels(),
+                _ => 1,
+            };
             let own = unit.assets().iter().map(|asset| asset.channels);
             let channels = sources.iter().map(|&source| carried[source]).chain(own).fold(least, usize::max);
             carried.push(channels);

@@ -7,7 +7,8 @@ use arras_formats::memory;
 use arras_graph::{NodeKey, Owner, Params, Patch, Resolved, ResolvedNode, Severity};
 
 use super::wires::{Wanted, identify};
-use super::{Id, Listening, Opened, Part, Plan, Target, Unit};
+use super::{Build, Id, Listening, Opened, Part, Plan, Target, Unit};
+use crate::node::signal::Layout;
 use crate::node::{Behaviour, Library, Setup};
 use crate::work::{Evaluation, KeyMaker};
 
@@ -63,9 +64,12 @@ impl<'a, 'e> Drafter<'a, 'e> {
         opened: &'a mut Opened,
     ) -> Self {
         let patch: &Patch = evaluation.patch;
-        let renamed = old.units.iter().filter(|unit| patch.find(&unit.name).is_none());
+        // A unit that is fading into its successor has the same name, and the newer must win.
+        let mut units: Vec<_> = old.units.iter().collect();
+        units.sort_by_key(|unit| unit.id);
+        let renamed = units.iter().copied().filter(|unit| patch.find(&unit.name).is_none());
         Self {
-            by_name: old.units.iter().map(|unit| ((unit.name.as_str(), unit.output), unit)).collect(),
+            by_name: units.iter().map(|&unit| ((unit.name.as_str(), unit.output), unit)).collect(),
             by_key: renamed.map(|unit| ((unit.node, unit.output), unit)).collect(),
             plan: Plan { last_id: old.last_id, ..Plan::default() },
             places: HashMap::new(),
@@ -122,11 +126,10 @@ impl<'a, 'e> Drafter<'a, 'e> {
 
     fn add_node(&mut self, resolved: &Resolved, key: NodeKey, behaviour: Behaviour) {
         let node = &resolved.nodes[key];
-        let old = self.old_unit(key, node, 0);
-        let is_stream = matches!(behaviour, Behaviour::Stream(_));
+        let mut old = self.old_unit(key, node, 0);
         let mut inputs = Vec::new();
         let mut has_endless_child = false;
-        for link in node.links.iter().filter(|_| !is_stream) {
+        for link in node.links.iter().filter(|link| !node.spec.inputs[link.input].ty.is_material()) {
             if let Some(source) = self.source(resolved, link.source, link.output) {
                 has_endless_child |= source.is_endless;
                 inputs.push(Wanted {
@@ -137,12 +140,21 @@ impl<'a, 'e> Drafter<'a, 'e> {
                 });
             }
         }
+        let mut kit = None;
         let part = match behaviour {
+            Behaviour::PreparedSignal(prepare) => self.kit(key, node, prepare, old).map(|(part, hash)| {
+                (old, kit) = (old.filter(|old| old.fixed == hash), Some(hash));
+                (part, Vec::new())
+            }),
             Behaviour::Stream(prepare) => self.stream(key, node, (prepare, self.seed(key)), old),
             _ => self.build(key, node, behaviour, &inputs, has_endless_child).map(|part| (part, Vec::new())),
         };
         let Some((part, leads)) = part else { return };
-        let is_endless = if let Part::Template(template) = &part { template.is_endless() } else { is_stream };
+        let is_endless = match &part {
+            Part::Template(template) => template.is_endless(),
+            Part::Signal(layout, _) => *layout == Layout::Source,
+            Part::Assets(_) => true,
+        };
 
         let mut wires = identify(&inputs, old, &mut self.plan.last_id);
         // A wire from a bypassed node stands for all those that are passed on.
@@ -162,8 +174,9 @@ impl<'a, 'e> Drafter<'a, 'e> {
             }
         }
         wires.extend(identify(&controls, old, &mut self.plan.last_id));
-        let unit = Unit { is_endless, leads, wires, params: node.params.clone(), ..self.unit(key, node, 0, part) };
-        self.place(unit);
+        let unit =
+            Unit { is_endless, leads, wires, params: node.params.clone(), ..self.unit(key, node, (0, old), part) };
+        self.place(Unit { fixed: kit.unwrap_or(unit.fixed), ..unit });
     }
 
     fn build(
@@ -180,8 +193,8 @@ impl<'a, 'e> Drafter<'a, 'e> {
             Setup { params: &node.params, folder, wires, has_endless_child, held_seconds: 0.0, warnings: Vec::new() };
         let part = match behaviour {
             Behaviour::Template(build) => build(&mut setup).map(Part::Template),
-            Behaviour::Signal { layout, build } => Ok(Part::Signal(layout(&mut setup), Arc::new(build))),
-            Behaviour::Material(_) | Behaviour::Stream(_) => return None,
+            Behaviour::Signal { layout, build } => Ok(Part::Signal(layout(&mut setup), Build::Plain(Arc::new(build)))),
+            Behaviour::Material(_) | Behaviour::Stream(_) | Behaviour::PreparedSignal(_) => return None,
         };
         setup.warnings.iter().for_each(|warning| self.evaluation.report(Severity::Warning, key, warning));
         let part = part.and_then(|part| self.hold(key, node, setup.held_seconds).map(|()| part));
@@ -189,7 +202,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
     }
 
     /// Books the memory of a node's processor, which is taken only when the plan is laid out.
-    fn hold(&mut self, key: NodeKey, node: &ResolvedNode, seconds: f64) -> Result<(), String> {
+    pub(super) fn hold(&mut self, key: NodeKey, node: &ResolvedNode, seconds: f64) -> Result<(), String> {
         let bytes = (seconds * f64::from(self.rate)) as usize * size_of::<f32>();
         if self.held + bytes > MOST_HELD {
             return Err(format!("with it, the patch's effects pass the limit of {} MiB; use fewer", MOST_HELD >> 20));
@@ -207,17 +220,18 @@ impl<'a, 'e> Drafter<'a, 'e> {
         let node = &resolved.nodes[key];
         if node.spec.is_material() && !self.places.contains_key(&(key, output)) {
             self.places.insert((key, output), None);
-            let part = self.sounds(key, output, self.old_unit(key, node, output))?;
-            let unit = self.unit(key, node, output, part);
+            let old = self.old_unit(key, node, output);
+            let part = self.sounds(key, output, old)?;
+            let unit = self.unit(key, node, (output, old), part);
             self.place(unit);
         }
         self.places.get(&(key, output)).copied().flatten().map(|place| &self.plan.units[place])
     }
 
-    fn unit(&mut self, key: NodeKey, node: &ResolvedNode, output: usize, part: Part) -> Unit {
+    fn unit(&mut self, key: NodeKey, node: &ResolvedNode, (output, old): (usize, Option<&Unit>), part: Part) -> Unit {
         let maker = KeyMaker::new("fixed");
         Unit {
-            id: self.old_unit(key, node, output).map_or_else(|| self.new_id(), |old| old.id),
+            id: old.map_or_else(|| self.new_id(), |old| old.id),
             node: key,
             name: self.evaluation.patch[key].name.clone(),
             spec: node.spec,

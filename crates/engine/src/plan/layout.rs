@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use arras_dsp::{BLOCK, Random};
 use rand::SeedableRng;
 
-use super::{Id, Part, Plan, Target, Unit, Wire};
+use super::{Build, Id, Part, Plan, Target, Unit, Wire};
 use crate::audio::{Asset, Fade, Feed, Knobs, Lanes, Link, Memory, Meter, Moves, Performance, Role, Schedule, Step};
 use crate::node::template::Passage;
 use crate::work::{Key, Made};
@@ -26,7 +26,8 @@ pub fn knob_values(plan: &Plan) -> impl Iterator<Item = f64> {
 /// `old` is the plan that is playing, if any is. Gives also the feeds of the new lanes.
 pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), opened: &Opened) -> (Schedule, Vec<Feed>) {
     let places = plan.places();
-    let old_units: HashMap<_, _> = old.iter().flat_map(|old| &old.units).map(|unit| (unit.id, unit)).collect();
+    let old_widths: HashMap<_, _> =
+        old.iter().flat_map(|old| old.places().into_iter().map(|(id, place)| (id, old.seating.width(place)))).collect();
     let mut feeds = Vec::new();
     let mut schedule = Schedule {
         serial,
@@ -43,7 +44,7 @@ pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), open
         moves: old.map(|old| moves(old, plan)).unwrap_or_default(),
         has_new_links: true,
     };
-    for unit in &plan.units {
+    for (place, unit) in plan.units.iter().enumerate() {
         let role = match &unit.part {
             Part::Assets(_) => Role::Asset(schedule.assets.len()),
             Part::Template(template) => Role::Template(template.clone()),
@@ -55,7 +56,7 @@ pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), open
             feeds.extend(feed);
         }
         add_step(&mut schedule, unit, role, &places, old.map(|old| old.last_id));
-        schedule.memories.push(memory(unit, old_units.get(&unit.id).copied(), rate));
+        schedule.memories.push(memory(unit, plan.seating.width(place), old_widths.get(&unit.id).copied(), rate));
     }
     schedule.buffers = plan.seating.widths.iter().map(|&width| vec![[0.0; BLOCK]; width].into()).collect();
     for (step, seat) in schedule.steps.iter_mut().zip(&plan.seating.seats) {
@@ -119,10 +120,12 @@ fn is_open_input(wire: &Wire) -> bool {
     wire.closed.is_none() && matches!(wire.target, Target::Input(_))
 }
 
-fn memory(unit: &Unit, old: Option<&Unit>, rate: u32) -> Memory {
+/// `old_width` is that of its buffer in the plan that is playing, if it is in that.
+fn memory(unit: &Unit, width: usize, old_width: Option<usize>, rate: u32) -> Memory {
     let mut random = Random::seed_from_u64(unit.seed);
     let processor = match &unit.part {
-        Part::Signal(_, build) if old.is_none() => Some(build(rate, &mut random)),
+        Part::Signal(_, Build::Plain(build)) if old_width.is_none() => Some(build(rate, &mut random)),
+        Part::Signal(_, Build::Sized(build)) if old_width.is_none_or(|old| old < width) => Some(build(width)),
         _ => None,
     };
     let heard = Fade::new(!unit.is_muted, f64::from(!unit.is_muted));

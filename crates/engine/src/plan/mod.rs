@@ -12,6 +12,7 @@ mod audition;
 mod buffers;
 mod draft;
 mod ghosts;
+mod kits;
 mod layout;
 mod preview;
 mod wires;
@@ -23,7 +24,7 @@ use arras_dsp::Random;
 use arras_graph::{NodeKey, NodeSpec, Param, Params, WireKey};
 
 use crate::audio::{Logbook, Sounds};
-use crate::node::signal::{Layout, Processor};
+use crate::node::signal::{BuildSized, Layout, Processor};
 use crate::node::template::Template;
 use crate::work::Key;
 pub use audition::Audition;
@@ -84,7 +85,13 @@ pub enum Part {
 }
 
 /// As a node's [`Build`](crate::node::signal::Build), but it may carry what the processor is to play.
-type Build = Arc<dyn Fn(u32, &mut Random) -> Box<dyn Processor> + Send + Sync>;
+type BuildPlain = Arc<dyn Fn(u32, &mut Random) -> Box<dyn Processor> + Send + Sync>;
+
+#[derive(Clone)]
+pub enum Build {
+    Plain(BuildPlain),
+    Sized(BuildSized),
+}
 
 #[derive(Clone)]
 pub struct Asset {
@@ -145,7 +152,7 @@ impl Plan {
     }
 
     pub fn has_sound(&self) -> bool {
-        self.units.iter().any(|unit| !unit.assets().is_empty())
+        self.units.iter().any(|unit| !unit.assets().is_empty() || matches!(unit.part, Part::Signal(Layout::Source, _)))
     }
 
     /// Those of the widest output.

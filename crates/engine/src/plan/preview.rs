@@ -6,7 +6,7 @@ use arras_dsp::material::Piece;
 use arras_dsp::voice::Sound;
 use arras_graph::{NodeKey, Param, Params, Settings};
 
-use super::{Drafter, Id, Listening, Part, Subject, Unit};
+use super::{Build, Drafter, Id, Listening, Part, Subject, Unit};
 use crate::audio::{Course, Needle, PLACE};
 use crate::node::signal::Layout;
 use crate::work::{KeyMaker, Made, Poll};
@@ -69,8 +69,10 @@ impl Drafter<'_, '_> {
             0.0
         };
         let params = Params::new(&KNOBS, &Settings::from([(PLACE.name.into(), place.into())]));
-        let part =
-            Part::Signal(Layout::AsInputs, Arc::new(move |rate, _| Box::new(Needle::new(sound.clone(), course, rate))));
+        let part = Part::Signal(
+            Layout::AsInputs,
+            Build::Plain(Arc::new(move |rate, _| Box::new(Needle::new(sound.clone(), course, rate)))),
+        );
         Some(self.add_stage(listening, None, (part, params), 0))
     }
 

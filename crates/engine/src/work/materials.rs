@@ -64,7 +64,7 @@ impl<'a> Evaluation<'a> {
             return Value::Missing;
         }
         let (mut inputs, mut wires, mut is_waiting) = (Vec::new(), Vec::new(), false);
-        for link in &node.links {
+        for link in node.links.iter().filter(|link| node.spec.inputs[link.input].ty.is_material()) {
             match self.output(link.source, link.output) {
                 Value::Ready(_, material) if !node.spec.inputs[link.input].ty.takes(material_type(&material)) => {
                     let (source, wanted) = (&self.patch[link.source].name, node.spec.inputs[link.input].ty.name());

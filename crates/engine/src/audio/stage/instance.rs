@@ -3,6 +3,7 @@
 use arras_dsp::shapes::ease;
 use arras_dsp::voice::Voice;
 
+use super::ring::Orbit;
 use crate::audio::Moves;
 use crate::node::Clock;
 use crate::node::template::{State, Transform};
@@ -73,6 +74,7 @@ pub struct Sounding {
     pub gains: Option<[f32; 3]>,
     /// Its last pan, and the gains for it.
     pub sides: (f64, [f64; 2]),
+    pub orbit: Orbit,
     /// It is fading to make room, or to give way to a newer asset.
     pub is_leaving: bool,
 }
@@ -93,7 +95,15 @@ pub enum Source {
 
 impl Sounding {
     pub fn new(asset: usize, source: Source) -> Self {
-        Self { asset, source, ticket: 0, gains: None, sides: (0.0, [1.0; 2]), is_leaving: false }
+        Self {
+            asset,
+            source,
+            ticket: 0,
+            gains: None,
+            sides: (0.0, [1.0; 2]),
+            orbit: Orbit::default(),
+            is_leaving: false,
+        }
     }
 }
 

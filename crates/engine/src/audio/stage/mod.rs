@@ -6,6 +6,7 @@
 
 mod instance;
 mod perform;
+mod ring;
 mod sound;
 mod spawn;
 

@@ -78,7 +78,13 @@ impl Stage {
         if is_new && rise.is_some() {
             sounding.gains = Some([0.0; 3]);
         }
-        sounding.mix(&self.scratch[..channels], amplitude, transform.pan, out);
+        if let Some(ring) = transform.ring {
+            let level = (amplitude, transform.pan, rise.is_some());
+            sounding.orbit.mix((ring, BLOCK as f64 / self.rate), &self.scratch[..channels], level, out);
+            sounding.gains = Some([0.0; 3]);
+        } else {
+            sounding.mix(&self.scratch[..channels], amplitude, transform.pan, out);
+        }
         if is_new && until > frame + offset as f64 {
             self.log(Started { frame: self.frame + offset as u64, step, piece: piece_of_events, transform });
         }
@@ -87,7 +93,12 @@ impl Stage {
 
     fn begin(&mut self, index: usize, script: &mut Script<'_>) {
         let quick = self.quick_ramp(self.instances[index].start);
-        let Instance { body: Body::Voice(sounding), skip, rise, step, .. } = &mut self.instances[index] else { return };
+        let Instance { body: Body::Voice(sounding), skip, rise, step, legacy, .. } = &mut self.instances[index] else {
+            return;
+        };
+        if legacy.total.ring.is_some() {
+            sounding.orbit.lot = script.memories[*step].random.random_range(-0.5..0.5);
+        }
         match &mut sounding.source {
             Source::Piece { voice, .. } => *voice = Voice::at(*skip).seeded(script.memories[*step].random.random()),
             Source::Lane { time, .. } => (*time, *rise) = (*skip, Some(quick)),
@@ -160,7 +171,7 @@ impl Stage {
             stretch: if total.tape { 1.0 / pitch } else { within_ratios(total.stretch) },
             amplitude: total.amplitude.min(MOST_AMPLITUDE),
             pan: total.pan.clamp(-1.0, 1.0),
-            tape: total.tape,
+            ..total
         }
     }
 }

@@ -104,7 +104,7 @@ impl Stage {
         {
             *resumed = time;
         }
-        sounding.ticket = old_sounding.ticket;
+        (sounding.ticket, sounding.orbit) = (old_sounding.ticket, old_sounding.orbit.afresh());
         let rise = if old_sounding.gains.is_some() { Some(ramp) } else { old.rise };
         let Some(successor) = self.insert(list, Instance { body: Body::Voice(sounding), rise, ..old }) else { return };
         if let Some(keeper) = old.parent.map(|parent| self.instances[parent].keeper)

@@ -5,8 +5,10 @@ use std::f64::consts::TAU;
 use arras_dsp::{BLOCK, Block, Random};
 use arras_engine::node::signal::{Layout, Processor, Signal};
 use arras_engine::node::{Behaviour, Clock, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{NodeSpec, Param, Unit};
 use rand::{RngExt, SeedableRng};
+
+use super::{EDGE_SECONDS, OUTPUTS, Slew};
 
 const RATE: Param = Param::log("rate", 0.0001..=50.0, 0.2).unit(Unit::Hz).main().help("Cycles a second.");
 const SHAPE: Param = Param::choice("shape", &["sine", "triangle", "saw", "square", "random"]).main().help(
@@ -21,14 +23,13 @@ pub static LFO: NodeKind = NodeKind {
         help: "Moves a parameter back and forth. Wire it to any number of a node that plays, \
                and set how far with the wire's depth.",
         inputs: &[],
-        outputs: &[Port::new("control", PortType::Control)],
+        outputs: OUTPUTS,
         params: &[RATE, SHAPE, PHASE],
     },
     behaviour: Behaviour::Signal { layout: |_| Layout::Control, build },
 };
 
-/// A jump from end to end is spread over this long, or over this part of a cycle if that is shorter, so as not to click.
-const EDGE_SECONDS: f64 = 0.01;
+/// The most of a cycle that a jump is spread over.
 const EDGE_CYCLES: f64 = 0.25;
 
 struct Lfo {
@@ -36,7 +37,7 @@ struct Lfo {
     seed: u64,
     frame: f64,
     cycles: Clock,
-    value: f64,
+    value: Slew,
 }
 
 fn build(rate: u32, random: &mut Random) -> Box<dyn Processor> {
@@ -45,7 +46,7 @@ fn build(rate: u32, random: &mut Random) -> Box<dyn Processor> {
         seed: random.random(),
         frame: 0.0,
         cycles: Clock::new(0.0, 0.0, 1.0),
-        value: 0.0,
+        value: Slew::default(),
     })
 }
 
@@ -67,12 +68,11 @@ impl Processor for Lfo {
         let (values, hz) = (signal.now(), signal.now().get(&RATE));
         self.cycles.set_speed(self.frame, hz / self.rate);
         let wanted = self.wave(values.whole(&SHAPE), self.cycles.position_at(self.frame) + values.get(&PHASE));
-        let most = 2.0 * BLOCK as f64 / (self.rate * EDGE_SECONDS.min(EDGE_CYCLES / hz));
-        self.value = if self.frame == 0.0 { wanted } else { wanted.clamp(self.value - most, self.value + most) };
+        self.value.follow(wanted, self.rate * EDGE_SECONDS.min(EDGE_CYCLES / hz));
         self.frame += BLOCK as f64;
     }
 
     fn control(&self) -> f64 {
-        self.value
+        self.value.value()
     }
 }
