@@ -40,7 +40,7 @@ fn with_piece() -> Scratch {
     let scratch = Scratch::new();
     fs::create_dir_all(scratch.path("work/sounds")).unwrap();
     scratch.write("work/piece.ron", PIECE);
-    scratch.write("work/fifths", "fifths\n2\n3/2\n2/1\n");
+    scratch.write("work/fifths", "81/64\n3/2\n15/8\n2\n");
     scratch.write_tone("work/sounds/tone.wav", 700.0);
     scratch.write_tone("spare.wav", 300.0);
     scratch

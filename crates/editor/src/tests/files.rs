@@ -96,7 +96,7 @@ fn a_file_that_will_not_open_leaves_the_patch_alone() {
     fs::write(rig.path("bad.ron"), "(format: 1, nodes: {").unwrap();
     rig.ctrl("o");
     rig.enter("bad.ron");
-    assert!(rig.find("Open a patch, a sound or partials").is_some() && rig.find("Discard changes").is_none());
+    assert!(rig.find("Open a patch, a bundle, a sound or partials").is_some() && rig.find("Discard changes").is_none());
     assert!(rig.patch().find("lfo").is_some());
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use arras_dsp::BLOCK;
 use arras_dsp::material::{Curve, Tracks};
 use arras_dsp::progress::Progress;
-use arras_graph::{Edit, Flat, NodeKey, Patch, PortType, Problem, Severity, flatten};
+use arras_graph::{Edit, End, Flat, Made, Node, NodeKey, Patch, PortType, Problem, Severity, Wire, flatten};
 
 use super::{PREPARING, RenderError, RenderOptions, refuse_errors, render_to_clip};
 use crate::node::Library;
@@ -118,8 +118,9 @@ impl<'a> Source<'a> {
             return Err(refusal(self.end, &format!("is a control, of which at most {} s are kept", most.floor())));
         }
         let mut renderer = Renderer::new(self.library, options.rate);
-        // An audition makes a node run, and its meter move, though it reaches no output.
-        renderer.conductor.set_patch(self.needed.clone(), folder.to_owned());
+        renderer.conductor.set_patch(self.with_listener()?.into(), folder.to_owned());
+        renderer.conductor.play();
+        // A renderer's meters move only during an audition.
         let audition = Audition { node: self.node, output: self.port, from: 0.0, to: None };
         renderer.audition(Some(audition), &progress.stage(0.0, PREPARING))?;
         let problems = self.flat.problems(renderer.problems());
@@ -137,6 +138,20 @@ impl<'a> Source<'a> {
             progress.report(block, blocks)?;
         }
         Ok((Material::Curve(Curve { strokes: vec![stroke] }.into()), problems))
+    }
+
+    /// A control runs only if it reaches an output, so this gives it one to move.
+    fn with_listener(&self) -> Result<Patch, RenderError> {
+        let (catalog, mut patch) = (self.library.catalog(), Patch::clone(&self.needed));
+        let mut outputs = catalog.specs().iter().filter(|spec| spec.outputs.is_empty());
+        let found = outputs.find_map(|spec| Some((spec.kind, spec.params.iter().find(|it| spec.takes_control(it))?)));
+        let (kind, param) = found.ok_or_else(|| RenderError::Option("there is no kind of output node".into()))?;
+        let output = Node { name: patch.free_name(kind), kind: kind.into(), ..Node::default() };
+        let mut apply = |edit| patch.apply(catalog, edit).map_err(|error| RenderError::Option(error.0));
+        if let Made::Node(output) = apply(Edit::AddNode(output))? {
+            apply(Edit::Connect(Wire::new(self.node, End::new(output, param.name))))?;
+        }
+        Ok(patch)
     }
 
     fn unwired(&self) -> RenderError {
