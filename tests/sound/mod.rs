@@ -9,6 +9,7 @@ mod live;
 mod measure;
 mod models;
 mod modulation;
+mod motion;
 mod playback;
 mod previews;
 mod random_edits;
