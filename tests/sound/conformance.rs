@@ -32,6 +32,8 @@ fn bench(spec: &NodeSpec) -> Patch {
     }
     for port in spec.inputs.iter().filter(|port| (spec.kind, port.name) != ("spectral_envelope", "model")) {
         let source = if port.ty == PortType::Audio { "template" } else { port.ty.name() };
+        // A follower moves the template, so it must listen to something else.
+        let source = if spec.kind == "follower" { "clip" } else { source };
         let source = if port.ty == PortType::Curve { "pitch.curve" } else { source };
         let source = if port.ty == PortType::Events && reshapes { "groups" } else { source };
         text += &format!("; {source} > it.{}", port.name);

@@ -153,8 +153,9 @@ fn fragments(speeds: &[f64], hop: f64, rest: f64) -> Vec<Range<f64>> {
 
 /// Takes one of each fragment's choices, of a source fragment and its cost, by Viterbi's method.
 fn cheapest_path(choices: &[Vec<(usize, f64)>], jump: f64) -> Vec<usize> {
-    // For each choice, the least cost of a path that ends on it, and the choice before it on that path.
-    let mut table = Vec::<Vec<(f64, usize)>>::new();
+    /// For each choice, the least cost of a path that ends on it, and the choice before it on that path.
+    type Row = Vec<(f64, usize)>;
+    let mut table = Vec::<Row>::new();
     let least =
         |costs: &mut dyn Iterator<Item = f64>| costs.zip(0..).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, 0));
     for (step, options) in choices.iter().enumerate() {
@@ -167,7 +168,7 @@ fn cheapest_path(choices: &[Vec<(usize, f64)>], jump: f64) -> Vec<usize> {
         table.push(options.iter().map(reach).collect());
     }
     let mut choice = least(&mut table.last().into_iter().flatten().map(|path| path.0)).1;
-    let step_back = |(row, options): (&Vec<(f64, usize)>, &Vec<(usize, f64)>)| {
+    let step_back = |(row, options): (&Row, &Vec<(usize, f64)>)| {
         let taken = choice;
         choice = row[taken].1;
         options[taken].0

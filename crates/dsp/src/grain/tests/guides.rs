@@ -53,7 +53,8 @@ fn the_choice_of_grains_alone_follows_each_feature_either_way() {
     (1..10).for_each(|harmonic| add_tone(&mut hum, 0.0..20.0, 390.0 * harmonic as f32, 0.005));
     let rumble = shaped(&low_passed(&low_passed(&hiss, 0.2), 0.2), |_| 4.0);
     let faint = shaped(&hiss, |_| 0.03);
-    let cases: [(&[f32], fn(f64) -> Guiding, fn(&Frame) -> f32); 4] = [
+    type Case<'a> = (&'a [f32], fn(f64) -> Guiding, fn(&Frame) -> f32);
+    let cases: [Case<'_>; 4] = [
         (&faint, |loudness| Guiding { loudness, ..NONE }, |frame| frame.loudness),
         (&rumble, |brightness| Guiding { brightness, ..NONE }, |frame| frame.brightness),
         (&hum, |noisiness| Guiding { noisiness, ..NONE }, |frame| frame.noisiness),
