@@ -44,7 +44,7 @@ impl Default for Form {
 }
 
 impl Form {
-    fn options(&self) -> Result<RenderOptions, String> {
+    pub fn options(&self) -> Result<RenderOptions, String> {
         let typed = self.seconds.trim();
         let seconds = match typed.trim_end_matches(['s', ' ']).parse::<f64>() {
             _ if typed.is_empty() => None,

@@ -117,7 +117,7 @@ fn to_sound(
     };
     let (report, rate, warnings) = progress::watch("Converting", convert)?;
     warnings.iter().for_each(|warning| tell(format!("warning: {warning}")));
-    let document = Document { patch: Default::default(), folder: PathBuf::new(), path: Some(input.to_owned()) };
+    let document = Document::new(Default::default(), Path::new(""), Some(input));
     render::tell_outcome(&document, &report, rate, output);
     Ok(())
 }

@@ -24,7 +24,6 @@ pub enum Method {
 }
 
 /// What a texture is told. Only [`Method::OverlapAdd`] cannot be told anything.
-
 pub struct Direction<'a> {
     /// Seconds in the source.
     pub avoid: &'a [Range<f64>],

@@ -142,7 +142,7 @@ impl Chooser {
             let allowed = costs.iter().zip(&bias).filter(|(_, bias)| **bias > 0.0);
             let least = allowed.fold(f32::INFINITY, |least, (cost, _)| least.min(*cost));
             for (appeal, cost) in appeal.iter_mut().zip(costs) {
-                let excess = if *cost > least { (cost - least).min(MAX_COST) } else { 0.0 };
+                let excess = if cost > least { (cost - least).min(MAX_COST) } else { 0.0 };
                 *appeal *= f64::from(-excess).exp();
             }
         }

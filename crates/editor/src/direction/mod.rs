@@ -29,6 +29,8 @@ use sets::{Mark, Set};
 pub use sets::{has_panel, port};
 use weights::Weights;
 
+type Points = Vec<(f64, f64)>;
+
 #[derive(Clone, Debug)]
 pub enum Message {
     Plot(plot::Message),
@@ -160,7 +162,7 @@ impl Direction {
     }
 
     /// A set's wire, the declaration of its curve, and the curve.
-    fn curve(set: &Set, document: &Document) -> Option<(Owner, &'static Param, Vec<(f64, f64)>)> {
+    fn curve(set: &Set, document: &Document) -> Option<(Owner, &'static Param, Points)> {
         let owner = Owner::Wire(set.wire?);
         let param = document.param(owner, sets::CURVE)?;
         Some((owner, param, curve::points(document, owner, param)))

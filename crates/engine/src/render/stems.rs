@@ -46,11 +46,14 @@ pub fn stems(library: &Library, patch: &Patch, kind: &str, folder: &Path, mix: &
     Ok(nodes.into_iter().map(stem).collect())
 }
 
-/// Has the renderer keep the stems that it plays. Gives those with their channels, and a warning for each of the rest.
+/// A stem, and its channels.
+type Kept<'a> = (&'a Stem, usize);
+
+/// Has the renderer keep the stems that it plays. Gives those, and a warning for each of the rest.
 pub(super) fn keep<'a>(
     renderer: &mut Renderer,
     stems: &'a [Stem],
-) -> Result<(Vec<(&'a Stem, usize)>, Vec<Problem>), RenderError> {
+) -> Result<(Vec<Kept<'a>>, Vec<Problem>), RenderError> {
     let (mut kept, mut warnings) = (Vec::new(), Vec::new());
     for stem in stems {
         match renderer.keep(&stem.node) {
