@@ -20,7 +20,7 @@ fn assert_heard<const N: usize>(sound: &[f32], wanted: [(f64, f64); N]) {
 
 #[test]
 fn a_curve_follows_its_points_and_holds_or_repeats() {
-    let (studio, curve) = (Studio::new(), "c curve duration=2 points=[(0,-1),(0.5,1),(0.5,0),(1,0.5)]");
+    let (studio, curve) = (Studio::new(), "c curve duration=2 points=[[0,-1],[0.5,1],[0.5,0],[1,0.5]]");
     let once = studio.mono(&format!("{curve}; {MOVED}"), 3.0);
     assert_heard(&once, [(0.25, -0.5), (0.75, 0.5), (1.5, 0.25), (2.25, 0.5)]);
     assert_heard(&studio.mono(&format!("{curve} repeat=true; {MOVED}"), 3.0), [(2.25, -0.5)]);
@@ -31,7 +31,7 @@ fn a_curve_that_is_redrawn_keeps_its_time() {
     let studio = Studio::new();
     let mut live = studio.play(patch(&format!("out output channels=1; c curve duration=2; {MOVED}")));
     let mut sound = live.seconds(1.0);
-    live.set("c.points", "[(0, 0), (1, -1)]");
+    live.set("c.points", "[[0,0], [1,-1]]");
     sound.extend(live.seconds(1.0));
     assert_heard(&sound, [(0.8, 0.4), (1.6, -0.8)]);
     assert!(roughness(&sound, 1000.0) < 1e-4);
@@ -82,7 +82,7 @@ fn modulation_makes_no_zipper_noise() {
         "d delay time=0.01 mix=0.5 feedback=0; c > d.time depth=0.05; o > d; d > out",
         "b bus; c > b.gain depth=0.1; o > b; b > out",
     ];
-    for control in ["lfo rate=3", "drift rate=3", "curve duration=0.4 repeat=true points=[(0,0),(0.5,1),(1,0)]"] {
+    for control in ["lfo rate=3", "drift rate=3", "curve duration=0.4 repeat=true points=[[0,0],[0.5,1],[1,0]]"] {
         for target in targets {
             let sound = studio.mono(&format!("o oscillator frequency=200; c {control}; {target}"), 2.2);
             let window = arras_dsp::shapes::hann(frames(2.0));

@@ -49,8 +49,10 @@ pub fn port(document: &Document, node: NodeKey) -> Option<&'static Port> {
     spec(document, node)?.inputs.iter().filter(|port| port.ty == PortType::Regions).find(has_curves)
 }
 
+/// A node that also gives a recording, as a loader does, is shown as that.
 fn own_regions(document: &Document, node: NodeKey) -> Option<Output> {
-    Some((node, spec(document, node)?.outputs.iter().position(|port| port.ty == PortType::Regions)?))
+    let find = |ty| spec(document, node)?.outputs.iter().position(|port| port.ty == ty);
+    find(PortType::Regions).filter(|_| find(PortType::Clip).is_none()).map(|output| (node, output))
 }
 
 /// Whether a node has the panel: it is directed by regions, or gives some.

@@ -19,10 +19,9 @@ pub fn is_shown(ty: PortType) -> bool {
     matches!(ty, PortType::Clip | PortType::Peaks | PortType::Tracks | PortType::Events)
 }
 
-/// Whether a node has a sound view. One that gives regions has the direction panel instead.
+/// Whether a node has a sound view. One that is for regions has the direction panel instead.
 pub fn has_view(document: &Document, node: NodeKey) -> bool {
-    outputs(document, node).any(|(_, ty)| is_shown(ty))
-        && outputs(document, node).all(|(_, ty)| ty != PortType::Regions)
+    outputs(document, node).any(|(_, ty)| is_shown(ty)) && !crate::direction::has_panel(document, node)
 }
 
 fn ports(document: &Document, node: NodeKey) -> &'static [Port] {

@@ -163,8 +163,9 @@ fn every_output_is_sound_at_any_setting() {
 
 #[test]
 fn every_node_stops_when_it_is_cancelled() {
-    let inputs = [0, 2].map(|input| (input, material(&voice(3, |_| 200.0))));
     for kind in KINDS {
+        let inputs = [0, 2].into_iter().filter(|&input| input < kind.spec.inputs.len());
+        let inputs: Vec<_> = inputs.map(|input| (input, material(&voice(3, |_| 200.0)))).collect();
         let Behaviour::Material(make) = kind.behaviour else { panic!("it makes a material") };
         let (outcome, _) = with_job(kind, &[], &inputs, |job| {
             job.progress.cancel();
