@@ -12,6 +12,7 @@ mod files;
 mod gallery;
 #[cfg(target_os = "linux")]
 mod limits;
+mod midi;
 mod recipes;
 mod sharing;
 mod sound;

@@ -99,6 +99,22 @@ impl Said {
     }
 }
 
+/// A standard MIDI file. Each event has its tick, of which there are 500 in a beat: at first, one in a millisecond.
+pub fn midi_file(tracks: &[&[(u32, &[u8])]]) -> Vec<u8> {
+    let mut file = [&b"MThd\0\0\0\x06\0\x01\0"[..], &[tracks.len() as u8], &500u16.to_be_bytes()].concat();
+    for events in tracks {
+        let (mut track, mut last) = (Vec::new(), 0);
+        for &(tick, bytes) in *events {
+            let delta = tick - std::mem::replace(&mut last, tick);
+            track.extend([(delta >> 14) as u8 | 0x80, (delta >> 7) as u8 | 0x80, delta as u8 & 0x7F]);
+            track.extend(bytes);
+        }
+        track.extend([0, 0xFF, 0x2F, 0]);
+        file.extend([&b"MTrk"[..], &(track.len() as u32).to_be_bytes(), &track].concat());
+    }
+    file
+}
+
 /// The frequency of a pure tone, from the first and last of its rising zero crossings.
 pub fn frequency(samples: &[f32], rate: u32) -> f64 {
     let rising = samples.windows(2).enumerate().filter(|(_, pair)| pair[0] < 0.0 && pair[1] >= 0.0);

@@ -16,10 +16,13 @@ mod textures;
 mod arranging;
 mod level;
 mod modulation;
+mod playing;
 mod signals;
 
 #[cfg(test)]
 mod trial;
+
+pub use playing::controller::learn;
 
 /// In the order in which they are listed to the user.
 #[rustfmt::skip]
@@ -78,6 +81,11 @@ static KINDS: &[&NodeKind] = &[
     &modulation::drift::DRIFT,
     &modulation::follower::FOLLOWER,
     &modulation::r#macro::MACRO,
+
+    // Playing.
+    &playing::instrument::INSTRUMENT,
+    &playing::midi_file::MIDI_FILE,
+    &playing::controller::CONTROLLER,
 
     // Signals.
     &signals::oscillator::OSCILLATOR,

@@ -12,6 +12,7 @@ pub const SOURCES: &str =
     "clip loader file=scene.wav; peaks sinusoidal_analyzer; tracks tracker; events transient_detector
     pitch pitch_tracker; clip > pitch; regions regions file=marks.txt; clip > regions
     motion motion file=swing.csv
+    notes midi_file file=tune.mid
     template loop density=30 length=0.1; clip > peaks; peaks > tracks; clip > events; clip > template";
 
 /// A patch in which a node called `it` has every input wired, and is heard.
@@ -19,6 +20,7 @@ fn bench(spec: &NodeSpec) -> Patch {
     let mut text = format!("{SOURCES}; it {}", spec.kind);
     text += match spec.kind {
         "loader" => " file=scene.wav",
+        "midi_file" => " file=tune.mid",
         "import" => " file=glide.txt",
         "regions" => " file=marks.txt",
         "motion" => " file=swing.csv",
@@ -42,6 +44,7 @@ fn bench(spec: &NodeSpec) -> Patch {
         None => "",
         Some(PortType::Peaks) => "; out output; after tracker; it > after; after > out",
         Some(PortType::Motion) => "; out output; after motion_match; it > after; regions > after; after > out",
+        Some(PortType::Notes) => "; out output; after instrument; it > after; clip > after; after > out",
         Some(PortType::Control) => "; out output; it > template.gain; template > out",
         Some(_) => "; out output; it > out",
     };

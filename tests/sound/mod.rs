@@ -5,6 +5,7 @@ mod conformance;
 mod directing;
 mod effects;
 mod extracting;
+mod instruments;
 mod live;
 mod measure;
 mod models;

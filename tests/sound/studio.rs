@@ -12,10 +12,21 @@ use arras_nodes::library;
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
 use rand::{RngExt, SeedableRng};
 
+use crate::support::midi_file;
+
 #[global_allocator]
 static ALLOCATOR: AllocDisabler = AllocDisabler;
 
 pub const RATE: u32 = 48_000;
+/// In every studio's `tune.mid`: two notes, the wheel and the pedal.
+const TUNE: &[(u32, &[u8])] = &[
+    (0, &[0x90, 69, 100]),
+    (20, &[0xB0, 1, 90]),
+    (40, &[0x90, 76, 60]),
+    (60, &[0xE0, 0, 80]),
+    (200, &[0x80, 69, 0]),
+    (900, &[0x80, 76, 0]),
+];
 
 /// Each line is `name kind param=value…` for a node, or `from > to param=value…` for a wire. `;` ends a line too.
 pub fn patch(text: &str) -> Patch {
@@ -76,6 +87,7 @@ impl Studio {
         studio.add_mono("tone.wav", tone(440.0, 1.0, 0.5));
         studio.add_text("marks.txt", "0.24 0.32 knock");
         studio.add_text("swing.csv", "time,height\n0,0\n0.5,1\n1,0\n1.5,1\n2,0\n");
+        std::fs::write(studio.folder().join("tune.mid"), midi_file(&[TUNE])).unwrap();
         studio
     }
 

@@ -7,10 +7,10 @@ use arras_dsp::material::{Clip, Tracks};
 use arras_dsp::progress::Progress;
 use arras_engine::{RenderError, RenderOptions, RenderReport, Stem};
 use arras_formats::paths;
-use arras_graph::{Problem, Severity};
+use arras_graph::{PortType, Problem, Severity};
 
 use crate::Error;
-use crate::document::Document;
+use crate::document::{Document, catalog};
 
 impl Document {
     pub fn render_to_clip(&self, options: &RenderOptions, progress: &Progress) -> Result<(Clip, RenderReport), Error> {
@@ -62,7 +62,11 @@ impl Document {
         match error {
             RenderError::Problems(problems) => self.refusal(&problems),
             RenderError::Endless { node } => {
-                let message = format!("it never ends, because of \"{node}\"; give a length, such as --seconds 30");
+                let spec = self.patch.find(&node).and_then(|key| self.patch.spec(catalog(), key));
+                let takes_notes = spec.is_some_and(|spec| spec.inputs.iter().any(|port| port.ty == PortType::Notes));
+                let notes = if takes_notes { ", or notes, with --midi FILE" } else { "" };
+                let message =
+                    format!("it never ends, because of \"{node}\"; give a length, such as --seconds 30{notes}");
                 self.refusal(&[Problem::general(None, message)])
             }
             other => Error::new(other),

@@ -18,6 +18,7 @@ pub enum Shape {
     Dome,
     Pentagon,
     Dip,
+    Key,
     Speaker,
 }
 
@@ -34,6 +35,7 @@ impl Shape {
             Some(PortType::Curve) => Self::Dome,
             Some(PortType::Regions) => Self::Pentagon,
             Some(PortType::Motion) => Self::Dip,
+            Some(PortType::Notes) => Self::Key,
         }
     }
 
@@ -56,6 +58,7 @@ impl Shape {
                 let angles = (0..=8_u8).map(|step| TAU / 16.0 * f32::from(step));
                 angles.map(|angle| Vector::new(1.2 * angle.cos(), 0.75 - 1.65 * angle.sin())).collect()
             }
+            Self::Key => [(-0.6, -1.2), (0.6, -1.2), (0.6, 1.2), (-0.6, 1.2)].map(|(x, y)| Vector::new(x, y)).into(),
             Self::Speaker => [(-1.0, -0.4), (-0.3, -0.4), (0.7, -1.1), (0.7, 1.1), (-0.3, 0.4), (-1.0, 0.4)]
                 .map(|(x, y)| Vector::new(x, y))
                 .into(),

@@ -120,7 +120,7 @@ impl Palette {
             Some(PortType::Events | PortType::Regions) => self.events,
             Some(PortType::Template) => self.template,
             Some(PortType::Audio) => self.audio,
-            Some(PortType::Control) => self.control,
+            Some(PortType::Control | PortType::Notes) => self.control,
             None => self.faint,
         }
     }

@@ -7,9 +7,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use arras_dsp::material::Piece;
 use arras_dsp::progress::Progress;
+use arras_formats::midi::Sequence;
 use arras_graph::{Flat, NodeKey, Patch, Problem, Resolved, Severity, flatten, resolve};
 
-use crate::audio::{Feed, Gauges, Meter, Order, Outlets, Remote, Runner};
+use crate::audio::{Feed, Gauges, Meter, MidiSender, Order, Outlets, Remote, Runner};
 use crate::node::material::Material;
 use crate::node::{Behaviour, Library};
 use crate::plan::{Drafter, Listening, Opened, Plan, Preview, Subject, audible, knob_values, lay_out};
@@ -57,6 +58,8 @@ pub(crate) struct Conductor {
     pub listening: Option<Listening>,
     /// The ends of new lanes, which the driver takes and serves.
     pub feeds: Vec<Feed>,
+    /// What plays the instruments that have no notes wired to them, in every take.
+    midi: Option<Arc<Sequence>>,
     library: &'static Library,
     scope: Scope,
     rate: u32,
@@ -91,6 +94,7 @@ impl Conductor {
             findings: Findings::default(),
             plan: Plan::default(),
             feeds: Vec::new(),
+            midi: None,
             library,
             scope,
             rate,
@@ -124,13 +128,31 @@ impl Conductor {
     /// Goes on with a new runner. The materials are kept, and what was playing starts again.
     pub fn replace_runner(&mut self, rate: u32) -> Runner {
         let (runner, remote) = Runner::new(rate);
+        let sender = self.remote.midi.clone();
         let was_stopped = self.has_no_take();
         self.stop();
         (self.remote, self.rate) = (remote, rate);
+        self.hear(sender);
         if !was_stopped {
             self.play();
         }
         runner
+    }
+
+    pub fn midi_sender(&self) -> &MidiSender {
+        &self.remote.midi
+    }
+
+    /// Takes its messages from another sender. The transport is stopped.
+    pub fn hear(&mut self, sender: MidiSender) {
+        self.remote.midi.hand_over(&sender);
+        self.remote.midi = sender;
+    }
+
+    /// It stops the transport, since a sequence is played from its start.
+    pub fn set_midi(&mut self, midi: Option<Arc<Sequence>>) {
+        self.stop();
+        self.midi = midi;
     }
 
     pub fn set_patch(&mut self, patch: Arc<Patch>, folder: PathBuf) {
@@ -152,6 +174,7 @@ impl Conductor {
     }
 
     pub fn stop(&mut self) {
+        self.remote.midi.set_take(None);
         self.must_stop |= self.transport == Transport::Playing;
         (self.transport, self.plan, self.is_stale) = (Transport::Stopped, Plan::default(), true);
         (self.meters, self.listening) = (Arc::default(), None);
@@ -294,6 +317,7 @@ impl Conductor {
         evaluate(&mut evaluation, true);
         let (mut opened, take) = (Opened::new(), Some(self.take).filter(|_| self.transport != Transport::Stopped));
         let mut drafter = Drafter::new(&mut evaluation, &self.plan, (self.rate, take), &mut opened);
+        drafter.has_midi = self.midi.is_some();
         let mut plan = drafter.draft(self.library, &self.resolved, &audible, self.listening.as_ref());
         let is_waiting = drafter.is_waiting;
         if self.scope != Scope::Audible {
@@ -335,6 +359,8 @@ impl Conductor {
             opened.values().for_each(|(key, _)| self.workshop.forget(*key));
             self.feeds.extend(feeds);
             self.meters = schedule.meters.clone();
+            schedule.midi = self.midi.clone();
+            self.remote.midi.set_take(Some(self.first_serial));
             schedule.is_watched = self.scope == Scope::All || self.listening.is_some();
             orders = vec![if is_playing { Order::Swap } else { Order::Start }(Box::new(schedule))];
         }

@@ -20,6 +20,7 @@ pub use plan::{Audition, Preview, reaching_outputs};
 pub use player::{
     Activity, Device, Microphone, Player, Pulse, Readings, Recording, RecordingState, Scope, Status, StepInfo, devices,
 };
+pub use player::{MidiDevice, midi_inputs};
 pub use render::{
     MOST_BLOCK, RenderError, RenderOptions, RenderReport, Stem, missing_output, render_to_clip, render_to_file,
     render_to_material, render_to_tracks, stems,

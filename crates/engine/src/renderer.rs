@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use arras_dsp::material::Piece;
 use arras_dsp::progress::{Cancelled, Progress};
+use arras_formats::midi::Message;
 use arras_graph::{NodeKey, Patch, Problem};
 
 use crate::audio::{Runner, Started};
@@ -57,6 +58,12 @@ impl Renderer {
     pub fn scrub(&mut self, place: Option<(Piece, f64)>, progress: &Progress) -> Result<(), Cancelled> {
         self.conductor.scrub(place);
         self.wait(progress)
+    }
+
+    /// Plays a message on a frame, counted from the start of the transport. Messages must come in order, and before
+    /// the block of 64 frames that holds their frame is first pulled from. One that is late plays at once.
+    pub fn send_midi(&self, frame: u64, message: Message) {
+        self.conductor.midi_sender().send(frame, message);
     }
 
     fn wait(&mut self, progress: &Progress) -> Result<(), Cancelled> {

@@ -64,6 +64,8 @@ pub(crate) enum Problem {
     #[error(transparent)]
     Scale(#[from] scale::Fault),
     #[error(transparent)]
+    Midi(#[from] crate::midi::Fault),
+    #[error(transparent)]
     Sound(#[from] sound::Fault),
     #[error(transparent)]
     Stored(#[from] stored::Fault),

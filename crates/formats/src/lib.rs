@@ -8,6 +8,7 @@ pub mod cache;
 pub mod exchange;
 pub mod labels;
 pub mod memory;
+pub mod midi;
 pub mod motion;
 pub mod partials;
 pub mod paths;

@@ -22,6 +22,7 @@ pub enum PortType {
     Template,
     Audio,
     Control,
+    Notes,
 }
 
 impl PortType {
@@ -37,12 +38,13 @@ impl PortType {
             Self::Template => "template",
             Self::Audio => "audio",
             Self::Control => "control",
+            Self::Notes => "notes",
         }
     }
 
     /// An immutable value, worked out away from the audio thread.
     pub fn is_material(self) -> bool {
-        !matches!(self, Self::Template | Self::Audio | Self::Control)
+        !matches!(self, Self::Template | Self::Audio | Self::Control | Self::Notes)
     }
 
     /// Whether an input of this type takes a wire that carries `given`.

@@ -7,7 +7,7 @@ pub mod quantizer;
 pub mod timeline;
 pub mod transform;
 
-mod passage;
+pub mod passage;
 mod rhythm;
 pub mod scales;
 

@@ -5,7 +5,27 @@ use arras_graph::counted;
 use crate::Error;
 use crate::terminal::{print, tell};
 
-pub fn run() -> Result<(), Error> {
+/// List the sound outputs, or the MIDI inputs
+#[derive(clap::Args)]
+pub struct Args {
+    /// List the MIDI inputs, by the names that `play --midi-in` takes
+    #[arg(long)]
+    midi: bool,
+}
+
+pub fn run(args: Args) -> Result<(), Error> {
+    if args.midi { list_midi_inputs() } else { list_outputs() }
+}
+
+fn list_midi_inputs() -> Result<(), Error> {
+    let names = arras_engine::midi_inputs().map_err(Error::new)?;
+    if names.is_empty() {
+        tell("no MIDI input was found; `--midi FILE` works without one");
+    }
+    names.iter().try_for_each(|name| print(&format!("{name}\n")))
+}
+
+fn list_outputs() -> Result<(), Error> {
     let devices = arras_engine::devices();
     if devices.is_empty() {
         tell("no sound output was found; `arras render` works without one");

@@ -11,6 +11,7 @@ mod edit;
 mod export;
 mod extend;
 mod freeze;
+mod midi;
 mod nodes;
 mod pack;
 mod play;
@@ -56,8 +57,7 @@ enum Command {
     Diagram(diagram::Args),
     Nodes(nodes::Args),
     Cache(cache::Args),
-    /// List the sound outputs
-    Devices,
+    Devices(devices::Args),
 }
 
 /// Runs the program on the arguments of this process.
@@ -86,7 +86,7 @@ pub fn main() -> ExitCode {
         Some(Command::Diagram(args)) => diagram::run(args),
         Some(Command::Nodes(args)) => nodes::run(args),
         Some(Command::Cache(args)) => cache::run(args),
-        Some(Command::Devices) => devices::run(),
+        Some(Command::Devices(args)) => devices::run(args),
     };
     match (outcome, interrupt::status()) {
         (Ok(()), _) => ExitCode::SUCCESS,

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use arras_engine::{MOST_BLOCK, RenderOptions, RenderReport};
 use arras_formats::partials::Format;
+use arras_formats::paths;
 use arras_formats::sound::Bits;
 use arras_graph::counted;
 use clap::builder::RangedU64ValueParser;
@@ -42,6 +43,9 @@ pub struct Args {
     /// Render this node in place of the patch's output
     #[arg(long, value_name = "NODE[.PORT]")]
     node: Option<String>,
+    /// Play the instruments from this MIDI file
+    #[arg(long, value_name = "FILE.mid")]
+    midi: Option<PathBuf>,
     /// How many frames to work out at once; the sound does not depend on it
     #[arg(long, value_name = "FRAMES", default_value_t = RenderOptions::default().block)]
     #[arg(value_parser = RangedU64ValueParser::<usize>::from(1..=MOST_BLOCK as u64))]
@@ -54,11 +58,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Error> {
-    let Args { output, seconds, rate, bits, lufs, stems, patch, node, block, events, format } = args;
+    let Args { output, seconds, rate, bits, lufs, stems, patch, node, midi, block, events, format } = args;
     let (document, usual) = (patch.load()?, RenderOptions::default());
     let Some(format) = format.asked_for(&output)? else {
         let stems = stems.map_or(Ok(Vec::new()), |folder| document.stems(&folder, &output))?;
-        let options = RenderOptions { seconds, rate, bits, node, block, events, lufs, stems, ..usual };
+        let written: Vec<_> = events.as_deref().into_iter().chain([&*output]).collect();
+        paths::keep_apart(midi.clone(), &written).map_err(Error::new)?;
+        let midi = midi.map(|path| super::midi::read(&path, &document)).transpose()?;
+        let options = RenderOptions { seconds, rate, bits, node, midi, block, events, lufs, stems, ..usual };
         return to_file(&document, &options, &output);
     };
     let flags = [
@@ -67,6 +74,7 @@ pub fn run(args: Args) -> Result<(), Error> {
         ("--bits", bits.is_some()),
         ("--lufs", lufs.is_some()),
         ("--stems", stems.is_some()),
+        ("--midi", midi.is_some()),
         ("--block", block != usual.block),
         ("--events", events.is_some()),
     ];

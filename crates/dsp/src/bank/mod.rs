@@ -14,6 +14,7 @@ mod oscillator;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod tint;
 
 pub(crate) use hiss::Hiss;
 pub(crate) use hold::Hold;
@@ -21,3 +22,5 @@ pub(crate) use lanes::Lanes;
 pub use offline::{synthesize, synthesize_tones, synthesize_track_into};
 pub(crate) use ornaments::{Clock, Moment};
 pub(crate) use sweep::{Cursor, FADE_FROM, Sweep, Tuning};
+pub use tint::Colour;
+pub(crate) use tint::{Gate, Tint, least_kept};

@@ -6,6 +6,7 @@ use pulp::{Arch, Simd, WithSimd};
 use super::lanes::{Lanes, Point, wrap};
 use super::ornaments::Moment;
 use super::oscillator::Oscillator;
+use super::tint::Tint;
 use crate::shapes::smooth_step;
 use crate::{BLOCK, Block};
 
@@ -18,7 +19,7 @@ pub(crate) const FADE_FROM: f32 = 0.48;
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Cursor {
-    point: u32,
+    pub(super) point: u32,
     /// The cycles by which a transformation or a vibrato has moved the track from its stored phase at that point.
     lead: f32,
 }
@@ -83,6 +84,23 @@ impl Lanes {
         Cursor { point: index as u32, lead: lead as f32 }
     }
 
+    /// The cursor of a voice that leaps from one time to another. If the lane sounds at both, its phase goes on, so
+    /// that a crossfade between the two neither dips nor beats.
+    pub fn leap(&self, lane: usize, old: Cursor, [from, to]: [f64; 2], tuning: Tuning) -> Cursor {
+        let (new, waves) = (self.seek(lane, to, tuning), self.waves_at(old.point as usize));
+        let loudest = (0..self.channels).max_by(|&a, &b| waves[a].amplitude.total_cmp(&waves[b].amplitude));
+        let phase = |cursor: Cursor, time: f64| {
+            let index = cursor.point as usize;
+            let point = Some(&self.points[index]).filter(|point| point.per_second > 0.0)?;
+            let (wave, (along, cycles)) =
+                (self.waves_at(index)[loudest?], integrate(point, &self.points[index + 1], time));
+            let slip = (wave.slip - tuning.dropped_slip(point)) * smooth_step(along);
+            Some(tuning.cycle_ratio * cycles + f64::from(cursor.lead + wave.phase + slip))
+        };
+        let gap = phase(old, from).zip(phase(new, to)).map_or(0.0, |(old, new)| old - new);
+        Cursor { lead: wrap(f64::from(new.lead) + gap) as f32, ..new }
+    }
+
     /// Adds the lanes of some cursors to `out`, a block for each channel, and moves the cursors on.
     pub fn add(&self, arch: Arch, sweep: &Sweep, moment: &Moment<'_>, cursors: &mut [Cursor], out: &mut [Block]) {
         if self.ornaments.is_empty() {
@@ -110,7 +128,7 @@ impl<const ORNATE: bool> WithSimd for Add<'_, ORNATE> {
         let Self { lanes, sweep, moment, cursors, out } = self;
         let sweep = *sweep;
         for cursor in cursors {
-            sweep.add_lane(simd, lanes, ORNATE.then_some(moment), cursor, out);
+            sweep.add_lane(simd, lanes, (ORNATE.then_some(moment), None), cursor, out);
         }
     }
 }
@@ -122,11 +140,11 @@ impl Sweep {
     }
 
     #[inline(always)]
-    fn add_lane<S: Simd>(
+    pub(super) fn add_lane<S: Simd>(
         &self,
         simd: S,
         lanes: &Lanes,
-        moment: Option<&Moment<'_>>,
+        extras: (Option<&Moment<'_>>, Option<&Tint>),
         cursor: &mut Cursor,
         out: &mut [Block],
     ) {
@@ -141,14 +159,14 @@ impl Sweep {
             }
             if next.time >= end_time {
                 if sounding && from < self.to {
-                    self.add_segment(simd, lanes, moment, cursor, [from, self.to], out);
+                    self.add_segment(simd, lanes, extras, cursor, [from, self.to], out);
                 }
                 return;
             }
             let frames = ((next.time - self.time) / self.tuning.seconds_per_frame).ceil() as usize;
             let to = (self.from + frames.min(BLOCK)).min(self.to).max(from);
             if sounding && from < to {
-                self.add_segment(simd, lanes, moment, cursor, [from, to], out);
+                self.add_segment(simd, lanes, extras, cursor, [from, to], out);
             }
             let lead = if sounding { f64::from(cursor.lead) + self.tuning.gain(point, next, next.time) } else { 0.0 };
             *cursor = Cursor { point: cursor.point + 1, lead: wrap(lead) as f32 };
@@ -161,7 +179,7 @@ impl Sweep {
         &self,
         simd: S,
         lanes: &Lanes,
-        moment: Option<&Moment<'_>>,
+        (moment, tint): (Option<&Moment<'_>>, Option<&Tint>),
         cursor: &mut Cursor,
         [from, to]: [usize; 2],
         out: &mut [Block],
@@ -172,7 +190,7 @@ impl Sweep {
         // A segment that is shorter than a frame has only one frame, so its slopes need only be finite.
         let pace = (self.tuning.seconds_per_frame * point.per_second) as f32;
         let pace = if pace < 1.0 { pace } else { 1.0 };
-        let (rise, per_hz) = (next.hz - point.hz, self.tuning.per_hz());
+        let (rise, mut per_hz) = (next.hz - point.hz, self.tuning.per_hz());
         let (mut hz, mut hz_per_frame) = (point.hz + rise * along, rise * pace);
         let (phase, frames) = (wrap(self.tuning.cycle_ratio * cycles) as f32 + cursor.lead, (to - from) as f32);
         let mut flutter = None;
@@ -187,7 +205,18 @@ impl Sweep {
             let bandwidths = [lanes.bandwidth(index, along), lanes.bandwidth(index, along + pace * frames)];
             flutter = moment.flutter(track, bandwidths, [from, to]);
         }
-        let Some(fade) = self.fade(hz, hz_per_frame, from, to) else { return };
+        let fade = if let Some(tint) = tint {
+            let last_hz = hz + hz_per_frame * frames;
+            let ((first, first_gain), (last, last_gain)) = (tint.at(hz, from), tint.at(last_hz, to));
+            let gained = (first + last - (hz + last_hz) * per_hz) * frames / 2.0;
+            cursor.lead = wrap(f64::from(cursor.lead) + f64::from(gained)) as f32;
+            // From here on, frequencies are in cycles a frame.
+            (hz, hz_per_frame, per_hz) = (first, (last - first) / frames, 1.0);
+            (first_gain > 0.0 || last_gain > 0.0).then_some(Fade::Between(first_gain, last_gain))
+        } else {
+            self.fade(hz, hz_per_frame, from, to)
+        };
+        let Some(fade) = fade else { return };
 
         let (waves, next_waves) = lanes.waves[index * lanes.channels..].split_at(lanes.channels);
         for ((wave, next), out) in waves.iter().zip(next_waves).zip(out) {

@@ -63,7 +63,7 @@ impl ClipVoice {
     }
 
     fn needs_change(&mut self, source: &ClipSource, memory: &VoiceMemory, passage: Passage) -> bool {
-        let tape = passage.pace.is_tape();
+        let tape = passage.is_tape();
         match &self.method {
             Method::Tape(position) => !tape || (position - passage.position).abs() > 1.0,
             Method::Vocoder(vocoder) => {
@@ -84,7 +84,7 @@ impl ClipVoice {
 
 impl Method {
     fn start(source: &ClipSource, memory: &mut VoiceMemory, passage: Passage) -> Option<Self> {
-        if passage.pace.is_tape() {
+        if passage.is_tape() {
             // On a whole frame, a pitch of 1 is a plain copy.
             Some(Self::Tape(passage.position.round()))
         } else {

@@ -11,6 +11,8 @@ use crate::{BLOCK, Block};
 
 /// The lanes of a tracks voice that one page holds.
 pub(super) const LANES_PER_PAGE: usize = 32;
+/// A lane has a cursor, another for the place that it has leapt from, and a gate.
+const WORDS_PER_LANE: usize = 3;
 /// On average a voice may have 128 tracks sounding at once, or a vocoder of two channels.
 const CURSOR_PAGES_PER_VOICE: usize = 4;
 const VOCODER_PAGES_PER_VOICE: usize = 2;
@@ -24,6 +26,8 @@ pub struct VoiceMemory {
     pub(super) arch: Arch,
     /// Cursors, kept as plain numbers because only those are allocated as untouched pages.
     pub(super) cursors: Pool<u64>,
+    /// Where a voice ranks its partials. It has room for every lane.
+    pub(super) amplitudes: Vec<f32>,
     /// A page for each channel of each vocoder, and of each voice of noise.
     pub(super) samples: Pool<f32>,
     pub(super) spectra: Spectra,
@@ -38,10 +42,12 @@ impl VoiceMemory {
     pub fn new(rate: u32, voices: usize) -> Self {
         let spectra = Spectra::new(rate);
         let vocoder_pages = (voices * VOCODER_PAGES_PER_VOICE).max(MIN_VOCODER_PAGES);
+        let cursor_pages = (voices * CURSOR_PAGES_PER_VOICE).max(MIN_CURSOR_PAGES);
         Self {
             rate: f64::from(rate),
             arch: Arch::new(),
-            cursors: Pool::new((voices * CURSOR_PAGES_PER_VOICE).max(MIN_CURSOR_PAGES), LANES_PER_PAGE),
+            cursors: Pool::new(cursor_pages, WORDS_PER_LANE * LANES_PER_PAGE),
+            amplitudes: Vec::with_capacity(cursor_pages * LANES_PER_PAGE),
             samples: Pool::new(vocoder_pages, page_samples(spectra.max_size())),
             // Half a vocoder's frame, so that a page holds it.
             noisemaker: Noisemaker::new(spectra.max_size() / 2),

@@ -13,9 +13,11 @@ mod spectrum;
 #[cfg(test)]
 mod tests;
 mod time_map;
+mod touch;
 mod tracks;
 mod vocoder;
 
+use crate::bank::Colour;
 use crate::material::Clip;
 use crate::{BLOCK, Block};
 use clip::ClipVoice;
@@ -23,6 +25,7 @@ pub use memory::VoiceMemory;
 pub use scrub::Scrub;
 pub use sound::Sound;
 use sound::Source;
+pub use touch::Touch;
 use tracks::TracksVoice;
 
 /// The most channels that a sound has. Any more are left out.
@@ -45,6 +48,13 @@ pub struct Pace {
 impl Pace {
     const MIN: f64 = 0.01;
     const MAX: f64 = 100.0;
+    /// A stretch at which time as good as stands still.
+    const STILL: f64 = 1e9;
+
+    /// Without the slowing that a touch may have added.
+    fn bounded(self) -> Self {
+        Self { stretch: self.stretch.min(Self::MAX), ..self }
+    }
 
     /// Within range, and exact where it is only a rounding away from tape or from no change.
     fn tidied(self) -> Self {
@@ -83,6 +93,8 @@ pub struct Voice {
     /// In the sound's own time: seconds while the voice is idle, and frames while it plays.
     position: f64,
     seed: u64,
+    /// That of the last touch that it followed.
+    place: Option<f64>,
     state: State,
 }
 
@@ -102,6 +114,23 @@ struct Passage {
     pace: Pace,
     from: usize,
     to: usize,
+    colour: Colour,
+    /// The voice goes round a section, and so meets no end.
+    is_looped: bool,
+    /// The position that the last block led to, if this one begins elsewhere.
+    leapt_from: Option<f64>,
+}
+
+impl Passage {
+    /// Whether it does what no pace can: it leaps, or is slower than the greatest stretch.
+    fn roams(&self) -> bool {
+        self.leapt_from.is_some() || self.pace.stretch > Pace::MAX
+    }
+
+    /// Tape cannot go round a section without a click.
+    fn is_tape(&self) -> bool {
+        self.pace.is_tape() && !self.is_looped
+    }
 }
 
 impl Voice {
@@ -113,6 +142,11 @@ impl Voice {
     /// Voices with different seeds play different noise.
     pub fn seeded(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// Has a voice that has not yet played begin this much further in.
+    pub fn skip(&mut self, seconds: f64) {
+        self.position += seconds;
     }
 
     /// How far it has got, in seconds of the sound's own time.
@@ -132,15 +166,34 @@ impl Voice {
         offset: usize,
         out: &mut [Block],
     ) -> Rendered {
+        self.render_touched(sound, memory, (pace, &Touch::PLAIN), offset, out)
+    }
+
+    /// As [`render`](Self::render), for a note of an instrument.
+    pub fn render_touched(
+        &mut self,
+        sound: &Sound,
+        memory: &mut VoiceMemory,
+        (pace, touch): (Pace, &Touch),
+        offset: usize,
+        out: &mut [Block],
+    ) -> Rendered {
         out.fill([0.0; BLOCK]);
         let idle = matches!(self.state, State::Idle);
-        let position = if idle { (self.position * sound.rate).round() } else { self.position };
+        let reached = if idle { (self.position * sound.rate).round() } else { self.position };
+        let position = match &self.state {
+            State::Tracks(voice) if !voice.can_leap() => reached,
+            _ => touch.steer(reached, sound.frames, self.place.replace(touch.place)),
+        };
         let (pace, from) = (pace.tidied(), offset.min(BLOCK));
-        let left = frames_left(sound.frames - position, pace);
+        let pace = Pace { stretch: (pace.stretch / touch.speed).min(Pace::STILL), ..pace };
+        let is_looped = touch.section.is_some() && sound.frames >= 1.0;
+        let left = if is_looped { usize::MAX } else { frames_left(sound.frames - position, pace) };
         if left == 0 {
             return Rendered::Ended { frames: from };
         }
-        let passage = Passage { position, pace, from, to: from + left.min(BLOCK - from) };
+        let (to, leapt_from) = (from + left.min(BLOCK - from), (position != reached && !idle).then_some(reached));
+        let passage = Passage { position, pace, from, to, colour: touch.colour, is_looped, leapt_from };
         if idle {
             let state = match &sound.source {
                 Source::Clip(source) => ClipVoice::start(source, memory, passage).map(State::Clip),

@@ -12,7 +12,7 @@ use realfft::{ComplexToReal, RealFftPlanner};
 use super::memory::Chain;
 use super::{MAX_CHANNELS, Passage, VoiceMemory};
 use crate::material::Noise;
-use crate::{Block, Random};
+use crate::{BLOCK, Block, Random};
 
 /// The noise rises and falls over this long at the ends of its sound.
 const EDGE_SECONDS: f64 = 0.003;
@@ -113,16 +113,16 @@ impl NoiseVoice {
         Some(Self { pages: memory.samples.take(noise.channels.min(MAX_CHANNELS))?, seed, played: None })
     }
 
-    /// `start` and `end` are the noise's times at the ends of the sound.
+    /// `start` and `end` are the noise's times at the ends of the sound. `gain` is that which the last block ended on.
     pub fn add(
         &mut self,
         noise: &Noise,
         (start, end): (f64, f64),
         memory: &mut VoiceMemory,
-        passage: Passage,
+        (passage, gain): (Passage, f32),
         out: &mut [Block],
     ) {
-        let Passage { position, pace, from, to } = passage;
+        let Passage { position, pace, from, to, colour, is_looped, .. } = passage;
         let (rate, hop) = (memory.rate, memory.noisemaker.hop());
         let time_at = |frame: usize| start + (position + (frame - from) as f64 / pace.stretch) / rate;
         let bins_per_hz = (pace.pitch * 2.0 * hop as f64 / rate) as f32;
@@ -139,8 +139,9 @@ impl NoiseVoice {
             }
             let count = (to - frame).min(hop - played);
             let edge = |frame: usize| {
-                ((time_at(frame) - start).min(end - time_at(frame)) * pace.stretch / EDGE_SECONDS).clamp(0.0, 1.0)
-                    as f32
+                let inside = (time_at(frame) - start).min(end - time_at(frame)) * pace.stretch / EDGE_SECONDS;
+                let level = gain + (colour.noise - gain) * frame as f32 / BLOCK as f32;
+                if is_looped { level } else { level * inside.clamp(0.0, 1.0) as f32 }
             };
             let (first, last) = (edge(frame), edge(frame + count));
             memory.samples.for_each(self.pages, |channel, page| {

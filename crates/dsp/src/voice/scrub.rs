@@ -4,11 +4,8 @@ use super::noise::NoiseVoice;
 use super::sound::Source;
 use super::vocoder::Vocoder;
 use super::{Pace, Passage, Sound, VoiceMemory};
-use crate::bank::Hold;
+use crate::bank::{Colour, Hold};
 use crate::{BLOCK, Block};
-
-/// A stretch at which time as good as stands still.
-const STILL: Pace = Pace { pitch: 1.0, stretch: 1e9 };
 
 /// It must always be given the same sound and memory, and keeps what it borrows from that.
 pub struct Scrub {
@@ -25,7 +22,7 @@ impl Scrub {
     /// This allocates, and rendering does not.
     pub fn new(sound: &Sound, memory: &mut VoiceMemory) -> Self {
         let method = match &sound.source {
-            Source::Clip(source) => Method::Clip(Vocoder::hold(source, memory, passage(0.0))),
+            Source::Clip(source) => Method::Clip(Vocoder::start(source, memory, passage(0.0))),
             Source::Tracks(source) => {
                 let noise = source.noise.as_ref().and_then(|noise| NoiseVoice::start(noise, memory, 0));
                 Method::Tracks(Hold::new(&source.lanes, sound.rate), noise)
@@ -49,7 +46,7 @@ impl Scrub {
                 let moment = source.moment(0, self.blocks, heard, sound.rate);
                 hold.add(memory.arch, &source.lanes, source.start + passage.position / sound.rate, &moment, out);
                 if let Some((voice, noise)) = voice.as_mut().zip(source.noise.as_deref()) {
-                    voice.add(noise, (source.start, source.end), memory, passage, out);
+                    voice.add(noise, (source.start, source.end), memory, (passage, 1.0), out);
                 }
             }
             _ => {}
@@ -59,5 +56,6 @@ impl Scrub {
 }
 
 fn passage(position: f64) -> Passage {
-    Passage { position, pace: STILL, from: 0, to: BLOCK }
+    let pace = Pace { pitch: 1.0, stretch: Pace::STILL };
+    Passage { position, pace, from: 0, to: BLOCK, colour: Colour::PLAIN, is_looped: false, leapt_from: None }
 }

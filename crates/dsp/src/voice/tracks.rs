@@ -4,13 +4,24 @@ use super::memory::{Chain, LANES_PER_PAGE};
 use super::noise::NoiseVoice;
 use super::sound::TracksSource;
 use super::{Pace, Passage, VoiceMemory};
-use crate::bank::{Cursor, FADE_FROM, Sweep, Tuning};
+use crate::bank::{Colour, Cursor, FADE_FROM, Gate, Lanes, Sweep, Tint, Tuning, least_kept};
+use crate::shapes::smooth_step;
 use crate::{BLOCK, Block};
+
+/// The crossfade over a leap, and the fade of a partial that is left out: a cycle of 50 Hz.
+const FADE_SECONDS: f64 = 0.02;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct TracksVoice {
-    cursors: Chain,
+    pages: Chain,
+    /// Those of the last block.
     tuning: Tuning,
+    pitch: f32,
+    colour: Colour,
+    /// Whether the next block must be tinted to follow on from the last.
+    is_tinted: bool,
+    /// After a leap, the position that is fading out, and how far the crossfade has got, from 0 to 1.
+    outgoing: Option<(f64, f32)>,
     noise: Option<NoiseVoice>,
     seed: u64,
     blocks: u64,
@@ -18,52 +29,149 @@ pub(super) struct TracksVoice {
     began: f64,
 }
 
+/// What a voice keeps for some of its lanes. The last two are used only while it is tinted.
+struct Page<'a> {
+    first_lane: usize,
+    cursors: &'a mut [Cursor],
+    outgoing: &'a mut [Cursor],
+    gates: &'a mut [Gate],
+}
+
+impl<'a> Page<'a> {
+    fn new(lanes: &Lanes, index: usize, words: &'a mut [u64]) -> Self {
+        let first_lane = index * LANES_PER_PAGE;
+        let count = lanes.count().saturating_sub(first_lane).min(LANES_PER_PAGE);
+        let (cursors, rest) = words.split_at_mut(count);
+        let (outgoing, rest) = rest.split_at_mut(count);
+        let [cursors, outgoing] = [cursors, outgoing].map(bytemuck::cast_slice_mut);
+        Self { first_lane, cursors, outgoing, gates: bytemuck::cast_slice_mut(&mut rest[..count]) }
+    }
+}
+
 impl TracksVoice {
     pub fn start(source: &TracksSource, memory: &mut VoiceMemory, passage: Passage, seed: u64) -> Option<Self> {
         let (lanes, time) = (&source.lanes, source.start + passage.position / memory.rate);
         let tuning = tuning(passage.pace, memory.rate);
-        let cursors = memory.cursors.take(lanes.count().div_ceil(LANES_PER_PAGE))?;
-        memory.cursors.for_each(cursors, |page, cursors| {
-            for (cursor, lane) in
-                bytemuck::cast_slice_mut::<_, Cursor>(cursors).iter_mut().zip(page * LANES_PER_PAGE..lanes.count())
-            {
+        let pages = memory.cursors.take(lanes.count().div_ceil(LANES_PER_PAGE))?;
+        memory.cursors.for_each(pages, |index, words| {
+            let page = Page::new(lanes, index, words);
+            for (cursor, lane) in page.cursors.iter_mut().zip(page.first_lane..) {
                 *cursor = lanes.seek(lane, time, tuning);
             }
+            page.gates.fill([1.0; 2]);
         });
         let noise = source.noise.as_ref().map(|noise| NoiseVoice::start(noise, memory, seed));
         if let Some(None) = noise {
-            memory.cursors.give_back(cursors);
+            memory.cursors.give_back(pages);
             return None;
         }
-        let began = (passage.position * passage.pace.stretch - passage.from as f64) / memory.rate;
-        Some(Self { cursors, tuning, noise: noise.flatten(), seed, blocks: 0, began })
+        Some(Self {
+            pages,
+            tuning,
+            pitch: passage.pace.pitch as f32,
+            colour: passage.colour,
+            is_tinted: false,
+            outgoing: None,
+            noise: noise.flatten(),
+            seed,
+            blocks: 0,
+            began: (passage.position * passage.pace.bounded().stretch - passage.from as f64) / memory.rate,
+        })
+    }
+
+    /// One crossfade must end before the next begins.
+    pub fn can_leap(&self) -> bool {
+        self.outgoing.is_none()
     }
 
     pub fn render(&mut self, source: &TracksSource, memory: &mut VoiceMemory, passage: Passage, out: &mut [Block]) {
-        let Passage { position, pace, from, to } = passage;
-        let (time, tuning) = (source.start + position / memory.rate, tuning(pace, memory.rate));
-        let previous = std::mem::replace(&mut self.tuning, tuning);
-        let sweep = Sweep { time, from, to, tuning, previous, fade_from: FADE_FROM };
-        let heard = self.began + (self.blocks * BLOCK as u64) as f64 / memory.rate;
-        let moment = source.moment(self.seed, self.blocks, heard, memory.rate);
-        self.blocks += 1;
-        memory.cursors.for_each(self.cursors, |page, cursors| {
-            let lanes = source.lanes.count().saturating_sub(page * LANES_PER_PAGE).min(LANES_PER_PAGE);
-            source.lanes.add(memory.arch, &sweep, &moment, bytemuck::cast_slice_mut(&mut cursors[..lanes]), out);
-        });
-        if let Some((voice, noise)) = self.noise.as_mut().zip(source.noise.as_deref()) {
-            voice.add(noise, (source.start, source.end), memory, passage, out);
+        let Passage { position, pace, from, to, colour, .. } = passage;
+        let (lanes, rate, arch) = (&source.lanes, memory.rate, memory.arch);
+        let (time_of, tuning) = (|position: f64| source.start + position / rate, tuning(pace, rate));
+        if let Some(left) = passage.leapt_from {
+            self.leap(lanes, memory, [left, position].map(time_of));
+            self.outgoing = Some((left, 0.0));
         }
+        let previous = std::mem::replace(&mut self.tuning, tuning);
+        let sweep = Sweep { time: time_of(position), from, to, tuning, previous, fade_from: FADE_FROM };
+        let heard = self.began + (self.blocks * BLOCK as u64) as f64 / rate;
+        let moment = source.moment(self.seed, self.blocks, heard, rate);
+
+        let needs_tint = colour.changes_partials() || passage.roams() || self.outgoing.is_some();
+        if needs_tint || self.is_tinted {
+            let step = (BLOCK as f64 / (FADE_SECONDS * rate)) as f32;
+            self.is_tinted = self.move_gates(lanes, memory, colour.share, step) || needs_tint;
+            let gains = self.outgoing.map_or([1.0; 2], |(_, done)| [done, (done + step).min(1.0)].map(smooth_step));
+            let (colours, pitches) = ([self.colour, colour], [self.pitch, pace.pitch as f32]);
+            let tint = Tint { colours, pitches, gains, seconds_per_frame: rate.recip() as f32 };
+            memory.cursors.for_each(self.pages, |index, words| {
+                let page = Page::new(lanes, index, words);
+                lanes.add_tinted(arch, (&sweep, &moment, &tint), (page.cursors, page.gates), out);
+                if let Some((left, _)) = self.outgoing {
+                    let sweep = Sweep { time: time_of(left), ..sweep };
+                    let tint = Tint { gains: gains.map(|gain| 1.0 - gain), ..tint };
+                    lanes.add_tinted(arch, (&sweep, &moment, &tint), (page.outgoing, page.gates), out);
+                }
+            });
+            let moved = self.outgoing.map(|(left, done)| (left + (to - from) as f64 / pace.stretch, done + step));
+            self.outgoing = moved.filter(|(_, done)| *done < 1.0);
+        } else {
+            memory.cursors.for_each(self.pages, |index, words| {
+                lanes.add(arch, &sweep, &moment, Page::new(lanes, index, words).cursors, out);
+            });
+        }
+        if let Some((voice, noise)) = self.noise.as_mut().zip(source.noise.as_deref()) {
+            voice.add(noise, (source.start, source.end), memory, (passage, self.colour.noise), out);
+        }
+        (self.pitch, self.colour) = (pace.pitch as f32, colour);
+        self.blocks += 1;
+    }
+
+    /// Moves the cursors from one time to another, and leaves copies behind to fade out.
+    fn leap(&self, lanes: &Lanes, memory: &mut VoiceMemory, times: [f64; 2]) {
+        memory.cursors.for_each(self.pages, |index, words| {
+            let page = Page::new(lanes, index, words);
+            page.outgoing.copy_from_slice(page.cursors);
+            for (cursor, lane) in page.cursors.iter_mut().zip(page.first_lane..) {
+                *cursor = lanes.leap(lane, *cursor, times, self.tuning);
+            }
+        });
+    }
+
+    /// Opens the gates of a share of the lanes by a step, and closes the others. Gives whether any is not wide open.
+    fn move_gates(&self, lanes: &Lanes, memory: &mut VoiceMemory, share: f32, step: f32) -> bool {
+        let VoiceMemory { cursors: pool, amplitudes, .. } = memory;
+        amplitudes.clear();
+        if share < 1.0 {
+            pool.for_each(self.pages, |index, words| {
+                let page = Page::new(lanes, index, words);
+                let standings = page.cursors.iter().zip(&*page.gates).map(|(at, gate)| lanes.standing(*at, *gate));
+                amplitudes.extend(standings.filter_map(|(is_sounding, amplitude)| is_sounding.then_some(amplitude)));
+            });
+        }
+        let (least, mut is_any_shut) = (least_kept(amplitudes, share), false);
+        pool.for_each(self.pages, |index, words| {
+            let page = Page::new(lanes, index, words);
+            for (cursor, gate) in page.cursors.iter().zip(page.gates) {
+                let (is_sounding, amplitude) = lanes.standing(*cursor, *gate);
+                let (wanted, was) = (f32::from(amplitude >= least), gate[1]);
+                let is_heard = (is_sounding && self.blocks > 0) || self.outgoing.is_some();
+                *gate = if is_heard { [was, wanted.max(was - step).min(was + step)] } else { [wanted; 2] };
+                is_any_shut |= gate[1] < 1.0;
+            }
+        });
+        is_any_shut
     }
 
     pub fn release(self, memory: &mut VoiceMemory) {
-        memory.cursors.give_back(self.cursors);
+        memory.cursors.give_back(self.pages);
         if let Some(noise) = self.noise {
             noise.release(memory);
         }
     }
 }
 
+/// Past the greatest stretch, phase that follows the tracks' time would lose its precision, so a tint makes up the rest.
 fn tuning(pace: Pace, rate: f64) -> Tuning {
-    Tuning { seconds_per_frame: 1.0 / (rate * pace.stretch), cycle_ratio: pace.cycle_ratio() }
+    Tuning { seconds_per_frame: 1.0 / (rate * pace.stretch), cycle_ratio: pace.bounded().cycle_ratio() }
 }

@@ -49,7 +49,8 @@ fn split_page(page: &mut [f32], size: usize) -> (&mut [Complex32], &mut [f32]) {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Vocoder {
     pages: Chain,
-    /// Without one, each frame is cut at the position of its passage, wherever that goes.
+    /// Without one, each frame is cut at the position of its passage, wherever that goes. A frame takes its
+    /// turn from its own back frame, so the position may stand still or leap.
     map: Option<TimeMap>,
     /// The octave copy that frames are cut from, and their size.
     octave: usize,
@@ -75,11 +76,6 @@ impl Vocoder {
         Some(Self { pages, map, octave, size, read, finished: 0, cut: false })
     }
 
-    /// One for scrubbing. Each frame takes its turn from its own back frame, so it may stand still or go backwards.
-    pub fn hold(source: &ClipSource, memory: &mut VoiceMemory, passage: Passage) -> Option<Self> {
-        Some(Self { map: None, ..Self::start(source, memory, passage)? })
-    }
-
     /// Whether it can go on at this pace with its octave copy and its frame size.
     pub fn suits(&self, source: &ClipSource, memory: &VoiceMemory, pace: Pace) -> bool {
         let step = pace.pitch * octave_scale(self.octave);
@@ -91,6 +87,9 @@ impl Vocoder {
     /// Overwrites the frames of the passage.
     pub fn render(&mut self, source: &ClipSource, memory: &mut VoiceMemory, passage: Passage, out: &mut [Block]) {
         let Passage { pace, from, to, .. } = passage;
+        if passage.roams() {
+            self.map = None;
+        }
         let step = (pace.pitch * octave_scale(self.octave)).min(Sinc::MAX_STEP);
         let advance = step * (to - from) as f64;
         // Voices that start together work ahead by different amounts, so that their frames fall in different blocks.
@@ -154,7 +153,7 @@ fn frame_size(source: &ClipSource, memory: &VoiceMemory, pace: Pace, octave: usi
 fn fade_end(out: &mut [f32], source: &ClipSource, passage: Passage, rate: f64) {
     let left = (source.frames() - passage.position) * passage.pace.stretch;
     let fade = (END_FADE_SECONDS * rate).min(END_FADE_SHARE * source.frames() * passage.pace.stretch);
-    if left < fade + out.len() as f64 {
+    if left < fade + out.len() as f64 && !passage.is_looped {
         out.iter_mut()
             .enumerate()
             .for_each(|(frame, sample)| *sample *= ((left - frame as f64) / fade).min(1.0) as f32);

@@ -2,6 +2,7 @@
 
 mod denormals;
 mod gauges;
+mod inlet;
 mod knobs;
 mod lanes;
 mod needle;
@@ -12,6 +13,7 @@ mod swap;
 mod taps;
 
 pub(crate) use gauges::Gauges;
+pub(crate) use inlet::{Inlet, MidiSender, due_at};
 pub(crate) use knobs::{Fade, Knobs};
 pub(crate) use lanes::{Feed, Lanes, Logbook, Opening};
 pub(crate) use needle::{Course, Needle, PLACE};

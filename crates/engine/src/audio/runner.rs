@@ -10,7 +10,7 @@ use rtrb::{Consumer, Producer, PushError, RingBuffer};
 
 use super::stage::{Stage, Started};
 use super::taps::Taps;
-use super::{Gauges, Outlets, Schedule, denormals, edit_blocks};
+use super::{Gauges, Inlet, MidiSender, Outlets, Schedule, denormals, edit_blocks};
 use crate::node::signal::MAX_CHANNELS;
 
 /// Room for every knob of a large patch to be set at once.
@@ -37,6 +37,7 @@ pub struct Remote {
     pub returns: Consumer<Box<Schedule>>,
     pub gauges: Arc<Gauges>,
     pub outlets: Outlets,
+    pub midi: MidiSender,
 }
 
 pub struct Runner {
@@ -74,13 +75,15 @@ impl Runner {
         let (returns, return_receiver) = RingBuffer::new(RETURNS);
         let gauges = Arc::<Gauges>::default();
         let (taps, outlets) = Taps::new(gauges.clone());
+        let ((inlet, slot), midi) = (Inlet::new(), MidiSender::default());
+        midi.attach(slot);
         let runner = Self {
             orders,
             returns,
             gauges: gauges.clone(),
             schedule: None,
             retired: None,
-            stage: Stage::new(rate, taps),
+            stage: Stage::new(rate, taps, inlet),
             edit_blocks: edit_blocks(rate),
             stopping: None,
             settling: (0, 0),
@@ -89,7 +92,7 @@ impl Runner {
             taken: BLOCK,
             end: None,
         };
-        (runner, Remote { orders: order_sender, returns: return_receiver, gauges, outlets })
+        (runner, Remote { orders: order_sender, returns: return_receiver, gauges, outlets, midi })
     }
 
     /// The next frames: at most `most`, and no further than the end of a block. The schedule always runs whole blocks,
@@ -142,6 +145,7 @@ impl Runner {
                 (Ok(Order::Start(next)), _) => {
                     self.halt();
                     self.stage.rewind();
+                    self.stage.inlet.begin_take(next.serial);
                     self.schedule = Some(next);
                     return;
                 }

@@ -8,9 +8,11 @@ use std::time::Instant;
 use arras_dsp::mix::add_ramped;
 use arras_dsp::voice::Sound;
 use arras_dsp::{BLOCK, Block, Random};
+use arras_formats::midi::Sequence;
 
 use super::stage::{Performance, Script, Stage};
 use super::{Fade, Knobs, Lanes, Meter, Moves, edit_blocks};
+use crate::node::keyboard::Keyboard;
 use crate::node::signal::{Processor, Signal};
 use crate::node::template::{Passage, Shaper, Template};
 
@@ -35,6 +37,8 @@ pub struct Schedule {
     pub buffers: Vec<Box<[Block]>>,
     pub moves: Moves,
     pub has_new_links: bool,
+    /// What comes in by the inlet as the transport plays.
+    pub midi: Option<Arc<Sequence>>,
 }
 
 /// One node, or one output of a material node.
@@ -63,6 +67,7 @@ pub enum Role {
     /// An index into the assets.
     Asset(usize),
     Template(Arc<dyn Template>),
+    Notes(Arc<Sequence>),
     Signal {
         is_output: bool,
     },
@@ -121,6 +126,14 @@ impl Step {
         if let Role::Template(template) = &self.role { template.shaper() } else { None }
     }
 
+    pub fn keyboard(&self) -> Option<&dyn Keyboard> {
+        if let Role::Template(template) = &self.role { template.keyboard() } else { None }
+    }
+
+    pub fn sequence(&self) -> Option<&Sequence> {
+        if let Role::Notes(sequence) = &self.role { Some(sequence) } else { None }
+    }
+
     pub fn open_links(&self) -> Range<usize> {
         self.links.start..self.links.start + self.open_inputs
     }
@@ -133,6 +146,7 @@ impl Step {
 impl Schedule {
     /// Adds one block to `out`. Gives the frame up to which anything had work, which may lie beyond the block.
     pub(super) fn run(&mut self, stage: &mut Stage, out: &mut [Block]) -> f64 {
+        stage.inlet.gather(stage.frame, f64::from(self.rate), self.midi.as_deref());
         let mut busy_until = 0.0f64;
         // Reading the clock costs as much as a small step, so only some blocks are timed.
         let is_timed = self.is_watched && stage.frame.is_multiple_of(TIMED_FRAMES);
@@ -146,7 +160,7 @@ impl Schedule {
             let mut blocks = buffer.map(|buffer| std::mem::take(&mut self.buffers[buffer])).unwrap_or_default();
             blocks.fill([0.0; BLOCK]);
             let until = match self.steps[step].role {
-                Role::Signal { .. } => self.process(step, stage.frame, &mut blocks),
+                Role::Signal { .. } => self.process(step, stage, &mut blocks),
                 _ if buffer.is_some() => stage.perform(step, &mut self.script(), &mut blocks),
                 _ => 0.0,
             };
@@ -210,16 +224,18 @@ impl Schedule {
         self.memories[index].is_moving = is_moving;
     }
 
-    fn process(&mut self, index: usize, frame: u64, out: &mut [Block]) -> f64 {
+    fn process(&mut self, index: usize, stage: &Stage, out: &mut [Block]) -> f64 {
         let (step, memory) = (&self.steps[index], &mut self.memories[index]);
         let Some(processor) = &mut memory.processor else { return 0.0 };
         let signal = Signal {
             values: [self.knobs.before(step.knobs.clone()), self.knobs.now(step.knobs.clone())],
-            frame,
+            frame: stage.frame,
             links: &self.links[step.input_links()],
             knobs: &self.knobs,
             steps: &self.steps,
             buffers: &self.buffers,
+            inlet: &stage.inlet,
+            rate: f64::from(self.rate),
         };
         processor.process(&signal, out);
         (memory.control, memory.time) = (processor.control(), processor.time());

@@ -1,5 +1,6 @@
 //! What a kind of node is made of. The engine knows no kind by name: it is handed a [`Library`].
 
+pub mod keyboard;
 pub mod material;
 pub mod signal;
 pub mod stream;
@@ -11,6 +12,7 @@ mod values;
 
 use std::path::Path;
 
+use arras_formats::midi::Sequence;
 use arras_graph::{Catalog, NodeSpec, Params};
 
 pub use clock::Clock;
@@ -33,6 +35,8 @@ pub enum Behaviour {
     Stream(stream::Prepare),
     /// Starts other templates.
     Template(template::Build),
+    /// Gives notes, which whatever is wired to it reads by its own clock.
+    Notes(fn(&mut Setup<'_>) -> Result<Sequence, String>),
     /// A step of the schedule that gives audio or control.
     Signal { layout: fn(&mut Setup<'_>) -> signal::Layout, build: signal::Build },
     /// A signal whose processor needs a material, a drawing or much memory, which a worker gets ready.
@@ -48,6 +52,8 @@ pub struct Setup<'a> {
     /// The name and parameters of each wire into its inputs.
     pub wires: Vec<(&'a str, &'a Params)>,
     pub has_endless_child: bool,
+    /// Notes are wired to it, or the patch is being played from a MIDI file.
+    pub has_finite_notes: bool,
     /// A signal node whose processor holds much sound sets this to how much, summed over its channels and delays.
     pub held_seconds: f64,
     /// For the user, to be shown on the node.

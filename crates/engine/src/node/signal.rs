@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use arras_dsp::mix::add_ramped;
 use arras_dsp::{Block, Random};
+use arras_formats::midi::{Action, Message};
 
 use super::Values;
 use super::material::{Failure, Job};
-use crate::audio::{Knobs, Link, Step};
+use crate::audio::{Inlet, Knobs, Link, Step, due_at};
 
 /// The most channels in a signal.
 pub const MAX_CHANNELS: usize = 16;
@@ -94,6 +95,8 @@ pub struct Signal<'a> {
     pub(crate) knobs: &'a Knobs,
     pub(crate) steps: &'a [Step],
     pub(crate) buffers: &'a [Box<[Block]>],
+    pub(crate) inlet: &'a Inlet,
+    pub(crate) rate: f64,
 }
 
 impl Signal<'_> {
@@ -106,6 +109,21 @@ impl Signal<'_> {
         for input in self.inputs() {
             (0..input.channels.len()).zip(&mut *out).for_each(|(channel, out)| input.add(channel, out, [1.0; 2]));
         }
+    }
+
+    /// Where a MIDI controller has been put, on one channel or on any. Notes that are wired to the node tell it only
+    /// in the block in which it moves.
+    pub fn controller(&self, channel: Option<u8>, wanted: u8) -> Option<u8> {
+        let mut open = self.links.iter().filter(|link| link.fade.is_open);
+        let Some(sequence) = open.find_map(|link| self.steps[link.source].sequence()) else {
+            return self.inlet.position(channel, wanted);
+        };
+        let value = |message: Message| match message.action {
+            Action::Control { number, value } if number == wanted => Some(value),
+            _ => None,
+        };
+        let due = due_at(sequence, self.frame, self.rate).iter().rev().map(|(_, message)| *message);
+        due.filter(|message| channel.is_none_or(|channel| channel == message.channel)).find_map(value)
     }
 
     /// The audio wires, those that are fading out included.

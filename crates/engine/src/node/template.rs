@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use bytemuck::Pod;
 
+use super::keyboard::Keyboard;
 use super::{Cue, Setup, Values};
 
 /// An error is for the user, and leaves the node silent. A template may keep only the parameters that are `fixed`,
@@ -31,6 +32,11 @@ pub trait Template: Send + Sync {
     fn advance(&self, cue: &mut Cue<'_>, state: &mut State) -> f64;
 
     fn shaper(&self) -> Option<&dyn Shaper> {
+        None
+    }
+
+    /// A template that has one is played by notes, in place of [`advance`](Self::advance).
+    fn keyboard(&self) -> Option<&dyn Keyboard> {
         None
     }
 }

@@ -127,7 +127,13 @@ impl Drafter<'_, '_> {
     /// Gives the unit to listen to, if the output has any sound.
     fn add_excerpt(&mut self, resolved: &Resolved, listening: &Listening, audition: Audition) -> Option<Id> {
         let Audition { node, output, from, to } = audition;
-        let port = resolved.nodes.get(node)?.spec.outputs.get(output).filter(|port| port.ty != PortType::Control)?;
+        let port = resolved
+            .nodes
+            .get(node)?
+            .spec
+            .outputs
+            .get(output)
+            .filter(|port| !matches!(port.ty, PortType::Control | PortType::Notes))?;
         let source = self.source(resolved, node, output)?.id;
         if port.ty == PortType::Audio {
             return Some(source);

@@ -31,7 +31,9 @@ impl Seating {
         let (places, most) = (plan.places(), plan.channels());
         let mut last_reader = vec![None; plan.units.len()];
         for (reader, unit) in plan.units.iter().enumerate().filter(|(_, unit)| matches!(unit.part, Part::Signal(..))) {
-            unit.sources().for_each(|source| last_reader[places[&source]] = Some(reader));
+            let sources = unit.sources().map(|source| places[&source]);
+            let sounding = sources.filter(|&source| !matches!(plan.units[source].part, Part::Notes(_)));
+            sounding.for_each(|source| last_reader[source] = Some(reader));
         }
 
         let mut seating = Self::default();

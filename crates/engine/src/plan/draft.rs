@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use arras_formats::memory;
-use arras_graph::{NodeKey, Owner, Params, Patch, Resolved, ResolvedNode, Severity};
+use arras_graph::{NodeKey, Owner, Params, Patch, PortType, Resolved, ResolvedNode, Severity};
 
 use super::wires::{Wanted, identify};
 use super::{Build, Id, Listening, Opened, Part, Plan, Target, Unit};
@@ -44,6 +44,8 @@ pub struct Drafter<'a, 'e> {
     pub(super) opened: &'a mut Opened,
     /// Something that can be heard is still being worked out.
     pub is_waiting: bool,
+    /// The patch is being played from a MIDI file.
+    pub has_midi: bool,
     pub(super) plan: Plan,
     pub(super) old: &'a Plan,
     /// For each output that is done, its index in the plan, unless it is silent.
@@ -74,6 +76,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
             plan: Plan { last_id: old.last_id, ..Plan::default() },
             places: HashMap::new(),
             is_waiting: false,
+            has_midi: false,
             held: 0,
             newly_held: 0,
             old,
@@ -154,6 +157,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
             Part::Template(template) => template.is_endless(),
             Part::Signal(layout, _) => *layout == Layout::Source,
             Part::Assets(_) => true,
+            Part::Notes(_) => false,
         };
 
         let mut wires = identify(&inputs, old, &mut self.plan.last_id);
@@ -189,10 +193,19 @@ impl<'a, 'e> Drafter<'a, 'e> {
     ) -> Option<Part> {
         let (patch, folder) = (self.evaluation.patch, self.evaluation.folder);
         let wires = inputs.iter().map(|wire| (patch.wire_name(&patch[wire.key]), wire.params)).collect();
-        let mut setup =
-            Setup { params: &node.params, folder, wires, has_endless_child, held_seconds: 0.0, warnings: Vec::new() };
+        let has_finite_notes = self.has_midi || node.links.iter().any(|link| link.ty == PortType::Notes);
+        let mut setup = Setup {
+            params: &node.params,
+            folder,
+            wires,
+            has_endless_child,
+            has_finite_notes,
+            held_seconds: 0.0,
+            warnings: Vec::new(),
+        };
         let part = match behaviour {
             Behaviour::Template(build) => build(&mut setup).map(Part::Template),
+            Behaviour::Notes(read) => read(&mut setup).map(|sequence| Part::Notes(sequence.into())),
             Behaviour::Signal { layout, build } => Ok(Part::Signal(layout(&mut setup), Build::Plain(Arc::new(build)))),
             Behaviour::Material(_) | Behaviour::Stream(_) | Behaviour::PreparedSignal(_) => return None,
         };

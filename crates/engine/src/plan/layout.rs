@@ -43,11 +43,13 @@ pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), open
         buffers: Vec::new(),
         moves: old.map(|old| moves(old, plan)).unwrap_or_default(),
         has_new_links: true,
+        midi: None,
     };
     for (place, unit) in plan.units.iter().enumerate() {
         let role = match &unit.part {
             Part::Assets(_) => Role::Asset(schedule.assets.len()),
             Part::Template(template) => Role::Template(template.clone()),
+            Part::Notes(sequence) => Role::Notes(sequence.clone()),
             Part::Signal(..) => Role::Signal { is_output: unit.speakers().is_some() },
         };
         for asset in unit.assets() {

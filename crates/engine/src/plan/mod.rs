@@ -21,6 +21,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use arras_dsp::Random;
+use arras_formats::midi::Sequence;
 use arras_graph::{NodeKey, NodeSpec, Param, Params, WireKey};
 
 use crate::audio::{Logbook, Sounds};
@@ -81,6 +82,7 @@ pub enum Part {
     /// The current asset, and then older ones whose voices are fading.
     Assets(Vec<Asset>),
     Template(Arc<dyn Template>),
+    Notes(Arc<Sequence>),
     Signal(Layout, Build),
 }
 

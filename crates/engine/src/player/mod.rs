@@ -4,6 +4,7 @@ mod callback;
 mod connection;
 mod device;
 mod microphone;
+mod midi;
 mod recorder;
 mod status;
 mod watch;
@@ -15,12 +16,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 
 use arras_dsp::material::Piece;
+use arras_formats::midi::{Message, Sequence};
 use arras_graph::{NodeKey, Patch};
 
+use crate::audio::MidiSender;
 use crate::node::Library;
 use crate::{Audition, Preview, conductor};
 pub use device::{Device, devices};
 pub use microphone::Microphone;
+pub use midi::{MidiDevice, midi_inputs};
 pub use recorder::{Recording, RecordingState};
 pub use status::{Readings, Status};
 pub use watch::{Activity, Pulse, Scope, StepInfo};
@@ -30,6 +34,7 @@ use worker::{Command, Worker};
 pub struct Player {
     commands: Sender<Command>,
     status: Arc<Mutex<Arc<Status>>>,
+    midi: MidiSender,
     thread: Option<JoinHandle<()>>,
 }
 
@@ -59,12 +64,14 @@ impl Player {
             *shared.lock().unwrap_or_else(PoisonError::into_inner) = Arc::new(status);
             on_change();
         };
-        let run = move || Worker::new(library, scope, device).run(&received, publish);
+        let midi = MidiSender::default();
+        let sender = midi.clone();
+        let run = move || Worker::new(library, scope, device, sender).run(&received, publish);
         let thread = thread::Builder::new().name("arras engine".into()).spawn(run).inspect_err(|error| {
             let failed = Status { device: Err(format!("the engine could not start: {error}")), ..Status::default() };
             *status.lock().unwrap_or_else(PoisonError::into_inner) = Arc::new(failed);
         });
-        Self { commands, status, thread: thread.ok() }
+        Self { commands, status, midi, thread: thread.ok() }
     }
 
     /// `folder` is what the patch's paths are relative to.
@@ -106,6 +113,26 @@ impl Player {
     /// Writes all that plays from now on to a file, which `None` completes.
     pub fn record(&self, path: Option<PathBuf>) {
         self.send(Command::Record(path));
+    }
+
+    /// Plays a message at once, as if it came from a device. It is heard only while the transport is playing.
+    pub fn send_midi(&self, message: Message) {
+        self.midi.send(0, message);
+    }
+
+    /// Listens to one of the [`midi_inputs`], or to the only one whose name holds `name`, until the result is dropped.
+    pub fn open_midi(&self, name: &str) -> Result<MidiDevice, String> {
+        MidiDevice::open(name, self.midi.clone())
+    }
+
+    /// The controller that has last moved since this was asked, whether or not anything is playing.
+    pub fn moved_controller(&self) -> Option<Message> {
+        self.midi.take_control()
+    }
+
+    /// Stops, and from then on plays a sequence into every take as if it came from a device.
+    pub fn set_midi(&self, midi: Option<Arc<Sequence>>) {
+        self.send(Command::SetMidi(midi));
     }
 
     pub fn use_device(&self, device: Option<String>) {

@@ -142,6 +142,7 @@ impl Watch {
                 Part::Assets(_) if unit.spec.is_material() => "sound",
                 Part::Assets(_) => "stream",
                 Part::Template(_) => "template",
+                Part::Notes(_) => "notes",
                 Part::Signal(Layout::Control, _) => "control",
                 Part::Signal(Layout::Speakers(_), _) => "output",
                 Part::Signal(..) => "audio",

@@ -8,13 +8,14 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use arras_dsp::material::Piece;
+use arras_formats::midi::Sequence;
 use arras_graph::{NodeKey, Patch};
 
 use super::connection::Connection;
 use super::recorder::Recorder;
 use super::watch::Watch;
 use super::{Readings, Status};
-use crate::audio::Feed;
+use crate::audio::{Feed, MidiSender};
 use crate::conductor::{Conductor, Scope, Transport};
 use crate::node::Library;
 use crate::plan::{Audition, Listening, Preview, Subject};
@@ -26,6 +27,7 @@ const FEED_PAUSE: Duration = Duration::from_millis(4);
 
 pub enum Command {
     SetPatch(Arc<Patch>, PathBuf),
+    SetMidi(Option<Arc<Sequence>>),
     Play,
     Stop,
     Audition(Option<Audition>),
@@ -46,8 +48,9 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn new(library: &'static Library, scope: Scope, wanted: Option<String>) -> Self {
+    pub fn new(library: &'static Library, scope: Scope, wanted: Option<String>, midi: MidiSender) -> Self {
         let (mut conductor, runner) = Conductor::new(library, crate::DEFAULT_RATE, scope);
+        conductor.hear(midi);
         let connection = Connection::new(wanted, runner, &mut conductor);
         Self { conductor, connection, plays: 0, watch: Watch::default(), recorder: None }
     }
@@ -64,6 +67,7 @@ impl Worker {
                 }
                 match command {
                     Command::SetPatch(new, folder) => patch = Some((new, folder)),
+                    Command::SetMidi(midi) => self.conductor.set_midi(midi),
                     Command::Play => self.play(),
                     Command::Stop => self.conductor.stop(),
                     Command::Audition(audition) => self.conductor.listen(audition.map(Subject::Output)),

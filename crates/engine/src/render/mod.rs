@@ -11,6 +11,7 @@ use std::sync::Arc;
 use arras_dsp::material::Clip;
 use arras_dsp::progress::{Cancelled, Progress};
 use arras_formats::atomic::{self, AtomicFile, NewFolders};
+use arras_formats::midi::Sequence;
 use arras_formats::sound::{Bits, MAX_SAMPLES, Mixdown, Mixed, Written};
 use arras_graph::{Patch, Problem, flatten, resolve};
 
@@ -39,6 +40,8 @@ pub struct RenderOptions {
     pub bits: Option<Bits>,
     /// `node` or `node.port`: renders that alone, in place of what is wired to the output.
     pub node: Option<String>,
+    /// What plays the instruments that have no notes wired to them.
+    pub midi: Option<Arc<Sequence>>,
     /// How many frames are asked for at a time, as a device would. It changes no sample.
     pub block: usize,
     /// Where to write a table of the voices that start.
@@ -57,6 +60,7 @@ impl Default for RenderOptions {
             rate: DEFAULT_RATE,
             bits: None,
             node: None,
+            midi: None,
             block: 4096,
             events: None,
             lufs: None,
@@ -186,6 +190,7 @@ impl<'a> Render<'a> {
             patch = Arc::new(tap::tap(library, &patch, &flat, node).map_err(RenderError::Option)?);
         }
         let mut renderer = Renderer::new(library, options.rate);
+        renderer.conductor.set_midi(options.midi.clone());
         renderer.set_patch(patch, folder, &progress.stage(0.0, PREPARING))?;
         refuse_errors(renderer.problems())?;
         if let (None, Some(unit)) = (options.seconds, renderer.conductor.plan.endless()) {

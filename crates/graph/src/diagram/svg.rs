@@ -19,7 +19,7 @@ pub fn colour(ty: Option<PortType>) -> &'static str {
         Some(PortType::Events | PortType::Regions) => "#d95f1e",
         Some(PortType::Template) => "#a67c00",
         Some(PortType::Audio) => "#1c9459",
-        Some(PortType::Control) => "#1492a3",
+        Some(PortType::Control | PortType::Notes) => "#1492a3",
         None => "#8a919e",
     }
 }
@@ -141,6 +141,7 @@ impl Svg {
             Some(PortType::Regions) => (5, 0.75),
             Some(PortType::Motion) => (3, 0.25),
             Some(PortType::Template) => (3, 0.0),
+            Some(PortType::Notes) => (3, 0.5),
             Some(PortType::Control | PortType::Curve) => {
                 return self
                     .markup(&format!(r#"<path d="M{x} {y}m-5 0h10m-5-5v10" stroke="{fill}" stroke-width="3.5"/>"#));

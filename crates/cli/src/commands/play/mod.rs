@@ -4,6 +4,7 @@ mod monitor;
 mod session;
 mod watch;
 
+use std::path::PathBuf;
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -12,6 +13,7 @@ use arras_graph::{Problem, Resolved, Severity, flatten, resolve};
 use self::session::Session;
 use self::watch::Watch;
 use super::arguments::{self, PatchArgs};
+use super::midi;
 use crate::Error;
 use crate::document::{Document, catalog, missing};
 use crate::terminal::interrupt;
@@ -30,12 +32,22 @@ pub struct Args {
     /// The sound output, from `arras devices` [default: the system's]
     #[arg(long)]
     device: Option<String>,
+    /// Play the instruments from this MIDI file
+    #[arg(long, value_name = "FILE.mid")]
+    midi: Option<PathBuf>,
+    /// Listen to a MIDI input, from `arras devices --midi`; may be repeated
+    #[arg(long, value_name = "NAME")]
+    midi_in: Vec<String>,
 }
 
 pub fn run(args: Args) -> Result<(), Error> {
     let mut watch = Watch::new(&args.patch.path);
     let document = load(&args.patch)?;
-    let mut session = Session::start(document, args.device);
+    let sequence = args.midi.map(|path| midi::read(&path, &document)).transpose()?;
+    if !args.midi_in.is_empty() {
+        midi::warn_if_deaf(&document, "--midi-in");
+    }
+    let mut session = Session::start(document, args.device, (sequence, &args.midi_in))?;
     while !interrupt::is_requested() {
         match session.follow()? {
             Some(played) if args.seconds.is_none_or(|seconds| played < seconds) => thread::sleep(TICK),

@@ -1,8 +1,10 @@
 //! Keeps a good version of the patch playing. Dropping it fades the sound out.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use arras_engine::{Player, Transport};
+use arras_engine::{MidiDevice, Player, Transport};
+use arras_formats::midi::{Action, Message, Sequence};
 use arras_graph::Problem;
 
 use super::monitor::Monitor;
@@ -10,6 +12,10 @@ use crate::Error;
 use crate::document::Document;
 
 pub struct Session {
+    /// They are listened to for as long as they are kept.
+    _midi_devices: Vec<MidiDevice>,
+    /// The channel and number of each controller that has been named to the user.
+    controllers: HashSet<(u8, u8)>,
     player: Player,
     monitor: Monitor,
     /// What the player was given last.
@@ -21,15 +27,33 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn start(document: Document, device: Option<String>) -> Self {
+    pub fn start(
+        document: Document,
+        device: Option<String>,
+        (sequence, inputs): (Option<Arc<Sequence>>, &[String]),
+    ) -> Result<Self, Error> {
         let player = Player::unwatched(arras_nodes::library(), device);
-        let mut session = Self { player, monitor: Monitor::new(), current: document.clone(), good: None, plays: 0 };
+        let monitor = Monitor::new();
+        let devices = inputs.iter().map(|name| player.open_midi(name)).collect::<Result<Vec<_>, _>>();
+        let devices = devices.map_err(Error::new)?;
+        devices.iter().for_each(|device| monitor.say(format!("listening to {}", device.name())));
+        player.set_midi(sequence);
+        let mut session = Self {
+            _midi_devices: devices,
+            controllers: HashSet::new(),
+            player,
+            monitor,
+            current: document.clone(),
+            good: None,
+            plays: 0,
+        };
         session.play(document);
-        session
+        Ok(session)
     }
 
     /// Acts on the player's news. Gives the seconds played so far, or nothing once the patch has ended.
     pub fn follow(&mut self) -> Result<Option<f64>, Error> {
+        self.name_controller();
         let status = self.player.status();
         let seconds = status.readings.seconds;
         let is_about = |document: &Document| Arc::ptr_eq(&document.patch, &status.patch);
@@ -50,6 +74,15 @@ impl Session {
         }
         self.monitor.show(&self.current, &status)?;
         Ok((status.transport != Transport::Stopped).then_some(seconds))
+    }
+
+    /// Tells what a knob is called when it first moves, so that it can be put in the patch.
+    fn name_controller(&mut self) {
+        if let Some(Message { channel, action: Action::Control { number, .. } }) = self.player.moved_controller()
+            && self.controllers.insert((channel, number))
+        {
+            self.monitor.say(format!("controller {number} moved, on channel {}", channel + 1));
+        }
     }
 
     pub fn reload(&mut self, loaded: Result<Document, Error>) {

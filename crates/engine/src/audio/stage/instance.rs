@@ -3,6 +3,7 @@
 use arras_dsp::shapes::ease;
 use arras_dsp::voice::Voice;
 
+use super::notes::Note;
 use super::ring::Orbit;
 use crate::audio::Moves;
 use crate::node::Clock;
@@ -55,6 +56,10 @@ pub struct Legacy {
     pub closes_at: f64,
     /// It has faded to nothing by the end of this block.
     pub is_over: bool,
+    /// The nearest instance downstream that is a note.
+    pub note: Option<usize>,
+    /// That note started it, directly or through nodes that only pass it on.
+    pub is_struck: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -62,6 +67,7 @@ pub enum Body {
     Template(State),
     /// Starts the pieces of events at their times.
     Score,
+    Note(Note),
     Voice(Sounding),
 }
 

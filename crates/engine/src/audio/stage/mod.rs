@@ -5,6 +5,7 @@
 //! without recursion.
 
 mod instance;
+mod notes;
 mod perform;
 mod ring;
 mod sound;
@@ -14,7 +15,7 @@ use arras_dsp::voice::{MAX_CHANNELS, VoiceMemory};
 use arras_dsp::{BLOCK, Block};
 
 use super::taps::Taps;
-use super::{Asset, EDIT_SECONDS, Knobs, Link, Memory, Moves, Step};
+use super::{Asset, EDIT_SECONDS, Inlet, Knobs, Link, Memory, Moves, Step};
 use crate::node::Launch;
 use crate::node::template::Transform;
 use instance::{Body, Instance, Ramp, Source};
@@ -37,6 +38,7 @@ pub struct Stage {
     /// The voices that began in this block.
     pub started: Vec<Started>,
     pub taps: Taps,
+    pub inlet: Inlet,
     rate: f64,
     /// None of these ever outgrows its capacity.
     instances: Vec<Instance>,
@@ -77,7 +79,7 @@ pub struct Script<'a> {
 }
 
 impl Stage {
-    pub fn new(rate: u32, taps: Taps) -> Self {
+    pub fn new(rate: u32, taps: Taps, inlet: Inlet) -> Self {
         Self {
             frame: 0,
             voices: 0,
@@ -85,6 +87,7 @@ impl Stage {
             underruns: 0,
             started: Vec::with_capacity(MOST_VOICES),
             taps,
+            inlet,
             rate: f64::from(rate),
             instances: Vec::with_capacity(INSTANCES),
             free: Vec::with_capacity(INSTANCES),

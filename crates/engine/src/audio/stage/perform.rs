@@ -7,7 +7,7 @@ use arras_dsp::{BLOCK, Block};
 use super::instance::{Body, Instance, Ramp};
 use super::{Performance, Script, Stage};
 use crate::audio::{Asset, Role, Step};
-use crate::node::template::{Passage, Transform};
+use crate::node::template::{Passage, Pieces, Transform};
 use crate::node::{Clock, Cue};
 
 /// What all the pitches or stretches of an event may come to.
@@ -33,7 +33,11 @@ impl Stage {
             let instance = &self.instances[index];
             let until = match instance.body {
                 Body::Voice(_) => self.sound(&mut list, index, script, out),
+                Body::Note(_) => self.hold_note(&mut list, index, script),
                 _ if instance.legacy.is_over => 0.0,
+                Body::Template(_) if script.steps[instance.step].keyboard().is_some() => {
+                    self.listen(&mut list, index, script)
+                }
                 Body::Template(_) => self.advance(&mut list, index, script),
                 Body::Score => self.read_score(&mut list, index, script),
             };
@@ -74,8 +78,13 @@ impl Stage {
         let link = link.map(|link| &script.links[link]);
         let passage = link.map_or(&Passage::PLAIN, |link| &link.passage);
         let (mut total, mut cutoff, mut is_over) = (passage.transform, f64::INFINITY, false);
+        let (mut note, mut is_struck) = (None, false);
         if let Some(parent) = parent {
             let legacy = self.instances[parent].legacy;
+            (note, is_struck) = match self.instances[parent].body {
+                Body::Note(_) => (Some(parent), true),
+                _ => (legacy.note, legacy.is_struck && link.is_some() && passage.pieces == Pieces::Inherit),
+            };
             let pitch = if shaper == Some(parent) { 1.0 } else { legacy.total.pitch };
             (total, cutoff, is_over) = (total.and(Transform { pitch, ..legacy.total }), legacy.cutoff, legacy.is_over);
             let by_length = passage.length.map_or(f64::INFINITY, |length| legacy.clock.frame_of(born + length));
@@ -99,6 +108,7 @@ impl Stage {
         }
         legacy.clock.set_speed(from, speed);
         legacy.total = total;
+        (legacy.note, legacy.is_struck) = (note, is_struck);
         legacy.cutoff = cutoff.min(instance.cutoff);
         legacy.is_over = is_over
             || instance.fall.is_some_and(|fall| fall.end() <= end)
@@ -106,7 +116,7 @@ impl Stage {
     }
 
     /// The frame from which an instance's part of this block runs.
-    fn from(&self, index: usize) -> f64 {
+    pub(super) fn from(&self, index: usize) -> f64 {
         let instance = &self.instances[index];
         if instance.is_first { instance.start } else { self.horizon() - BLOCK as f64 }
     }

@@ -29,6 +29,7 @@ impl Stage {
         if self.instances[index].is_first {
             self.shape_onset(index, script);
             self.begin(index, script);
+            self.begin_inside(index, script);
         }
         let Instance { step, start, legacy, body: Body::Voice(ref sounding), .. } = self.instances[index] else {
             return 0.0;
@@ -47,6 +48,7 @@ impl Stage {
         let frame = self.frame as f64;
         let transform = self.final_transform(index, ticket, script);
         let pace = Pace { pitch: transform.pitch, stretch: transform.stretch };
+        let (touch, is_opening) = self.touch(index);
         let offset = if is_new { (start - frame).round() as usize } else { 0 };
         let Instance { body: Body::Voice(sounding), rise, .. } = &mut self.instances[index] else { return 0.0 };
         let (mut amplitude, mut until, mut piece_of_events) = (transform.amplitude, f64::INFINITY, None);
@@ -54,7 +56,8 @@ impl Stage {
             (Source::Piece { piece, voice }, Asset::Sounds(sounds)) => {
                 let sound = &sounds.sounds[*piece];
                 piece_of_events = sounds.times.as_ref().map(|_| *piece);
-                match voice.render(sound, &mut self.memory, pace, offset, &mut self.scratch[..sound.channels()]) {
+                let scratch = &mut self.scratch[..sound.channels()];
+                match voice.render_touched(sound, &mut self.memory, (pace, &touch), offset, scratch) {
                     Rendered::Playing => {}
                     Rendered::Ended { frames } => until = frame + frames as f64,
                     Rendered::NoMemory => return self.lose_voice(),
@@ -77,6 +80,9 @@ impl Stage {
         };
         if is_new && rise.is_some() {
             sounding.gains = Some([0.0; 3]);
+        }
+        if is_opening {
+            self.scratch[..channels].iter_mut().for_each(|block| open(block, offset));
         }
         if let Some(ring) = transform.ring {
             let level = (amplitude, transform.pan, rise.is_some());
@@ -174,6 +180,12 @@ impl Stage {
             ..total
         }
     }
+}
+
+/// Fades in the part of a block from `offset` on.
+fn open(block: &mut Block, offset: usize) {
+    let frames = block.len().saturating_sub(offset) as f32;
+    block.iter_mut().skip(offset).enumerate().for_each(|(frame, sample)| *sample *= frame as f32 / frames);
 }
 
 impl Sounding {

@@ -114,7 +114,7 @@ impl Stage {
         }
     }
 
-    fn keep(&mut self, keeper: usize, index: usize) {
+    pub(super) fn keep(&mut self, keeper: usize, index: usize) {
         self.instances[index].next_kept = self.instances[keeper].first_kept.replace(index);
     }
 
@@ -166,7 +166,7 @@ fn body_of(step: usize, draw_through: Option<usize>, script: &mut Script<'_>) ->
 }
 
 impl Instance {
-    fn new(step: usize, start: f64, body: Body) -> Self {
+    pub(super) fn new(step: usize, start: f64, body: Body) -> Self {
         let never = f64::INFINITY;
         let clock = Clock::new(start, 0.0, 1.0);
         Self {
@@ -189,7 +189,15 @@ impl Instance {
             rise: None,
             fall: None,
             cutoff: never,
-            legacy: Legacy { total: Transform::NONE, clock, cutoff: never, closes_at: never, is_over: false },
+            legacy: Legacy {
+                total: Transform::NONE,
+                clock,
+                cutoff: never,
+                closes_at: never,
+                is_over: false,
+                note: None,
+                is_struck: false,
+            },
             body,
         }
     }

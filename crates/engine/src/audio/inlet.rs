@@ -1,0 +1,149 @@
+//! The MIDI that comes from outside the patch: from a device, a host or the window, and from a file given for one run.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use arras_dsp::BLOCK;
+use arras_formats::midi::{Action, CHANNELS, MOST, Message, Sequence};
+use rtrb::{Consumer, Producer, RingBuffer};
+
+/// The most messages that are acted on in one block. A MIDI cable carries about as many in a second.
+pub const MOST_MESSAGES: usize = 1024;
+const RING: usize = 4 * MOST_MESSAGES;
+
+struct Letter {
+    /// The serial of the first schedule of the take that it is meant for.
+    take: u64,
+    frame: u64,
+    message: Message,
+}
+
+/// The sending end of an [`Inlet`].
+pub struct Slot {
+    letters: Producer<Letter>,
+    has_overflowed: Arc<AtomicBool>,
+}
+
+/// Takes messages from any thread but the audio thread. It outlives runners, and drops notes while nothing plays.
+#[derive(Clone, Default)]
+pub struct MidiSender(Arc<Mutex<Sending>>);
+
+#[derive(Default)]
+struct Sending {
+    slot: Option<Slot>,
+    take: Option<u64>,
+    last_control: Option<Message>,
+}
+
+impl MidiSender {
+    /// `frame` counts from the start of the transport. One that is past means at once.
+    pub fn send(&self, frame: u64, message: Message) {
+        let Sending { slot, take, last_control } = &mut *self.lock();
+        if usize::from(message.channel) >= CHANNELS {
+            return;
+        }
+        if matches!(message.action, Action::Control { .. }) {
+            *last_control = Some(message);
+        }
+        if let (Some(slot), Some(take)) = (slot, *take)
+            && slot.letters.push(Letter { take, frame, message }).is_err()
+        {
+            slot.has_overflowed.store(true, Relaxed);
+        }
+    }
+
+    /// The last movement of a controller, if there has been one since this was last asked.
+    pub fn take_control(&self) -> Option<Message> {
+        self.lock().last_control.take()
+    }
+
+    pub fn attach(&self, slot: Slot) {
+        self.lock().slot = Some(slot);
+    }
+
+    /// Has another sender feed this one's runner.
+    pub fn hand_over(&self, other: &Self) {
+        other.lock().slot = self.lock().slot.take();
+    }
+
+    pub fn set_take(&self, take: Option<u64>) {
+        self.lock().take = take;
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Sending> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+pub struct Inlet {
+    /// This block's, each with its frame.
+    pub messages: Vec<(f64, Message)>,
+    /// Some were lost, and may have been releases.
+    pub is_flooded: bool,
+    /// The frame from which no more are expected.
+    pub ends_at: f64,
+    letters: Consumer<Letter>,
+    has_overflowed: Arc<AtomicBool>,
+    take: u64,
+    /// Where each controller was last put: on each channel, and then on any. They outlast a take, as real knobs do.
+    positions: Vec<[Option<u8>; MOST as usize + 1]>,
+}
+
+impl Inlet {
+    pub fn new() -> (Self, Slot) {
+        let ((sender, letters), has_overflowed) = (RingBuffer::new(RING), Arc::<AtomicBool>::default());
+        let inlet = Self {
+            messages: Vec::with_capacity(MOST_MESSAGES),
+            is_flooded: false,
+            ends_at: f64::INFINITY,
+            letters,
+            has_overflowed: has_overflowed.clone(),
+            take: 0,
+            positions: vec![[None; MOST as usize + 1]; CHANNELS + 1],
+        };
+        (inlet, Slot { letters: sender, has_overflowed })
+    }
+
+    pub fn begin_take(&mut self, serial: u64) {
+        self.take = serial;
+    }
+
+    /// Takes what is due in the block that begins at `frame`.
+    pub fn gather(&mut self, frame: u64, rate: f64, sequence: Option<&Sequence>) {
+        self.messages.clear();
+        let due = sequence.map_or(&[][..], |sequence| due_at(sequence, frame, rate));
+        self.messages.extend(due.iter().take(MOST_MESSAGES).map(|&(time, message)| (time * rate, message)));
+        self.ends_at = sequence.map_or(f64::INFINITY, |sequence| sequence.seconds() * rate);
+        for _ in self.messages.len()..MOST_MESSAGES {
+            match self.letters.peek() {
+                Ok(letter) if letter.take < self.take => {}
+                Ok(letter) if letter.take == self.take && letter.frame < frame + BLOCK as u64 => {
+                    self.messages.push((letter.frame.max(frame) as f64, letter.message));
+                }
+                _ => break,
+            }
+            self.letters.pop().ok();
+        }
+        // What was lost came after all that is in the ring.
+        self.is_flooded =
+            due.len() > MOST_MESSAGES || (self.letters.is_empty() && self.has_overflowed.swap(false, Relaxed));
+        for &(_, Message { channel, action }) in &self.messages {
+            if let Action::Control { number, value } = action {
+                for row in [usize::from(channel), CHANNELS] {
+                    self.positions[row][usize::from(number & MOST)] = Some(value.min(MOST));
+                }
+            }
+        }
+    }
+
+    pub fn position(&self, channel: Option<u8>, number: u8) -> Option<u8> {
+        *self.positions.get(channel.map_or(CHANNELS, usize::from))?.get(usize::from(number))?
+    }
+}
+
+/// The messages that are nearest to a frame of the block that begins at `frame`.
+pub fn due_at(sequence: &Sequence, frame: u64, rate: f64) -> &[(f64, Message)] {
+    let [from, to] = [frame, frame + BLOCK as u64].map(|frame| (frame as f64 - 0.5) / rate);
+    sequence.between(from..to)
+}

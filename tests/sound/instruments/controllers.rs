@@ -1,0 +1,46 @@
+//! Knobs and wheels.
+
+use arras_graph::{End, Patch};
+
+use super::*;
+use crate::sound::measure::{assert_near, peak};
+use crate::support::midi_file;
+
+fn learn(live: &mut Live<'_>, param: &str, bytes: [u8; 3]) -> Result<(), String> {
+    let param = End::new(live.patch.find("keys").unwrap(), param);
+    let edits = arras_nodes::learn(&live.patch, &param, Message::from_bytes(&bytes).unwrap())?;
+    edits.into_iter().for_each(|edit| live.edit(edit));
+    Ok(())
+}
+
+#[test]
+fn a_learned_controller_is_saved_and_spans_its_slider_without_steps() {
+    let studio = studio();
+    let mut live = keys(&studio, "flat.wav", "sustain=0.4 decay=0.005");
+    learn(&mut live, "sustain", [0xB0, 20, 0]).unwrap();
+    learn(&mut live, "sustain", [0xB2, 74, 0]).unwrap();
+    assert!(learn(&mut live, "tape", [0xB0, 1, 0]).unwrap_err().contains("not a number"));
+    assert_eq!(live.patch.nodes().count(), 4);
+
+    let saved = studio.play(Patch::from_ron(&live.patch.to_ron()).unwrap());
+    let others = [(0.0, down(69)), (0.1, [0xB0, 20, 127]), (0.1, [0xB0, 74, 127])];
+    let sound = perform(saved, &[&others[..], &[(0.3, [0xB2, 74, 127]), (0.6, [0xB2, 74, 0])]].concat(), 0.9);
+    for (seconds, wanted) in [(0.29, 0.2), (0.59, 0.5), (0.89, 0.0)] {
+        assert_near(sound[frames(seconds)].into(), wanted, 1e-4);
+    }
+    let steps: Vec<_> = sound[frames(0.1)..].windows(2).map(|pair| pair[1] - pair[0]).collect();
+    assert!(peak(&steps) < 0.001, "{}", peak(&steps));
+}
+
+#[test]
+fn a_controller_follows_a_file_that_is_wired_to_it() {
+    let studio = studio();
+    std::fs::write(studio.folder().join("swell.mid"), midi_file(&[&[(200, &[0xB0, 11, 127])]])).unwrap();
+    let sound = studio.mono(
+        "flat loader file=flat.wav; swell midi_file file=swell.mid; pedal controller number=11; fader bus gain=-18
+         flat > fader; fader > out; swell > pedal; pedal > fader.gain depth=0.125",
+        0.5,
+    );
+    assert_near(f64::from(sound[frames(0.19)]), 0.5 * 10f64.powf(-0.9), 1e-4);
+    assert_near(f64::from(sound[frames(0.49)]), 0.5, 1e-4);
+}
