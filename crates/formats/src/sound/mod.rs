@@ -15,6 +15,7 @@ mod opus;
 mod packets;
 mod read;
 mod source;
+mod vorbis;
 mod wav_encoder;
 mod write;
 

@@ -4,20 +4,12 @@ use arras_dsp::units::db_to_amplitude;
 use opus_rs::multistream::{ChannelMappingTable, MultistreamDecoder};
 
 use super::Fault;
+use super::vorbis::wav_order;
 
 /// Opus is always decoded at this rate, whatever went into the encoder.
 pub(super) const RATE: u32 = 48_000;
 /// 120 ms, the longest packet.
 const MAX_PACKET_FRAMES: usize = 5760;
-/// For 3 to 8 channels, the place in Vorbis's order of each channel in WAV's.
-const WAV_ORDERS: [&[usize]; 6] = [
-    &[0, 2, 1],
-    &[0, 1, 2, 3],
-    &[0, 2, 1, 3, 4],
-    &[0, 2, 1, 5, 3, 4],
-    &[0, 2, 1, 6, 5, 3, 4],
-    &[0, 2, 1, 7, 5, 6, 3, 4],
-];
 
 pub(super) struct Opus {
     decoder: MultistreamDecoder,
@@ -46,8 +38,8 @@ impl Opus {
             }
             _ => ChannelMappingTable::parse(family, channels, table).ok_or_else(damaged)?,
         };
-        if let Some(order) = WAV_ORDERS.iter().find(|order| family == 1 && order.len() == table.mapping.len()) {
-            table.mapping = order.iter().map(|&place| table.mapping[place]).collect();
+        if family == 1 {
+            table.mapping = wav_order(table.mapping.len()).map(|place| table.mapping[place]).collect();
         }
         let decoder = MultistreamDecoder::new(RATE as i32, table).map_err(|_| damaged())?;
         let amplitude = db_to_amplitude(f64::from(gain) / 256.0) as f32;

@@ -15,6 +15,7 @@ use symphonia::core::units::Timestamp;
 
 use super::excerpt::Excerpt;
 use super::opus::{self, Opus};
+use super::vorbis::Vorbis;
 use super::{Fault, check_layout};
 use crate::error::Problem;
 
@@ -32,6 +33,7 @@ pub(super) struct Packets {
 pub(super) enum Codec {
     Symphonia(Box<dyn AudioDecoder>),
     Opus(Opus),
+    Vorbis(Box<Vorbis>),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -54,10 +56,6 @@ impl Packets {
         if let (Some(rate), Some(channels)) = (params.sample_rate, channels) {
             check_layout(rate, channels)?;
         }
-        // symphonia 0.6.1 decodes these without complaint, but at ordinary qualities it loses or mixes up channels.
-        if params.codec == CODEC_ID_VORBIS && channels.is_some_and(|channels| channels > 2) {
-            return Err(Fault::Unsupported("Vorbis in more than two channels".into()).into());
-        }
         let is_length_a_guess = BARE_STREAMS.contains(&format.format_info().short_name) && track.delay.is_none();
         let registry = symphonia::default::get_codecs();
         let codec = if params.codec == CODEC_ID_OPUS {
@@ -65,7 +63,13 @@ impl Packets {
         } else if registry.get_audio_decoder(params.codec).is_some() {
             // Trimming to a length that is only a guess would throw sound away.
             let options = AudioDecoderOptions::default().gapless(!is_length_a_guess);
-            Codec::Symphonia(registry.make_audio_decoder(&params, &options).map_err(explain)?)
+            // It is made in either case, since it checks the headers before it believes their sizes.
+            let decoder = registry.make_audio_decoder(&params, &options).map_err(explain)?;
+            if params.codec == CODEC_ID_VORBIS && channels.is_some_and(|channels| channels > 2) {
+                Codec::Vorbis(Vorbis::new(params.extra_data.as_deref().unwrap_or_default())?.into())
+            } else {
+                Codec::Symphonia(decoder)
+            }
         } else {
             return Err(Fault::Unsupported(codec_name(params.codec).into()).into());
         };
@@ -112,6 +116,10 @@ impl Packets {
                 let sound = decoder.decode(packet).map_err(explain)?;
                 sound.copy_to_vec_interleaved(interleaved);
                 Ok((sound.spec().rate(), sound.spec().channels().count()))
+            }
+            Codec::Vorbis(vorbis) => {
+                let trim = [packet.trim_start, packet.trim_end].map(|frames| frames.get() as usize);
+                Ok(vorbis.decode(&packet.data, trim, interleaved)?)
             }
             Codec::Opus(opus) => {
                 opus.decode(&packet.data, interleaved).map_err(|what| Fault::Damaged(what.into()))?;

@@ -57,6 +57,20 @@ fn opus_lines_up_with_what_was_encoded_from_its_start_or_its_middle() {
     }
 }
 
+/// libvorbis made the file, of a tone at 0.3 in each channel of 5.1.
+#[test]
+fn surround_vorbis_keeps_each_channel_in_its_place() {
+    let (_folder, path) = scratch("a.ogg");
+    fs::write(&path, include_bytes!("../../../../../fuzz/seeds/sound/surround.ogg")).unwrap();
+    let loaded = read_part(&path, Selection::default()).unwrap();
+    assert_eq!((loaded.clip.channels.len(), loaded.clip.frames(), loaded.warnings.len()), (6, 6615, 0));
+    for (channel, hz) in loaded.clip.channels.iter().zip([300.0, 500.0, 700.0, 100.0, 900.0, 1100.0]) {
+        let tone: Vec<f32> = (0..6615).map(|frame| (TAU * hz * frame as f32 / 44_100.0).sin()).collect();
+        let error_db = error_db(channel, &tone, 0.3);
+        assert!(error_db < -15.0, "{error_db} dB at {hz} Hz");
+    }
+}
+
 fn mp4_box(id: &[u8; 4], parts: &[&[u8]]) -> Vec<u8> {
     [&(parts.concat().len() as u32 + 8).to_be_bytes()[..], id, &parts.concat()].concat()
 }
