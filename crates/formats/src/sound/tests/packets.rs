@@ -67,7 +67,8 @@ fn surround_vorbis_keeps_each_channel_in_its_place() {
     for (channel, hz) in loaded.clip.channels.iter().zip([300.0, 500.0, 700.0, 100.0, 900.0, 1100.0]) {
         let tone: Vec<f32> = (0..6615).map(|frame| (TAU * hz * frame as f32 / 44_100.0).sin()).collect();
         let error_db = error_db(channel, &tone, 0.3);
-        assert!(error_db < -15.0, "{error_db} dB at {hz} Hz");
+        // The encoder gives the subwoofer few bits: ffmpeg decodes it with an error of -11 dB too.
+        assert!(error_db < if hz == 100.0 { -10.0 } else { -25.0 }, "{error_db} dB at {hz} Hz");
     }
 }
 
