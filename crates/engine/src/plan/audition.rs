@@ -4,15 +4,15 @@
 
 use std::sync::Arc;
 
-use arras_dsp::Block;
 use arras_dsp::material::{Curve, Piece, Track, Tracks};
 use arras_graph::{NodeKey, NodeSpec, Params, PortType, Resolved, Settings, WireKey};
 
+use super::kits::PassThrough;
 use super::preview::address;
 use super::wires::{Wanted, identify};
 use super::{Build, Drafter, Id, Part, Plan, Preview, Target, Unit};
 use crate::audio::{Course, Meter};
-use crate::node::signal::{Layout, Processor, Signal};
+use crate::node::signal::Layout;
 use crate::node::template::{Passage, State, Template, Transform};
 use crate::node::{Cue, Values};
 use crate::work::{Key, KeyMaker};
@@ -119,7 +119,8 @@ impl Drafter<'_, '_> {
             Subject::Scrub(piece, _) => self.add_needle(listening, piece, Course::Scrub),
         };
         if source.is_some() {
-            let monitor = Part::Signal(Layout::Speakers(channels), Build::Plain(Arc::new(|_, _| Box::new(Monitor))));
+            let monitor =
+                Part::Signal(Layout::Speakers(channels), Build::Plain(Arc::new(|_, _| Box::new(PassThrough))));
             self.add_stage(listening, source, (monitor, no_params()), 1);
         }
     }
@@ -200,19 +201,6 @@ impl Template for Excerpt {
             cue.start(0, -self.from, Transform::NONE);
         }
         0.0
-    }
-}
-
-struct Monitor;
-
-impl Processor for Monitor {
-    fn process(&mut self, signal: &Signal<'_>, out: &mut [Block]) {
-        for input in signal.inputs() {
-            out.iter_mut()
-                .enumerate()
-                .take(input.channels.len())
-                .for_each(|(channel, out)| input.add(channel, out, [1.0; 2]));
-        }
     }
 }
 

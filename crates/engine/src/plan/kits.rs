@@ -7,8 +7,8 @@ use super::{Build, Drafter, Part, Unit};
 use crate::node::signal::{Kit, Layout, Prepare, Processor, Signal};
 use crate::work::{Key, KeyMaker, Value};
 
-/// Stands in for a processor that is not ready, so that what is wired through it plays on.
-struct PassThrough;
+/// Gives its inputs as they are: for an audition's output, and in place of a processor that is not ready.
+pub(super) struct PassThrough;
 
 impl Processor for PassThrough {
     fn process(&mut self, signal: &Signal<'_>, out: &mut [Block]) {
