@@ -4,13 +4,13 @@
 # Prints the Debian packages for a purpose.
 packages_for() {
     case $1 in
-        build) echo gcc libc6-dev pkg-config libasound2-dev ;;
+        build) echo gcc libc6-dev pkg-config libasound2-dev libudev-dev ;;
         # The window loads these as it opens, on X11 or Wayland.
         window)
             echo libx11-6 libx11-xcb1 libxcursor1 libxi6 libxrandr2 libxkbcommon0 libxkbcommon-x11-0 \
                 libwayland-client0 fonts-dejavu-core
             ;;
-        window-test) echo xvfb xauth xdotool pulseaudio libasound2-plugins ;;
+        window-test) echo xvfb xauth xdotool pulseaudio pulseaudio-utils libasound2-plugins ;;
         # The headers of JACK 1 do as well, and the two cannot be installed together.
         jack) is_installed libjack-dev || echo libjack-jackd2-dev ;;
         lint) echo shellcheck ;;
@@ -59,12 +59,12 @@ advise_other_system() {
             echo "If linking fails, install Visual Studio's C++ build tools."
             ;;
         *)
-            if command -v cc >/dev/null && pkg-config --exists alsa 2>/dev/null; then return; fi
+            if command -v cc >/dev/null && pkg-config --exists alsa libudev 2>/dev/null; then return; fi
             cat <<'ADVICE'
-Arras needs a C compiler, pkg-config and ALSA's headers. Its window needs xkbcommon and the X11 or Wayland libraries.
-  Fedora:   sudo dnf install gcc pkgconf-pkg-config alsa-lib-devel libxkbcommon-x11 libXcursor libXi libXrandr
+Arras needs a C compiler, pkg-config, and the headers of ALSA and udev. Its window needs xkbcommon and the X11 or Wayland libraries.
+  Fedora:   sudo dnf install gcc pkgconf-pkg-config alsa-lib-devel systemd-devel libxkbcommon-x11 libXcursor libXi libXrandr
   Arch:     sudo pacman -S --needed gcc pkgconf alsa-lib libxkbcommon-x11 libxcursor libxi libxrandr
-  openSUSE: sudo zypper install gcc pkg-config alsa-devel libxkbcommon-x11-0 libXcursor1 libXi6 libXrandr2
+  openSUSE: sudo zypper install gcc pkg-config alsa-devel systemd-devel libxkbcommon-x11-0 libXcursor1 libXi6 libXrandr2
 The tests of the real window also need Xvfb and xdotool.
 ADVICE
             ;;

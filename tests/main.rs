@@ -13,7 +13,11 @@ mod gallery;
 #[cfg(target_os = "linux")]
 mod limits;
 mod midi;
+#[cfg(target_os = "linux")]
+mod osc;
 mod recipes;
+#[cfg(target_os = "linux")]
+mod server;
 mod sharing;
 mod sound;
 mod support;

@@ -5,28 +5,19 @@
 
 use std::fs;
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use arras_graph::Patch;
 
+use crate::server::Process;
 use crate::support::Scratch;
 
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(120);
 /// The seconds between the steps of a gesture, at each try.
 const PAUSES: [f32; 6] = [0.3, 0.6, 1.2, 2.5, 5.0, 10.0];
-
-/// Dropping it kills it, as a crash would.
-struct Process(Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        self.0.kill().ok();
-        self.0.wait().ok();
-    }
-}
 
 struct Desktop {
     scratch: Scratch,

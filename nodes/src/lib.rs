@@ -17,6 +17,7 @@ mod arranging;
 mod level;
 mod modulation;
 mod playing;
+mod scripting;
 mod signals;
 
 #[cfg(test)]
@@ -86,8 +87,14 @@ static KINDS: &[&NodeKind] = &[
     &playing::instrument::INSTRUMENT,
     &playing::midi_file::MIDI_FILE,
     &playing::controller::CONTROLLER,
+    &playing::pad::PAD,
+
+    // Scripts.
+    &scripting::script::SCRIPT,
+    &scripting::track_script::TRACK_SCRIPT,
 
     // Signals.
+    &signals::input::INPUT,
     &signals::oscillator::OSCILLATOR,
     &signals::noise::NOISE,
     &signals::filter::FILTER,

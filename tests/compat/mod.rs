@@ -23,7 +23,8 @@ fn measured(patch: &Path, flags: &str) -> String {
     let scratch = Scratch::new();
     let output = scratch.command(&format!("render -o out.wav --seconds 4 {flags}")).arg(patch).output().unwrap();
     let said = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success() && !said.contains("warning"), "{}: {said}", patch.display());
+    let is_amiss = |line: &str| line.contains("warning") && !line.contains("the live input is off");
+    assert!(output.status.success() && !said.lines().any(is_amiss), "{}: {said}", patch.display());
     measures::of(&scratch.sound("out.wav"))
 }
 

@@ -25,10 +25,12 @@ fn bench(spec: &NodeSpec) -> Patch {
         "regions" => " file=marks.txt",
         "motion" => " file=swing.csv",
         "sound_match" => " count=2",
+        "script" => " file=score.lua",
+        "track_script" => " file=sift.lua",
         _ => "",
     };
     // These reshape events only if they are made of tracks, and take one model at a time.
-    let reshapes = spec.family == "Partials";
+    let reshapes = spec.family == "Partials" || spec.kind == "track_script";
     if reshapes {
         text += "; groups grouper; tracks > groups";
     }
@@ -57,7 +59,22 @@ fn studio() -> Studio {
     let glide = "par-text-partials-format\npoint-type time frequency amplitude\npartials-count 1\npartials-data\n\
                  0 2 0 2\n0 440 0.1 2 660 0.1\n";
     std::fs::write(studio.folder().join("glide.txt"), glide).unwrap();
+    studio.add_text("score.lua", "while true do play('template', {length = 0.1, pan = random(-1, 1)}) wait(0.07) end");
+    studio.add_text("sift.lua", "function partial(p) p.frequency = p.frequency * 1.5 end");
     studio
+}
+
+/// Those that are silent until the user acts get what the user would give.
+fn play<'a>(studio: &'a Studio, spec: &NodeSpec) -> Live<'a> {
+    let mut live = studio.stopped(bench(spec));
+    if spec.kind == "input" {
+        live.renderer.send_input(RATE, noise(0.1, 0.5, 1).into_iter().map(|sample| std::array::from_fn(|_| sample)));
+    }
+    live.send();
+    if spec.kind == "pad" {
+        live.renderer.trigger(live.patch.find("it").unwrap(), true);
+    }
+    live
 }
 
 /// Every kind, or those that `KINDS` lists with commas between them.
@@ -133,8 +150,8 @@ fn every_declaration_is_whole() {
 fn every_node_sounds_the_same_at_any_block_size_without_allocating() {
     let studio = studio();
     for spec in specs() {
-        assert_eq!(studio.play(bench(spec)).renderer.problems(), [], "{}", spec.kind);
-        let [first, rest @ ..] = [1, 64, 441, 4096].map(|block| studio.play(bench(spec)).frames(30_000, block));
+        assert_eq!(play(&studio, spec).renderer.problems(), [], "{}", spec.kind);
+        let [first, rest @ ..] = [1, 64, 441, 4096].map(|block| play(&studio, spec).frames(30_000, block));
         assert!(peak(&first) > 0.001, "{} is silent", spec.kind);
         assert!(rest.iter().all(|sound| *sound == first), "{} depends on the block size", spec.kind);
     }

@@ -1,8 +1,7 @@
 //! What a player shows of a playing patch, and records of it. It plays on a sound server of the test's own.
 
-use std::process::{Child, Command, Stdio};
+use std::process::Command;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use arras_dsp::material::{Clip, Piece};
 use arras_dsp::progress::Progress;
@@ -12,31 +11,11 @@ use arras_nodes::library;
 
 use super::measure::*;
 use super::studio::*;
+use crate::server::{self, eventually};
 
 const PATCH: &str =
     "a loader file=tone.wav; l loop density=4 periodicity=1 randomness=1 length=0.2 pitch=2; b bus; w lfo
     c loader file=tone.wav; out output; a > l; l > b; w > b.pan depth=0.01; b > out";
-
-struct Server(Child);
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        self.0.kill().ok();
-        self.0.wait().ok();
-    }
-}
-
-#[track_caller]
-fn eventually<T>(mut find: impl FnMut() -> Option<T>) -> T {
-    let began = Instant::now();
-    loop {
-        match find() {
-            Some(found) => return found,
-            None => assert!(began.elapsed() < Duration::from_secs(60), "it never came about"),
-        }
-        std::thread::sleep(Duration::from_millis(10));
-    }
-}
 
 #[track_caller]
 fn until(player: &Player, holds: impl Fn(&Status) -> bool) -> Arc<Status> {
@@ -48,23 +27,13 @@ fn until(player: &Player, holds: impl Fn(&Status) -> bool) -> Arc<Status> {
 fn a_player_shows_records_and_outlives_its_device() {
     let Some(folder) = std::env::var_os("ARRAS_TEST_SERVER") else {
         let folder = tempfile::tempdir().unwrap();
-        let settings = format!("pcm.!default {{ type pulse server \"unix:{}/socket\" }}", folder.path().display());
-        std::fs::write(folder.path().join("alsa.conf"), settings).unwrap();
         let mut again = Command::new(std::env::current_exe().unwrap());
         again.arg("a_player_shows_records_and_outlives_its_device").env("ARRAS_TEST_SERVER", folder.path());
-        let output = again.env("ALSA_CONFIG_PATH", folder.path().join("alsa.conf")).output().unwrap();
+        let output = server::connect(&mut again, folder.path()).output().unwrap();
         let said = String::from_utf8_lossy(&output.stdout);
         return assert!(said.contains("1 passed"), "{said}");
     };
-    let serve = || {
-        let mut server = Command::new("pulseaudio");
-        server.args(["-n", "--exit-idle-time=-1", "--use-pid-file=no", "-L", "module-null-sink rate=48000", "-L"]);
-        server.arg(format!("module-native-protocol-unix auth-anonymous=1 socket={}/socket", folder.display()));
-        let server = server
-            .envs(["HOME", "XDG_RUNTIME_DIR", "XDG_CONFIG_HOME"].map(|name| (name, &folder)))
-            .stderr(Stdio::null());
-        Server(server.spawn().expect("pulseaudio is needed; scripts/test installs it"))
-    };
+    let serve = || server::serve(folder.as_ref());
     let (studio, patch, server) = (Studio::new(), Arc::new(patch(PATCH)), serve());
     let [a, b, c, w] = ["a", "b", "c", "w"].map(|name| patch.find(name).unwrap());
     let player = Player::new(library(), None, || {});

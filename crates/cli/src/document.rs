@@ -93,7 +93,7 @@ impl Document {
         Error::from_lines(&self.describe(problems))
     }
 
-    fn apply(&mut self, edit: Edit) -> Result<(), String> {
+    pub fn apply(&mut self, edit: Edit) -> Result<(), String> {
         Arc::make_mut(&mut self.patch).apply(catalog(), edit).map(drop).map_err(|error| error.0)
     }
 }

@@ -9,3 +9,6 @@ pub fn db_to_amplitude(db: f64) -> f64 {
 pub fn amplitude_to_db(amplitude: f64) -> f64 {
     20.0 * amplitude.abs().max(1e-20).log10()
 }
+
+/// The latest time in a recording or a partial: a week, which is longer than any recorder runs into one file.
+pub const MAX_SECONDS: f64 = 604_800.0;

@@ -3,6 +3,7 @@
 use iced::keyboard::key::Named;
 use iced::keyboard::{Key, Modifiers};
 
+use crate::app::Input;
 use crate::board::Action;
 use crate::sound::{self, Extract};
 
@@ -48,6 +49,10 @@ pub enum Command {
     ZoomIn,
     ZoomOut,
     ZoomToFit,
+    Perform,
+    EditCode,
+    Midi,
+    Switch(Input),
     Board(Action),
     Sound(sound::Action),
 }
@@ -71,6 +76,8 @@ const SHORTCUTS: &[(Shortcut, Command)] = &[
     (Shortcut::CtrlShift("o"), Command::OpenRecent),
     (Shortcut::Ctrl("k"), Command::Palette),
     (Shortcut::CtrlShift("p"), Command::Palette),
+    (Shortcut::Ctrl("p"), Command::Perform),
+    (Shortcut::CtrlShift("k"), Command::Switch(Input::Keys)),
     (Shortcut::Ctrl("j"), Command::Schedule),
     (Shortcut::Ctrl("i"), Command::SoundView),
     (Shortcut::CtrlShift("i"), Command::EditPartials),
@@ -118,7 +125,7 @@ const SHORTCUTS: &[(Shortcut, Command)] = &[
 ];
 
 /// Every command, by menu and by group.
-pub const MENUS: [(&str, &[&[Command]]); 5] = {
+pub const MENUS: [(&str, &[&[Command]]); 6] = {
     use Command::*;
     [
         (
@@ -144,7 +151,7 @@ pub const MENUS: [(&str, &[&[Command]]); 5] = {
         (
             "Patch",
             &[
-                &[AddNode, EditPartials, Direct, Board(Action::Flock), Board(Action::Bypass)],
+                &[AddNode, EditPartials, Direct, EditCode, Board(Action::Flock), Board(Action::Bypass)],
                 &[Board(Action::AddNote), Board(Action::Frame), Board(Action::Tidy)],
                 &[Board(Action::Collapse), Board(Action::Expand), Board(Action::Open), Board(Action::Close)],
                 &[StoreSnapshot],
@@ -171,6 +178,13 @@ pub const MENUS: [(&str, &[&[Command]]); 5] = {
                 ],
                 &[Record, RecordMicrophone],
                 &[Device],
+            ],
+        ),
+        (
+            "Perform",
+            &[
+                &[Perform],
+                &[Midi, Switch(Input::Keys), Switch(Input::Gamepad), Switch(Input::Live), Switch(Input::Osc)],
             ],
         ),
     ]
@@ -223,6 +237,10 @@ impl Command {
             Self::ZoomIn => "Zoom in",
             Self::ZoomOut => "Zoom out",
             Self::ZoomToFit => "Zoom to fit",
+            Self::Perform => "Performance view",
+            Self::EditCode => "Edit the code",
+            Self::Midi => "Choose a MIDI input",
+            Self::Switch(input) => input.label(),
             Self::Board(action) => action.label(),
             Self::Sound(action) => action.label(),
         }
@@ -267,6 +285,13 @@ impl Command {
     pub fn spares_the_welcome(self) -> bool {
         use Command::*;
         matches!(self, Open | OpenRecent | Recover | Quit | Palette | Theme | Larger | Smaller | Device)
+    }
+
+    /// Whether the performance view stays. All else needs the board.
+    pub fn spares_the_performance(self) -> bool {
+        use Command::*;
+        self.spares_the_welcome()
+            || matches!(self, Perform | Midi | Switch(_) | PlayOrStop | Record | Render | Undo | Redo | Save | SaveAs)
     }
 
     /// Whether holding its key down does it again.

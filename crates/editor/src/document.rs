@@ -205,6 +205,13 @@ impl Document {
         self.change(|level| level.apply_all(edits))
     }
 
+    /// The same for edits of the whole patch, whichever level is open.
+    pub fn drag_whole(&mut self, edits: impl IntoIterator<Item = Edit>) -> Result<(), String> {
+        let catalog = self.catalog;
+        self.history.begin_gesture();
+        self.history.apply_with(|whole| Level { whole, path: &[], catalog }.apply_all(edits)).map_err(|error| error.0)
+    }
+
     pub fn end_drag(&mut self) {
         self.history.end_gesture();
     }

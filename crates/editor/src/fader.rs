@@ -1,5 +1,6 @@
 //! A slider that Shift makes ten times finer, and that a double click resets.
 
+use arras_graph::PortType;
 use iced::advanced::widget::{Tree, tree};
 use iced::advanced::{Clipboard, Layout, Shell, Widget, layout, mouse, renderer};
 use iced::{Color, Element, Event, Fill, Length, Point, Rectangle, Renderer, Size, Theme, keyboard};
@@ -14,9 +15,14 @@ const HANDLE_RADIUS: f32 = 6.0;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Gesture {
-    Moved { travel: f64, is_fine: bool },
+    Moved {
+        travel: f64,
+        is_fine: bool,
+    },
     Released,
     Reset,
+    /// A right click.
+    Menu,
 }
 
 /// Places along it are travel, from 0 to 1.
@@ -26,7 +32,23 @@ pub struct Fader<F> {
     pub travel: f64,
     /// Where the default is marked.
     pub mark: Option<f64>,
+    /// Where a control wire or a script has its value now.
+    pub moving: Option<f64>,
+    /// How many times the usual size it is drawn.
+    pub scale: f32,
     pub on_gesture: F,
+}
+
+impl<F> Fader<F> {
+    pub fn new(palette: &'static Palette, color: Color, on_gesture: F) -> Self {
+        Self { palette, color, travel: 0.0, mark: None, moving: None, scale: 1.0, on_gesture }
+    }
+
+    fn rail(&self, bounds: Rectangle) -> Rectangle {
+        let (radius, girth) = (HANDLE_RADIUS * self.scale, 3.0 * self.scale);
+        let corner = Point::new(bounds.x + radius, bounds.center_y() - girth / 2.0);
+        Rectangle::new(corner, Size::new((bounds.width - 2.0 * radius).max(1.0), girth))
+    }
 }
 
 #[derive(Default)]
@@ -39,11 +61,6 @@ struct Hand {
     last_click: Option<mouse::Click>,
 }
 
-fn rail(bounds: Rectangle) -> Rectangle {
-    let corner = Point::new(bounds.x + HANDLE_RADIUS, bounds.center_y() - 1.5);
-    Rectangle::new(corner, Size::new((bounds.width - 2.0 * HANDLE_RADIUS).max(1.0), 3.0))
-}
-
 impl Hand {
     fn press(&mut self, rail: Rectangle, travel: f64) -> Option<Gesture> {
         let click = mouse::Click::new(self.at, mouse::Button::Left, self.last_click);
@@ -52,7 +69,7 @@ impl Hand {
             return Some(Gesture::Reset);
         }
         let pressed = f64::from((self.at.x - rail.x) / rail.width);
-        let stays = self.is_fine || (pressed - travel).abs() <= f64::from(HANDLE_RADIUS / rail.width);
+        let stays = self.is_fine || (pressed - travel).abs() <= f64::from(2.0 * rail.height / rail.width);
         self.held = Some(if stays { travel } else { pressed });
         (!stays).then_some(Gesture::Moved { travel: pressed.clamp(0.0, 1.0), is_fine: false })
     }
@@ -67,7 +84,7 @@ impl Hand {
 
 impl<M, F: Fn(Gesture) -> M> Widget<M, Theme, Renderer> for Fader<F> {
     fn size(&self) -> Size<Length> {
-        Size::new(Fill, HEIGHT.into())
+        Size::new(Fill, (HEIGHT * self.scale).into())
     }
 
     fn tag(&self) -> tree::Tag {
@@ -79,7 +96,7 @@ impl<M, F: Fn(Gesture) -> M> Widget<M, Theme, Renderer> for Fader<F> {
     }
 
     fn layout(&mut self, _: &mut Tree, _: &Renderer, limits: &layout::Limits) -> layout::Node {
-        layout::atomic(limits, Fill, HEIGHT)
+        layout::atomic(limits, Fill, HEIGHT * self.scale)
     }
 
     fn update(
@@ -93,7 +110,7 @@ impl<M, F: Fn(Gesture) -> M> Widget<M, Theme, Renderer> for Fader<F> {
         shell: &mut Shell<'_, M>,
         _: &Rectangle,
     ) {
-        let (hand, rail) = (tree.state.downcast_mut::<Hand>(), rail(layout.bounds()));
+        let (hand, rail) = (tree.state.downcast_mut::<Hand>(), self.rail(layout.bounds()));
         let is_over = cursor.is_over(layout.bounds());
         if std::mem::replace(&mut hand.is_over, is_over) != is_over {
             shell.request_redraw();
@@ -108,6 +125,10 @@ impl<M, F: Fn(Gesture) -> M> Widget<M, Theme, Renderer> for Fader<F> {
                 shell.capture_event();
                 hand.at.x = cursor.position().map_or(hand.at.x, |at| at.x);
                 hand.press(rail, self.travel)
+            }
+            Event::Mouse(mouse::Event::ButtonPressed(mouse::Button::Right)) if is_over => {
+                shell.capture_event();
+                Some(Gesture::Menu)
             }
             Event::Mouse(mouse::Event::ButtonReleased(mouse::Button::Left)) => {
                 hand.held.take().map(|_| Gesture::Released)
@@ -129,7 +150,7 @@ impl<M, F: Fn(Gesture) -> M> Widget<M, Theme, Renderer> for Fader<F> {
         _: mouse::Cursor,
         _: &Rectangle,
     ) {
-        let (hand, rail) = (tree.state.downcast_ref::<Hand>(), rail(layout.bounds()));
+        let (hand, rail) = (tree.state.downcast_ref::<Hand>(), self.rail(layout.bounds()));
         let around = |travel: f64, size: Size| {
             let corner = Point::new(rail.x + rail.width * travel as f32 - size.width / 2.0, rail.center_y());
             Rectangle::new(Point::new(corner.x.round(), corner.y - size.height / 2.0), size)
@@ -140,7 +161,12 @@ impl<M, F: Fn(Gesture) -> M> Widget<M, Theme, Renderer> for Fader<F> {
         block(renderer, rail, self.palette.line, 1.5);
         block(renderer, Rectangle { width: rail.width * self.travel as f32, ..rail }, self.color, 1.5);
         let color = if hand.is_over || hand.held.is_some() { self.palette.text } else { self.color };
-        block(renderer, around(self.travel, Size::new(2.0, 2.0) * HANDLE_RADIUS), color, HANDLE_RADIUS);
+        let radius = HANDLE_RADIUS * self.scale;
+        block(renderer, around(self.travel, Size::new(2.0, 2.0) * radius), color, radius);
+        if let Some(moving) = self.moving {
+            let color = self.palette.port(Some(PortType::Control));
+            block(renderer, around(moving, Size::new(3.0, HEIGHT) * self.scale), color, 1.5);
+        }
     }
 
     fn mouse_interaction(

@@ -8,6 +8,7 @@
 mod app;
 mod autosave;
 mod board;
+mod code;
 mod command;
 mod curve;
 mod dialog;
@@ -18,8 +19,10 @@ mod gallery;
 mod inspector;
 mod lanes;
 mod listener;
+mod modulation;
 mod numbers;
 mod partials;
+mod perform;
 mod pointer;
 mod render;
 mod report;

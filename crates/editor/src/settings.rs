@@ -29,13 +29,15 @@ pub struct Settings {
     pub scale: u16,
     /// Without it, the system's usual one plays.
     pub device: Option<String>,
+    /// Where OSC is listened for, once it is switched on: a port, or an address and a port.
+    pub osc: String,
     /// Newest first.
     pub recent: Vec<PathBuf>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { light: false, scale: 100, device: None, recent: Vec::new() }
+        Self { light: false, scale: 100, device: None, osc: "9000".into(), recent: Vec::new() }
     }
 }
 

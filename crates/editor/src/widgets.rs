@@ -163,12 +163,16 @@ impl Palette {
     }
 
     pub fn bar<'a, M: 'a>(&'static self, fraction: f32, color: Color) -> Element<'a, M> {
+        self.meter(fraction, color, 6.0)
+    }
+
+    pub fn meter<'a, M: 'a>(&'static self, fraction: f32, color: Color, girth: f32) -> Element<'a, M> {
         let style = move |_: &_| progress_bar::Style {
             background: self.sunken.into(),
             bar: color.into(),
             border: border::rounded(3),
         };
-        progress_bar(0.0..=1.0, fraction).girth(6).style(style).into()
+        progress_bar(0.0..=1.0, fraction).girth(girth).style(style).into()
     }
 
     pub fn scroll<'a, M>(&'static self, content: impl Into<Element<'a, M>>) -> Scrollable<'a, M> {

@@ -6,16 +6,18 @@ pub mod node;
 
 mod audio;
 mod conductor;
+mod osc;
 mod plan;
 mod player;
 mod render;
 mod renderer;
 mod work;
 
-pub use audio::VOICES;
+pub use audio::{InputFrame, VOICES};
 pub use conductor::Transport;
 pub use node::Library;
 pub use node::material::{Material, material_type};
+pub use osc::{Asked, Osc};
 pub use plan::{Audition, Preview, reaching_outputs};
 pub use player::{
     Activity, Device, Microphone, Player, Pulse, Readings, Recording, RecordingState, Scope, Status, StepInfo, devices,

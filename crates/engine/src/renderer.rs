@@ -11,10 +11,11 @@ use arras_dsp::progress::{Cancelled, Progress};
 use arras_formats::midi::Message;
 use arras_graph::{NodeKey, Patch, Problem};
 
-use crate::audio::{Runner, Started};
+use crate::audio::{InputFrame, Runner, Started};
 use crate::conductor::{Conductor, Scope};
 use crate::node::Library;
 use crate::node::material::Material;
+use crate::node::script::Call;
 use crate::plan::{Audition, Preview, Subject};
 
 /// How often a wait for workers looks for a cancellation.
@@ -64,6 +65,29 @@ impl Renderer {
     /// the block of 64 frames that holds their frame is first pulled from. One that is late plays at once.
     pub fn send_midi(&self, frame: u64, message: Message) {
         self.conductor.midi_sender().send(frame, message);
+    }
+
+    /// As [`Player::trigger`](crate::Player::trigger). It acts in the next block that is served.
+    pub fn trigger(&mut self, node: NodeKey, starts: bool) {
+        self.conductor.trigger(node, starts);
+    }
+
+    /// As [`Player::call`](crate::Player::call).
+    pub fn call(&mut self, node: NodeKey, call: Call) {
+        self.conductor.call(node, call);
+    }
+
+    /// Gives live input at a rate, as a device would.
+    pub fn send_input(&mut self, rate: u32, frames: impl IntoIterator<Item = InputFrame>) {
+        self.conductor.set_input_rate(rate);
+        if let Some(input) = self.conductor.input() {
+            frames.into_iter().for_each(|frame| _ = input.push(frame));
+        }
+    }
+
+    /// Moves one of the [`GAMEPAD`](crate::node::signal::GAMEPAD)'s controls, as a device would.
+    pub fn send_gamepad(&self, control: usize, position: f32) {
+        self.conductor.gauges().move_gamepad(control, position);
     }
 
     fn wait(&mut self, progress: &Progress) -> Result<(), Cancelled> {

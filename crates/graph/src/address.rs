@@ -6,6 +6,7 @@ use crate::patch::{End, NodeKey, Owner, Patch};
 use crate::problem::alternatives;
 use crate::resolve::{output_at, route};
 use crate::spec::{Catalog, PortType};
+use crate::value::Value;
 
 impl Patch {
     /// The node that an address begins with, and the rest of the address.
@@ -47,16 +48,40 @@ impl Patch {
     }
 }
 
+/// What `node.param` or `node.wire.param` names.
+#[derive(Clone, Debug)]
+pub struct Addressed {
+    pub param: &'static Param,
+    /// The node, in words.
+    subject: String,
+    within: Vec<NodeKey>,
+    owners: Vec<Owner>,
+}
+
+impl Addressed {
+    pub fn find(patch: &Patch, catalog: &Catalog, address: &str) -> Result<Self, String> {
+        let (within, patch, local) = patch.descend(address)?;
+        let (node, path) = patch.split(local)?;
+        let path =
+            path.ok_or_else(|| format!("\"{address}\" names no parameter: write node.param or node.wire.param"))?;
+        let subject = patch.describe(node.into());
+        let (owners, param) = param_at(patch, catalog, node, path, true).map_err(|why| format!("{subject}: {why}"))?;
+        Ok(Self { param, subject, within, owners })
+    }
+
+    /// The edits that give it a value, or unset it.
+    pub fn edits(&self, value: Option<Value>) -> Vec<Edit> {
+        let set =
+            |&owner| Edit::Set { owner, param: self.param.name.into(), value: value.clone() }.within(&self.within);
+        self.owners.iter().map(set).collect()
+    }
+}
+
 /// The edits that set `node.param` or `node.wire.param` to a value as typed. An empty value unsets it.
 pub fn settings_at(patch: &Patch, catalog: &Catalog, address: &str, typed: &str) -> Result<Vec<Edit>, String> {
-    let (within, patch, local) = patch.descend(address)?;
-    let (node, path) = patch.split(local)?;
-    let path = path.ok_or_else(|| format!("\"{address}\" names no parameter: write node.param or node.wire.param"))?;
-    let about = |message| format!("{}: {message}", patch.describe(node.into()));
-    let (owners, param) = param_at(patch, catalog, node, path, true).map_err(about)?;
-    let value = if typed.is_empty() { None } else { Some(param.parse(typed).map_err(about)?) };
-    let edits = owners.into_iter().map(|owner| Edit::Set { owner, param: param.name.into(), value: value.clone() });
-    Ok(edits.map(|edit| if within.is_empty() { edit } else { Edit::Within(within.clone(), edit.into()) }).collect())
+    let found = Addressed::find(patch, catalog, address)?;
+    let value = (!typed.is_empty()).then(|| found.param.parse(typed)).transpose();
+    Ok(found.edits(value.map_err(|why| format!("{}: {why}", found.subject))?))
 }
 
 pub(crate) fn declared(params: &'static [Param], name: &str) -> Result<&'static Param, String> {

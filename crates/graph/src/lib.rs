@@ -26,7 +26,7 @@ mod subpatch;
 mod tests;
 mod value;
 
-pub use address::settings_at;
+pub use address::{Addressed, settings_at};
 pub use details::Detail;
 pub use diagram::diagram;
 pub use edit::{Edit, EditError, Made};

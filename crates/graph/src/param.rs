@@ -217,7 +217,7 @@ impl Param {
                 format!("a list of points [{0}, {1}] in order of {0}, with {across} and {up}", x.name, y.name)
             }
             ParamKind::Text => "text".into(),
-            ParamKind::Lines => "a list of lines of text".into(),
+            ParamKind::Lines => "text, or a list of its lines".into(),
         }
     }
 
@@ -242,7 +242,7 @@ impl Param {
         let valid = match value {
             Value::Number(number) => self.range().is_some() && allowed(*number),
             Value::Bool(_) => matches!(self.kind, ParamKind::Switch { .. }),
-            Value::Text(_) if self.kind == ParamKind::Text => true,
+            Value::Text(_) if matches!(self.kind, ParamKind::Text | ParamKind::Lines) => true,
             Value::Text(text) => names.contains(&text.as_str()) || self.file_in(value).is_some(),
             Value::List(items) => {
                 if let Some(lengths) = self.list_lengths().filter(|lengths| !lengths.contains(&items.len())) {
@@ -272,6 +272,7 @@ impl Param {
     pub fn parse(&self, typed: &str) -> Result<Value, String> {
         let value = match self.kind {
             ParamKind::File { .. } | ParamKind::Text if !typed.starts_with('"') => typed.into(),
+            ParamKind::Lines if !typed.starts_with(['"', '[']) => typed.into(),
             _ => {
                 let typed = typed.trim();
                 let bare = typed.strip_suffix(self.unit.symbol()).unwrap_or(typed).trim_end();

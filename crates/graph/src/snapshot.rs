@@ -7,7 +7,7 @@ use crate::param::Param;
 use crate::patch::{Owner, Patch};
 use crate::resolve::route;
 use crate::spec::Catalog;
-use crate::value::{Settings, Value};
+use crate::value::{Params, Settings, Value};
 
 /// As many as MIDI has programs.
 const MAX_SNAPSHOTS: usize = 128;
@@ -119,6 +119,35 @@ impl Patch {
                 if let Some(settings) = level.record(owner).and_then(|record| record.snapshots.get(name)) {
                     *level.settings_mut(owner) = settings.clone();
                 }
+            }
+        });
+    }
+
+    /// Numbers that can move while the patch plays go evenly along their sliders. All else changes half-way, so that
+    /// a morph analyses nothing again at every step.
+    pub(crate) fn morph_snapshots(&mut self, catalog: &Catalog, names: &[String; 2], share: f64) {
+        self.each_level(&mut |level| {
+            for owner in level.holders() {
+                let stored = |name: &String| level.record(owner)?.snapshots.get(name);
+                let Some(ends) = stored(&names[0]).zip(stored(&names[1])).map(<[_; 2]>::from) else { continue };
+                let node = match owner {
+                    Owner::Node(key) => key,
+                    Owner::Wire(key) => level[key].to.node,
+                };
+                let (mut settings, declared) =
+                    (ends[usize::from(share >= 0.5)].clone(), level.declared(catalog, owner));
+                let moves = |param: &&Param| level.spec(catalog, node).is_some_and(|spec| spec.takes_control(param));
+                let ends = ends.map(|end| Params::new(declared.unwrap_or_default(), end));
+                for param in declared.unwrap_or_default().iter().filter(moves).filter(|_| share.fract() != 0.0) {
+                    if let (Some(range), [Some(from), Some(to)]) =
+                        (param.range(), ends.each_ref().map(|end| end.optional(param)))
+                        && from != to
+                    {
+                        let travel = range.travel(from) + (range.travel(to) - range.travel(from)) * share;
+                        settings.insert(param.name.into(), range.value_at(travel).into());
+                    }
+                }
+                *level.settings_mut(owner) = settings;
             }
         });
     }

@@ -39,10 +39,10 @@ impl Value {
         items.iter().map(|item| <[f64; 2]>::try_from(item.numbers()?).ok().map(Into::into)).collect()
     }
 
-    /// The texts in a list.
+    /// The texts in a list, or the lines of a text.
     pub fn lines(&self) -> impl Iterator<Item = &str> {
         let items = if let Self::List(items) = self { items.as_slice() } else { &[] };
-        items.iter().filter_map(Self::text)
+        items.iter().filter_map(Self::text).chain(self.text().unwrap_or_default().lines())
     }
 }
 
@@ -114,6 +114,10 @@ impl Params {
             _ => param.default_value(),
         };
         Self { declared, values: declared.iter().map(value).collect() }
+    }
+
+    pub fn declared(&self) -> &'static [Param] {
+        self.declared
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&'static Param, Option<&Value>)> {

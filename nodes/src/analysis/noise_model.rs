@@ -2,6 +2,7 @@
 
 use arras_dsp::material::Tracks;
 use arras_dsp::noise::{Settings, freeze, model};
+use arras_dsp::units::MAX_SECONDS;
 use arras_dsp::units::db_to_amplitude;
 use arras_engine::node::material::{Failure, Job, Material};
 use arras_engine::node::{Behaviour, NodeKind};
@@ -15,7 +16,7 @@ const SMOOTHING: Param = Param::log("smoothing", 0.01..=10.0, 0.02)
     .unit(Unit::Seconds)
     .help("How long each band is averaged over. Longer evens out crackle into a wash.");
 const GAIN: Param = ANY_GAIN.help("The level of the noise. The tracks keep theirs.");
-const FREEZE: Param = Param::skewed("freeze", 0.0..=604_800.0, 0.5, 1.0)
+const FREEZE: Param = Param::skewed("freeze", 0.0..=MAX_SECONDS, 0.5, 1.0)
     .unit(Unit::Seconds)
     .optional("off")
     .main()

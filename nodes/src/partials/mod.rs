@@ -6,7 +6,7 @@ pub mod merge_partials;
 pub mod morph;
 pub mod partial_editor;
 pub mod partial_gain;
-mod pieces;
+pub mod pieces;
 #[cfg(test)]
 mod reshaping_tests;
 pub mod retune;

@@ -68,7 +68,7 @@ pub fn reshape(
     change: impl Fn(&Tracks, &Progress) -> Result<Tracks, ReshapeError>,
 ) -> Result<Vec<Material>, Failure> {
     let remedy = "it has silenced every partial, or moved them all out of range";
-    reshape_into(job, remedy, |tracks, progress| Ok([change(tracks, progress)?]))
+    reshape_into(job, remedy, |tracks, progress| Ok([change(tracks, progress).map_err(failure)?]))
 }
 
 /// Gives each result for the tracks, and then each for the events. With no tracks wired, the first are the events as
@@ -76,7 +76,7 @@ pub fn reshape(
 pub fn reshape_into<const N: usize>(
     job: &mut Job<'_>,
     if_emptied: &str,
-    change: impl Fn(&Tracks, &Progress) -> Result<[Tracks; N], ReshapeError>,
+    change: impl Fn(&Tracks, &Progress) -> Result<[Tracks; N], Failure>,
 ) -> Result<Vec<Material>, Failure> {
     let whole = tracks(job, 0);
     let pieces = match job.all(1).next() {
@@ -87,8 +87,7 @@ pub fn reshape_into<const N: usize>(
     let given = || whole.into_iter().chain(pieces.iter().map(|piece| piece.1));
     let (mut results, mut breakpoints, steps) = (Vec::new(), 0, given().count() as f32);
     for (step, tracks) in given().enumerate() {
-        let result =
-            change(tracks, &job.progress.stage(step as f32 / steps, (step + 1) as f32 / steps)).map_err(failure)?;
+        let result = change(tracks, &job.progress.stage(step as f32 / steps, (step + 1) as f32 / steps))?;
         breakpoints += result[0].breakpoints();
         if breakpoints > MAX_BREAKPOINTS {
             return Err(failure(ReshapeError::TooManyBreakpoints));

@@ -2,15 +2,13 @@
 
 use arras_dsp::material::Curve;
 use arras_dsp::reshape::{Harmonics, Loudest, Measure, Rule, Selection, select};
+use arras_dsp::units::MAX_SECONDS;
 use arras_dsp::units::amplitude_to_db;
 use arras_engine::node::material::{Failure, Job, Material};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
 
 use super::pieces::{self, EVENTS, TRACKS};
-
-/// A week, which is the longest that tracks last.
-const LATEST: f64 = 604_800.0;
 
 const LOW: Param = Param::log("low", 10.0..=24_000.0, 200.0)
     .unit(Unit::Hz)
@@ -22,11 +20,11 @@ const HIGH: Param = Param::log("high", 10.0..=24_000.0, 20_000.0)
     .optional("any")
     .main()
     .help("Partials whose mean frequency is over this are passed over.");
-const MIN_LENGTH: Param = Param::skewed("min_length", 0.0..=LATEST, 0.0, 0.05)
+const MIN_LENGTH: Param = Param::skewed("min_length", 0.0..=MAX_SECONDS, 0.0, 0.05)
     .unit(Unit::Seconds)
     .main()
     .help("Shorter partials are passed over.");
-const MAX_LENGTH: Param = Param::skewed("max_length", 0.0..=LATEST, 1.0, 0.05)
+const MAX_LENGTH: Param = Param::skewed("max_length", 0.0..=MAX_SECONDS, 1.0, 0.05)
     .unit(Unit::Seconds)
     .optional("any")
     .help("Longer partials are passed over.");
@@ -34,10 +32,10 @@ const THRESHOLD: Param = Param::linear("threshold", -140.0..=0.0, -40.0)
     .unit(Unit::Decibels)
     .optional("any")
     .help("Partials whose peak is under this, measured from the loudest, are passed over.");
-const START: Param = Param::skewed("start", 0.0..=LATEST, 0.0, 1.0)
+const START: Param = Param::skewed("start", 0.0..=MAX_SECONDS, 0.0, 1.0)
     .unit(Unit::Seconds)
     .help("Partials that end before this time of the recording are passed over.");
-const END: Param = Param::skewed("end", 0.0..=LATEST, 10.0, 1.0)
+const END: Param = Param::skewed("end", 0.0..=MAX_SECONDS, 10.0, 1.0)
     .unit(Unit::Seconds)
     .optional("the end")
     .help("Partials that begin after this time of the recording are passed over.");
@@ -105,7 +103,7 @@ fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
         times: params.number(&START)..=most(&END),
         ..Rule::default()
     };
-    let steady = params.optional(&FUNDAMENTAL).map(|hz| Curve { strokes: vec![vec![(0.0, hz), (LATEST, hz)]] });
+    let steady = params.optional(&FUNDAMENTAL).map(|hz| Curve { strokes: vec![vec![(0.0, hz), (MAX_SECONDS, hz)]] });
     let (fundamental, tolerance) = (steady.as_ref().or(pieces::curve(job, 2)), params.number(&TOLERANCE));
     let harmonics = TAKES[params.whole(&HARMONICS)].map(|takes| Harmonics { fundamental, takes, tolerance });
     let counting = if params.switch(&AT_ONCE) { Loudest::AtOnce } else { Loudest::InAll };
@@ -117,5 +115,6 @@ fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
             rule.levels_db = amplitude_to_db(peak) + threshold..=f64::INFINITY;
         }
         select(tracks, &Selection { rule, harmonics, loudest, takes_noise: params.switch(&NOISE) }, progress)
+            .map_err(pieces::failure)
     })
 }

@@ -1,8 +1,9 @@
-//! Nodes that are played from MIDI.
+//! Nodes that are played from MIDI, or by hand.
 
 pub mod controller;
 pub mod instrument;
 pub mod midi_file;
+pub mod pad;
 
 use arras_engine::node::Values;
 use arras_formats::midi::{CHANNELS, MOST};

@@ -5,6 +5,7 @@ pub mod bus;
 pub mod convolver;
 pub mod delay;
 pub mod filter;
+pub mod input;
 pub mod noise;
 pub mod oscillator;
 pub mod output;

@@ -3,19 +3,17 @@
 use std::sync::Arc;
 
 use arras_dsp::regions::Regions;
+use arras_dsp::units::MAX_SECONDS;
 use arras_engine::node::material::{Failure, Job, Material};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_formats::sound::{self, Selection};
 use arras_graph::{NodeSpec, Param, Port, PortType, Unit, Value};
 
-/// A week, which is longer than any recorder runs into one file.
-const LATEST: f64 = 604_800.0;
-
 const FILE: Param =
     Param::file("file", sound::EXTENSIONS).main().help("The recording. A relative path starts at the patch's folder.");
 const START: Param =
-    Param::skewed("start", 0.0..=LATEST, 0.0, 1.0).unit(Unit::Seconds).main().help("Where in the file to begin.");
-const END: Param = Param::skewed("end", 0.0..=LATEST, 10.0, 1.0)
+    Param::skewed("start", 0.0..=MAX_SECONDS, 0.0, 1.0).unit(Unit::Seconds).main().help("Where in the file to begin.");
+const END: Param = Param::skewed("end", 0.0..=MAX_SECONDS, 10.0, 1.0)
     .unit(Unit::Seconds)
     .optional("the end")
     .main()

@@ -24,6 +24,10 @@ pub struct PatchArgs {
 }
 
 impl PatchArgs {
+    pub fn plain(path: PathBuf) -> Self {
+        Self { path, settings: Vec::new(), seed: None }
+    }
+
     pub fn load(&self) -> Result<Document, Error> {
         let mut document = Document::open(&self.path)?;
         let folder = document.folder.clone();

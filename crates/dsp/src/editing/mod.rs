@@ -19,7 +19,8 @@ use std::sync::Arc;
 
 use crate::material::Tracks;
 use crate::progress::Progress;
-use crate::reshape::{MAX_BREAKPOINTS, MAX_SECONDS, ReshapeError, merge};
+use crate::reshape::{MAX_BREAKPOINTS, ReshapeError, merge};
+use crate::units::MAX_SECONDS;
 pub use edit::{Between, Brush, Edit, Gesture, Height, Operation, Spot, Step};
 pub use gestures::hz_at;
 pub use operations::room_of;

@@ -29,6 +29,7 @@ use rayon::prelude::*;
 
 use crate::material::{Track, Tracks};
 use crate::progress::{Cancelled, Progress};
+use crate::units::MAX_SECONDS;
 pub use envelope::{Detail, Envelope};
 pub use formants::{Formants, impose};
 pub use frequency::{FrequencyWarp, warp_frequencies};
@@ -46,8 +47,6 @@ pub use track::{
 
 /// The most breakpoints that a transformation multiplies a sound to: about 800 MB in stereo.
 pub const MAX_BREAKPOINTS: usize = 1 << 25;
-/// A week, as for files of partials.
-pub(crate) const MAX_SECONDS: f64 = 604_800.0;
 /// A curve is followed in steps of this many seconds, or in longer ones where that would add more breakpoints than
 /// [`MAX_ADDED`].
 const FINE_SECONDS: f64 = 0.01;

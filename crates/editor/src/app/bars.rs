@@ -18,13 +18,13 @@ use crate::{inspector, paths};
 
 const TOOLBAR_HEIGHT: f32 = 41.0;
 /// The least width at which the toolbar has room for all of its buttons.
-const ROOMY: f32 = 1100.0;
-const CRAMPED: f32 = 900.0;
+const ROOMY: f32 = 1190.0;
+const CRAMPED: f32 = 990.0;
 
 /// The engine's readings, made to fall slowly enough to be read.
 #[derive(Default)]
 pub struct Meters {
-    peak: [f32; 2],
+    pub peak: [f32; 2],
     load: f32,
     /// The highest peak since the transport started.
     highest: f32,
@@ -125,7 +125,7 @@ impl App {
         let autosave = self.autosave.failure().map(|why| {
             self.palette.tip(self.palette.caption("Autosave is failing").color(self.palette.error), why, Position::Top)
         });
-        let board = (!self.is_welcoming).then(|| {
+        let board = (!self.is_welcoming && !self.is_performing).then(|| {
             let schedule = self.palette.tip(
                 self.link("Schedule", Message::Command(Command::Schedule)),
                 Command::Schedule.tip(),
@@ -133,7 +133,12 @@ impl App {
             );
             row![self.problems(), schedule, zoom.align_y(Center)].spacing(8).align_y(Center)
         });
-        row![left, autosave, self.load(), board].spacing(14).padding([0, 12]).height(30).align_y(Center).into()
+        row![left, autosave, self.input_lamps(), self.load(), board]
+            .spacing(14)
+            .padding([0, 12])
+            .height(30)
+            .align_y(Center)
+            .into()
     }
 
     fn link<'a>(&self, label: impl text::IntoFragment<'a>, message: Message) -> Element<'a, Message> {

@@ -38,6 +38,7 @@ impl App {
             Some(Event::Run(task)) => return Ok(task.map(Message::Board)),
             Some(Event::Browse(owner, param)) => return Ok(self.browse(Purpose::Param(owner, param))),
             Some(Event::Audition(audition)) => self.player.audition(audition),
+            Some(Event::Modulate(modulation)) => return self.modulate(modulation),
             Some(Event::View(node)) => return Ok(self.open_view(node)),
             Some(Event::Play) => {
                 self.catch_up();
@@ -53,6 +54,7 @@ impl App {
     /// The engine says nothing when a subpatch opens or closes, so its last news is read again for the new level.
     pub(super) fn follow_level(&mut self) {
         if !self.board.is_at_level_of(&self.document) {
+            self.inputs.learning = None;
             self.report = Report::default();
             self.board.show(&self.document, &self.report);
             self.read_status();

@@ -1,5 +1,5 @@
-//! The panel under the board, which shows the schedule, a timeline's lanes, a sound, a partial editor or a texture's
-//! direction.
+//! The panel under the board, which shows the schedule, a timeline's lanes, a sound, a partial editor, a texture's
+//! direction or a program.
 
 use arras_engine::Audition;
 use arras_graph::{NodeKey, Owner};
@@ -8,6 +8,7 @@ use iced::{Element, Fill, Task, window};
 
 use super::splitter::Splitter;
 use super::{App, Message, Outcome};
+use crate::code::{self, Code};
 use crate::command::Command;
 use crate::direction::{self, Direction};
 use crate::lanes::{self, Lanes};
@@ -46,12 +47,13 @@ pub enum Panel {
     Sound(Box<SoundView>),
     Partials(Box<Partials>),
     Direction(Box<Direction>),
+    Code(Code),
 }
 
 impl Dock {
     fn plot_mut(&mut self) -> Option<&mut Plot> {
         match self.panel.as_mut()? {
-            Panel::Schedule | Panel::Lanes(_) => None,
+            Panel::Schedule | Panel::Lanes(_) | Panel::Code(_) => None,
             Panel::Sound(view) => Some(&mut view.plot),
             Panel::Partials(view) => Some(&mut view.plot),
             Panel::Direction(view) => Some(&mut view.plot),
@@ -67,7 +69,7 @@ impl Dock {
         }
     }
 
-    /// Whether its panel has a plot, and so can be resized and maximised.
+    /// Whether its panel can be resized and maximised.
     pub fn is_tall(&self) -> bool {
         !matches!(self.panel, None | Some(Panel::Schedule | Panel::Lanes(_)))
     }
@@ -100,6 +102,11 @@ impl Dock {
 impl App {
     /// Whatever the old panel was playing stops.
     pub(super) fn set_panel(&mut self, panel: Option<Panel>) {
+        if self.dock.within == self.document.path()
+            && let Err(why) = self.settle_code()
+        {
+            return self.tell(why, self.palette.error);
+        }
         if self.dock.is_tall() {
             self.player.preview(None);
             self.player.scrub(None);
@@ -119,6 +126,7 @@ impl App {
         let shown = match &self.dock.panel {
             Some(Panel::Sound(view)) => Some(view.node),
             Some(Panel::Partials(view)) => Some(view.node),
+            Some(Panel::Code(pane)) => Some(pane.node),
             _ => None,
         };
         match self.viewable().filter(|&node| Some(node) != shown) {
@@ -132,7 +140,7 @@ impl App {
     /// The selected node, if it has a view.
     pub(super) fn viewable(&self) -> Option<NodeKey> {
         let Owner::Node(node) = self.document.only_selected()? else { return None };
-        sound::has_view(&self.document, node).then_some(node)
+        (sound::has_view(&self.document, node) || code::has_pane(&self.document, node)).then_some(node)
     }
 
     /// The task asks how dense the screen is.
@@ -145,6 +153,12 @@ impl App {
     }
 
     fn show_node(&mut self, node: NodeKey) {
+        if code::has_pane(&self.document, node) {
+            if !matches!(&self.dock.panel, Some(Panel::Code(pane)) if pane.node == node) {
+                self.set_panel(Some(Panel::Code(Code::new(node, &self.document))));
+            }
+            return;
+        }
         if direction::has_panel(&self.document, node) {
             if !matches!(&self.dock.panel, Some(Panel::Direction(view)) if view.node == node) {
                 self.set_panel(Some(Panel::Direction(Direction::new(node, &self.document, &self.status).into())));
@@ -198,6 +212,7 @@ impl App {
                 true
             }
             Some(Panel::Lanes(_)) => false,
+            Some(Panel::Code(pane)) => pane.follow(&self.document),
             Some(Panel::Sound(view)) => view.follow(&self.document, &self.status),
             Some(Panel::Partials(view)) => view.follow(&self.document, &self.status),
             Some(Panel::Direction(view)) => view.follow(&self.document, &self.status),
@@ -214,7 +229,7 @@ impl App {
             plot.density = density;
         }
         match &mut self.dock.panel {
-            None | Some(Panel::Schedule | Panel::Lanes(_)) => Task::none(),
+            None | Some(Panel::Schedule | Panel::Lanes(_) | Panel::Code(_)) => Task::none(),
             Some(Panel::Partials(_)) => self.tend_partials(),
             Some(Panel::Direction(view)) => view.tend().map(Message::Direction),
             Some(Panel::Sound(view)) => {
@@ -233,7 +248,7 @@ impl App {
 
     pub(super) fn cancel_dock_drag(&mut self) -> bool {
         match &mut self.dock.panel {
-            None | Some(Panel::Schedule) => false,
+            None | Some(Panel::Schedule | Panel::Code(_)) => false,
             Some(Panel::Lanes(lanes)) => lanes.cancel_drag(&mut self.document),
             Some(Panel::Sound(view)) => view.cancel_drag(&mut self.document),
             Some(Panel::Partials(view)) => view.cancel_drag(),
@@ -244,7 +259,7 @@ impl App {
     /// Drops what is selected in the panel, and says whether anything was.
     pub(super) fn deselect_in_dock(&mut self) -> bool {
         match &mut self.dock.panel {
-            None | Some(Panel::Schedule | Panel::Lanes(_)) => false,
+            None | Some(Panel::Schedule | Panel::Lanes(_) | Panel::Code(_)) => false,
             Some(Panel::Sound(view)) => view.selection.take().is_some(),
             Some(Panel::Partials(view)) => view.deselect(),
             Some(Panel::Direction(view)) => view.held.take().is_some(),
@@ -298,6 +313,7 @@ impl App {
                     short(schedule::view(document, status, palette).map(Message::Schedule), schedule::height(status))
                 }
                 Panel::Lanes(lanes) => short(lanes.view(document, status, palette).map(Message::Lanes), lanes.height()),
+                Panel::Code(pane) => tall(pane.view(document, &self.report, palette).map(Message::Code)),
                 Panel::Sound(view) => tall(view.view(document, status, palette, room).map(Message::Sound)),
                 Panel::Partials(view) => tall(view.view(document, palette, room).map(Message::Partials)),
                 Panel::Direction(view) => tall(view.view(document, status, palette, room).map(Message::Direction)),

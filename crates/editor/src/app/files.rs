@@ -11,6 +11,7 @@ use super::{App, Dock, Freezing, Message, Outcome};
 use crate::command::Command;
 use crate::dialog::{self, Browser, Dialog, Question};
 use crate::document::{Document, PATCH_EXTENSION, Reference, is_bundle, is_on_shelf, last_part};
+use crate::modulation::Modulation;
 use crate::render::{self, Ended, Job};
 use crate::report::Report;
 use crate::{gallery, numbers, paths};
@@ -55,6 +56,8 @@ pub enum Answer {
     Leave(Leave),
     DeleteCopy(PathBuf),
     Recall(String),
+    Modulate(Modulation),
+    SwitchMidi(String),
     ExportPartials(Format),
     UseDevice(Option<String>),
     SaveAnd(Leave),
@@ -64,6 +67,7 @@ pub enum Answer {
 
 impl App {
     pub(super) fn ask_to_leave(&mut self, leave: Leave) -> Outcome {
+        self.settle_code()?;
         if self.recorder.is_busy() {
             self.finish_recordings_and(leave);
             return Ok(Task::none());
@@ -86,6 +90,8 @@ impl App {
             Answer::Leave(leave) => self.ask_to_leave(leave),
             Answer::DeleteCopy(copy) => self.delete_copy(copy),
             Answer::Recall(snapshot) => self.document.edit(Edit::RecallSnapshot(snapshot)).map(|_| Task::none()),
+            Answer::Modulate(modulation) => self.modulate(modulation),
+            Answer::SwitchMidi(name) => self.switch_midi(&name),
             Answer::ExportPartials(format) => Ok(self.browse(Purpose::Partials(format))),
             Answer::UseDevice(device) => self.use_device(device),
             Answer::SaveAnd(leave) => self.save(Some(leave)),
@@ -149,6 +155,7 @@ impl App {
             }
         };
         self.player.stop();
+        self.inputs.learning = None;
         self.report = Report::default();
         (self.dock, self.is_welcoming) = (Dock::default(), false);
         self.catch_up();

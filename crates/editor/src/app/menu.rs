@@ -10,7 +10,7 @@ use crate::command::{Command, MENUS};
 use crate::dialog::{Dialog, Line, List};
 use crate::widgets::Look;
 
-const TITLE_WIDTH: f32 = 52.0;
+const TITLE_WIDTH: f32 = 58.0;
 const MENU_WIDTH: f32 = 290.0;
 /// Round the toolbar, which an open menu lays its own titles over.
 pub const TOOLBAR_PADDING: [u16; 2] = [7, 10];
@@ -24,6 +24,7 @@ impl App {
             _ if self.partials_action(command).is_some() || self.is_for_direction(command) => true,
             Command::Direct => self.directable().is_some(),
             Command::EditPartials => self.editable().is_some(),
+            Command::EditCode => self.scripted().is_some(),
             Command::Undo => history.can_undo(),
             Command::Redo => history.can_redo(),
             Command::Delete | Command::Board(Action::Cut | Action::Copy | Action::Duplicate) => has_selection,
@@ -77,7 +78,9 @@ impl App {
         let item = |&command: &Command| {
             let keys =
                 palette.caption(command.keys()).color(if self.can(command) { palette.dim } else { palette.faint });
-            let face = row![text(command.label()).width(Fill), keys].align_y(Center);
+            let is_on = matches!(command, Command::Switch(input) if self.inputs.is_on(input));
+            let lamp = is_on.then(|| palette.caption("on").color(palette.success));
+            let face = row![text(command.label()).width(Fill), lamp, keys].spacing(8).align_y(Center);
             let button = palette.button(Look::Quiet, face).padding([4, 10]).width(Fill);
             button.on_press_maybe(self.can(command).then_some(Message::Command(command))).into()
         };

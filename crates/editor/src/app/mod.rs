@@ -6,9 +6,11 @@ mod direction;
 mod dock;
 mod exchange;
 mod files;
+mod inputs;
 mod library;
 mod menu;
 mod partials;
+mod performing;
 mod preferences;
 mod recording;
 mod safety;
@@ -25,6 +27,7 @@ use std::time::Duration;
 use arras_engine::{Device, Library, Player, Status, Transport};
 use arras_graph::{Owner, Patch};
 use iced::futures::channel::mpsc;
+use iced::keyboard::key::Code;
 use iced::{Color, Subscription, Task, time, window};
 
 use crate::autosave::Autosave;
@@ -43,6 +46,7 @@ use dock::Dock;
 #[cfg(test)]
 pub use dock::Panel;
 pub use files::{Answer, Leave, Purpose};
+pub use inputs::Input;
 pub use library::Freezing;
 
 /// How often a render or a recording is looked at.
@@ -59,6 +63,14 @@ pub enum Message {
     Sound(crate::sound::Message),
     Partials(crate::partials::Message),
     Direction(crate::direction::Message),
+    Code(crate::code::Message),
+    Perform(crate::perform::Message),
+    /// A key that plays a note.
+    KeyDown(Code),
+    /// The same, or all of them.
+    KeyUp(Option<Code>),
+    /// What is typed as the place to listen for OSC.
+    OscPlace(String),
     /// The share of the height that the panel was dragged to.
     Split(f32),
     /// The screen's pixels to each of the window's.
@@ -72,7 +84,7 @@ pub enum Message {
     /// Backs out of the innermost thing that is under way.
     Escape,
     DismissNotice,
-    /// The engine or the autosave has news.
+    /// The engine, OSC or the autosave has news.
     Engine,
     Poll,
     CancelRender,
@@ -102,12 +114,16 @@ pub struct App {
     menu: Option<usize>,
     pub dock: Dock,
     pub is_welcoming: bool,
+    pub is_performing: bool,
+    pub inputs: inputs::Inputs,
+    /// Has another thread bring a [`Message::Engine`].
+    wake: Arc<dyn Fn() + Send + Sync>,
     pub recorder: recording::Recorder,
     pub autosave: Autosave,
     /// The patch that the autosave was last given.
     kept: Option<Arc<Patch>>,
     pub notice: Option<Notice>,
-    player: Player,
+    pub player: Player,
     pub status: Arc<Status>,
     meters: bars::Meters,
     pub report: Report,
@@ -141,7 +157,10 @@ impl App {
             recipe,
             palette: settings.palette(),
             settings,
-            autosave: Autosave::start(&home, wake),
+            autosave: Autosave::start(&home, wake.clone()),
+            wake: Arc::new(wake),
+            is_performing: false,
+            inputs: inputs::Inputs::default(),
             kept: None,
             home,
             menu: None,
@@ -181,10 +200,11 @@ impl App {
         self.palette.theme()
     }
 
-    /// No timer runs unless a render or a recording does, so an idle window never wakes.
+    /// No timer runs unless a render, a recording, OSC or MIDI learn does, so an idle window never wakes.
     pub fn subscription(&self) -> Subscription<Message> {
         let close = window::close_requests().map(|_| Message::Command(Command::Quit));
-        let poll = (self.job.is_some() || self.recorder.is_busy()).then(|| time::every(POLL).map(|_| Message::Poll));
+        let poll = (self.job.is_some() || self.recorder.is_busy() || self.inputs.is_waiting())
+            .then(|| time::every(POLL).map(|_| Message::Poll));
         Subscription::batch([close].into_iter().chain(poll))
     }
 
@@ -194,6 +214,9 @@ impl App {
             matches!(message, Message::Board(board::Message::Resized(_))) && std::mem::take(&mut self.dock.is_new);
         let changes_little =
             matches!(message, Message::Engine | Message::Poll | Message::Board(board::Message::Moved(_)));
+        if !changes_little && std::mem::take(&mut self.inputs.is_moving) {
+            self.document.end_drag();
+        }
         let task = self.handle(message).unwrap_or_else(|words| {
             self.tell(words, self.palette.error);
             Task::none()
@@ -208,6 +231,7 @@ impl App {
         }
         self.follow_with_dock();
         let task = Task::batch([task, self.tend_dock(), self.tend_library()]);
+        self.tend_inputs();
         self.keep_work();
         if self.document.only_selected() == inspected { task } else { Task::batch([task, inspector::scroll_to_top()]) }
     }
@@ -228,6 +252,7 @@ impl App {
             self.notice = None;
             self.inspector.finish_typing(&mut self.document)?;
             self.board.settle(&mut self.document)?;
+            self.settle_code()?;
         }
         match message {
             Message::Command(command) => return self.command(command),
@@ -239,6 +264,11 @@ impl App {
             Message::Sound(message) => return self.on_sound(message),
             Message::Partials(message) => return self.on_partials(message),
             Message::Direction(message) => return self.on_direction(message),
+            Message::Code(message) => return self.on_code(message),
+            Message::Perform(message) => return self.on_perform(message),
+            Message::KeyDown(code) => self.press_key(code),
+            Message::KeyUp(code) => self.release_keys(code),
+            Message::OscPlace(place) => self.settings.osc = place,
             Message::Split(share) => self.dock.split(share),
             Message::Density(density) => self.dock.density = Some(density),
             Message::Menu(menu) => self.menu = menu,
@@ -249,8 +279,13 @@ impl App {
             Message::DiscardTake => self.discard_take(),
             Message::Escape => self.escape(),
             Message::DismissNotice => self.notice = None,
-            Message::Engine => self.read_status(),
-            Message::Poll => return Ok(Task::batch([self.poll_render()?, self.poll_recordings()?])),
+            Message::Engine => {
+                self.read_status();
+                return self.serve_inputs();
+            }
+            Message::Poll => {
+                return Ok(Task::batch([self.poll_render()?, self.poll_recordings()?, self.serve_inputs()?]));
+            }
             Message::CancelRender => self.job.iter().for_each(Job::cancel),
         }
         Ok(Task::none())
@@ -258,6 +293,7 @@ impl App {
 
     fn command(&mut self, command: Command) -> Outcome {
         self.is_welcoming &= command.spares_the_welcome();
+        self.is_performing &= command.spares_the_performance();
         if !command.spares_a_drag() && self.cancel_drag() && command == Command::Undo {
             return Ok(Task::none());
         }
@@ -298,6 +334,10 @@ impl App {
             Command::Schedule => self.toggle_schedule(),
             Command::SoundView => return self.toggle_view(),
             Command::EditPartials => return self.edit_partials(),
+            Command::Perform => self.is_performing ^= true,
+            Command::Midi => return self.choose_midi(),
+            Command::Switch(input) => return self.switch_input(input),
+            Command::EditCode => return Ok(self.open_view(self.scripted().ok_or("Select a script first.")?)),
             Command::Direct => return self.direct(),
             Command::Maximise => self.dock.toggle_maximised(),
             Command::Sound(action) => return self.on_sound_action(action),
@@ -329,6 +369,7 @@ impl App {
     fn on_inspector(&mut self, message: inspector::Message) -> Outcome {
         self.notice = None;
         self.board.settle(&mut self.document)?;
+        self.settle_code()?;
         match self.inspector.update(message, &mut self.document)? {
             None => {}
             Some(inspector::Event::Run(task)) => return Ok(task.map(Message::Inspector)),
@@ -337,6 +378,7 @@ impl App {
                 return self.command(command);
             }
             Some(inspector::Event::Browse(owner, param)) => return Ok(self.browse(Purpose::Param(owner, param))),
+            Some(inspector::Event::Modulate(owner, param)) => return self.offer_modulation(owner, param),
             Some(inspector::Event::ShowLanes(node)) => self.open_lanes(node),
             Some(inspector::Event::ShowSound(node)) => return Ok(self.open_view(node)),
             Some(inspector::Event::Locate(lost)) => return Ok(self.browse(Purpose::Locate(lost))),
@@ -373,6 +415,8 @@ impl App {
         let backed_out = self.dialog.take().is_some()
             || self.menu.take().is_some()
             || std::mem::take(&mut self.is_welcoming)
+            || (self.inputs.learning.take().inspect(|_| self.notice = None).is_some())
+            || std::mem::take(&mut self.is_performing)
             || self.inspector.cancel_typing()
             || self.cancel_drag()
             || self.board.close_popup()

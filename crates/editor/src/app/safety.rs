@@ -6,6 +6,7 @@ use std::sync::Arc;
 use arras_graph::counted;
 use iced::Task;
 
+use super::dock::Panel;
 use super::{Answer, App, Leave, Message, Outcome, Purpose};
 use crate::autosave::{self, Slot};
 use crate::dialog::{Dialog, Question};
@@ -42,7 +43,8 @@ impl App {
 
     /// Gives the autosave what has changed since it was last told.
     pub(super) fn keep_work(&mut self) {
-        let work = self.document.unsaved_work();
+        let drafted = if let Some(Panel::Code(pane)) = &self.dock.panel { pane.drafted.clone() } else { None };
+        let work = drafted.map(|patch| self.document.work_on(patch)).or_else(|| self.document.unsaved_work());
         let patch = work.as_ref().map(|work| work.patch.clone());
         if patch.as_ref().map(Arc::as_ptr) != self.kept.as_ref().map(Arc::as_ptr) {
             self.kept = patch;

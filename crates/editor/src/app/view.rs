@@ -1,7 +1,7 @@
 //! The layout of the window, and where keys go.
 
 use arras_engine::Transport;
-use iced::keyboard::key::Named;
+use iced::keyboard::key::{Named, Physical};
 use iced::keyboard::{self, Key};
 use iced::widget::{bottom_center, center, column, container, mouse_area, row, space, stack};
 use iced::{Center, Element, Event, Fill, mouse, window};
@@ -9,12 +9,17 @@ use iced::{Center, Element, Event, Fill, mouse, window};
 use super::{App, Message};
 use crate::command::Command;
 use crate::listener::listener;
+use crate::perform::keys::Keys;
 use crate::{dialog, inspector};
 
 impl App {
     pub fn view(&self) -> Element<'_, Message> {
         let palette = self.palette;
-        let body = if self.is_welcoming { stack![self.welcome(), self.notice()].into() } else { self.workspace() };
+        let body = match (self.is_welcoming, self.is_performing) {
+            (true, _) => stack![self.welcome(), self.notice()].into(),
+            (_, true) => stack![self.performance(), self.notice()].into(),
+            _ => self.workspace(),
+        };
         let body = stack![body, self.microphone_banner()];
         let window = column![self.toolbar(), palette.divider(), body, palette.divider(), self.status_bar()];
         // Every layer is always there, so that each keeps its widgets' state.
@@ -37,12 +42,18 @@ impl App {
         });
         // Over a tall panel there may be no board to show a notice on.
         let board = stack![board, self.dock.is_tall().then(|| container(self.notice()).padding([24, 0]))];
-        let inspector = self.inspector.view(&self.document, &self.report, palette).map(Message::Inspector);
+        let inspector =
+            self.inspector.view(&self.document, &self.report, &self.board.live.moving, palette).map(Message::Inspector);
         row![board, palette.divider().width(1).height(Fill), inspector].into()
     }
 
     /// The keys that a text field must not get.
     fn first(&self, event: &Event) -> Option<Message> {
+        if let Event::Keyboard(keyboard::Event::KeyReleased { physical_key: Physical::Code(code), .. }) = event
+            && self.inputs.keys.as_ref().is_some_and(|keys| keys.is_held(*code))
+        {
+            return Some(Message::KeyUp(Some(*code)));
+        }
         let Event::Keyboard(keyboard::Event::KeyPressed { key: Key::Named(key), repeat, modifiers, .. }) = event else {
             return None;
         };
@@ -62,12 +73,16 @@ impl App {
         let is_typing = self.inspector.is_typing() || self.board.is_typing();
         match event {
             Event::Window(window::Event::Rescaled(density)) => Some(Message::Density(*density)),
+            Event::Window(window::Event::Unfocused) if self.inputs.keys.is_some() => Some(Message::KeyUp(None)),
             _ if self.dialog.is_some() => None,
             Event::Window(window::Event::FileDropped(file)) => Some(Message::Dropped(file.clone())),
             // A Backspace that was meant for a field must never delete the node.
             Event::Keyboard(keyboard::Event::KeyPressed { modifiers, .. }) if is_typing && modifiers.is_empty() => None,
             Event::Keyboard(keyboard::Event::KeyPressed { key, physical_key, modifiers, repeat, .. }) => {
                 let letter = key.to_latin(*physical_key);
+                if let Some(message) = self.played(*physical_key, letter).filter(|_| modifiers.is_empty()) {
+                    return (!repeat).then_some(message);
+                }
                 if let Some(message) =
                     letter.filter(|_| modifiers.is_empty() && !repeat).and_then(|it| self.partials_key(it))
                 {
@@ -75,12 +90,25 @@ impl App {
                 }
                 let latin = letter.map(|letter| Key::Character(letter.to_string().into()));
                 let command = Command::for_key(latin.as_ref().unwrap_or(key), *modifiers)?;
-                (!repeat || command.repeats()).then_some(Message::Command(command))
+                // On stage a stray key must not edit a patch that is out of sight.
+                let is_meant = !self.is_performing || command.spares_the_performance();
+                (is_meant && (!repeat || command.repeats())).then_some(Message::Command(command))
             }
             Event::Mouse(mouse::Event::ButtonPressed(_)) if is_typing => {
                 Some(Message::Inspector(inspector::Message::Leave))
             }
             _ => None,
+        }
+    }
+
+    /// A note, or in the performance view a pad.
+    fn played(&self, key: Physical, letter: Option<char>) -> Option<Message> {
+        match key {
+            Physical::Code(code) if self.inputs.keys.is_some() && Keys::takes(code) => Some(Message::KeyDown(code)),
+            _ => {
+                let number = letter.filter(|_| self.is_performing)?.to_digit(10)?.checked_sub(1)?;
+                self.controls().pads.into_iter().nth(number as usize).map(|pad| Message::Perform(pad.press))
+            }
         }
     }
 

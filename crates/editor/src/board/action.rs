@@ -214,6 +214,13 @@ impl Board {
         self.place_for_row(&nodes.iter().map(|node| node.kind.as_str()).collect::<Vec<_>>(), at, document)
     }
 
+    /// The same in the column before the node that it will feed.
+    pub fn place_before(&self, target: NodeKey, kind: &str, document: &Document) -> Point {
+        let at =
+            self.scene.card(target).map_or(Point::ORIGIN, |card| card.bounds.position() - Vector::new(COLUMN, 0.0));
+        self.place_for_row(&[kind], at, document)
+    }
+
     /// Does what was picked in a search.
     pub fn picked(&mut self, pick: Pick, document: &mut Document) -> Result<(), String> {
         match pick {

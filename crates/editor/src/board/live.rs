@@ -4,7 +4,7 @@ use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
 use arras_engine::{Material, Pulse, Scope, Status, Transport};
-use arras_graph::{NodeKey, PortType, WireKey};
+use arras_graph::{NodeKey, Owner, PortType, WireKey};
 
 use super::Output;
 use super::scene::{Cable, Scene};
@@ -26,8 +26,12 @@ pub struct Start {
     pub amplitude: f32,
 }
 
+/// The value of each parameter, by its id, that a control wire or a script is moving.
+pub type Moving = HashMap<(Owner, u32), f64>;
+
 #[derive(Default)]
 pub struct Live {
+    pub moving: Moving,
     pub is_sounding: bool,
     pub audition: Option<Output>,
     pub scope: Option<Scope>,
@@ -79,7 +83,19 @@ impl Live {
         }
         if self.is_sounding {
             self.follow_starts(status, path, scene);
+            self.follow_moving(status, path, scene);
         }
+    }
+
+    fn follow_moving(&mut self, status: &Status, path: &[NodeKey], scene: &Scene) {
+        if status.moving.is_empty() {
+            return;
+        }
+        let nodes = scene.cards.iter().filter_map(|it| Some((status.flat.node(path, it.key)?.into(), it.key.into())));
+        let wires = scene.cables.iter().filter_map(|it| Some((status.flat.wire(path, it.key)?.into(), it.key.into())));
+        let shown: HashMap<Owner, Owner> = nodes.chain(wires).collect();
+        let moving = status.moving.iter().filter_map(|((owner, id), value)| Some(((*shown.get(owner)?, *id), *value)));
+        self.moving = moving.collect();
     }
 
     /// A wire from a sound carries that sound's starts. A wire from a loop or the like carries all that go into it.

@@ -9,9 +9,10 @@ use super::{Action, Board, Event, Outcome};
 use crate::command::Command;
 use crate::direction::has_panel;
 use crate::document::Document;
-use crate::numbers;
+use crate::modulation::{self, Modulation};
 use crate::partials::is_editor;
 use crate::sound::has_view;
+use crate::{code, numbers};
 
 #[derive(Clone, Debug)]
 pub enum Choice {
@@ -19,6 +20,7 @@ pub enum Choice {
     Set(Setting, Option<Value>),
     Type(Setting),
     Edit(Edit),
+    Modulate(Modulation),
 }
 
 pub struct Menu {
@@ -56,6 +58,7 @@ impl Board {
                     card.filter(|_| has_view(document, key) && !is_editor(document, key)).map(|_| Command::SoundView),
                     card.and(document.tracks_of(key)).map(|_| Command::EditPartials),
                     card.filter(|_| has_panel(document, key)).map(|_| Command::Direct),
+                    card.filter(|_| code::has_pane(document, key)).map(|_| Command::EditCode),
                     only_if(is_subpatch, Action::Open),
                     only_if(is_subpatch, Action::Expand),
                     card.map(|_| Command::Rename),
@@ -97,7 +100,12 @@ impl Board {
             }
             ParamKind::File { .. } => return Ok(Some(Event::Browse(owner, param))),
             ParamKind::Number { .. } | ParamKind::Text => return Ok(Some(self.type_value(setting, document))),
-            ParamKind::Points { .. } | ParamKind::Lines => document.select(owner),
+            ParamKind::Points { .. } | ParamKind::Lines => {
+                document.select(owner);
+                if matches!(owner, Owner::Node(node) if code::has_pane(document, node)) {
+                    return Ok(Some(Event::Command(Command::EditCode)));
+                }
+            }
         }
         Ok(None)
     }
@@ -108,6 +116,7 @@ impl Board {
         }
         match choice {
             Choice::Command(command) => return Ok(Some(Event::Command(command))),
+            Choice::Modulate(modulation) => return Ok(Some(Event::Modulate(modulation))),
             Choice::Type(setting) => return Ok(Some(self.type_value(setting, document))),
             Choice::Set(Setting { owner, param }, value) => document.set(owner, param.name, value)?,
             Choice::Edit(edit) => _ = document.edit(edit)?,
@@ -144,5 +153,6 @@ fn setting_items(setting: Setting, document: &Document) -> Vec<(String, Choice)>
         }
         _ => None,
     };
-    typing.into_iter().chain([reset]).chain(expose).collect()
+    let moves = modulation::offers(document, owner, param).into_iter().map(|(label, it)| (label, Choice::Modulate(it)));
+    typing.into_iter().chain([reset]).chain(moves).chain(expose).collect()
 }

@@ -35,10 +35,12 @@ pub use lettering::{elide, width as text_width};
 use crate::command::Command;
 use crate::dialog::Search;
 use crate::document::Document;
+use crate::modulation::Modulation;
 use crate::report::Report;
 use crate::theme::Palette;
 use camera::Camera;
 use live::Live;
+pub use live::Moving;
 use menu::{Choice, Menu};
 use picture::{Batch, Pictures};
 use pointer::Drag;
@@ -99,6 +101,7 @@ pub enum Event {
     Browse(Owner, &'static Param),
     Audition(Option<Audition>),
     Play,
+    Modulate(Modulation),
     /// Opens the sound view of a node.
     View(NodeKey),
 }

@@ -12,6 +12,7 @@ use super::sheet::LEAST_NOTE;
 use super::slider::Slide;
 use super::wiring::Pull;
 use super::{Action, Board, Event, Outcome, Press};
+use crate::code::has_pane;
 use crate::command::Command;
 use crate::direction::has_panel;
 use crate::document::Document;
@@ -105,7 +106,7 @@ impl Board {
                 return Ok(Some(Action::Open.into()));
             }
             (Press::Double, Hit::Node(key) | Hit::Event(key, _))
-                if has_view(document, key) || has_panel(document, key) =>
+                if has_view(document, key) || has_panel(document, key) || has_pane(document, key) =>
             {
                 document.select(key);
                 return Ok(Some(Event::View(key)));

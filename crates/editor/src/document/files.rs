@@ -51,8 +51,12 @@ impl Document {
     }
 
     pub fn unsaved_work(&self) -> Option<Work> {
-        let work = || Work { patch: self.history.patch().clone(), file: self.file.clone(), base: self.base.clone() };
-        (!self.history.is_saved()).then(work)
+        (!self.history.is_saved()).then(|| self.work_on(self.history.patch().clone()))
+    }
+
+    /// The same with another version of the patch.
+    pub fn work_on(&self, patch: std::sync::Arc<Patch>) -> Work {
+        Work { patch, file: self.file.clone(), base: self.base.clone() }
     }
 
     /// The files that are named but are not there, those of the selection first.

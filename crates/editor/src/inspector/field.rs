@@ -1,6 +1,6 @@
 //! The control for each kind of parameter.
 
-use arras_graph::{Axis, Edit, Owner, Param, ParamKind, Value};
+use arras_graph::{Axis, Edit, Owner, Param, ParamKind, PortType, Value};
 use iced::widget::tooltip::Position;
 use iced::widget::{Column, column, container, row, space, text};
 use iced::{Center, Color, Element, Fill, Length};
@@ -20,7 +20,9 @@ const RESET_WIDTH: f32 = 20.0;
 
 fn gestures(param: &Param) -> &'static str {
     match param.kind {
-        ParamKind::Number { .. } => "\nShift makes a drag finer, and a double click resets it.",
+        ParamKind::Number { .. } => {
+            "\nShift makes a drag finer, a double click resets it, and a right click makes it move."
+        }
         ParamKind::Points { .. } => "\nA click adds a point, a drag moves one, and a right click removes one.",
         _ => "",
     }
@@ -67,13 +69,14 @@ impl<'a> Pane<'a> {
             }
             Gesture::Released => Message::SlideEnded,
             Gesture::Reset => Message::Set(owner, param.name.into(), None),
+            Gesture::Menu => Message::Modulate(owner, param),
         };
+        let color = if number.is_some() { color } else { self.palette.faint };
         let fader = Fader {
-            palette: self.palette,
-            color: if number.is_some() { color } else { self.palette.faint },
             travel: range.travel(number.unwrap_or(*default)).powf(taper),
             mark: param.unset.is_none().then(|| range.travel(*default).powf(taper)),
-            on_gesture,
+            moving: self.moving.get(&(owner, param.id)).map(|&number| range.travel(number).powf(taper)),
+            ..Fader::new(self.palette, color, on_gesture)
         };
         Some(fader.into())
     }
@@ -155,6 +158,11 @@ impl<'a> Pane<'a> {
             ),
             None => below,
         };
-        column![row![name, reset, control].spacing(2).align_y(Center), below, self.refusal(field)].spacing(3).into()
+        let moving = self.moving.get(&(owner, param.id)).filter(|_| param.range().is_some()).map(|&number| {
+            palette.caption(numbers::with_unit(number, param.unit)).color(palette.port(Some(PortType::Control)))
+        });
+        column![row![name, moving, reset, control].spacing(2).align_y(Center), below, self.refusal(field)]
+            .spacing(3)
+            .into()
     }
 }

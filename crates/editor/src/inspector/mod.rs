@@ -10,6 +10,7 @@ use arras_graph::{Detail, Edit, NodeKey, Owner, Param, Problem, Value};
 use iced::widget::{Id, operation, text_editor};
 use iced::{Element, Fill, Task};
 
+use crate::board::Moving;
 use crate::command::Command;
 use crate::document::{Document, Reference};
 use crate::report::Report;
@@ -50,6 +51,10 @@ pub enum Message {
     Leave,
     Slid(Owner, &'static Param, f64),
     SlideEnded,
+    Modulate(Owner, &'static Param),
+    /// Chooses the snapshots at the ends of the morph.
+    MorphEnds([String; 2]),
+    Morphed([String; 2], f64),
     Plotted(Owner, &'static Param, curve::Change),
     Set(Owner, String, Option<Value>),
     Browse(Owner, &'static Param),
@@ -65,6 +70,7 @@ pub enum Event {
     Run(Task<Message>),
     Command(Command),
     Browse(Owner, &'static Param),
+    Modulate(Owner, &'static Param),
     Reveal(NodeKey),
     ShowLanes(NodeKey),
     ShowSound(NodeKey),
@@ -84,6 +90,7 @@ struct Draft {
 pub struct Inspector {
     draft: Option<Draft>,
     is_sliding: bool,
+    morph: snapshots::Morph,
     /// The point of a curve that was last touched.
     point: Option<(Owner, &'static Param, usize)>,
     /// Those of what is selected. They stand still during a slide, so that they never move the slider.
@@ -105,7 +112,10 @@ impl Inspector {
         if !matches!(message, Message::Typed(_) | Message::Wrote(_) | Message::Submit) {
             self.finish_typing(document)?;
         }
-        self.is_sliding = matches!(message, Message::Slid(..) | Message::Plotted(.., curve::Change::Dragged { .. }));
+        self.is_sliding = matches!(
+            message,
+            Message::Slid(..) | Message::Morphed(..) | Message::Plotted(.., curve::Change::Dragged { .. })
+        );
         match message {
             Message::StartTyping(field) => return Ok(Some(Event::Run(self.start_typing(field, document)))),
             Message::Typed(text) => self.draft = self.draft.take().map(|draft| Draft { text, refusal: None, ..draft }),
@@ -127,6 +137,12 @@ impl Inspector {
                 if numbers::current(param, document.value(owner, param)) != value {
                     document.drag([Edit::Set { owner, param: param.name.into(), value }])?;
                 }
+            }
+            Message::Modulate(owner, param) => return Ok(Some(Event::Modulate(owner, param))),
+            Message::MorphEnds(ends) => self.morph.ends = ends,
+            Message::Morphed(ends, share) => {
+                self.morph.share = share;
+                document.drag([Edit::MorphSnapshots(ends, share)])?;
             }
             Message::SlideEnded => document.end_drag(),
             Message::Plotted(owner, param, change) => {
@@ -155,11 +171,14 @@ impl Inspector {
         &'a self,
         document: &'a Document,
         report: &'a Report,
+        moving: &'a Moving,
         palette: &'static Palette,
     ) -> Element<'a, Message> {
         let pane = panes::Pane {
             draft: self.draft.as_ref(),
             point: self.point,
+            morph: &self.morph,
+            moving,
             problems: &self.problems,
             missing: &self.missing,
             document,

@@ -4,18 +4,19 @@ use arras_graph::{Edit, NodeKey, Owner, Param, PortType, Problem, WireKey, count
 use iced::widget::{Button, Column, button, column, row, text};
 use iced::{Center, Color, Element, Fill};
 
+use super::snapshots::Morph;
 use super::{Draft, Field, Message, WIDTH};
-use crate::board::{elide, type_of};
+use crate::board::{Moving, elide, type_of};
 use crate::command::Command;
 use crate::direction::has_panel;
 use crate::document::{Document, Reference, last_part};
-use crate::lanes;
 use crate::partials::is_editor;
 use crate::report::Report;
 use crate::shape::Shape;
 use crate::sound::has_view;
 use crate::theme::{BODY_TEXT, HEADING_TEXT, Palette, SMALL_TEXT};
 use crate::widgets::Look;
+use crate::{code, lanes};
 
 /// The most problems, wires or settings in one list. A longer one would slow the window down.
 pub const MOST_LISTED: usize = 100;
@@ -25,6 +26,8 @@ const SPACING: f32 = 10.0;
 pub(super) struct Pane<'a> {
     pub draft: Option<&'a Draft>,
     pub point: Option<(Owner, &'static Param, usize)>,
+    pub morph: &'a Morph,
+    pub moving: &'a Moving,
     pub problems: &'a [Problem],
     pub missing: &'a [Reference],
     pub document: &'a Document,
@@ -89,6 +92,7 @@ impl<'a> Pane<'a> {
             (has_view(self.document, key) && !is_editor(self.document, key)).then(sound),
             self.document.tracks_of(key).map(|_| self.command(Command::EditPartials)),
             has_panel(self.document, key).then(|| self.command(Command::Direct)),
+            code::has_pane(self.document, key).then(|| self.command(Command::EditCode)),
             node.inner.is_some().then(|| self.command(Command::SaveSubpatch)),
             strips.map(|(title, strips)| self.section(title, strips)),
             palette.divider(),

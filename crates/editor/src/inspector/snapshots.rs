@@ -9,10 +9,40 @@ use super::panes::{INNER_WIDTH, MOST_LISTED, Pane};
 use super::{Field, Message};
 use crate::board::elide;
 use crate::command::Command;
+use crate::fader::{Fader, Gesture};
 use crate::theme::{BODY_TEXT, SMALL_TEXT};
 use crate::widgets::Look;
 
+/// The slider between two snapshots.
+#[derive(Default)]
+pub struct Morph {
+    pub ends: [String; 2],
+    pub share: f64,
+}
+
 impl<'a> Pane<'a> {
+    /// Its ends are the first two snapshots, until others are chosen.
+    fn morph(&self) -> Option<Column<'a, Message>> {
+        let (palette, names) = (self.palette, self.document.whole().snapshots().map(String::from).collect::<Vec<_>>());
+        let end = |side: usize| names.iter().find(|name| **name == self.morph.ends[side]).or(names.get(side)).cloned();
+        let ends = [end(0)?, end(1).filter(|_| names.len() > 1)?];
+        let menus = [0, 1].map(|side| {
+            let ends = ends.clone();
+            let menu = palette.menu(names.clone(), Some(ends[side].clone()), move |name| {
+                let mut ends = ends.clone();
+                ends[side] = name;
+                Message::MorphEnds(ends)
+            });
+            menu.width(Fill).into()
+        });
+        let on_gesture = move |gesture| match gesture {
+            Gesture::Moved { travel, .. } => Message::Morphed(ends.clone(), travel),
+            _ => Message::SlideEnded,
+        };
+        let fader = Fader { travel: self.morph.share, ..Fader::new(palette, palette.accent, on_gesture) };
+        Some(column![palette.caption("Morph between"), row(menus).spacing(6), fader].spacing(6))
+    }
+
     pub fn snapshots(&self) -> Column<'a, Message> {
         let palette = self.palette;
         let lines = self.document.whole().snapshots().take(MOST_LISTED).map(|name| {
@@ -34,6 +64,6 @@ impl<'a> Pane<'a> {
         } else {
             self.command(Command::StoreSnapshot).into()
         };
-        column(lines).push(store).push(self.refusal(Field::Snapshot)).spacing(6)
+        column(lines).push(store).push(self.refusal(Field::Snapshot)).push(self.morph()).spacing(6)
     }
 }

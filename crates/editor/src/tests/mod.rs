@@ -9,6 +9,7 @@ mod gestures;
 mod lanes;
 mod panels;
 mod partials;
+mod performing;
 mod rig;
 mod safety;
 mod seeing;

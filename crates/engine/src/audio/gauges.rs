@@ -1,6 +1,22 @@
 //! What the audio thread tells the others, without waiting for them.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+/// The controls of a gamepad, by their places on it.
+pub const GAMEPAD: [&str; 12] = [
+    "left_x",
+    "left_y",
+    "right_x",
+    "right_y",
+    "left_trigger",
+    "right_trigger",
+    "left_bumper",
+    "right_bumper",
+    "south",
+    "east",
+    "west",
+    "north",
+];
 
 /// Every access is relaxed: each gauge stands alone.
 #[derive(Debug, Default)]
@@ -16,7 +32,7 @@ pub struct Gauges {
     pub voices: AtomicUsize,
     /// Voices that were faded out or never started, for want of room.
     pub stolen: AtomicU64,
-    /// Times that a stream's worker fell behind.
+    /// Times that a worker or the live input fell behind.
     pub underruns: AtomicU64,
     /// Times that the device ran dry.
     pub dropouts: AtomicU64,
@@ -26,6 +42,17 @@ pub struct Gauges {
     /// Set from outside: the id of the step whose signal is wanted, and the channels to record. 0 is none.
     pub probed: AtomicU64,
     pub recorded_channels: AtomicUsize,
+    /// Also from outside: the rate of the live input, or 0, and the bits of where each control of a gamepad stands.
+    pub input_rate: AtomicU32,
+    pub gamepad: [AtomicU32; GAMEPAD.len()],
     /// The recording has a gap, because its ring was full.
     pub has_gap: AtomicBool,
+}
+
+impl Gauges {
+    pub fn move_gamepad(&self, control: usize, position: f32) {
+        if let Some(gauge) = self.gamepad.get(control).filter(|_| position.is_finite()) {
+            gauge.store(position.clamp(-1.0, 1.0).to_bits(), Relaxed);
+        }
+    }
 }

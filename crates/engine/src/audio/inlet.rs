@@ -83,6 +83,8 @@ pub struct Inlet {
     pub is_flooded: bool,
     /// The frame from which no more are expected.
     pub ends_at: f64,
+    /// How many of the messages are from the sequence. They come first.
+    sequenced: usize,
     letters: Consumer<Letter>,
     has_overflowed: Arc<AtomicBool>,
     take: u64,
@@ -97,6 +99,7 @@ impl Inlet {
             messages: Vec::with_capacity(MOST_MESSAGES),
             is_flooded: false,
             ends_at: f64::INFINITY,
+            sequenced: 0,
             letters,
             has_overflowed: has_overflowed.clone(),
             take: 0,
@@ -114,6 +117,7 @@ impl Inlet {
         self.messages.clear();
         let due = sequence.map_or(&[][..], |sequence| due_at(sequence, frame, rate));
         self.messages.extend(due.iter().take(MOST_MESSAGES).map(|&(time, message)| (time * rate, message)));
+        self.sequenced = self.messages.len();
         self.ends_at = sequence.map_or(f64::INFINITY, |sequence| sequence.seconds() * rate);
         for _ in self.messages.len()..MOST_MESSAGES {
             match self.letters.peek() {
@@ -135,6 +139,11 @@ impl Inlet {
                 }
             }
         }
+    }
+
+    /// This block's messages that are from no file.
+    pub fn live(&self) -> &[(f64, Message)] {
+        &self.messages[self.sequenced..]
     }
 
     pub fn position(&self, channel: Option<u8>, number: u8) -> Option<u8> {

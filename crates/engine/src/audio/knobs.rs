@@ -20,12 +20,15 @@ pub struct Knobs {
 #[derive(Clone, Copy, Debug)]
 struct Motion {
     param: &'static Param,
-    /// What the user set, and how far the glide to it has got.
+    /// What the patch holds.
+    written: f64,
+    /// The same, unless a script has set another since, and how far the glide to it has got.
     target: f64,
     base: f64,
     blocks_left: u32,
     /// The sum of the control wires, as a fraction of the slider.
     offset: f64,
+    last_offset: f64,
 }
 
 impl Knobs {
@@ -36,7 +39,15 @@ impl Knobs {
             self.ids.push(param.id);
             self.now.push(f64::NAN);
             self.before.push(target);
-            self.motions.push(Motion { param, target, base: target, blocks_left: 0, offset: 0.0 });
+            self.motions.push(Motion {
+                param,
+                written: target,
+                target,
+                base: target,
+                blocks_left: 0,
+                offset: 0.0,
+                last_offset: 0.0,
+            });
         }
         start..self.len()
     }
@@ -59,16 +70,38 @@ impl Knobs {
 
     pub fn set(&mut self, knob: usize, target: f64, blocks: u32) {
         let motion = &mut self.motions[knob];
-        if target != motion.target {
-            motion.target = target;
-            motion.blocks_left = if motion.can_glide() { blocks } else { 1 };
+        if std::mem::replace(&mut motion.written, target) != target {
+            motion.aim(target, blocks);
         }
+    }
+
+    /// Moves a knob for a script, until the user next sets it. With no blocks it is there when it is next settled.
+    pub fn steer(&mut self, knob: usize, target: f64, blocks: u32) {
+        let motion = &mut self.motions[knob];
+        motion.aim(target, blocks);
+        if blocks == 0 {
+            // It counts as gliding for that block, so that the one after starts from the new value too.
+            (motion.base, motion.blocks_left) = (target, 1);
+        }
+    }
+
+    /// Changes this block's value of a knob that has been settled already.
+    pub fn resettle(&mut self, knob: usize) {
+        if !self.now[knob].is_nan() {
+            self.now[knob] = self.motions[knob].value();
+        }
+    }
+
+    /// The value of a knob, if a control wire or a script has taken it from where the patch has it.
+    pub fn moved(&self, knob: usize) -> Option<f64> {
+        let motion = &self.motions[knob];
+        (motion.last_offset != 0.0 || motion.target != motion.written).then_some(self.now[knob])
     }
 
     /// Takes up from where the same knobs stood in an older schedule, and glides on to the values set here.
     pub fn carry(&mut self, knobs: Range<usize>, old: &Self, old_knobs: Range<usize>, blocks: u32) {
         for (knob, was) in knobs.zip(old_knobs) {
-            let target = self.motions[knob].target;
+            let target = self.motions[knob].written;
             (self.motions[knob], self.now[knob]) = (old.motions[was], old.now[was]);
             self.set(knob, target, blocks);
         }
@@ -120,8 +153,18 @@ impl Motion {
         true
     }
 
+    fn aim(&mut self, target: f64, blocks: u32) {
+        self.target = target;
+        self.blocks_left = if self.can_glide() { blocks } else { 1 };
+    }
+
     fn take_value(&mut self) -> f64 {
-        let offset = std::mem::take(&mut self.offset);
+        self.last_offset = std::mem::take(&mut self.offset);
+        self.value()
+    }
+
+    fn value(&self) -> f64 {
+        let offset = self.last_offset;
         match self.param.range() {
             Some(range) if offset != 0.0 && !self.is_unset(self.base) => {
                 range.value_at(range.travel(self.base) + offset)

@@ -1,28 +1,50 @@
 //! All that runs on the audio thread. Past its constructors, nothing here allocates, frees, locks or calls the system.
 
 mod denormals;
+mod ear;
 mod gauges;
 mod inlet;
 mod knobs;
 mod lanes;
 mod needle;
+mod prompter;
 mod runner;
 mod schedule;
 mod stage;
 mod swap;
 mod taps;
 
+pub(crate) use ear::Ear;
+pub use ear::{INPUT_CHANNELS, InputFrame};
+pub use gauges::GAMEPAD;
 pub(crate) use gauges::Gauges;
 pub(crate) use inlet::{Inlet, MidiSender, due_at};
 pub(crate) use knobs::{Fade, Knobs};
-pub(crate) use lanes::{Feed, Lanes, Logbook, Opening};
+pub(crate) use lanes::{Lanes, Logbook, Opening};
 pub(crate) use needle::{Course, Needle, PLACE};
+pub(crate) use prompter::{Casting, Desk, Direction, Directory, Name, Prompt, Prompter, located, playing};
 pub(crate) use runner::{Order, Remote, Runner};
 pub(crate) use schedule::{Asset, Link, Memory, Role, Schedule, Sounds, Step};
 pub use stage::VOICES;
 pub(crate) use stage::{Performance, Started};
 pub(crate) use swap::Moves;
 pub(crate) use taps::{Beat, Meter, Outlets, fit};
+
+/// The far end of an asset that a worker makes as it plays.
+pub(crate) enum Feed {
+    Stream(lanes::StreamFeed),
+    Script(prompter::ScriptFeed),
+}
+
+impl Feed {
+    /// Does all that the audio thread has asked for. Gives false once the asset is gone.
+    pub fn serve(&mut self) -> bool {
+        match self {
+            Self::Stream(feed) => feed.serve(),
+            Self::Script(feed) => feed.serve(),
+        }
+    }
+}
 
 /// How long an edit takes to come in: a glide, or the fade of a wire. Shorter is heard as a bump on low tones.
 const EDIT_SECONDS: f64 = 0.03;

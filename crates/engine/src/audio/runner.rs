@@ -10,12 +10,14 @@ use rtrb::{Consumer, Producer, PushError, RingBuffer};
 
 use super::stage::{Stage, Started};
 use super::taps::Taps;
-use super::{Gauges, Inlet, MidiSender, Outlets, Schedule, denormals, edit_blocks};
+use super::{Ear, Gauges, Inlet, InputFrame, MidiSender, Outlets, Schedule, denormals, edit_blocks};
 use crate::node::signal::MAX_CHANNELS;
 
 /// Room for every knob of a large patch to be set at once.
 const ORDERS: usize = 1024;
 const RETURNS: usize = 8;
+/// The most starts and stops in one block, each of which goes through every instance.
+const TRIGGERS: usize = 8;
 
 pub enum Order {
     /// Starts the transport from 0. It is stopped beforehand.
@@ -25,6 +27,11 @@ pub enum Order {
     Set {
         knob: usize,
         value: f64,
+    },
+    /// Starts a step once more, or fades all its playings.
+    Trigger {
+        step: usize,
+        starts: bool,
     },
     /// Fades out, and gives the schedule back.
     Stop,
@@ -38,6 +45,8 @@ pub struct Remote {
     pub gauges: Arc<Gauges>,
     pub outlets: Outlets,
     pub midi: MidiSender,
+    /// It is away while a live input has it.
+    pub input: Option<Producer<InputFrame>>,
 }
 
 pub struct Runner {
@@ -77,13 +86,14 @@ impl Runner {
         let (taps, outlets) = Taps::new(gauges.clone());
         let ((inlet, slot), midi) = (Inlet::new(), MidiSender::default());
         midi.attach(slot);
+        let (ear, input) = Ear::new();
         let runner = Self {
             orders,
             returns,
             gauges: gauges.clone(),
             schedule: None,
             retired: None,
-            stage: Stage::new(rate, taps, inlet),
+            stage: Stage::new(rate, taps, inlet, ear),
             edit_blocks: edit_blocks(rate),
             stopping: None,
             settling: (0, 0),
@@ -92,7 +102,7 @@ impl Runner {
             taken: BLOCK,
             end: None,
         };
-        (runner, Remote { orders: order_sender, returns: return_receiver, gauges, outlets, midi })
+        (runner, Remote { orders: order_sender, returns: return_receiver, gauges, outlets, midi, input: Some(input) })
     }
 
     /// The next frames: at most `most`, and no further than the end of a block. The schedule always runs whole blocks,
@@ -106,6 +116,11 @@ impl Runner {
         let range = self.taken..BLOCK.min(self.taken.saturating_add(most));
         self.taken = range.end;
         Frames { channels: &self.out[..self.channels], range, end: self.end }
+    }
+
+    /// Says that so many frames may be asked for at once, with no pause in which a script could catch up.
+    pub fn expect(&mut self, frames: usize) {
+        self.stage.least_lead = self.stage.least_lead.max(2.0 * frames as f64);
     }
 
     /// From now on, keeps a step's audio for [`kept`](Self::kept). It allocates, so it is only for a renderer.
@@ -127,15 +142,23 @@ impl Runner {
     /// Takes at most one schedule, to bound the cost of a block.
     fn take_orders(&mut self) {
         self.retire(None);
+        let mut triggers = 0;
         for _ in 0..ORDERS {
-            if self.retired.is_some() || self.stopping.is_some() {
+            if self.retired.is_some() || self.stopping.is_some() || triggers == TRIGGERS {
                 return;
             }
             match (self.orders.pop(), &mut self.schedule) {
                 (Err(_), _) => return,
                 (Ok(Order::Set { knob, value }), Some(schedule)) => schedule.set(knob, value),
+                (Ok(Order::Trigger { step, starts }), Some(schedule)) => {
+                    triggers += 1;
+                    match starts {
+                        true => self.stage.trigger(step, &mut schedule.tables()),
+                        false => self.stage.release_step(step, &schedule.tables()),
+                    }
+                }
                 (Ok(Order::Stop), Some(_)) => self.stopping = Some(self.edit_blocks),
-                (Ok(Order::Set { .. } | Order::Stop), None) => {}
+                (Ok(Order::Set { .. } | Order::Trigger { .. } | Order::Stop), None) => {}
                 (Ok(Order::Swap(mut next)), Some(old)) => {
                     next.take_over(old, &mut self.stage);
                     std::mem::swap(old, &mut next);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
@@ -10,8 +11,8 @@ use arras_dsp::voice::Sound;
 use arras_dsp::{BLOCK, Block, Random};
 use arras_formats::midi::Sequence;
 
-use super::stage::{Performance, Script, Stage};
-use super::{Fade, Knobs, Lanes, Meter, Moves, edit_blocks};
+use super::stage::{Performance, Stage, Tables};
+use super::{Fade, Knobs, Lanes, Meter, Moves, Name, Prompter, edit_blocks};
 use crate::node::keyboard::Keyboard;
 use crate::node::signal::{Processor, Signal};
 use crate::node::template::{Passage, Shaper, Template};
@@ -33,6 +34,10 @@ pub struct Schedule {
     pub is_watched: bool,
     pub links: Vec<Link>,
     pub knobs: Knobs,
+    /// For a watcher, the bits of the value of each knob that is being moved, and for any other those of a NaN.
+    pub dials: Arc<[AtomicU64]>,
+    /// The knobs by their addresses, in order. It is empty unless there is a script.
+    pub addresses: Vec<(Name, usize)>,
     pub assets: Vec<Asset>,
     pub buffers: Vec<Box<[Block]>>,
     pub moves: Moves,
@@ -57,6 +62,10 @@ pub struct Step {
     pub inputs: usize,
     /// Where its audio goes. A template has one only if it is wired to an audio input.
     pub buffer: Option<usize>,
+    /// The first template that it is wired to, and the link to that.
+    pub outlet: Option<(usize, usize)>,
+    /// For a script, the asset that prompts it.
+    pub prompter: Option<usize>,
     pub is_mono: bool,
     pub is_endless: bool,
     /// Rises whenever something new is wired anywhere upstream.
@@ -92,6 +101,7 @@ pub struct Memory {
 /// A wire into a step.
 pub struct Link {
     pub id: u64,
+    pub name: Name,
     pub source: usize,
     pub knobs: Range<usize>,
     /// For a control wire, the knob that it moves.
@@ -106,11 +116,13 @@ pub struct Link {
     pub quiet_until: f64,
 }
 
-/// What voices play.
+/// What voices play, and what scripts follow.
 pub enum Asset {
     Sounds(Arc<Sounds>),
-    /// A new schedule comes without them where it takes over the old schedule's.
-    Lanes(Option<Box<Lanes>>),
+    Lanes(Box<Lanes>),
+    Prompter(Box<Prompter>),
+    /// Stands for one of the last two until it is taken over from the old schedule.
+    Inherited,
 }
 
 /// A material made ready to play.
@@ -130,6 +142,18 @@ impl Step {
         if let Role::Template(template) = &self.role { template.keyboard() } else { None }
     }
 
+    pub fn is_gate(&self) -> bool {
+        matches!(&self.role, Role::Template(template) if template.is_gate())
+    }
+
+    /// Works out what a template does to each of its inputs, once its knobs have moved.
+    pub(super) fn set_passages(&self, links: &mut [Link], knobs: &Knobs) {
+        let Role::Template(template) = &self.role else { return };
+        for link in &mut links[self.input_links()] {
+            link.passage = template.passage(knobs.now(self.knobs.clone()), knobs.now(link.knobs.clone()));
+        }
+    }
+
     pub fn sequence(&self) -> Option<&Sequence> {
         if let Role::Notes(sequence) = &self.role { Some(sequence) } else { None }
     }
@@ -147,6 +171,7 @@ impl Schedule {
     /// Adds one block to `out`. Gives the frame up to which anything had work, which may lie beyond the block.
     pub(super) fn run(&mut self, stage: &mut Stage, out: &mut [Block]) -> f64 {
         stage.inlet.gather(stage.frame, f64::from(self.rate), self.midi.as_deref());
+        stage.hear_input();
         let mut busy_until = 0.0f64;
         // Reading the clock costs as much as a small step, so only some blocks are timed.
         let is_timed = self.is_watched && stage.frame.is_multiple_of(TIMED_FRAMES);
@@ -155,13 +180,16 @@ impl Schedule {
             if self.memories[step].is_moving {
                 self.tune(step);
             }
+            if let Some(Asset::Prompter(prompter)) = self.steps[step].prompter.map(|asset| &mut self.assets[asset]) {
+                prompter.refresh(stage.frame as f64, self.knobs.now(self.steps[step].knobs.clone()));
+            }
             let buffer = self.steps[step].buffer;
             // Taking the buffer leaves an empty box, which owns no memory, and lets the step read all the others.
             let mut blocks = buffer.map(|buffer| std::mem::take(&mut self.buffers[buffer])).unwrap_or_default();
             blocks.fill([0.0; BLOCK]);
             let until = match self.steps[step].role {
                 Role::Signal { .. } => self.process(step, stage, &mut blocks),
-                _ if buffer.is_some() => stage.perform(step, &mut self.script(), &mut blocks),
+                _ if buffer.is_some() => stage.perform(step, &mut self.tables(), &mut blocks),
                 _ => 0.0,
             };
             busy_until = busy_until.max(until);
@@ -199,9 +227,9 @@ impl Schedule {
         }
     }
 
-    pub(super) fn script(&mut self) -> Script<'_> {
-        let Self { steps, memories, links, knobs, assets, .. } = self;
-        Script { steps, memories, links, knobs, assets }
+    pub(super) fn tables(&mut self) -> Tables<'_> {
+        let Self { steps, memories, links, knobs, addresses, assets, .. } = self;
+        Tables { steps, memories, links, knobs, addresses, assets }
     }
 
     /// Moves a step's knobs and wires on by one block.
@@ -216,10 +244,9 @@ impl Schedule {
             }
         }
         self.knobs.settle(step.all_knobs.clone());
-        if let Role::Template(template) = &step.role {
-            for link in &mut self.links[step.input_links()] {
-                link.passage = template.passage(self.knobs.now(step.knobs.clone()), self.knobs.now(link.knobs.clone()));
-            }
+        step.set_passages(&mut self.links, &self.knobs);
+        for knob in step.all_knobs.clone().filter(|_| self.is_watched) {
+            self.dials[knob].store(self.knobs.moved(knob).unwrap_or(f64::NAN).to_bits(), Relaxed);
         }
         self.memories[index].is_moving = is_moving;
     }
@@ -235,6 +262,8 @@ impl Schedule {
             steps: &self.steps,
             buffers: &self.buffers,
             inlet: &stage.inlet,
+            live: &stage.ear.channels,
+            gauges: stage.taps.gauges(),
             rate: f64::from(self.rate),
         };
         processor.process(&signal, out);

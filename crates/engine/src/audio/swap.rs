@@ -48,8 +48,8 @@ impl Schedule {
             link.last_piece = old_link.last_piece;
         }
         for (was, index) in pairs(&self.moves.assets) {
-            if let (Asset::Lanes(lanes), Asset::Lanes(old_lanes)) = (&mut self.assets[index], &mut old.assets[was]) {
-                swap(lanes, old_lanes);
+            if matches!(self.assets[index], Asset::Inherited) {
+                swap(&mut self.assets[index], &mut old.assets[was]);
             }
         }
     }

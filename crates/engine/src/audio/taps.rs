@@ -108,6 +108,10 @@ impl Taps {
         (Self { gauges, beats: beats.0, probed: probed.0, recorded: recorded.0, kept: Vec::new() }, outlets)
     }
 
+    pub fn gauges(&self) -> &Gauges {
+        &self.gauges
+    }
+
     pub fn beat(&mut self, beat: Beat) {
         self.beats.push(beat).ok();
     }

@@ -50,6 +50,14 @@ pub(crate) struct Launch {
     /// The parent's time at which the child's own is 0.
     pub time: f64,
     pub transform: Transform,
+    /// Its parent will stop it, so an endless one need not give way to the next.
+    pub is_bounded: bool,
+}
+
+impl Launch {
+    pub fn of(child: Option<usize>, time: f64, transform: Transform) -> Self {
+        Self { child, time, transform, is_bounded: false }
+    }
 }
 
 impl<'a> Cue<'a> {
@@ -66,12 +74,12 @@ impl<'a> Cue<'a> {
     /// Starts a child at a time on this instance's clock. If that is past, the child is joined part of the way through.
     /// Gives false when the pool is full, which the engine reports.
     pub fn start(&mut self, child: usize, time: f64, transform: Transform) -> bool {
-        self.launch(Launch { child: Some(child), time, transform })
+        self.launch(Launch::of(Some(child), time, transform))
     }
 
     /// Starts another instance of this same node, as a child of this one.
     pub fn start_pass(&mut self, time: f64, transform: Transform) -> bool {
-        self.launch(Launch { child: None, time, transform })
+        self.launch(Launch::of(None, time, transform))
     }
 
     /// Sets the time at which endless children fade. It holds for this block.

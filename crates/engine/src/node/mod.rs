@@ -2,6 +2,7 @@
 
 pub mod keyboard;
 pub mod material;
+pub mod script;
 pub mod signal;
 pub mod stream;
 pub mod template;
@@ -35,6 +36,8 @@ pub enum Behaviour {
     Stream(stream::Prepare),
     /// Starts other templates.
     Template(template::Build),
+    /// A template that runs a program, ahead of its sound and on a worker.
+    Script(script::Prepare),
     /// Gives notes, which whatever is wired to it reads by its own clock.
     Notes(fn(&mut Setup<'_>) -> Result<Sequence, String>),
     /// A step of the schedule that gives audio or control.
@@ -54,6 +57,8 @@ pub struct Setup<'a> {
     pub has_endless_child: bool,
     /// Notes are wired to it, or the patch is being played from a MIDI file.
     pub has_finite_notes: bool,
+    /// The user has switched the live input on.
+    pub has_input: bool,
     /// A signal node whose processor holds much sound sets this to how much, summed over its channels and delays.
     pub held_seconds: f64,
     /// For the user, to be shown on the node.

@@ -2,6 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_4, SQRT_2};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use arras_dsp::mix::add_ramped;
 use arras_dsp::{Block, Random};
@@ -9,7 +10,8 @@ use arras_formats::midi::{Action, Message};
 
 use super::Values;
 use super::material::{Failure, Job};
-use crate::audio::{Inlet, Knobs, Link, Step, due_at};
+pub use crate::audio::{GAMEPAD, INPUT_CHANNELS};
+use crate::audio::{Gauges, Inlet, Knobs, Link, Step, due_at};
 
 /// The most channels in a signal.
 pub const MAX_CHANNELS: usize = 16;
@@ -91,11 +93,14 @@ pub struct Signal<'a> {
     pub values: [Values<'a>; 2],
     /// The block's first frame, counted from the start of the transport.
     pub frame: u64,
+    /// The live input, which is silent until the user switches it on.
+    pub live: &'a [Block; INPUT_CHANNELS],
     pub(crate) links: &'a [Link],
     pub(crate) knobs: &'a Knobs,
     pub(crate) steps: &'a [Step],
     pub(crate) buffers: &'a [Box<[Block]>],
     pub(crate) inlet: &'a Inlet,
+    pub(crate) gauges: &'a Gauges,
     pub(crate) rate: f64,
 }
 
@@ -124,6 +129,11 @@ impl Signal<'_> {
         };
         let due = due_at(sequence, self.frame, self.rate).iter().rev().map(|(_, message)| *message);
         due.filter(|message| channel.is_none_or(|channel| channel == message.channel)).find_map(value)
+    }
+
+    /// Where one of the [`GAMEPAD`]'s controls stands: a stick from -1 to 1, and all else from 0 to 1.
+    pub fn gamepad(&self, control: usize) -> f64 {
+        self.gauges.gamepad.get(control).map_or(0.0, |gauge| f32::from_bits(gauge.load(Relaxed)).into())
     }
 
     /// The audio wires, those that are fading out included.

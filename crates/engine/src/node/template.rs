@@ -31,6 +31,11 @@ pub trait Template: Send + Sync {
     /// infinite. Past that frame it lives on only while its children do.
     fn advance(&self, cue: &mut Cue<'_>, state: &mut State) -> f64;
 
+    /// Whether it holds its first child back until the user starts it.
+    fn is_gate(&self) -> bool {
+        false
+    }
+
     fn shaper(&self) -> Option<&dyn Shaper> {
         None
     }

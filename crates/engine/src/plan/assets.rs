@@ -11,7 +11,7 @@ use arras_formats::sound::MAX_SAMPLES;
 use arras_graph::{Link, NodeKey, ResolvedNode};
 
 use super::{Asset, Drafter, Lead, Part, Unit};
-use crate::audio::{Lanes, Opening, Sounds};
+use crate::audio::{self, Feed, Lanes, Opening, Sounds};
 use crate::node::material::{Failure, Material};
 use crate::node::stream::Prepare;
 use crate::work::{Key, KeyMaker, Made, Value};
@@ -72,12 +72,19 @@ impl Drafter<'_, '_> {
             let before = old.and_then(Unit::logbook).cloned();
             let opening = Opening { stream, params: node.params.clone(), wires, rate, seed, before };
             let lanes = self.evaluation.want(key, hash, move |progress| {
-                let lanes = Lanes::open(opening, progress)?;
-                Ok(Made { value: Mutex::new(Some(lanes)), bytes: 0, warnings: Vec::new() })
+                let (lanes, feed) = Lanes::open(opening, progress)?;
+                Ok(Made {
+                    value: Mutex::new(Some((audio::Asset::Lanes(lanes.into()), Feed::Stream(feed)))),
+                    bytes: 0,
+                    warnings: Vec::new(),
+                })
             });
             lanes.map(|made| {
                 let id = self.new_id();
-                let logbook = made.value.lock().ok().and_then(|opened| Some(opened.as_ref()?.0.logbook().clone()));
+                let logbook = match made.value.lock().as_deref() {
+                    Ok(Some((audio::Asset::Lanes(lanes), _))) => Some(lanes.logbook().clone()),
+                    _ => None,
+                };
                 self.opened.insert(id, (hash, made));
                 Asset { id, key: hash, channels, sounds: None, logbook, closed: None }
             })
@@ -85,7 +92,8 @@ impl Drafter<'_, '_> {
         let old_leads = old.map_or(&[][..], |old| &old.leads);
         let lead = |(place, link): (usize, &Link)| {
             let id = old_leads.get(place).map_or_else(|| self.new_id(), |old| old.id);
-            Lead { id, key: link.wire, params: link.params.clone() }
+            let patch = self.evaluation.patch;
+            Lead { id, key: link.wire, name: patch.wire_name(&patch[link.wire]).into(), params: link.params.clone() }
         };
         // While the old lanes play on, they keep the wires that they were opened with.
         let is_ready = matches!(asset, Value::Ready(..));

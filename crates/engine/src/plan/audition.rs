@@ -153,8 +153,13 @@ impl Drafter<'_, '_> {
         let (fixed, plain) = (listening.key(), no_params());
         let old = self.old.units.iter().find(|unit| unit.fixed == fixed && unit.output == output);
         let id = old.map_or_else(|| self.new_id(), |old| old.id);
-        let wanted =
-            source.map(|source| Wanted { key: WireKey::default(), source, target: Target::Input(0), params: &plain });
+        let wanted = source.map(|source| Wanted {
+            key: WireKey::default(),
+            name: "",
+            source,
+            target: Target::Input(0),
+            params: &plain,
+        });
         let wires = identify(wanted.as_slice(), old, &mut self.plan.last_id);
         // No node can have this name.
         let (node, name, spec) = (NodeKey::default(), "/audition".into(), &AUDITION);
@@ -170,6 +175,7 @@ impl Drafter<'_, '_> {
             is_endless: false,
             is_muted: false,
             part,
+            script: None,
             leads: Vec::new(),
             wires,
         };

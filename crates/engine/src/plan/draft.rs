@@ -4,8 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use arras_formats::memory;
+use arras_formats::midi::Sequence;
 use arras_graph::{NodeKey, Owner, Params, Patch, PortType, Resolved, ResolvedNode, Severity};
 
+use super::scripts::Addresses;
 use super::wires::{Wanted, identify};
 use super::{Build, Id, Listening, Opened, Part, Plan, Target, Unit};
 use crate::node::signal::Layout;
@@ -44,8 +46,11 @@ pub struct Drafter<'a, 'e> {
     pub(super) opened: &'a mut Opened,
     /// Something that can be heard is still being worked out.
     pub is_waiting: bool,
-    /// The patch is being played from a MIDI file.
-    pub has_midi: bool,
+    /// The MIDI file that the patch is being played from.
+    pub midi: Option<Arc<Sequence>>,
+    pub has_input: bool,
+    /// They are listed only if a script needs them.
+    pub(super) addresses: Option<Arc<Addresses>>,
     pub(super) plan: Plan,
     pub(super) old: &'a Plan,
     /// For each output that is done, its index in the plan, unless it is silent.
@@ -76,7 +81,9 @@ impl<'a, 'e> Drafter<'a, 'e> {
             plan: Plan { last_id: old.last_id, ..Plan::default() },
             places: HashMap::new(),
             is_waiting: false,
-            has_midi: false,
+            midi: None,
+            has_input: false,
+            addresses: None,
             held: 0,
             newly_held: 0,
             old,
@@ -100,7 +107,11 @@ impl<'a, 'e> Drafter<'a, 'e> {
             match library.behaviour(node.spec) {
                 Some(Behaviour::Material(_)) | None => {}
                 Some(behaviour) if audible.contains(&key) => self.add_node(resolved, key, behaviour),
-                // It is built only to find what is wrong with it.
+                // The rest are rehearsed or built only to find what is wrong with them.
+                Some(Behaviour::Script(prepare)) => {
+                    self.rehearsed(key, node, (prepare, self.seed(key)), None);
+                    self.evaluation.report(Severity::Warning, key, "it never runs; wire it to an output")
+                }
                 Some(behaviour) => drop(self.build(key, node, behaviour, &[], false)),
             }
         }
@@ -131,33 +142,48 @@ impl<'a, 'e> Drafter<'a, 'e> {
         let node = &resolved.nodes[key];
         let mut old = self.old_unit(key, node, 0);
         let mut inputs = Vec::new();
-        let mut has_endless_child = false;
+        let (patch, mut endless, mut sequence) = (self.evaluation.patch, Vec::new(), None);
         for link in node.links.iter().filter(|link| !node.spec.inputs[link.input].ty.is_material()) {
             if let Some(source) = self.source(resolved, link.source, link.output) {
-                has_endless_child |= source.is_endless;
+                let name = patch.wire_name(&patch[link.wire]);
+                endless.extend(source.is_endless.then_some(name));
+                if let Part::Notes(notes) = &source.part {
+                    sequence = Some(notes.clone());
+                }
                 inputs.push(Wanted {
                     key: link.wire,
+                    name,
                     source: source.id,
                     target: Target::Input(link.input),
                     params: &link.params,
                 });
             }
         }
-        let mut kit = None;
+        let (mut kit, mut script) = (None, None);
         let part = match behaviour {
             Behaviour::PreparedSignal(prepare) => self.kit(key, node, prepare, old).map(|(part, hash)| {
                 (old, kit) = (old.filter(|old| old.fixed == hash), Some(hash));
                 (part, Vec::new())
             }),
+            Behaviour::Script(prepare) => {
+                let sounds = node.links.iter().filter(|link| link.ty != PortType::Notes);
+                let names = sounds.map(|link| patch.wire_name(&patch[link.wire]).to_owned()).collect();
+                let heard = (names, sequence.or_else(|| self.midi.clone()));
+                self.script((resolved, key), (prepare, self.seed(key)), heard, old).map(|(part, scripted, hash)| {
+                    (old, kit, script) = (old.filter(|old| old.fixed == hash), Some(hash), Some(scripted));
+                    (part, Vec::new())
+                })
+            }
             Behaviour::Stream(prepare) => self.stream(key, node, (prepare, self.seed(key)), old),
-            _ => self.build(key, node, behaviour, &inputs, has_endless_child).map(|part| (part, Vec::new())),
+            _ => self.build(key, node, behaviour, &inputs, !endless.is_empty()).map(|part| (part, Vec::new())),
         };
         let Some((part, leads)) = part else { return };
-        let is_endless = match &part {
-            Part::Template(template) => template.is_endless(),
-            Part::Signal(layout, _) => *layout == Layout::Source,
-            Part::Assets(_) => true,
-            Part::Notes(_) => false,
+        let is_endless = match (&part, script.as_ref().map(|script| &script.outline)) {
+            (_, Some(outline)) => !outline.ends || endless.iter().any(|&name| outline.left_playing.contains(name)),
+            (Part::Template(template), _) => template.is_endless(),
+            (Part::Signal(layout, _), _) => *layout == Layout::Source,
+            (Part::Assets(_), _) => true,
+            (Part::Notes(_), _) => false,
         };
 
         let mut wires = identify(&inputs, old, &mut self.plan.last_id);
@@ -174,12 +200,24 @@ impl<'a, 'e> Drafter<'a, 'e> {
             let Some(source) = self.source(resolved, control.source, 0).map(|unit| unit.id) else { continue };
             for &owner in owners {
                 let target = Target::Param(owner, control.param);
-                controls.push(Wanted { key: control.wire, source, target, params: &control.params });
+                controls.push(Wanted {
+                    key: control.wire,
+                    name: patch.wire_name(&patch[control.wire]),
+                    source,
+                    target,
+                    params: &control.params,
+                });
             }
         }
         wires.extend(identify(&controls, old, &mut self.plan.last_id));
-        let unit =
-            Unit { is_endless, leads, wires, params: node.params.clone(), ..self.unit(key, node, (0, old), part) };
+        let unit = Unit {
+            is_endless,
+            script,
+            leads,
+            wires,
+            params: node.params.clone(),
+            ..self.unit(key, node, (0, old), part)
+        };
         self.place(Unit { fixed: kit.unwrap_or(unit.fixed), ..unit });
     }
 
@@ -191,15 +229,15 @@ impl<'a, 'e> Drafter<'a, 'e> {
         inputs: &[Wanted<'_>],
         has_endless_child: bool,
     ) -> Option<Part> {
-        let (patch, folder) = (self.evaluation.patch, self.evaluation.folder);
-        let wires = inputs.iter().map(|wire| (patch.wire_name(&patch[wire.key]), wire.params)).collect();
-        let has_finite_notes = self.has_midi || node.links.iter().any(|link| link.ty == PortType::Notes);
+        let (wires, folder) = (inputs.iter().map(|wire| (wire.name, wire.params)).collect(), self.evaluation.folder);
+        let has_finite_notes = self.midi.is_some() || node.links.iter().any(|link| link.ty == PortType::Notes);
         let mut setup = Setup {
             params: &node.params,
             folder,
             wires,
             has_endless_child,
             has_finite_notes,
+            has_input: self.has_input,
             held_seconds: 0.0,
             warnings: Vec::new(),
         };
@@ -207,7 +245,9 @@ impl<'a, 'e> Drafter<'a, 'e> {
             Behaviour::Template(build) => build(&mut setup).map(Part::Template),
             Behaviour::Notes(read) => read(&mut setup).map(|sequence| Part::Notes(sequence.into())),
             Behaviour::Signal { layout, build } => Ok(Part::Signal(layout(&mut setup), Build::Plain(Arc::new(build)))),
-            Behaviour::Material(_) | Behaviour::Stream(_) | Behaviour::PreparedSignal(_) => return None,
+            Behaviour::Material(_) | Behaviour::Stream(_) | Behaviour::Script(_) | Behaviour::PreparedSignal(_) => {
+                return None;
+            }
         };
         setup.warnings.iter().for_each(|warning| self.evaluation.report(Severity::Warning, key, warning));
         let part = part.and_then(|part| self.hold(key, node, setup.held_seconds).map(|()| part));
@@ -260,6 +300,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
             is_endless: false,
             is_muted: false,
             part,
+            script: None,
             leads: Vec::new(),
             wires: Vec::new(),
         }

@@ -4,23 +4,50 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use arras_dsp::{BLOCK, Random};
+use arras_graph::{Owner, Param, Value};
 use rand::SeedableRng;
 
 use super::{Build, Id, Part, Plan, Target, Unit, Wire};
-use crate::audio::{Asset, Fade, Feed, Knobs, Lanes, Link, Memory, Meter, Moves, Performance, Role, Schedule, Step};
+use crate::audio::{Asset, Fade, Feed, Knobs, Link, Memory, Meter, Moves, Name, Performance, Role, Schedule, Step};
 use crate::node::template::Passage;
 use crate::work::{Key, Made};
 
-/// The lanes that are new in a plan, by the id of their asset, and under their key in the workshop.
-pub type Opened = HashMap<Id, (Key, Arc<Made<Mutex<Option<(Lanes, Feed)>>>>)>;
+/// The lanes and prompters that are new in a plan, by the id of their asset, and under their key in the workshop.
+pub type Opened = HashMap<Id, (Key, Arc<Made<Mutex<Option<(Asset, Feed)>>>>)>;
 
-/// The values that a plan's knobs are set to, in the order of its schedule.
+pub struct Knob<'a> {
+    pub owner: Owner,
+    pub param: &'static Param,
+    value: Option<&'a Value>,
+    node: &'a str,
+    wire: Option<&'a str>,
+}
+
+/// A plan's knobs, in the order of its schedule.
+pub fn knobs(plan: &Plan) -> impl Iterator<Item = Knob<'_>> {
+    plan.units.iter().flat_map(|unit| {
+        let leads = unit.leads.iter().map(|lead| (lead.key.into(), Some(&*lead.name), &lead.params));
+        let wires = unit.wires.iter().map(|wire| (wire.key.into(), Some(&*wire.name), &wire.params));
+        let owners = [(Owner::Node(unit.node), None, &unit.params)].into_iter().chain(leads).chain(wires);
+        owners.flat_map(move |(owner, wire, params)| {
+            params.iter().map(move |(param, value)| Knob { owner, param, value, node: &unit.name, wire })
+        })
+    })
+}
+
 pub fn knob_values(plan: &Plan) -> impl Iterator<Item = f64> {
-    let owners = plan.units.iter().flat_map(|unit| {
-        let (leads, wires) = (unit.leads.iter().map(|lead| &lead.params), unit.wires.iter().map(|wire| &wire.params));
-        [&unit.params].into_iter().chain(leads).chain(wires)
-    });
-    owners.flat_map(|params| params.iter().map(|(param, value)| param.as_number(value)))
+    knobs(plan).map(|knob| knob.param.as_number(knob.value))
+}
+
+fn addresses(plan: &Plan) -> Vec<(Name, usize)> {
+    let address = |knob: Knob<'_>| {
+        Name::of(
+            &[Some(knob.node), knob.wire, Some(knob.param.name)].into_iter().flatten().collect::<Vec<_>>().join("."),
+        )
+    };
+    let mut addresses: Vec<_> = knobs(plan).map(address).zip(0..).collect();
+    addresses.sort_unstable();
+    addresses
 }
 
 /// `old` is the plan that is playing, if any is. Gives also the feeds of the new lanes.
@@ -39,6 +66,8 @@ pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), open
         is_watched: false,
         links: Vec::new(),
         knobs: Knobs::default(),
+        dials: knobs(plan).map(|_| f64::NAN.to_bits().into()).collect(),
+        addresses: if plan.units.iter().any(|unit| unit.script.is_some()) { addresses(plan) } else { Vec::new() },
         assets: Vec::new(),
         buffers: Vec::new(),
         moves: old.map(|old| moves(old, plan)).unwrap_or_default(),
@@ -53,8 +82,8 @@ pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), open
             Part::Signal(..) => Role::Signal { is_output: unit.speakers().is_some() },
         };
         for asset in unit.assets() {
-            let (lanes, feed) = opened.get(&asset.id).and_then(|(_, made)| made.value.lock().ok()?.take()).unzip();
-            schedule.assets.push(asset.sounds.clone().map_or(Asset::Lanes(lanes.map(Box::new)), Asset::Sounds));
+            let (made, feed) = opened.get(&asset.id).and_then(|(_, made)| made.value.lock().ok()?.take()).unzip();
+            schedule.assets.push(asset.sounds.clone().map(Asset::Sounds).or(made).unwrap_or(Asset::Inherited));
             feeds.extend(feed);
         }
         add_step(&mut schedule, unit, role, &places, old.map(|old| old.last_id));
@@ -85,12 +114,17 @@ fn add_step(schedule: &mut Schedule, unit: &Unit, role: Role, places: &HashMap<I
         };
         let (source, is_new) = (places[&wire.source], last_old.is_some_and(|last| wire.id > last));
         if is_open_input(wire) {
+            if matches!(role, Role::Template(_)) {
+                let outlet = (schedule.steps.len(), schedule.links.len());
+                schedule.steps[source].outlet.get_or_insert(outlet);
+            }
             novelty = novelty.max(wire.id).max(schedule.steps[source].novelty);
         }
         let fade = Fade::new(wire.closed.is_none(), if is_new { 0.0 } else { 1.0 });
         let passage = Passage::PLAIN;
         schedule.links.push(Link {
             id: wire.id,
+            name: Name::of(&wire.name),
             quiet_until: 0.0,
             source,
             knobs: wire_knobs,
@@ -112,6 +146,8 @@ fn add_step(schedule: &mut Schedule, unit: &Unit, role: Role, places: &HashMap<I
         open_inputs: unit.wires.iter().filter(|wire| is_open_input(wire)).count(),
         inputs: unit.wires.iter().filter(|wire| matches!(wire.target, Target::Input(_))).count(),
         buffer: None,
+        outlet: None,
+        prompter: unit.script.as_ref().map(|_| schedule.assets.len() - 1),
         is_mono: true,
         is_endless: unit.is_endless,
         novelty,

@@ -15,6 +15,8 @@ mod ghosts;
 mod kits;
 mod layout;
 mod preview;
+mod rehearsal;
+mod scripts;
 mod wires;
 
 use std::collections::HashSet;
@@ -33,7 +35,7 @@ pub(crate) use audition::{Listening, Subject};
 pub(crate) use buffers::Seating;
 pub use draft::reaching_outputs;
 pub(crate) use draft::{Drafter, audible};
-pub(crate) use layout::{Opened, knob_values, lay_out};
+pub(crate) use layout::{Opened, knob_values, knobs, lay_out};
 pub use preview::Preview;
 
 /// Ids rise, so a greater one is newer.
@@ -65,6 +67,7 @@ pub struct Unit {
     /// An output that gives way to an audition.
     pub is_muted: bool,
     pub part: Part,
+    pub script: Option<scripts::Scripted>,
     pub leads: Vec<Lead>,
     pub wires: Vec<Wire>,
 }
@@ -74,6 +77,7 @@ pub struct Unit {
 pub struct Lead {
     pub id: Id,
     pub key: WireKey,
+    pub name: String,
     pub params: Params,
 }
 
@@ -111,6 +115,7 @@ pub struct Asset {
 pub struct Wire {
     pub id: Id,
     pub key: WireKey,
+    pub name: String,
     pub source: Id,
     pub target: Target,
     pub params: Params,
@@ -138,9 +143,11 @@ impl Plan {
     /// Whether the two give the same schedule, but for the values of its knobs.
     pub fn has_shape_of(&self, other: &Self) -> bool {
         let has_shape_of = |(a, b): (&Unit, &Unit)| {
-            let wire = |wire: &Wire| (wire.id, wire.closed);
+            let is_same = |(a, b): (&Wire, &Wire)| (a.id, a.closed, &a.name) == (b.id, b.closed, &b.name);
             (a.id, a.seed, a.fixed, a.is_endless, a.is_muted) == (b.id, b.seed, b.fixed, b.is_endless, b.is_muted)
-                && a.wires.iter().map(wire).eq(b.wires.iter().map(wire))
+                && a.name == b.name
+                && a.wires.len() == b.wires.len()
+                && a.wires.iter().zip(&b.wires).all(is_same)
                 && a.assets().iter().map(|asset| asset.id).eq(b.assets().iter().map(|asset| asset.id))
         };
         self.units.len() == other.units.len() && self.units.iter().zip(&other.units).all(has_shape_of)
@@ -174,7 +181,10 @@ impl Unit {
     }
 
     fn assets(&self) -> &[Asset] {
-        if let Part::Assets(assets) = &self.part { assets } else { &[] }
+        if let Part::Assets(assets) = &self.part {
+            return assets;
+        }
+        self.script.as_ref().map_or(&[], |script| std::slice::from_ref(&script.asset))
     }
 
     pub fn speakers(&self) -> Option<usize> {

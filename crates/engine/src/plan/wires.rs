@@ -8,6 +8,7 @@ use super::{Id, Target, Unit, Wire};
 
 pub struct Wanted<'a> {
     pub key: WireKey,
+    pub name: &'a str,
     pub source: Id,
     pub target: Target,
     pub params: &'a Params,
@@ -52,7 +53,15 @@ pub fn identify(wanted: &[Wanted<'_>], old: Option<&Unit>, last_id: &mut Id) -> 
             *last_id += 1;
             *last_id
         });
-        Wire { id, key: wire.key, source: wire.source, target: wire.target, params: wire.params.clone(), closed: None }
+        Wire {
+            id,
+            key: wire.key,
+            name: wire.name.into(),
+            source: wire.source,
+            target: wire.target,
+            params: wire.params.clone(),
+            closed: None,
+        }
     };
     wanted.iter().zip(&keyed).map(identified).collect()
 }

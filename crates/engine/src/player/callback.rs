@@ -46,6 +46,7 @@ impl Callback {
         let began = Instant::now();
         let mut frames = interleaved.chunks_exact_mut(self.frame.len());
         let (count, mut peaks) = (frames.len(), [0.0f32; 2]);
+        runner.expect(count);
         while frames.len() > 0 {
             let pulled = runner.pull(frames.len());
             for (index, out) in pulled.range.zip(&mut frames) {

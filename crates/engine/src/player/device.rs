@@ -55,7 +55,7 @@ fn outputs() -> impl Iterator<Item = cpal::Device> {
     hosts().filter_map(|host| host.output_devices().ok()).flatten()
 }
 
-fn labels(handle: &cpal::Device) -> [String; 2] {
+pub fn labels(handle: &cpal::Device) -> [String; 2] {
     let id = handle.id().map(|id| id.to_string()).unwrap_or_default();
     let name = handle.description().map_or_else(|_| id.clone(), |description| description.name().to_owned());
     [id, name]

@@ -7,19 +7,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
-use cpal::{BufferSize, FromSample, Sample, SampleFormat, SizedSample, StreamConfig};
-use rtrb::{Producer, RingBuffer};
+use rtrb::RingBuffer;
 
-use super::device::hosts;
+use super::capture::Source;
 use super::recorder::{Recording, RecordingState, Take};
 
 const TICK: Duration = Duration::from_millis(30);
 /// An input that gives nothing for this long is gone.
 const SILENCE: Duration = Duration::from_secs(5);
 const RING_SECONDS: usize = 10;
-/// Buffers in a second. Some systems would otherwise hand over two seconds at a time, and lose as much at the end.
-const BUFFERS_PER_SECOND: u32 = 40;
 
 /// Dropping it unfinished discards the take.
 pub struct Microphone {
@@ -61,28 +57,17 @@ impl Microphone {
 }
 
 fn record(path: PathBuf, finished: &Receiver<()>, publish: impl Fn(&Take, f32)) -> Result<(), String> {
-    let mut devices = hosts().filter_map(|host| host.default_input_device());
-    let found = devices.find_map(|device| Some((device.default_input_config().ok()?, device)));
-    let (default, device) = found.ok_or("there is no microphone; connect one, and make it the system's input")?;
-    let (rate, channels) = (default.sample_rate(), usize::from(default.channels()));
-    let build = match default.sample_format() {
-        SampleFormat::F32 => build::<f32>,
-        SampleFormat::F64 => build::<f64>,
-        SampleFormat::I16 => build::<i16>,
-        SampleFormat::I24 => build::<cpal::I24>,
-        SampleFormat::I32 => build::<i32>,
-        SampleFormat::U8 => build::<u8>,
-        SampleFormat::U16 => build::<u16>,
-        format => return Err(format!("the microphone gives only {format} samples; choose another input")),
-    };
-    let has_gap = Arc::<AtomicBool>::default();
-    let open = |buffer_size| {
-        let (samples, ring) = RingBuffer::new(RING_SECONDS * rate as usize * channels);
-        let stream = build(&device, StreamConfig { buffer_size, ..default.config() }, samples, has_gap.clone())?;
-        stream.play().map(|()| (stream, ring))
-    };
-    let opened = open(BufferSize::Fixed(rate / BUFFERS_PER_SECOND)).or_else(|_| open(BufferSize::Default));
-    let (_stream, mut ring) = opened.map_err(|error| format!("the microphone cannot be opened: {error}"))?;
+    let (source, has_gap) = (Source::find()?, Arc::<AtomicBool>::default());
+    let (rate, channels, mut ring) = (source.rate(), source.channels(), RingBuffer::new(0).1);
+    let _stream = source.open(|| {
+        let (mut sender, receiver) = RingBuffer::new(RING_SECONDS * rate as usize * channels);
+        let has_gap = has_gap.clone();
+        ring = receiver;
+        Box::new(move |samples| match sender.write_chunk_uninit(samples.len()) {
+            Ok(chunk) => _ = chunk.fill_from_iter(samples),
+            Err(_) => has_gap.store(true, Relaxed),
+        })
+    })?;
 
     let (mut take, mut last_heard) = (Take::start(path, rate, channels), Instant::now());
     publish(&take, 0.0);
@@ -102,21 +87,4 @@ fn record(path: PathBuf, finished: &Receiver<()>, publish: impl Fn(&Take, f32)) 
         publish(&take, peak);
     }
     Ok(())
-}
-
-/// Errors are not listened to: one that matters stops the samples, and that is noticed.
-fn build<T: SizedSample>(
-    device: &cpal::Device,
-    config: StreamConfig,
-    mut ring: Producer<f32>,
-    has_gap: Arc<AtomicBool>,
-) -> Result<cpal::Stream, cpal::Error>
-where
-    f32: FromSample<T>,
-{
-    let hear = move |samples: &[T], _: &_| match ring.write_chunk_uninit(samples.len()) {
-        Ok(chunk) => _ = chunk.fill_from_iter(samples.iter().map(|&sample| f32::from_sample(sample))),
-        Err(_) => has_gap.store(true, Relaxed),
-    };
-    device.build_input_stream(config, hear, |_| {}, None)
 }

@@ -1,8 +1,11 @@
 //! Plays a patch on a sound device, and follows its edits.
 
 mod callback;
+mod capture;
 mod connection;
 mod device;
+mod gamepad;
+mod input;
 mod microphone;
 mod midi;
 mod recorder;
@@ -21,6 +24,7 @@ use arras_graph::{NodeKey, Patch};
 
 use crate::audio::MidiSender;
 use crate::node::Library;
+use crate::node::script::Call;
 use crate::{Audition, Preview, conductor};
 pub use device::{Device, devices};
 pub use microphone::Microphone;
@@ -133,6 +137,32 @@ impl Player {
     /// Stops, and from then on plays a sequence into every take as if it came from a device.
     pub fn set_midi(&self, midi: Option<Arc<Sequence>>) {
         self.send(Command::SetMidi(midi));
+    }
+
+    /// Starts a template once more, through all that lies downstream of it, or fades all its playings. An endless
+    /// one gives way to its new start. It waits for a transport that is about to play.
+    pub fn trigger(&self, node: NodeKey, starts: bool) {
+        self.send(Command::Trigger(node, starts));
+    }
+
+    /// Passes something to every playing of a script.
+    pub fn call(&self, node: NodeKey, call: Call) {
+        self.send(Command::Call(node, call));
+    }
+
+    /// While it is held, the transport runs on when a finite patch has ended, so that templates can still be started.
+    pub fn hold(&self, is_held: bool) {
+        self.send(Command::Hold(is_held));
+    }
+
+    /// Opens the system's input for the patch to hear, or closes it. [`Status::input`] tells how that went.
+    pub fn use_input(&self, is_on: bool) {
+        self.send(Command::UseInput(is_on));
+    }
+
+    /// The same for gamepads, and [`Status::gamepad`].
+    pub fn use_gamepad(&self, is_on: bool) {
+        self.send(Command::UseGamepad(is_on));
     }
 
     pub fn use_device(&self, device: Option<String>) {

@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use arras_graph::{Flat, NodeKey, Patch, Problem};
+use arras_graph::{Flat, NodeKey, Owner, Patch, Problem};
 
 use super::{Activity, Device, Pulse, Recording, Scope, StepInfo};
+use crate::node::script::Interface;
 use crate::{Audition, Material, Transport};
 
 #[derive(Clone, Debug)]
@@ -29,6 +30,13 @@ pub struct Status {
     pub readings: Readings,
     /// For each output that is playing. An output node has one too, under 0.
     pub activity: HashMap<(NodeKey, usize), Activity>,
+    /// The value of each parameter, by its id, that a control wire or a script is moving.
+    pub moving: HashMap<(Owner, u32), f64>,
+    /// What each script has declared.
+    pub scripts: HashMap<NodeKey, Interface>,
+    /// For each of these that is switched on, the name of its device or why there is none.
+    pub input: Option<Result<String, String>>,
+    pub gamepad: Option<Result<String, String>>,
     /// The starts of the last few seconds, oldest first.
     pub pulses: Vec<Pulse>,
     /// The schedule in order, or what it would be.
@@ -55,6 +63,10 @@ impl Default for Status {
             plays: 0,
             readings: Readings::default(),
             activity: HashMap::new(),
+            moving: HashMap::new(),
+            scripts: HashMap::new(),
+            input: None,
+            gamepad: None,
             pulses: Vec::new(),
             steps: Vec::new(),
             scope: None,
@@ -76,7 +88,7 @@ pub struct Readings {
     pub voices: usize,
     /// Voices that were faded out or never started, for want of room.
     pub stolen: u64,
-    /// Times that a texture's worker fell behind.
+    /// Times that a texture, a script or the live input fell behind.
     pub underruns: u64,
     /// Times that the device ran dry.
     pub dropouts: u64,

@@ -12,12 +12,15 @@ use arras_formats::midi::Sequence;
 use arras_graph::{NodeKey, Patch};
 
 use super::connection::Connection;
+use super::gamepad::Gamepad;
+use super::input::Input;
 use super::recorder::Recorder;
 use super::watch::Watch;
 use super::{Readings, Status};
 use crate::audio::{Feed, MidiSender};
 use crate::conductor::{Conductor, Scope, Transport};
 use crate::node::Library;
+use crate::node::script::Call;
 use crate::plan::{Audition, Listening, Preview, Subject};
 
 /// How often a status is given while anything moves.
@@ -35,6 +38,11 @@ pub enum Command {
     Scrub(Option<(Piece, f64)>),
     Probe(Option<(NodeKey, usize)>),
     Record(Option<PathBuf>),
+    Trigger(NodeKey, bool),
+    Call(NodeKey, Call),
+    Hold(bool),
+    UseInput(bool),
+    UseGamepad(bool),
     UseDevice(Option<String>),
     Quit,
 }
@@ -45,6 +53,9 @@ pub struct Worker {
     plays: u64,
     watch: Watch,
     recorder: Option<Recorder>,
+    input: Option<Input>,
+    gamepad: Option<Gamepad>,
+    is_held: bool,
 }
 
 impl Worker {
@@ -52,7 +63,16 @@ impl Worker {
         let (mut conductor, runner) = Conductor::new(library, crate::DEFAULT_RATE, scope);
         conductor.hear(midi);
         let connection = Connection::new(wanted, runner, &mut conductor);
-        Self { conductor, connection, plays: 0, watch: Watch::default(), recorder: None }
+        Self {
+            conductor,
+            connection,
+            plays: 0,
+            watch: Watch::default(),
+            recorder: None,
+            input: None,
+            gamepad: None,
+            is_held: false,
+        }
     }
 
     pub fn run(mut self, commands: &Receiver<Command>, publish: impl Fn(Status)) {
@@ -75,6 +95,17 @@ impl Worker {
                     Command::Scrub(place) => self.conductor.scrub(place),
                     Command::Probe(output) => self.watch.probed = output,
                     Command::Record(path) => self.record(path),
+                    Command::Trigger(node, starts) => self.conductor.trigger(node, starts),
+                    Command::Call(node, call) => self.conductor.call(node, call),
+                    Command::Hold(is_held) => self.is_held = is_held,
+                    Command::UseInput(is_on) => {
+                        self.input.take().into_iter().for_each(|input| input.close(&mut self.conductor));
+                        self.input = is_on.then(|| Input::open(&mut self.conductor));
+                    }
+                    Command::UseGamepad(is_on) => {
+                        self.gamepad = None;
+                        self.gamepad = is_on.then(|| Gamepad::open(self.conductor.gauges().clone()));
+                    }
                     Command::UseDevice(wanted) => self.connection.choose(wanted, &mut self.conductor),
                     Command::Quit => return self.quit(),
                 }
@@ -84,12 +115,14 @@ impl Worker {
             }
             if self.conductor.is_audition_over() {
                 self.conductor.listen(None);
-            } else if self.conductor.is_finished() {
+            } else if self.conductor.is_finished() && !self.is_held {
                 self.conductor.stop();
             }
             has_news |= self.conductor.update();
             self.conductor.feeds.drain(..).for_each(start_feeder);
             has_news |= self.connection.follow(&mut self.conductor);
+            self.input = self.input.take().map(|input| input.follow(&mut self.conductor));
+            self.gamepad.iter().for_each(|gamepad| gamepad.follow(self.conductor.gauges()));
             if let Some(recorder) = &mut self.recorder {
                 recorder.follow(&mut self.conductor);
             }
@@ -162,6 +195,10 @@ impl Worker {
             plays: self.plays,
             activity,
             steps,
+            moving: conductor.moving(),
+            scripts: conductor.scripts(),
+            input: self.input.as_ref().map(Input::state),
+            gamepad: self.gamepad.as_ref().map(Gamepad::state),
             pulses: self.watch.pulses(),
             scope: self.watch.scope(),
             audition: conductor.listening.as_ref().and_then(Listening::audition),

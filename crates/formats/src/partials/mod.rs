@@ -16,6 +16,7 @@ use std::path::Path;
 
 use arras_dsp::material::{Noise, Track, Tracks};
 use arras_dsp::progress::Progress;
+use arras_dsp::units::MAX_SECONDS;
 
 use crate::atomic::AtomicFile;
 use crate::error::{Error, Problem};
@@ -32,8 +33,6 @@ pub(crate) const MAX_TEXT_BYTES: u64 = 1 << 29;
 const MAX_BREAKPOINTS: usize = 1 << 26;
 /// The most partials in a file, which take about as much again.
 const MAX_PARTIALS: usize = 1 << 23;
-/// The furthest that a breakpoint lies from time 0: a week, as for a recording.
-pub(crate) const MAX_SECONDS: f64 = 604_800.0;
 
 /// What a file holds, as it holds it.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -2,8 +2,8 @@
 
 use arras_dsp::material::{Clip, Curve, Material, Motion, Noise, Piece, Track, Tracks};
 use arras_dsp::regions::Regions;
+use arras_dsp::units::MAX_SECONDS;
 
-use crate::partials::MAX_SECONDS;
 use crate::sound::{MAX_CHANNELS, MAX_RATE};
 
 /// How far rounding may have put a breakpoint or a region outside its bounds.

@@ -54,6 +54,8 @@ pub enum Edit {
     StoreSnapshot(String),
     /// Nodes and wires that are newer than the snapshot stay as they are.
     RecallSnapshot(String),
+    /// Sets all that both snapshots hold to a share of the way from the first to the second.
+    MorphSnapshots([String; 2], f64),
     RemoveSnapshot(String),
     /// Adds the nodes, wires and notes of another patch, with their top left corner at a place.
     Paste {
@@ -104,6 +106,11 @@ pub struct EditError(pub String);
 pub(crate) const GONE: &str = "that is no longer in the patch";
 
 impl Edit {
+    /// The same edit in the subpatch at the end of a path.
+    pub fn within(self, path: &[NodeKey]) -> Self {
+        if path.is_empty() { self } else { Self::Within(path.into(), self.into()) }
+    }
+
     /// Whether it may be refused part of the way through, so that it has to be tried on a copy.
     fn has_steps(&self) -> bool {
         match self {
@@ -121,7 +128,10 @@ impl Edit {
             path.extend(more);
             self = *edit;
         }
-        let is_snapshot = matches!(self, Self::StoreSnapshot(_) | Self::RecallSnapshot(_) | Self::RemoveSnapshot(_));
+        let is_snapshot = matches!(
+            self,
+            Self::StoreSnapshot(_) | Self::RecallSnapshot(_) | Self::MorphSnapshots(..) | Self::RemoveSnapshot(_)
+        );
         if is_snapshot || matches!(self, Self::SetTitle(_) | Self::SetDetail(..) | Self::SetSeed(_)) {
             path.clear();
         }
@@ -199,6 +209,7 @@ impl Patch {
             Edit::RemoveNote(key) => self.notes.remove(key),
             Edit::StoreSnapshot(name) => self.store_snapshot(catalog, name),
             Edit::RecallSnapshot(name) => self.recall_snapshot(&name),
+            Edit::MorphSnapshots(names, share) => self.morph_snapshots(catalog, &names, share),
             Edit::RemoveSnapshot(name) => self.retain_snapshots(|other| other != name),
             Edit::Paste { patch, at } => made = self.paste(*patch, at, taken),
             Edit::Collapse(keys) => made = Made::Node(self.collapse(catalog, &keys, taken)?),
@@ -268,6 +279,8 @@ impl Patch {
             Edit::RemoveNote(key) => has_note(*key),
             Edit::StoreSnapshot(name) => self.check_new_snapshot(name),
             Edit::RecallSnapshot(name) | Edit::RemoveSnapshot(name) => self.check_snapshot(name),
+            Edit::MorphSnapshots(_, share) if !(0.0..=1.0).contains(share) => Err("a morph goes from 0 to 1".into()),
+            Edit::MorphSnapshots(names, _) => names.iter().try_for_each(|name| self.check_snapshot(name)),
             Edit::Paste { at, .. } => check_place(*at),
             Edit::Collapse(keys) if keys.is_empty() => Err("choose the nodes that are to go into the subpatch".into()),
             Edit::Collapse(keys) => keys.iter().try_for_each(|&key| exists(key.into())),

@@ -1,6 +1,7 @@
 //! `arras play`
 
 mod monitor;
+mod remote;
 mod session;
 mod watch;
 
@@ -8,8 +9,10 @@ use std::path::PathBuf;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use arras_engine::Osc;
 use arras_graph::{Problem, Resolved, Severity, flatten, resolve};
 
+use self::remote::Remote;
 use self::session::Session;
 use self::watch::Watch;
 use super::arguments::{self, PatchArgs};
@@ -21,7 +24,7 @@ use crate::terminal::interrupt;
 /// How often the player and the file are looked at.
 const TICK: Duration = Duration::from_millis(20);
 
-/// Play a patch, and reload it whenever its file changes
+/// Play a patch, and reload it whenever it or one of its files changes
 #[derive(clap::Args)]
 pub struct Args {
     /// Stop after this long [default: when the patch ends, or on Ctrl-C]
@@ -38,25 +41,56 @@ pub struct Args {
     /// Listen to a MIDI input, from `arras devices --midi`; may be repeated
     #[arg(long, value_name = "NAME")]
     midi_in: Vec<String>,
+    /// Listen for OSC on this port of 127.0.0.1, or on ADDRESS:PORT; it then plays until it is interrupted
+    #[arg(long, value_name = "PORT", value_parser = place)]
+    osc: Option<String>,
+    /// Let the patch hear the system's microphone or line input
+    #[arg(long)]
+    input: bool,
+    /// Let a gamepad move the macros that name one of its controls
+    #[arg(long)]
+    gamepad: bool,
 }
 
-pub fn run(args: Args) -> Result<(), Error> {
+fn place(typed: &str) -> Result<String, String> {
+    Osc::parse(typed).map(|_| typed.into())
+}
+
+pub fn run(mut args: Args) -> Result<(), Error> {
     let mut watch = Watch::new(&args.patch.path);
     let document = load(&args.patch)?;
+    let mut remote = args.osc.as_deref().map(Remote::listen).transpose()?;
+    watch.follow(document.files());
     let sequence = args.midi.map(|path| midi::read(&path, &document)).transpose()?;
     if !args.midi_in.is_empty() {
         midi::warn_if_deaf(&document, "--midi-in");
     }
     let mut session = Session::start(document, args.device, (sequence, &args.midi_in))?;
+    session.player.hold(remote.is_some());
+    session.player.use_input(args.input);
+    session.player.use_gamepad(args.gamepad);
+    remote.iter().for_each(|remote| remote.announce(&session));
     while !interrupt::is_requested() {
         match session.follow()? {
-            Some(played) if args.seconds.is_none_or(|seconds| played < seconds) => thread::sleep(TICK),
-            _ => break,
+            Some(played) if args.seconds.is_some_and(|seconds| played >= seconds) => break,
+            None if remote.is_none() => break,
+            _ => thread::park_timeout(TICK),
         }
-        if watch.has_changed(Instant::now()) {
-            session.reload(load(&args.patch));
-        }
+        let loaded = match remote.as_mut().and_then(|remote| remote.serve(&mut session)) {
+            Some(path) => {
+                let other = PatchArgs::plain(path);
+                load(&other).inspect(|_| {
+                    session.player.stop();
+                    (watch, args.patch) = (Watch::new(&other.path), other);
+                })
+            }
+            None if watch.has_changed(Instant::now()) => load(&args.patch),
+            None => continue,
+        };
+        loaded.iter().for_each(|document| watch.follow(document.files()));
+        session.reload(loaded);
     }
+    remote.iter().for_each(|remote| remote.sum_up(&session));
     Ok(())
 }
 

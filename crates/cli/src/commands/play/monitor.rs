@@ -21,7 +21,10 @@ type Trouble = (fn(&Readings) -> u64, fn(u64) -> String);
 
 const TROUBLES: [Trouble; 3] = [
     (|readings| readings.stolen, stolen_voices),
-    (|readings| readings.underruns, |count| format!("underruns: {count} so far; a texture was not ready in time")),
+    (
+        |readings| readings.underruns,
+        |count| format!("underruns: {count} so far; a texture, a script or the input was not ready in time"),
+    ),
     (|readings| readings.dropouts, |count| format!("dropouts: {count} so far; lighten the patch, or render it")),
 ];
 
@@ -29,6 +32,8 @@ pub struct Monitor {
     line: ProgressBar,
     /// The device or its fault, as last told.
     device: Option<Result<String, String>>,
+    /// The same for the live input and the gamepad.
+    inputs: [Option<Result<String, String>>; 2],
     problems: Vec<String>,
     /// For each trouble, the count that was last told, and when.
     troubles: [Option<(u64, Instant)>; TROUBLES.len()],
@@ -36,7 +41,13 @@ pub struct Monitor {
 
 impl Monitor {
     pub fn new() -> Self {
-        Self { line: progress::line("{msg}"), device: None, problems: Vec::new(), troubles: Default::default() }
+        Self {
+            line: progress::line("{msg}"),
+            device: None,
+            inputs: Default::default(),
+            problems: Vec::new(),
+            troubles: Default::default(),
+        }
     }
 
     pub fn say(&self, message: impl Display) {
@@ -46,6 +57,16 @@ impl Monitor {
     /// Fails if there has never been a device to play on. One that is lost later may come back.
     pub fn show(&mut self, document: &Document, status: &Status) -> Result<(), Error> {
         self.show_device(status)?;
+        for (index, (name, state)) in
+            [("live input", &status.input), ("gamepad", &status.gamepad)].into_iter().enumerate()
+        {
+            match state.as_ref().filter(|_| *state != self.inputs[index]) {
+                Some(Ok(device)) => self.say(format!("{name}: {device}")),
+                Some(Err(why)) => self.say(format!("warning: {name}: {why}")),
+                None => {}
+            }
+            self.inputs[index].clone_from(state);
+        }
         let problems = document.describe(&status.problems);
         problems.iter().filter(|line| !self.problems.contains(line)).for_each(|line| self.say(line));
         self.problems = problems;

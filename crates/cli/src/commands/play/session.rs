@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use arras_engine::{MidiDevice, Player, Transport};
 use arras_formats::midi::{Action, Message, Sequence};
-use arras_graph::Problem;
+use arras_graph::{Edit, Problem};
 
 use super::monitor::Monitor;
 use crate::Error;
@@ -16,14 +16,16 @@ pub struct Session {
     _midi_devices: Vec<MidiDevice>,
     /// The channel and number of each controller that has been named to the user.
     controllers: HashSet<(u8, u8)>,
-    player: Player,
-    monitor: Monitor,
+    pub player: Player,
+    pub monitor: Monitor,
     /// What the player was given last.
-    current: Document,
+    pub current: Document,
     /// The newest version whose materials were all made.
     good: Option<Document>,
     /// How many times the player has been asked to play.
     plays: u64,
+    /// The current version came from a file, which the user is told once it plays.
+    is_reloaded: bool,
 }
 
 impl Session {
@@ -46,6 +48,7 @@ impl Session {
             current: document.clone(),
             good: None,
             plays: 0,
+            is_reloaded: false,
         };
         session.play(document);
         Ok(session)
@@ -68,7 +71,7 @@ impl Session {
                 self.play(good);
                 return Ok(Some(seconds));
             }
-            if status.working.is_empty() && self.good.replace(self.current.clone()).is_some() {
+            if status.working.is_empty() && self.good.replace(self.current.clone()).is_some() && self.is_reloaded {
                 self.monitor.say(format!("{}: reloaded", self.current.name()));
             }
         }
@@ -87,9 +90,24 @@ impl Session {
 
     pub fn reload(&mut self, loaded: Result<Document, Error>) {
         match loaded {
-            Ok(document) => self.play(document),
+            Ok(document) => {
+                self.is_reloaded = true;
+                self.play(document);
+            }
             Err(error) => self.monitor.say(format!("{error}\n{}: playing the last good version", self.current.name())),
         }
+    }
+
+    /// They last until the patch is read again, and are not written to its file.
+    pub fn edit(&mut self, edits: Vec<Edit>) {
+        if edits.is_empty() {
+            return;
+        }
+        for why in edits.into_iter().filter_map(|edit| self.current.apply(edit).err()) {
+            self.monitor.say(format!("warning: {why}"));
+        }
+        self.is_reloaded = false;
+        self.player.set_patch(self.current.patch.clone(), self.current.folder.clone());
     }
 
     /// What is playing goes on. A broken version may have stopped the transport, which then starts again.

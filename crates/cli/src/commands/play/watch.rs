@@ -6,25 +6,36 @@ use std::time::{Duration, Instant, SystemTime};
 /// How long a file must stay the same before it is read, so that a save in several steps counts once.
 const SETTLE: Duration = Duration::from_millis(100);
 
+/// Each is looked at fifty times a second.
+const MOST_FILES: usize = 64;
+
 /// When it was written and how long it is, if it exists.
 type Stamp = Option<(SystemTime, u64)>;
 
 pub struct Watch {
-    path: PathBuf,
-    stamp: Stamp,
+    /// The patch, and then the files that it names.
+    stamps: Vec<(PathBuf, Stamp)>,
     /// The time of a change that has not been reported yet.
     changed_at: Option<Instant>,
 }
 
 impl Watch {
     pub fn new(path: &Path) -> Self {
-        Self { path: path.to_owned(), stamp: stamp(path), changed_at: None }
+        Self { stamps: vec![(path.to_owned(), stamp(path))], changed_at: None }
+    }
+
+    /// Watches these besides the patch, in place of any others.
+    pub fn follow(&mut self, files: Vec<PathBuf>) {
+        self.stamps.truncate(1);
+        self.stamps.extend(files.iter().take(MOST_FILES).map(|file| (file.clone(), stamp(file))));
     }
 
     pub fn has_changed(&mut self, now: Instant) -> bool {
-        let stamp = stamp(&self.path);
-        if stamp != self.stamp {
-            (self.stamp, self.changed_at) = (stamp, Some(now));
+        for (path, known) in &mut self.stamps {
+            let stamp = stamp(path);
+            if std::mem::replace(known, stamp) != stamp {
+                self.changed_at = Some(now);
+            }
         }
         self.changed_at.take_if(|changed_at| now - *changed_at >= SETTLE).is_some()
     }

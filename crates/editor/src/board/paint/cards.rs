@@ -1,9 +1,9 @@
 //! Draws the nodes.
 
-use arras_graph::Severity;
+use arras_graph::{PortType, Severity};
 use iced::advanced::text::Alignment::{Center, Left, Right};
 use iced::widget::canvas::{Frame, LineJoin, Path, Stroke};
-use iced::{Border, Color, Rectangle, Vector, border};
+use iced::{Border, Color, Point, Rectangle, Size, Vector, border};
 
 use super::{CARD_CORNER, Painter, SOCKET_RADIUS, charts, stir};
 use crate::board::card::{
@@ -108,6 +108,7 @@ impl Painter<'_> {
 
     /// The part of a face that moves with the sound.
     pub(super) fn live_face(&self, frame: &mut Frame, card: &Card) {
+        card.rows.iter().filter(|_| self.board.camera.zoom >= LEAST_DETAIL).for_each(|row| self.live_row(frame, row));
         let Some((face, area)) = card.face else { return };
         let (live, output, color) = (&self.board.live, (card.key, 0), self.color_of(card));
         let area = self.board.camera.screen_area(area.shrink(2.0));
@@ -118,6 +119,18 @@ impl Painter<'_> {
             (Face::Trace, .., Some(values)) => charts::trace(frame, area, values, color),
             _ => return,
         }
+        stir(frame, area);
+    }
+
+    /// Marks where a control wire or a script has moved a slider's value.
+    fn live_row(&self, frame: &mut Frame, row: &Row) {
+        let moved =
+            row.setting.and_then(|it| Some((it.param.range()?, self.board.live.moving.get(&(it.owner, it.param.id))?)));
+        let Some((range, &value)) = moved else { return };
+        let area = self.board.camera.screen_area(row.slider());
+        let (x, color) =
+            (area.x + (area.width - 2.0) * range.travel(value) as f32, self.palette.port(Some(PortType::Control)));
+        frame.fill_rectangle(Point::new(x, area.y), Size::new(2.0, area.height), color);
         stir(frame, area);
     }
 

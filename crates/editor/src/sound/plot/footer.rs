@@ -85,12 +85,12 @@ impl Plot {
             match gesture {
                 Gesture::Moved { travel, .. } => *part(&mut tone) = travel as f32,
                 Gesture::Reset => *part(&mut tone) = usual,
-                Gesture::Released => return Message::Ready,
+                Gesture::Released | Gesture::Menu => return Message::Ready,
             }
             Message::Tone(tone)
         };
         let color = palette.port(Some(PortType::Clip));
-        let fader = Fader { palette, color, travel, mark: Some(usual.into()), on_gesture };
+        let fader = Fader { travel, mark: Some(usual.into()), ..Fader::new(palette, color, on_gesture) };
         row![palette.caption(name), container(fader).width(68)].spacing(3).align_y(Center).into()
     }
 }

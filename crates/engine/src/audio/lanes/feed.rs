@@ -11,7 +11,7 @@ use super::{CHUNKS, Chunk, Logbook, Opening, Request, SLOTS};
 use crate::node::Values;
 use crate::node::stream::{Generator, Steering, Stream};
 
-pub struct Feed {
+pub struct StreamFeed {
     recipe: Recipe,
     /// The values that the lanes were opened with.
     numbers: Vec<f64>,
@@ -42,7 +42,7 @@ struct Run {
     filled: Producer<Chunk>,
 }
 
-impl Feed {
+impl StreamFeed {
     pub(super) fn new(opening: &Opening, frames: usize, logbook: Arc<Logbook>) -> Self {
         let (mut ids, mut numbers, mut wires) = (Vec::new(), Vec::new(), Vec::new());
         for params in [&opening.params].into_iter().chain(&opening.wires) {

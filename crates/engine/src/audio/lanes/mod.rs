@@ -21,7 +21,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::node::Values;
 use crate::node::stream::{Conflict, STRETCH, Stream};
-pub use feed::Feed;
+pub use feed::StreamFeed;
 pub use logbook::Logbook;
 
 /// How many instances of one stream can sound at once.
@@ -96,11 +96,11 @@ struct Lane {
 
 impl Lanes {
     /// Makes the opening of every lane.
-    pub fn open(opening: Opening, progress: &Progress) -> Result<(Self, Feed), Cancelled> {
+    pub fn open(opening: Opening, progress: &Progress) -> Result<(Self, StreamFeed), Cancelled> {
         let frames = (opening.rate as usize / CHUNKS_PER_SECOND).max(2 * AHEAD);
         let (channels, is_directed) = (opening.stream.channels().min(MAX_CHANNELS), opening.stream.is_directed());
         let logbook = Arc::new(Logbook::default());
-        let (mut lanes, mut feed) = (Vec::new(), Feed::new(&opening, frames, logbook.clone()));
+        let (mut lanes, mut feed) = (Vec::new(), StreamFeed::new(&opening, frames, logbook.clone()));
         for lane in 0..LANES {
             progress.report(lane, LANES)?;
             let (requests, to_serve) = RingBuffer::new(SLOTS);

@@ -37,6 +37,12 @@ pub struct Instance {
     /// How much of its own time had gone by at `start`.
     pub skip: f64,
     pub is_first: bool,
+    /// The user started it.
+    pub is_triggered: bool,
+    /// It is only an ancestor for one that the user started.
+    pub is_passive: bool,
+    /// What the script that started it knows it by.
+    pub tag: u64,
     pub rise: Option<Ramp>,
     pub fall: Option<Ramp>,
     /// The frame from which it starts nothing more.
@@ -67,6 +73,11 @@ pub enum Body {
     Template(State),
     /// Starts the pieces of events at their times.
     Score,
+    /// It has a lane of its asset from its first block until its program ends.
+    Script {
+        asset: usize,
+        lane: Option<usize>,
+    },
     Note(Note),
     Voice(Sounding),
 }
@@ -157,8 +168,8 @@ impl Instance {
     pub fn relocate(&mut self, moves: &Moves) -> Option<()> {
         let step = moves.steps[self.step]?;
         let link = self.link.map_or(Some(None), |link| moves.links[link].map(Some))?;
-        if let Body::Voice(sounding) = &mut self.body {
-            sounding.asset = moves.assets[sounding.asset]?;
+        if let Body::Voice(Sounding { asset, .. }) | Body::Script { asset, .. } = &mut self.body {
+            *asset = moves.assets[*asset]?;
         }
         (self.step, self.link) = (step, link);
         Some(())

@@ -7,15 +7,19 @@
 mod instance;
 mod notes;
 mod perform;
+mod prompts;
 mod ring;
 mod sound;
 mod spawn;
+mod triggers;
+
+use std::sync::atomic::Ordering::Relaxed;
 
 use arras_dsp::voice::{MAX_CHANNELS, VoiceMemory};
 use arras_dsp::{BLOCK, Block};
 
 use super::taps::Taps;
-use super::{Asset, EDIT_SECONDS, Inlet, Knobs, Link, Memory, Moves, Step};
+use super::{Asset, EDIT_SECONDS, Ear, Inlet, Knobs, Link, Memory, Moves, Name, Role, Step};
 use crate::node::Launch;
 use crate::node::template::Transform;
 use instance::{Body, Instance, Ramp, Source};
@@ -39,12 +43,17 @@ pub struct Stage {
     pub started: Vec<Started>,
     pub taps: Taps,
     pub inlet: Inlet,
+    pub ear: Ear,
+    /// The fewest frames that a script must run ahead.
+    pub least_lead: f64,
     rate: f64,
     /// None of these ever outgrows its capacity.
     instances: Vec<Instance>,
     free: Vec<usize>,
     launches: Vec<Launch>,
     loudness: Vec<(f32, usize)>,
+    /// The steps and links from a triggered template down to its audio.
+    path: Vec<(usize, usize)>,
     /// How many more instances may start in this block.
     budget: usize,
     memory: VoiceMemory,
@@ -70,16 +79,34 @@ pub struct Started {
 }
 
 /// The tables of a schedule that instances play from.
-pub struct Script<'a> {
+pub struct Tables<'a> {
     pub steps: &'a [Step],
     pub memories: &'a mut [Memory],
     pub links: &'a mut [Link],
-    pub knobs: &'a Knobs,
+    pub knobs: &'a mut Knobs,
+    pub addresses: &'a [(Name, usize)],
     pub assets: &'a mut [Asset],
 }
 
+impl Tables<'_> {
+    /// Moves the knobs at an address. A template's jump at once, so that what starts next has the new value. Those of
+    /// a signal wait for its next block, across which they ramp.
+    fn steer(&mut self, address: Name, value: f64, blocks: u32) {
+        let first = self.addresses.partition_point(|(name, _)| *name < address);
+        for &(_, knob) in self.addresses[first..].iter().take_while(|(name, _)| *name == address) {
+            let step = self.steps.partition_point(|step| step.all_knobs.end <= knob);
+            self.knobs.steer(knob, value, blocks);
+            self.memories[step].is_moving = true;
+            if blocks == 0 && matches!(self.steps[step].role, Role::Template(_)) {
+                self.knobs.resettle(knob);
+                self.steps[step].set_passages(self.links, self.knobs);
+            }
+        }
+    }
+}
+
 impl Stage {
-    pub fn new(rate: u32, taps: Taps, inlet: Inlet) -> Self {
+    pub fn new(rate: u32, taps: Taps, inlet: Inlet, ear: Ear) -> Self {
         Self {
             frame: 0,
             voices: 0,
@@ -88,6 +115,9 @@ impl Stage {
             started: Vec::with_capacity(MOST_VOICES),
             taps,
             inlet,
+            ear,
+            least_lead: 0.0,
+            path: Vec::with_capacity(triggers::DEEPEST + 1),
             rate: f64::from(rate),
             instances: Vec::with_capacity(INSTANCES),
             free: Vec::with_capacity(INSTANCES),
@@ -105,6 +135,11 @@ impl Stage {
         self.instances.clear();
         self.free.clear();
         self.started.clear();
+    }
+
+    pub fn hear_input(&mut self) {
+        let from = self.taps.gauges().input_rate.load(Relaxed);
+        self.underruns += u64::from(self.ear.listen(from, self.rate, self.memory.sinc()));
     }
 
     pub fn end_block(&mut self, assets: &[Asset]) {
@@ -200,10 +235,15 @@ impl Stage {
         }
         let instance = &mut self.instances[index];
         instance.is_live = false;
+        if let Body::Script { asset, lane: Some(lane) } = instance.body
+            && let Asset::Prompter(prompter) = &mut assets[asset]
+        {
+            prompter.give_back(lane, self.frame as f64);
+        }
         if let Body::Voice(sounding) = &mut instance.body {
             match (&mut sounding.source, &mut assets[sounding.asset]) {
                 (Source::Piece { voice, .. }, _) => voice.release(&mut self.memory),
-                (Source::Lane { lane: Some(lane), .. }, Asset::Lanes(Some(lanes))) => lanes.give_back(*lane),
+                (Source::Lane { lane: Some(lane), .. }, Asset::Lanes(lanes)) => lanes.give_back(*lane),
                 (Source::Lane { .. }, _) => {}
             }
             self.voices -= 1;

@@ -7,7 +7,7 @@ use arras_formats::midi::{self, Action, CHANNELS, Message};
 use bytemuck::{Pod, Zeroable};
 
 use super::instance::{Body, Instance, Source};
-use super::{Performance, Script, Stage};
+use super::{Performance, Stage, Tables};
 use crate::audio::Asset;
 use crate::audio::inlet::MOST_MESSAGES;
 use crate::node::Launch;
@@ -48,12 +48,12 @@ struct Keys {
 
 impl Stage {
     /// Acts on this block's messages. Gives the frame up to which there may be more.
-    pub(super) fn listen(&mut self, list: &mut Performance, index: usize, script: &Script<'_>) -> f64 {
+    pub(super) fn listen(&mut self, list: &mut Performance, index: usize, tables: &Tables<'_>) -> f64 {
         let Instance { step, legacy, .. } = self.instances[index];
-        let step = &script.steps[step];
+        let step = &tables.steps[step];
         let Some(keyboard) = step.keyboard() else { return 0.0 };
-        let compass = keyboard.compass(script.knobs.now(step.knobs.clone()));
-        let sequence = script.links[step.open_links()].iter().find_map(|link| script.steps[link.source].sequence());
+        let compass = keyboard.compass(tables.knobs.now(step.knobs.clone()));
+        let sequence = tables.links[step.open_links()].iter().find_map(|link| tables.steps[link.source].sequence());
         let (from, mut keys) = (self.from(index), self.keys(index));
         let source = sequence.map_or(0, |sequence| sequence.fingerprint());
         if keys.source != source {
@@ -86,9 +86,9 @@ impl Stage {
     }
 
     /// Moves a note on by a block, and adds its voicing to what it hands down.
-    pub(super) fn hold_note(&mut self, list: &mut Performance, index: usize, script: &mut Script<'_>) -> f64 {
+    pub(super) fn hold_note(&mut self, list: &mut Performance, index: usize, tables: &mut Tables<'_>) -> f64 {
         let Instance { step, parent: Some(parent), start, is_first, .. } = self.instances[index] else { return 0.0 };
-        let (step, bends) = (&script.steps[step], self.keys(parent).bends);
+        let (step, bends) = (&tables.steps[step], self.keys(parent).bends);
         let Instance { body: Body::Note(note), legacy, .. } = &mut self.instances[index] else { return 0.0 };
         let Some(keyboard) = step.keyboard() else { return 0.0 };
         let (from, end) = (if is_first { start } else { self.frame as f64 }, (self.frame + BLOCK as u64) as f64);
@@ -97,7 +97,7 @@ impl Stage {
         let gap = (note.stroke.bend - bend) * left;
         note.stroke.bend = if gap.abs() * FULL_BEND < 1.0 { bend } else { bend + gap };
 
-        let voicing = keyboard.voicing(note.stroke, script.knobs.now(step.knobs.clone()));
+        let voicing = keyboard.voicing(note.stroke, tables.knobs.now(step.knobs.clone()));
         let turn = note.released_at.max(from).min(end);
         if note.released_at >= from {
             note.contour.hold(&voicing.envelope, (turn - from) / self.rate);
@@ -110,24 +110,19 @@ impl Stage {
         legacy.total = legacy.total.and(voicing.transform);
         legacy.total.amplitude *= note.contour.level;
 
-        let is_sound = |link: usize| script.steps[script.links[link].source].sequence().is_none();
+        let is_sound = |link: usize| tables.steps[tables.links[link].source].sequence().is_none();
         if let Some(child) = step.open_links().position(is_sound).filter(|_| is_first) {
-            self.launch(
-                list,
-                index,
-                (Launch { child: Some(child), time: 0.0, transform: Transform::NONE }, from),
-                script,
-            );
+            self.launch(list, index, (Launch::of(Some(child), 0.0, Transform::NONE), from), tables);
         }
         0.0
     }
 
     /// Moves a new voice on to the place at which its note begins, and fades it in there.
-    pub(super) fn begin_inside(&mut self, index: usize, script: &Script<'_>) {
+    pub(super) fn begin_inside(&mut self, index: usize, tables: &Tables<'_>) {
         let (place, quick) = (self.touch(index).0.place, self.quick_ramp(self.instances[index].start));
         if let Instance { body: Body::Voice(sounding), rise, legacy, .. } = &mut self.instances[index]
             && let (Source::Piece { piece, voice }, Asset::Sounds(sounds)) =
-                (&mut sounding.source, &script.assets[sounding.asset])
+                (&mut sounding.source, &tables.assets[sounding.asset])
             && place > 0.0
         {
             voice.skip(place * sounds.sounds[*piece].seconds());

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use arras_dsp::{BLOCK, Block};
 
 use super::instance::{Body, Instance, Ramp};
-use super::{Performance, Script, Stage};
+use super::{Performance, Stage, Tables};
 use crate::audio::{Asset, Role, Step};
 use crate::node::template::{Passage, Pieces, Transform};
 use crate::node::{Clock, Cue};
@@ -19,47 +19,48 @@ pub fn within_ratios(ratio: f64) -> f64 {
 
 impl Stage {
     /// Adds the sound of a step's performance to `out`. Gives the frame up to which any of it had work.
-    pub fn perform(&mut self, step: usize, script: &mut Script<'_>, out: &mut [Block]) -> f64 {
-        let mut list = script.memories[step].performance;
-        let novelty = script.steps[step].novelty;
+    pub fn perform(&mut self, step: usize, tables: &mut Tables<'_>, out: &mut [Block]) -> f64 {
+        let mut list = tables.memories[step].performance;
+        let novelty = tables.steps[step].novelty;
         if list.first.is_none() && list.novelty < novelty {
-            self.start_root(&mut list, step, script);
+            self.start_root(&mut list, step, tables);
         }
         list.novelty = novelty;
 
         let (mut before, mut cursor, mut busy_until) = (None, list.first, 0.0f64);
         while let Some(index) = cursor {
-            self.inherit(index, script);
+            self.inherit(index, tables);
             let instance = &self.instances[index];
             let until = match instance.body {
-                Body::Voice(_) => self.sound(&mut list, index, script, out),
-                Body::Note(_) => self.hold_note(&mut list, index, script),
-                _ if instance.legacy.is_over => 0.0,
-                Body::Template(_) if script.steps[instance.step].keyboard().is_some() => {
-                    self.listen(&mut list, index, script)
+                Body::Voice(_) => self.sound(&mut list, index, tables, out),
+                Body::Note(_) => self.hold_note(&mut list, index, tables),
+                _ if instance.legacy.is_over || instance.is_passive => 0.0,
+                Body::Script { .. } => self.follow_prompts(&mut list, index, tables),
+                Body::Template(_) if tables.steps[instance.step].keyboard().is_some() => {
+                    self.listen(&mut list, index, tables)
                 }
-                Body::Template(_) => self.advance(&mut list, index, script),
-                Body::Score => self.read_score(&mut list, index, script),
+                Body::Template(_) => self.advance(&mut list, index, tables),
+                Body::Score => self.read_score(&mut list, index, tables),
             };
             let instance = &mut self.instances[index];
             instance.is_first = false;
-            script.memories[instance.step].time = Some(instance.legacy.clock.position_at(self.frame as f64).max(0.0));
+            tables.memories[instance.step].time = Some(instance.legacy.clock.position_at(self.frame as f64).max(0.0));
             busy_until = busy_until.max(until);
             cursor = instance.next;
             if instance.children == 0 && until <= (self.frame + BLOCK as u64) as f64 {
-                self.remove(&mut list, before, index, script.assets);
+                self.remove(&mut list, before, index, tables.assets);
             } else {
                 before = Some(index);
             }
         }
-        script.memories[step].performance = list;
+        tables.memories[step].performance = list;
         busy_until
     }
 
     /// Makes an instance fade from a frame on, in the way that its wire asks for.
-    pub(super) fn stop(&mut self, index: usize, frame: f64, script: &Script<'_>) {
+    pub(super) fn stop(&mut self, index: usize, frame: f64, tables: &Tables<'_>) {
         let instance = &self.instances[index];
-        let seconds = instance.link.and_then(|link| script.links[link].passage.fade);
+        let seconds = instance.link.and_then(|link| tables.links[link].passage.fade);
         let ramp = match seconds.zip(instance.parent) {
             Some((seconds, parent)) => {
                 Ramp { from: frame, frames: seconds / self.instances[parent].legacy.clock.speed() }
@@ -72,10 +73,10 @@ impl Stage {
     }
 
     /// Works out an instance's transform, fades and clock for this block, from its parent's.
-    fn inherit(&mut self, index: usize, script: &Script<'_>) {
+    fn inherit(&mut self, index: usize, tables: &Tables<'_>) {
         let (from, end) = (self.from(index), (self.frame + BLOCK as u64) as f64);
         let Instance { link, parent, shaper, born, step, .. } = self.instances[index];
-        let link = link.map(|link| &script.links[link]);
+        let link = link.map(|link| &tables.links[link]);
         let passage = link.map_or(&Passage::PLAIN, |link| &link.passage);
         let (mut total, mut cutoff, mut is_over) = (passage.transform, f64::INFINITY, false);
         let (mut note, mut is_struck) = (None, false);
@@ -88,13 +89,13 @@ impl Stage {
             let pitch = if shaper == Some(parent) { 1.0 } else { legacy.total.pitch };
             (total, cutoff, is_over) = (total.and(Transform { pitch, ..legacy.total }), legacy.cutoff, legacy.is_over);
             let by_length = passage.length.map_or(f64::INFINITY, |length| legacy.clock.frame_of(born + length));
-            let stops_at = if link.is_some() && script.steps[step].is_endless {
+            let stops_at = if link.is_some() && tables.steps[step].is_endless {
                 by_length.min(legacy.closes_at)
             } else {
                 by_length
             };
             if stops_at < end && self.instances[index].cutoff.is_infinite() {
-                self.stop(index, stops_at.max(from), script);
+                self.stop(index, stops_at.max(from), tables);
             }
         }
 
@@ -121,23 +122,23 @@ impl Stage {
         if instance.is_first { instance.start } else { self.horizon() - BLOCK as f64 }
     }
 
-    fn advance(&mut self, list: &mut Performance, index: usize, script: &mut Script<'_>) -> f64 {
-        let (steps, from, until, room) = (script.steps, self.from(index), self.horizon(), self.room());
+    fn advance(&mut self, list: &mut Performance, index: usize, tables: &mut Tables<'_>) -> f64 {
+        let (steps, from, until, room) = (tables.steps, self.from(index), self.horizon(), self.room());
         let intervals = self.intervals(index, steps);
         let instance = &mut self.instances[index];
         let step = &steps[instance.step];
         let (Role::Template(template), Body::Template(state)) = (&step.role, &mut instance.body) else { return 0.0 };
         self.launches.clear();
         let mut cue = Cue {
-            values: script.knobs.now(step.knobs.clone()),
-            random: &mut script.memories[instance.step].random,
+            values: tables.knobs.now(step.knobs.clone()),
+            random: &mut tables.memories[instance.step].random,
             clock: instance.legacy.clock,
             from,
             until,
             is_first: instance.is_first,
             is_pass: instance.parent.is_some() && instance.link.is_none(),
-            links: &script.links[step.open_links()],
-            knobs: script.knobs,
+            links: &tables.links[step.open_links()],
+            knobs: tables.knobs,
             intervals,
             launches: &mut self.launches,
             room,
@@ -150,7 +151,7 @@ impl Stage {
         // Launches that come to nothing are paid for too, which bounds the cost of the block.
         let budget = self.budget - self.launches.len();
         for launch in 0..self.launches.len() {
-            self.launch(list, index, (self.launches[launch], from), script);
+            self.launch(list, index, (self.launches[launch], from), tables);
         }
         self.budget = budget;
         busy_until
@@ -167,15 +168,15 @@ impl Stage {
         found.unwrap_or((&[], 1.0))
     }
 
-    fn read_score(&mut self, list: &mut Performance, index: usize, script: &Script<'_>) -> f64 {
+    fn read_score(&mut self, list: &mut Performance, index: usize, tables: &Tables<'_>) -> f64 {
         let Instance { step, legacy, .. } = self.instances[index];
-        let Role::Asset(asset) = script.steps[step].role else { return 0.0 };
-        let Asset::Sounds(sounds) = &script.assets[asset] else { return 0.0 };
+        let Role::Asset(asset) = tables.steps[step].role else { return 0.0 };
+        let Asset::Sounds(sounds) = &tables.assets[asset] else { return 0.0 };
         let (times, from) = (sounds.times.as_deref().unwrap_or_default(), self.from(index));
         let first_at = |frame: f64| times.partition_point(|&time| time < legacy.clock.position_at(frame));
         let due = first_at(from)..first_at(self.horizon());
         for piece in due.clone() {
-            if !self.start_piece(list, index, (asset, piece), (times[piece], from), script) {
+            if !self.start_piece(list, index, (asset, piece), (times[piece], from), tables) {
                 break;
             }
         }

@@ -9,7 +9,7 @@ use rand::RngExt;
 
 use super::instance::{Body, Instance, Sounding, Source};
 use super::perform::within_ratios;
-use super::{MOST_VOICES, Performance, Script, Stage, Started};
+use super::{MOST_VOICES, Performance, Stage, Started, Tables};
 use crate::audio::{Asset, Role};
 use crate::node::signal::{fold, sides};
 use crate::node::template::{Onset, Pieces, Transform};
@@ -23,20 +23,20 @@ impl Stage {
         &mut self,
         list: &mut Performance,
         index: usize,
-        script: &mut Script<'_>,
+        tables: &mut Tables<'_>,
         out: &mut [Block],
     ) -> f64 {
         if self.instances[index].is_first {
-            self.shape_onset(index, script);
-            self.begin(index, script);
-            self.begin_inside(index, script);
+            self.shape_onset(index, tables);
+            self.begin(index, tables);
+            self.begin_inside(index, tables);
         }
         let Instance { step, start, legacy, body: Body::Voice(ref sounding), .. } = self.instances[index] else {
             return 0.0;
         };
         let (is_new, ticket) = (sounding.gains.is_none(), sounding.ticket);
-        if !sounding.is_leaving && !matches!(script.steps[step].role, Role::Asset(asset) if asset == sounding.asset) {
-            self.succeed(list, index, script);
+        if !sounding.is_leaving && !matches!(tables.steps[step].role, Role::Asset(asset) if asset == sounding.asset) {
+            self.succeed(list, index, tables);
             if is_new {
                 return 0.0;
             }
@@ -46,13 +46,13 @@ impl Stage {
         }
 
         let frame = self.frame as f64;
-        let transform = self.final_transform(index, ticket, script);
+        let transform = self.final_transform(index, ticket, tables);
         let pace = Pace { pitch: transform.pitch, stretch: transform.stretch };
         let (touch, is_opening) = self.touch(index);
         let offset = if is_new { (start - frame).round() as usize } else { 0 };
         let Instance { body: Body::Voice(sounding), rise, .. } = &mut self.instances[index] else { return 0.0 };
         let (mut amplitude, mut until, mut piece_of_events) = (transform.amplitude, f64::INFINITY, None);
-        let channels = match (&mut sounding.source, &mut script.assets[sounding.asset]) {
+        let channels = match (&mut sounding.source, &mut tables.assets[sounding.asset]) {
             (Source::Piece { piece, voice }, Asset::Sounds(sounds)) => {
                 let sound = &sounds.sounds[*piece];
                 piece_of_events = sounds.times.as_ref().map(|_| *piece);
@@ -64,10 +64,10 @@ impl Stage {
                 }
                 sound.channels()
             }
-            (Source::Lane { lane, time, is_starved }, Asset::Lanes(Some(lanes))) => {
+            (Source::Lane { lane, time, is_starved }, Asset::Lanes(lanes)) => {
                 *lane = lane.or_else(|| lanes.lend(*time));
                 let Some(lane) = *lane else { return self.lose_voice() };
-                let controls = (pace, *time, script.knobs.now(script.steps[step].stream_knobs.clone()));
+                let controls = (pace, *time, tables.knobs.now(tables.steps[step].stream_knobs.clone()));
                 *time += (BLOCK - offset) as f64 / (self.rate * pace.stretch);
                 let scratch = &mut self.scratch[..lanes.channels()];
                 let is_fed = lanes.read(lane, controls, self.memory.sinc(), offset, scratch);
@@ -97,16 +97,16 @@ impl Stage {
         if legacy.is_over { until.min(self.horizon()) } else { until }
     }
 
-    fn begin(&mut self, index: usize, script: &mut Script<'_>) {
+    fn begin(&mut self, index: usize, tables: &mut Tables<'_>) {
         let quick = self.quick_ramp(self.instances[index].start);
         let Instance { body: Body::Voice(sounding), skip, rise, step, legacy, .. } = &mut self.instances[index] else {
             return;
         };
         if legacy.total.ring.is_some() {
-            sounding.orbit.lot = script.memories[*step].random.random_range(-0.5..0.5);
+            sounding.orbit.lot = tables.memories[*step].random.random_range(-0.5..0.5);
         }
         match &mut sounding.source {
-            Source::Piece { voice, .. } => *voice = Voice::at(*skip).seeded(script.memories[*step].random.random()),
+            Source::Piece { voice, .. } => *voice = Voice::at(*skip).seeded(tables.memories[*step].random.random()),
             Source::Lane { time, .. } => (*time, *rise) = (*skip, Some(quick)),
         }
     }
@@ -124,16 +124,16 @@ impl Stage {
     }
 
     /// Lets each shaper downstream put a new voice later.
-    fn shape_onset(&mut self, index: usize, script: &mut Script<'_>) {
+    fn shape_onset(&mut self, index: usize, tables: &mut Tables<'_>) {
         let Instance { start: wanted, shaper: mut cursor, .. } = self.instances[index];
         let (mut start, mut ticket) = (wanted, 0);
         while let Some(instance) = cursor.map(|shaper| &mut self.instances[shaper]) {
-            let (step, clock) = (&script.steps[instance.step], instance.legacy.clock);
+            let (step, clock) = (&tables.steps[instance.step], instance.legacy.clock);
             if let (Some(shaper), Body::Template(state)) = (step.shaper(), &mut instance.body) {
                 let time = clock.position_at(start);
                 let mut onset = Onset { time, tolerance: clock.speed() / 2.0, ticket };
-                let tally = &mut script.memories[instance.step].tally;
-                shaper.shape_onset(&mut onset, script.knobs.now(step.knobs.clone()), state, tally);
+                let tally = &mut tables.memories[instance.step].tally;
+                shaper.shape_onset(&mut onset, tables.knobs.now(step.knobs.clone()), state, tally);
                 ticket = onset.ticket;
                 if onset.time > time {
                     start = clock.frame_of(onset.time);
@@ -152,7 +152,7 @@ impl Stage {
             && start > wanted
         {
             self.instances[index].born += (start - wanted) * self.instances[parent].legacy.clock.speed();
-            if script.links[link].passage.pieces != Pieces::Inherit {
+            if tables.links[link].passage.pieces != Pieces::Inherit {
                 break;
             }
             index = parent;
@@ -160,13 +160,13 @@ impl Stage {
     }
 
     /// The transform that a voice plays with: shaped, and within range.
-    fn final_transform(&self, index: usize, ticket: u64, script: &Script<'_>) -> Transform {
+    fn final_transform(&self, index: usize, ticket: u64, tables: &Tables<'_>) -> Transform {
         let total = self.instances[index].legacy.total;
         let (mut pitch, mut cursor) = (total.pitch, self.instances[index].shaper);
         while let Some(instance) = cursor.map(|shaper| &self.instances[shaper]) {
-            let step = &script.steps[instance.step];
+            let step = &tables.steps[instance.step];
             if let Some(shaper) = step.shaper() {
-                pitch = shaper.shape_pitch(within_ratios(pitch), ticket, script.knobs.now(step.knobs.clone()));
+                pitch = shaper.shape_pitch(within_ratios(pitch), ticket, tables.knobs.now(step.knobs.clone()));
             }
             pitch *= instance.legacy.total.pitch;
             cursor = instance.shaper;

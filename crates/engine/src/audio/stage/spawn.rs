@@ -4,7 +4,7 @@ use arras_dsp::voice::Voice;
 use rand::RngExt;
 
 use super::instance::{Body, Instance, Legacy, Sounding, Source};
-use super::{Performance, Script, Stage};
+use super::{Performance, Stage, Tables};
 use crate::audio::{Asset, Beat, Role};
 use crate::node::template::{Pieces, State, Transform};
 use crate::node::{Clock, Launch};
@@ -13,16 +13,10 @@ use crate::node::{Clock, Launch};
 const BEAT_SECONDS: f64 = 0.01;
 
 impl Stage {
-    pub(super) fn start_root(&mut self, list: &mut Performance, step: usize, script: &mut Script<'_>) {
-        if let Some(body) = body_of(step, None, script) {
-            self.insert(list, Instance::new(step, self.frame as f64, body));
-            self.taps.beat(Beat {
-                frame: self.frame as f64,
-                step: script.steps[step].id,
-                link: None,
-                transform: Transform::NONE,
-            });
-        }
+    pub(super) fn start_root(&mut self, list: &mut Performance, step: usize, tables: &mut Tables<'_>) -> Option<usize> {
+        let (body, frame) = (body_of(step, None, tables)?, self.frame as f64);
+        self.taps.beat(Beat { frame, step: tables.steps[step].id, link: None, transform: Transform::NONE });
+        self.insert(list, Instance::new(step, frame, body))
     }
 
     /// Starts what a template has asked for. `from` is the frame before which a start is late.
@@ -31,38 +25,41 @@ impl Stage {
         list: &mut Performance,
         parent: usize,
         (launch, from): (Launch, f64),
-        script: &mut Script<'_>,
-    ) {
+        tables: &mut Tables<'_>,
+    ) -> Option<usize> {
         let Instance { step: parent_step, draws, keeper, .. } = self.instances[parent];
-        let link = launch.child.map(|child| script.steps[parent_step].links.start + child);
-        let step = link.map_or(parent_step, |link| script.links[link].source);
-        let passage = link.map(|link| script.links[link].passage);
+        let link = launch.child.map(|child| tables.steps[parent_step].links.start + child);
+        let step = link.map_or(parent_step, |link| tables.links[link].source);
+        let passage = link.map(|link| tables.links[link].passage);
         let pieces = passage.map_or(Pieces::Inherit, |passage| passage.pieces);
         let draws = pieces == Pieces::One || (pieces == Pieces::Inherit && draws);
-        let Some(body) = body_of(step, link.filter(|_| draws), script) else { return };
+        let body = body_of(step, link.filter(|_| draws), tables)?;
         let stretch = passage.map_or(1.0, |passage| passage.transform.stretch) * launch.transform.stretch;
-        let mut child = self.child_of(parent, step, (launch.time, from), body, script);
+        let mut child = self.child_of(parent, step, (launch.time, from), body, tables);
         child.skip /= stretch;
         let child = Instance { link, draws, own: launch.transform, ..child };
         if child.start >= self.instances[parent].legacy.cutoff - 0.5 {
-            return;
+            return None;
         }
-        let is_kept = link.is_some() && script.steps[step].is_endless && passage.is_some_and(|p| p.length.is_none());
+        let is_kept =
+            !launch.is_bounded && tables.steps[step].is_endless && passage.is_some_and(|p| p.length.is_none());
         if is_kept {
             while let Some(earlier) = self.unkeep(keeper, |_, kept| kept.link == link) {
-                self.stop(earlier, child.start, script);
+                self.stop(earlier, child.start, tables);
             }
         }
-        if let Some(link) = link.map(|link| &mut script.links[link]).filter(|link| child.start >= link.quiet_until) {
+        if let Some(link) = link.map(|link| &mut tables.links[link]).filter(|link| child.start >= link.quiet_until) {
             link.quiet_until = child.start + BEAT_SECONDS * self.rate;
             let transform = link.passage.transform.and(launch.transform);
-            self.taps.beat(Beat { frame: child.start, step: script.steps[step].id, link: Some(link.id), transform });
+            self.taps.beat(Beat { frame: child.start, step: tables.steps[step].id, link: Some(link.id), transform });
         }
-        match self.insert(list, child) {
-            Some(index) if is_kept => self.keep(keeper, index),
-            Some(index) if link.is_none() => self.instances[index].keeper = keeper,
-            _ => {}
+        let index = self.insert(list, child)?;
+        if is_kept {
+            self.keep(keeper, index);
+        } else if link.is_none() {
+            self.instances[index].keeper = keeper;
         }
+        Some(index)
     }
 
     /// Starts one piece of the events that a score plays.
@@ -72,13 +69,13 @@ impl Stage {
         score: usize,
         (asset, piece): (usize, usize),
         times: (f64, f64),
-        script: &Script<'_>,
+        tables: &Tables<'_>,
     ) -> bool {
         let body = Body::Voice(Sounding::new(asset, Source::Piece { piece, voice: Voice::default() }));
-        let child = self.child_of(score, self.instances[score].step, times, body, script);
+        let child = self.child_of(score, self.instances[score].step, times, body, tables);
         self.taps.beat(Beat {
             frame: child.start,
-            step: script.steps[child.step].id,
+            step: tables.steps[child.step].id,
             link: None,
             transform: Transform::NONE,
         });
@@ -87,17 +84,17 @@ impl Stage {
 
     /// Crosses over from a voice to the same place in the asset that has replaced its own. A piece of events has no
     /// such place, and only fades.
-    pub(super) fn succeed(&mut self, list: &mut Performance, index: usize, script: &mut Script<'_>) {
+    pub(super) fn succeed(&mut self, list: &mut Performance, index: usize, tables: &mut Tables<'_>) {
         let old = self.instances[index];
         let Body::Voice(old_sounding) = old.body else { return };
         let ramp = self.edit_ramp(self.frame as f64);
         self.instances[index].leave(ramp);
-        let Some(Body::Voice(mut sounding)) = body_of(old.step, None, script) else { return };
+        let Some(Body::Voice(mut sounding)) = body_of(old.step, None, tables) else { return };
         if let (Source::Piece { piece, voice }, Asset::Sounds(sounds), Source::Piece { voice: successor, .. }) =
-            (old_sounding.source, &script.assets[old_sounding.asset], &mut sounding.source)
+            (old_sounding.source, &tables.assets[old_sounding.asset], &mut sounding.source)
         {
             *successor =
-                Voice::at(voice.position(&sounds.sounds[piece])).seeded(script.memories[old.step].random.random());
+                Voice::at(voice.position(&sounds.sounds[piece])).seeded(tables.memories[old.step].random.random());
         }
         if let (Source::Lane { time, .. }, Source::Lane { time: resumed, .. }) =
             (old_sounding.source, &mut sounding.source)
@@ -125,13 +122,13 @@ impl Stage {
         step: usize,
         (time, from): (f64, f64),
         body: Body,
-        script: &Script<'_>,
+        tables: &Tables<'_>,
     ) -> Instance {
         let elder = &self.instances[parent];
         let clock = elder.legacy.clock;
         let is_late = clock.frame_of(time) < from - 0.5;
         let start = if is_late { from } else { clock.frame_of(time) };
-        let is_shaper = script.steps[elder.step].shaper().is_some();
+        let is_shaper = tables.steps[elder.step].shaper().is_some();
         Instance {
             parent: Some(parent),
             shaper: if is_shaper { Some(parent) } else { elder.shaper },
@@ -144,21 +141,25 @@ impl Stage {
 }
 
 /// What an instance of a step is. Events are one piece if there is a link to draw it through, and a score if not.
-fn body_of(step: usize, draw_through: Option<usize>, script: &mut Script<'_>) -> Option<Body> {
-    let Role::Asset(asset) = script.steps[step].role else { return Some(Body::Template(State::default())) };
-    let piece = match (&script.assets[asset], draw_through) {
+fn body_of(step: usize, draw_through: Option<usize>, tables: &mut Tables<'_>) -> Option<Body> {
+    if let Some(asset) = tables.steps[step].prompter {
+        return Some(Body::Script { asset, lane: None });
+    }
+    let Role::Asset(asset) = tables.steps[step].role else { return Some(Body::Template(State::default())) };
+    let piece = match (&tables.assets[asset], draw_through) {
+        (Asset::Prompter(_) | Asset::Inherited, _) => return None,
         (Asset::Lanes(_), _) => {
             return Some(Body::Voice(Sounding::new(asset, Source::Lane { lane: None, time: 0.0, is_starved: false })));
         }
         (Asset::Sounds(sounds), _) if sounds.sounds.is_empty() => return None,
         (Asset::Sounds(sounds), None) if sounds.times.is_some() => return Some(Body::Score),
         (Asset::Sounds(sounds), Some(link)) if sounds.sounds.len() > 1 => {
-            let (count, random) = (sounds.sounds.len(), &mut script.memories[step].random);
-            let piece = match script.links[link].last_piece {
+            let (count, random) = (sounds.sounds.len(), &mut tables.memories[step].random);
+            let piece = match tables.links[link].last_piece {
                 Some(last) => (last + random.random_range(1..count)) % count,
                 None => random.random_range(0..count),
             };
-            *script.links[link].last_piece.insert(piece)
+            *tables.links[link].last_piece.insert(piece)
         }
         (Asset::Sounds(_), _) => 0,
     };
@@ -186,6 +187,9 @@ impl Instance {
             born: 0.0,
             skip: 0.0,
             is_first: true,
+            is_triggered: false,
+            is_passive: false,
+            tag: 0,
             rise: None,
             fall: None,
             cutoff: never,

@@ -1,8 +1,11 @@
 //! Keeps a [`Runner`] playing the current patch. It has no thread of its own: a player or a renderer drives it.
 
-use std::collections::HashMap;
+mod performing;
+
+use std::collections::{HashMap, VecDeque};
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use arras_dsp::material::Piece;
@@ -55,6 +58,8 @@ pub(crate) struct Conductor {
     pub plan: Plan,
     /// One for each of its units.
     pub meters: Arc<[Meter]>,
+    /// One for each of its knobs.
+    pub dials: Arc<[AtomicU64]>,
     pub listening: Option<Listening>,
     /// The ends of new lanes, which the driver takes and serves.
     pub feeds: Vec<Feed>,
@@ -82,6 +87,8 @@ pub(crate) struct Conductor {
     auditions: u64,
     /// The nodes that have been reset since the patch last changed.
     faulty: Vec<NodeKey>,
+    /// The starts and stops that wait for the transport, or for room in the ring.
+    triggers: VecDeque<(NodeKey, bool)>,
 }
 
 impl Conductor {
@@ -113,6 +120,8 @@ impl Conductor {
             listening: None,
             auditions: 0,
             faulty: Vec::new(),
+            triggers: VecDeque::new(),
+            dials: Arc::default(),
         };
         (conductor, runner)
     }
@@ -177,7 +186,8 @@ impl Conductor {
         self.remote.midi.set_take(None);
         self.must_stop |= self.transport == Transport::Playing;
         (self.transport, self.plan, self.is_stale) = (Transport::Stopped, Plan::default(), true);
-        (self.meters, self.listening) = (Arc::default(), None);
+        (self.meters, self.dials, self.listening) = (Arc::default(), Arc::default(), None);
+        self.triggers.clear();
     }
 
     /// Hears one thing in place of all outputs, which play on unheard. If nothing is playing, it starts alone.
@@ -254,7 +264,7 @@ impl Conductor {
         let reset = "its sound grew past any number, so it was reset; turn down the gains before it";
         let faults = self.faulty.iter().map(|&node| Problem::new(Severity::Warning, &self.flat.patch, node, reset));
         let found = self.resolved.problems.iter().chain(&self.findings.problems).cloned();
-        self.flat.problems(found.chain(faults).chain(self.conflicts()))
+        self.flat.problems(found.chain(faults).chain(self.conflicts()).chain(self.remarks()))
     }
 
     /// What the streams that are playing were asked for and could not give.
@@ -289,12 +299,12 @@ impl Conductor {
         let settled = self.gauges().settled.load(Relaxed);
         let has_ghosts_to_drop = std::mem::replace(&mut self.settled, settled) != settled && self.plan.has_ghosts();
         self.is_stale |= has_ghosts_to_drop || self.workshop.has_news();
-        if !self.is_stale {
-            return false;
+        let is_stale = std::mem::take(&mut self.is_stale);
+        if is_stale {
+            self.pass();
         }
-        self.is_stale = false;
-        self.pass();
-        true
+        self.send_triggers();
+        is_stale
     }
 
     fn pass(&mut self) {
@@ -317,7 +327,7 @@ impl Conductor {
         evaluate(&mut evaluation, true);
         let (mut opened, take) = (Opened::new(), Some(self.take).filter(|_| self.transport != Transport::Stopped));
         let mut drafter = Drafter::new(&mut evaluation, &self.plan, (self.rate, take), &mut opened);
-        drafter.has_midi = self.midi.is_some();
+        (drafter.midi, drafter.has_input) = (self.midi.clone(), self.remote.gauges.input_rate.load(Relaxed) > 0);
         let mut plan = drafter.draft(self.library, &self.resolved, &audible, self.listening.as_ref());
         let is_waiting = drafter.is_waiting;
         if self.scope != Scope::Audible {
@@ -358,7 +368,7 @@ impl Conductor {
                 lay_out(&plan, is_playing.then_some(&self.plan), (self.serial, self.rate), opened);
             opened.values().for_each(|(key, _)| self.workshop.forget(*key));
             self.feeds.extend(feeds);
-            self.meters = schedule.meters.clone();
+            (self.meters, self.dials) = (schedule.meters.clone(), schedule.dials.clone());
             schedule.midi = self.midi.clone();
             self.remote.midi.set_take(Some(self.first_serial));
             schedule.is_watched = self.scope == Scope::All || self.listening.is_some();

@@ -1,0 +1,107 @@
+//! Joins the performance view, the code pane and the menu of a slider to the patch and the engine.
+
+use arras_engine::Transport;
+use arras_graph::{Edit, NodeKey, Owner, Param};
+use iced::widget::{column, container};
+use iced::{Element, Fill, Task};
+
+use super::dock::Panel;
+use super::{Answer, App, Message, Outcome};
+use crate::dialog::{Dialog, Line, List};
+use crate::modulation::{self, Modulation};
+use crate::perform::{self, Controls};
+use crate::{code, document::Chain};
+
+impl App {
+    pub(super) fn controls(&self) -> Controls {
+        Controls::of(self.document.whole(), self.document.catalog, &self.status)
+    }
+
+    pub(super) fn performance(&self) -> Element<'_, Message> {
+        let palette = self.palette;
+        let played = perform::view(self.controls(), &self.status, self.meters.peak, palette);
+        let page = column![self.input_switches(), Element::from(played).map(Message::Perform)].spacing(18);
+        container(page).padding(24).width(Fill).height(Fill).style(move |_| container::background(palette.board)).into()
+    }
+
+    pub(super) fn on_perform(&mut self, message: perform::Message) -> Outcome {
+        match message {
+            perform::Message::Moved(edit) => self.document.drag_whole([edit])?,
+            perform::Message::Released => self.document.end_drag(),
+            perform::Message::Set(edit) => {
+                self.document.end_drag();
+                self.document.drag_whole([edit])?;
+                self.document.end_drag();
+            }
+            // A template sounds once when the transport starts, unless a pad holds it back.
+            perform::Message::Trigger(node, starts) => {
+                let is_stopped = self.status.transport == Transport::Stopped;
+                if starts && is_stopped {
+                    self.player.play();
+                }
+                if !is_stopped || self.status.flat.patch.node(node).is_some_and(|it| it.kind == "pad") {
+                    self.player.trigger(node, starts);
+                }
+            }
+            perform::Message::Call(..) if self.status.transport == Transport::Stopped => {
+                return Err("Press Play first: a script hears its buttons only while it runs.".into());
+            }
+            perform::Message::Call(node, call) => self.player.call(node, call),
+        }
+        Ok(Task::none())
+    }
+
+    pub(super) fn offer_modulation(&mut self, owner: Owner, param: &'static Param) -> Outcome {
+        let offers = modulation::offers(&self.document, owner, param);
+        if offers.is_empty() {
+            return Err(format!("\"{}\" is settled before the patch plays, so nothing can move it.", param.name));
+        }
+        let lines = offers.into_iter().map(|(label, it)| Line {
+            label,
+            detail: String::new(),
+            answer: Some(Answer::Modulate(it)),
+        });
+        Ok(self.open(Dialog::List(List::new("Choose what moves it", lines.collect()))))
+    }
+
+    pub(super) fn modulate(&mut self, modulation: Modulation) -> Outcome {
+        match modulation {
+            Modulation::Learn(param) => return Ok(self.learn(param)),
+            Modulation::Join(wire) => self.document.edit_and_select(Edit::Connect(wire))?,
+            Modulation::Add(kind, param) => {
+                let at = self.board.place_before(param.node, kind, &self.document);
+                self.document.add_chain(Chain { to: Some(param), ..Chain::of(kind, at) })?;
+                self.reveal_selection();
+            }
+        }
+        Ok(Task::none())
+    }
+
+    /// The selected node, if it holds a program.
+    pub(super) fn scripted(&self) -> Option<NodeKey> {
+        let Owner::Node(node) = self.document.only_selected()? else { return None };
+        code::has_pane(&self.document, node).then_some(node)
+    }
+
+    /// Puts what is typed in the code pane into the patch.
+    pub(super) fn settle_code(&mut self) -> Result<(), String> {
+        if let Some(Panel::Code(pane)) = &mut self.dock.panel { pane.apply(&mut self.document) } else { Ok(()) }
+    }
+
+    pub(super) fn on_code(&mut self, message: code::Message) -> Outcome {
+        let Some(Panel::Code(pane)) = &mut self.dock.panel else { return Ok(Task::none()) };
+        match message {
+            code::Message::Wrote(action) => pane.write(action, &self.document),
+            code::Message::GoTo(line) => return Ok(pane.go_to(line)),
+            code::Message::Close => self.set_panel(None),
+            code::Message::Run => {
+                pane.apply(&mut self.document)?;
+                // It is sent again even if it is the same, since a file that it names may have changed.
+                self.heard = Default::default();
+                self.catch_up();
+                self.player.play();
+            }
+        }
+        Ok(Task::none())
+    }
+}

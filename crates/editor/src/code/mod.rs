@@ -1,0 +1,165 @@
+//! The pane in which a node's program is written.
+//!
+//! What is typed enters the patch when it is run, or when the user turns to anything else, so that a half-written line
+//! never interrupts what is playing. Until then the autosave has it.
+
+mod highlight;
+
+use std::sync::Arc;
+
+use arras_graph::{Edit, NodeKey, Param, Patch, Value};
+use iced::keyboard::Key;
+use iced::keyboard::key::Named;
+use iced::widget::text_editor::{self, Action, Binding, Content, Cursor, KeyPress, Position};
+use iced::widget::{Id, button, column, container, operation, row, text};
+use iced::{Center, Element, Fill, Font, Task, border};
+
+use crate::document::Document;
+use crate::report::Report;
+use crate::theme::{Palette, mix};
+use crate::widgets::Look;
+use highlight::{Lua, Style};
+
+const CODE: &str = "code";
+const EDITOR: Id = Id::new("code");
+const INDENT: &str = "    ";
+const MOST_REMARKS: usize = 3;
+
+#[derive(Clone, Debug)]
+pub enum Message {
+    Wrote(Action),
+    Run,
+    /// Counted from 1.
+    GoTo(usize),
+    Close,
+}
+
+pub struct Code {
+    pub node: NodeKey,
+    content: Content,
+    /// What the patch held when it was last looked at.
+    stored: String,
+    /// The whole patch with what has been typed since, if anything has.
+    pub drafted: Option<Arc<Patch>>,
+}
+
+pub fn has_pane(document: &Document, node: NodeKey) -> bool {
+    param(document, node).is_some()
+}
+
+fn param(document: &Document, node: NodeKey) -> Option<&'static Param> {
+    document.patch().node(node).and_then(|_| document.param(node.into(), CODE))
+}
+
+fn stored(document: &Document, node: NodeKey) -> Option<String> {
+    let value = document.value(node.into(), param(document, node)?);
+    Some(value.into_iter().flat_map(Value::lines).collect::<Vec<_>>().join("\n"))
+}
+
+/// The line that a problem is about.
+fn line_of(message: &str) -> Option<usize> {
+    message.strip_prefix("line ")?.split_once(':')?.0.parse().ok()
+}
+
+impl Code {
+    pub fn new(node: NodeKey, document: &Document) -> Self {
+        let stored = stored(document, node).unwrap_or_default();
+        Self { node, content: Content::with_text(&stored), stored, drafted: None }
+    }
+
+    /// Keeps up with an undo and the like. Gives false if the node has gone.
+    pub fn follow(&mut self, document: &Document) -> bool {
+        let Some(stored) = stored(document, self.node) else { return false };
+        if stored != self.stored && self.drafted.is_none() {
+            *self = Self::new(self.node, document);
+        }
+        true
+    }
+
+    pub fn write(&mut self, action: Action, document: &Document) {
+        let is_edit = action.is_edit();
+        self.content.perform(action);
+        if is_edit {
+            let mut patch = Patch::clone(document.whole());
+            let edit = Edit::Set { owner: self.node.into(), param: CODE.into(), value: self.value() };
+            self.drafted = patch.apply(document.catalog, edit.within(document.path())).ok().map(|_| patch.into());
+        }
+    }
+
+    /// A list, so that each line of the program is a line of the patch's file.
+    fn value(&self) -> Option<Value> {
+        let lines: Vec<_> = self.content.text().trim_end().lines().map(Value::from).collect();
+        (!lines.is_empty()).then_some(Value::List(lines))
+    }
+
+    pub fn apply(&mut self, document: &mut Document) -> Result<(), String> {
+        if self.drafted.is_some() && has_pane(document, self.node) {
+            document.set(self.node.into(), CODE, self.value())?;
+            (self.stored, self.drafted) = (stored(document, self.node).unwrap_or_default(), None);
+        }
+        Ok(())
+    }
+
+    pub fn go_to<M>(&mut self, line: usize) -> Task<M> {
+        let line = line.clamp(1, self.content.line_count().max(1)) - 1;
+        self.content.move_to(Cursor { position: Position { line, column: 0 }, selection: None });
+        operation::focus(EDITOR)
+    }
+
+    pub fn view<'a>(
+        &'a self,
+        document: &'a Document,
+        report: &'a Report,
+        palette: &'static Palette,
+    ) -> Element<'a, Message> {
+        let (name, file) = match document.patch().node(self.node) {
+            Some(node) => (&*node.name, node.params.get("file").and_then(Value::text).filter(|it| !it.is_empty())),
+            None => ("", None),
+        };
+        let place = palette.caption(format!("line {}", self.content.cursor().position.line + 1));
+        let look = if self.drafted.is_some() { Look::Primary } else { Look::Plain };
+        let run = palette.small_button(look, "Run (Ctrl+Enter)").on_press(Message::Run);
+        let tools = row![place, run].spacing(12).align_y(Center);
+
+        let problems = || report.problems_of(self.node);
+        let is_current = self.drafted.is_none() && file.is_none();
+        let marked = problems().filter_map(|it| line_of(&it.message)).filter(|_| is_current).collect();
+        let editor = text_editor::TextEditor::new(&self.content)
+            .id(EDITOR)
+            .placeholder("Write Lua here. The manual's page on scripting has the functions.")
+            .font(Font::MONOSPACE)
+            .height(Fill)
+            .padding(10)
+            .on_action(Message::Wrote)
+            .key_binding(binding)
+            .highlight_with::<Lua>(Style::new(palette, marked), highlight::format)
+            .style(move |_, _| text_editor::Style {
+                background: palette.sunken.into(),
+                border: border::rounded(0),
+                placeholder: palette.faint,
+                value: palette.text,
+                selection: mix(palette.sunken, palette.accent, 0.35),
+            });
+        let remarks = problems().take(MOST_REMARKS).map(|problem| {
+            let words = palette.callout(&problem.message, palette.severity(problem.severity)).width(Fill);
+            let go = line_of(&problem.message).filter(|_| file.is_none()).map(Message::GoTo);
+            button(words).padding(0).style(button::text).on_press_maybe(go).into()
+        });
+        let file = file.map(|file| {
+            let words =
+                format!("It runs {}. Change that file in any editor, and press Run.", document.shown_path(file));
+            container(text(words)).padding([4, 12])
+        });
+        column![palette.dock_header(palette.dock_title(name), tools, Message::Close), file, editor, column(remarks)]
+            .into()
+    }
+}
+
+fn binding(press: KeyPress) -> Option<Binding<Message>> {
+    let is_focused = matches!(press.status, text_editor::Status::Focused { .. });
+    match press.key {
+        Key::Named(Named::Enter) if is_focused && press.modifiers.command() => Some(Binding::Custom(Message::Run)),
+        Key::Named(Named::Tab) if is_focused => Some(Binding::Sequence(INDENT.chars().map(Binding::Insert).collect())),
+        _ => Binding::from_key_press(press),
+    }
+}

@@ -1,0 +1,187 @@
+//! Works out what an OSC message asks for.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+
+use arras_graph::{Addressed, Catalog, Edit, NodeKey, ParamKind, Patch, PortType, Value};
+
+use super::socket::Letter;
+use crate::node::script::Call;
+use crate::{Status, Transport};
+
+#[derive(Debug, PartialEq)]
+pub enum Request {
+    /// With what they set, so that later ones can take their place.
+    Edit(String, Vec<Edit>),
+    Trigger(NodeKey, bool),
+    Call(NodeKey, Call),
+    Status(SocketAddr),
+    Load(PathBuf),
+    Transport(bool),
+    /// The release of a button.
+    Nothing,
+}
+
+pub struct Context<'a> {
+    pub patch: &'a Patch,
+    pub catalog: &'a Catalog,
+    pub status: &'a Status,
+}
+
+const ONLY_LOOPBACK: &str = "only a program on this computer may name a file";
+
+fn is_local(letter: &Letter) -> bool {
+    letter.from.ip().to_canonical().is_loopback()
+}
+
+/// A button of a control surface sends 1 when it is pressed, and 0 when it is let go.
+fn pressed(letter: &Letter, request: Request) -> Result<Request, String> {
+    match letter.arguments[..] {
+        [Value::Number(0.0) | Value::Bool(false)] => Ok(Request::Nothing),
+        [] | [Value::Number(_) | Value::Bool(true)] => Ok(request),
+        _ => Err("it takes no value".into()),
+    }
+}
+
+impl Context<'_> {
+    pub fn read(&self, letter: &Letter) -> Result<Request, String> {
+        let parts: Vec<_> = letter.address.split('/').skip(1).collect();
+        let snapshots = |edit: Edit| {
+            self.patch.check(self.catalog, &edit)?;
+            Ok(Request::Edit("/recall".into(), vec![edit]))
+        };
+        match (&parts[..], &letter.arguments[..]) {
+            (["status"], []) => Ok(Request::Status(letter.from)),
+            (["status"], [Value::Number(port @ 1.0..=65_535.0)]) => {
+                Ok(Request::Status(SocketAddr::new(letter.from.ip(), *port as u16)))
+            }
+            (["load"], _) if !is_local(letter) => Err(ONLY_LOOPBACK.into()),
+            (["load"], [Value::Text(file)]) => Ok(Request::Load(file.into())),
+            ([verb @ ("start" | "stop")], _) => pressed(letter, Request::Transport(*verb == "start")),
+            (["recall"], [Value::Text(name)]) => snapshots(Edit::RecallSnapshot(name.clone())),
+            (["morph"], [Value::Text(from), Value::Text(to), Value::Number(share)]) => {
+                snapshots(Edit::MorphSnapshots([from.clone(), to.clone()], *share))
+            }
+            ([] | [_], _) => {
+                Err("write /NODE/PARAM VALUE, /NODE/start, /NODE/stop, /status, /load FILE, /start, /stop, /recall NAME or \
+                     /morph NAME NAME SHARE"
+                    .into())
+            }
+            _ => self.for_node(&parts, letter),
+        }
+    }
+
+    fn for_node(&self, parts: &[&str], letter: &Letter) -> Result<Request, String> {
+        let (mut path, mut level) = (Vec::new(), self.patch);
+        while let [name, next, _, ..] = parts[path.len()..]
+            && let Some(key) = level.find(name)
+            && let Some(inner) = level[key].inner.as_deref().filter(|inner| inner.find(next).is_some())
+        {
+            level = inner;
+            path.push(key);
+        }
+        let (node, rest) = parts.split_at(path.len() + 1);
+        let (key, name) = (level.find(parts[path.len()]), rest.join("/"));
+        let flat = key.and_then(|key| self.status.flat.output(&path, key, 0)).map(|(node, _)| node);
+        let find = |rest: &str| Addressed::find(self.patch, self.catalog, &format!("{}.{rest}", node.join("/")));
+
+        if let Some((flat, script)) = flat.and_then(|flat| Some((flat, self.status.scripts.get(&flat)?))) {
+            let call = |arguments| Request::Call(flat, Call::Named(name.clone(), arguments));
+            match (script.sliders.iter().find(|slider| slider.name == name), &letter.arguments[..]) {
+                (Some(slider), [Value::Number(value)]) => {
+                    let edits = find(slider.param.name)?.edits(Some(slider.moved_to(*value).into()));
+                    return Ok(Request::Edit(letter.address.clone(), edits));
+                }
+                (Some(_), _) => return Err("it takes one number".into()),
+                _ if script.buttons.contains(&name) => return pressed(letter, call(Vec::new())),
+                _ if script.calls.contains(&name) => return Ok(call(letter.arguments.clone())),
+                _ => {}
+            }
+        }
+        // Some nodes have a parameter called "start".
+        let found = find(&rest.join("."));
+        if let Some((key, flat)) = key.zip(flat).filter(|_| matches!(&*name, "start" | "stop"))
+            && (found.is_err() || letter.arguments.is_empty())
+        {
+            let outputs = level.spec(self.catalog, key).map(|spec| spec.outputs).unwrap_or_default();
+            return match self.status.transport {
+                _ if !outputs.iter().any(|port| PortType::Template.takes(port.ty)) => Err("it is no template".into()),
+                Transport::Stopped => Err("the patch is not playing; send /start".into()),
+                Transport::Playing if self.status.steps.iter().all(|step| step.node != flat) => {
+                    Err("it is not played on the way to an output".into())
+                }
+                _ => pressed(letter, Request::Trigger(flat, name == "start")),
+            };
+        }
+        let found = found?;
+        Ok(Request::Edit(letter.address.clone(), found.edits(Some(value(&found, letter)?))))
+    }
+}
+
+fn value(found: &Addressed, letter: &Letter) -> Result<Value, String> {
+    let param = found.param;
+    let value = match (param.kind, &letter.arguments[..]) {
+        (_, []) => return Err(format!("it needs {}", param.accepts())),
+        (_, [Value::Text(typed)]) => param.parse(typed)?,
+        (ParamKind::Switch { .. }, [Value::Number(number)]) => (*number >= 0.5).into(),
+        (ParamKind::Choice { options }, [Value::Number(index @ 0.0..)]) => {
+            options.get(*index as usize).map_or((*index).into(), |&option| option.into())
+        }
+        (ParamKind::Number { range, .. }, [Value::Number(number)]) if range.whole => number.round().into(),
+        (_, [value]) => value.clone(),
+        (_, values) => Value::List(values.to_vec()),
+    };
+    param.check(&value)?;
+    if param.file_in(&value).is_some() && !is_local(letter) { Err(ONLY_LOOPBACK.into()) } else { Ok(value) }
+}
+
+#[cfg(test)]
+mod tests {
+    use arras_graph::{NodeSpec, Param, Port};
+
+    use super::*;
+
+    static SOURCE: NodeSpec = NodeSpec {
+        kind: "source",
+        family: "",
+        help: "",
+        inputs: &[],
+        outputs: &[Port::new("clip", PortType::Clip)],
+        params: &[
+            Param::file("file", &["wav"]),
+            Param::linear("start", 0.0..=9.0, 0.0),
+            Param::table("scale", &["even"]),
+        ],
+    };
+
+    /// No packet is sent: the sender is only written on the letter.
+    fn read(from: &str, address: &str, arguments: &[Value]) -> Result<Request, String> {
+        let patch = Patch::from_ron(r#"(format: 1, nodes: {"a": (kind: "source")}, wires: [])"#).unwrap();
+        let status = Status { transport: Transport::Waiting, ..Status::default() };
+        let letter = Letter { from: from.parse().unwrap(), address: address.into(), arguments: arguments.into() };
+        Context { patch: &patch, catalog: &Catalog::new([&SOURCE]), status: &status }.read(&letter)
+    }
+
+    #[test]
+    fn only_loopback_may_name_a_file() {
+        for (address, file) in [("/load", "b.ron"), ("/a/file", "b.wav"), ("/a/scale", "b.scl")] {
+            for near in ["127.0.0.1:1", "[::1]:1", "[::ffff:127.0.0.1]:1"] {
+                assert!(read(near, address, &[file.into()]).is_ok(), "{address} from {near}");
+            }
+            assert_eq!(read("192.0.2.1:1", address, &[file.into()]), Err(ONLY_LOOPBACK.into()));
+        }
+        assert!(read("192.0.2.1:1", "/a/scale", &["even".into()]).is_ok());
+    }
+
+    #[test]
+    fn start_is_a_parameter_only_with_a_value() {
+        assert!(matches!(read("127.0.0.1:1", "/a/start", &[]), Ok(Request::Trigger(_, true))));
+        assert!(matches!(read("127.0.0.1:1", "/a/start", &[1.0.into()]), Ok(Request::Edit(..))));
+        assert!(matches!(read("127.0.0.1:1", "/a/stop", &[1.0.into()]), Ok(Request::Trigger(_, false))));
+        assert_eq!(read("127.0.0.1:1", "/a/stop", &[0.0.into()]), Ok(Request::Nothing));
+        assert!(read("127.0.0.1:1", "/a/start", &[10.0.into()]).unwrap_err().contains("from 0 to 9"));
+        for address in ["/", "//", "/b/start", "/a/", "/a/b/c/d", "/a.b/c"] {
+            assert!(read("127.0.0.1:1", address, &[1.0.into()]).is_err(), "{address}");
+        }
+    }
+}

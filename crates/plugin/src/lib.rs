@@ -1,0 +1,1 @@
+//! Arras as a CLAP and VST3 instrument.
