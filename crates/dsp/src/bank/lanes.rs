@@ -80,6 +80,10 @@ impl Lanes {
         self.lanes.len()
     }
 
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
     pub fn bytes(&self) -> usize {
         let ornaments = size_of_val(&self.ornaments[..]) + size_of_val(&self.vibratos[..]);
         let tables = size_of_val(&self.lanes[..]) + size_of_val(&self.firsts[..]);

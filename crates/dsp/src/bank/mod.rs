@@ -11,6 +11,7 @@ mod lanes;
 mod offline;
 mod ornaments;
 mod oscillator;
+mod span;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,7 @@ pub(crate) use hold::Hold;
 pub(crate) use lanes::Lanes;
 pub use offline::{synthesize, synthesize_tones, synthesize_track_into};
 pub(crate) use ornaments::{Clock, Moment};
+pub(crate) use span::{Canvas, SPAN, SPAN_BLOCKS};
 pub(crate) use sweep::{Cursor, FADE_FROM, Sweep, Tuning};
 pub use tint::Colour;
 pub(crate) use tint::{Gate, Tint, least_kept};

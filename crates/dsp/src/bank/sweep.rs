@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use pulp::{Arch, Simd, WithSimd};
 
-use super::lanes::{Lanes, Point, wrap};
+use super::lanes::{Lanes, Point, Wave, wrap};
 use super::ornaments::Moment;
 use super::oscillator::Oscillator;
 use super::tint::Tint;
@@ -101,9 +101,13 @@ impl Lanes {
         Cursor { lead: wrap(f64::from(new.lead) + gap) as f32, ..new }
     }
 
+    pub fn is_plain(&self) -> bool {
+        self.ornaments.is_empty()
+    }
+
     /// Adds the lanes of some cursors to `out`, a block for each channel, and moves the cursors on.
     pub fn add(&self, arch: Arch, sweep: &Sweep, moment: &Moment<'_>, cursors: &mut [Cursor], out: &mut [Block]) {
-        if self.ornaments.is_empty() {
+        if self.is_plain() {
             arch.dispatch(Add::<false> { lanes: self, sweep, moment, cursors, out });
         } else {
             arch.dispatch(Add::<true> { lanes: self, sweep, moment, cursors, out });
@@ -135,7 +139,7 @@ impl<const ORNATE: bool> WithSimd for Add<'_, ORNATE> {
 
 impl Sweep {
     #[inline(always)]
-    fn time_at(&self, frame: usize) -> f64 {
+    pub(super) fn time_at(&self, frame: usize) -> f64 {
         self.time + f64::from(frame as i32 - self.from as i32) * self.tuning.seconds_per_frame
     }
 
@@ -186,13 +190,8 @@ impl Sweep {
     ) {
         let index = cursor.point as usize;
         let (point, next) = (&lanes.points[index], &lanes.points[index + 1]);
-        let (along, cycles) = integrate(point, next, self.time_at(from));
-        // A segment that is shorter than a frame has only one frame, so its slopes need only be finite.
-        let pace = (self.tuning.seconds_per_frame * point.per_second) as f32;
-        let pace = if pace < 1.0 { pace } else { 1.0 };
-        let (rise, mut per_hz) = (next.hz - point.hz, self.tuning.per_hz());
-        let (mut hz, mut hz_per_frame) = (point.hz + rise * along, rise * pace);
-        let (phase, frames) = (wrap(self.tuning.cycle_ratio * cycles) as f32 + cursor.lead, (to - from) as f32);
+        let (course, frames) = (self.course(point, next, *cursor, from), (to - from) as f32);
+        let Course { along, pace, mut hz, mut hz_per_frame, mut per_hz, .. } = course;
         let mut flutter = None;
         if let Some(moment) = moment {
             let track = lanes.ornaments[index].track;
@@ -220,20 +219,29 @@ impl Sweep {
 
         let (waves, next_waves) = lanes.waves[index * lanes.channels..].split_at(lanes.channels);
         for ((wave, next), out) in waves.iter().zip(next_waves).zip(out) {
-            let slip = wave.slip - self.tuning.dropped_slip(point);
-            let cycles = [
-                phase + wave.phase + slip * smooth_step(along),
-                hz * per_hz + slip * pace * (6.0 * along * (1.0 - along)),
-                hz_per_frame * (per_hz / 2.0) + slip * pace * pace * (3.0 - 6.0 * along),
-                slip * pace * pace * (-2.0 * pace),
-            ];
-            let swell = next.amplitude - wave.amplitude;
-            let mut amplitude = [wave.amplitude + swell * along, swell * pace];
+            let (cycles, mut amplitude) = Course { hz, hz_per_frame, per_hz, ..course }.polynomials(wave, next);
             if let Fade::Between(first, last) = fade {
                 let (first, last) = (amplitude[0] * first, (amplitude[0] + amplitude[1] * frames) * last);
                 amplitude = [first, (last - first) / frames];
             }
             Oscillator { from, to, cycles, amplitude }.add_times(simd, flutter.as_ref(), out);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn course(&self, point: &Point, next: &Point, cursor: Cursor, frame: usize) -> Course {
+        let (along, cycles) = integrate(point, next, self.time_at(frame));
+        // A segment that is shorter than a frame has only one frame, so its slopes need only be finite.
+        let pace = (self.tuning.seconds_per_frame * point.per_second) as f32;
+        let (pace, rise) = (if pace < 1.0 { pace } else { 1.0 }, next.hz - point.hz);
+        Course {
+            along,
+            pace,
+            phase: wrap(self.tuning.cycle_ratio * cycles) as f32 + cursor.lead,
+            dropped_slip: self.tuning.dropped_slip(point),
+            hz: point.hz + rise * along,
+            hz_per_frame: rise * pace,
+            per_hz: self.tuning.per_hz(),
         }
     }
 
@@ -253,6 +261,35 @@ impl Sweep {
         };
         let (first, last) = (gain_at(from), gain_at(to));
         (first > 0.0 || last > 0.0).then_some(Fade::Between(first, last))
+    }
+}
+
+/// What the channels of a segment share at one frame.
+#[derive(Clone, Copy)]
+pub(super) struct Course {
+    /// How far along the segment it is, from 0 to 1, and how much further with each frame.
+    along: f32,
+    pace: f32,
+    phase: f32,
+    dropped_slip: f32,
+    hz: f32,
+    hz_per_frame: f32,
+    per_hz: f32,
+}
+
+impl Course {
+    /// One channel's cycles and amplitude, in the frames from there.
+    #[inline(always)]
+    pub fn polynomials(self, wave: &Wave, next: &Wave) -> ([f32; 4], [f32; 2]) {
+        let Self { along, pace, phase, dropped_slip, hz, hz_per_frame, per_hz } = self;
+        let (slip, swell) = (wave.slip - dropped_slip, next.amplitude - wave.amplitude);
+        let cycles = [
+            phase + wave.phase + slip * smooth_step(along),
+            hz * per_hz + slip * pace * (6.0 * along * (1.0 - along)),
+            hz_per_frame * (per_hz / 2.0) + slip * pace * pace * (3.0 - 6.0 * along),
+            slip * pace * pace * (-2.0 * pace),
+        ];
+        (cycles, [wave.amplitude + swell * along, swell * pace])
     }
 }
 

@@ -26,6 +26,8 @@ const KERNELS_PER_OCTAVE: usize = 6;
 const OVERRUN: f64 = 1.035;
 /// Samples in the widest vector, and in a cache line.
 const VECTOR: usize = 16;
+/// Frames that are summed together.
+const GROUP: usize = 8;
 
 /// The tables for band-limited reading.
 #[derive(Debug)]
@@ -51,6 +53,9 @@ impl Sinc {
     }
 
     pub(super) fn new(arch: Arch) -> Self {
+        // The shortest kernel would fill only half of a 512-bit vector.
+        #[cfg(target_arch = "x86_64")]
+        let arch = if let Arch::V4(wide) = arch { Arch::V3(*wide) } else { arch };
         let lanes = arch.dispatch(CountLanes);
         let kernel = |taps: usize, step, max_step| Kernel::new(taps.next_multiple_of(lanes), step, max_step);
         let last = KERNELS_PER_OCTAVE * Self::MAX_STEP.log2() as usize;
@@ -195,27 +200,50 @@ impl WithSimd for Read<'_> {
 fn convolve<S: Simd>(simd: S, table: &[f32], taps: usize, window: &[f32], start: u64, step: u64, out: &mut [f32]) {
     const BLEND_BITS: u32 = FRACTION_BITS - PHASE_BITS;
     let table = &table[..(2 * taps) << PHASE_BITS];
-    // Three short passes keep the processor busier than one, whose every step would wait for the one before.
+    // A pass of its own lets the blends be worked out as vectors.
     let mut blends = [0.0; BLOCK];
     let mut fraction = start as u32;
     for blend in &mut blends {
         *blend = (fraction % (1 << BLEND_BITS)) as i32 as f32 / (1 << BLEND_BITS) as f32;
         fraction = fraction.wrapping_add(step as u32);
     }
-    let mut sums = [simd.splat_f32s(0.0); BLOCK];
-    let mut position = start;
-    for (total, &blend) in sums.iter_mut().zip(&blends).take(out.len()) {
-        let (weights, slopes) = table[(position as u32 >> BLEND_BITS) as usize * 2 * taps..][..2 * taps].split_at(taps);
-        let samples = &window[(position >> FRACTION_BITS) as usize..][..taps];
-        let (weights, slopes) = (S::as_simd_f32s(weights).0, S::as_simd_f32s(slopes).0);
-        let (mut sum, blend) = (simd.splat_f32s(0.0), simd.splat_f32s(blend));
-        for ((&weight, &slope), &sample) in weights.iter().zip(slopes).zip(S::as_simd_f32s(samples).0) {
-            sum = simd.mul_add_e_f32s(simd.mul_add_e_f32s(slope, blend, weight), sample, sum);
+    let (mut position, Some(last)) = (start, window.len().checked_sub(taps)) else { return };
+    for (out, blends) in out.chunks_mut(GROUP).zip(blends.as_chunks::<GROUP>().0) {
+        let mut sums = [simd.splat_f32s(0.0); GROUP];
+        for (sum, &blend) in sums.iter_mut().zip(blends) {
+            let row = &table[(position as u32 >> BLEND_BITS) as usize * 2 * taps..][..2 * taps];
+            // The frames that only fill up the last group would lie beyond the window.
+            let samples = &window[((position >> FRACTION_BITS) as usize).min(last)..][..taps];
+            let (weights, slopes) = (S::as_simd_f32s(&row[..taps]).0, S::as_simd_f32s(&row[taps..]).0);
+            let blend = simd.splat_f32s(blend);
+            for ((&weight, &slope), &sample) in weights.iter().zip(slopes).zip(S::as_simd_f32s(samples).0) {
+                *sum = simd.mul_add_e_f32s(simd.mul_add_e_f32s(slope, blend, weight), sample, *sum);
+            }
+            position = position.wrapping_add(step);
         }
-        *total = sum;
-        position = position.wrapping_add(step);
+        let totals = totals(simd, sums);
+        match out.first_chunk_mut() {
+            Some(whole) => *whole = totals,
+            None => out.iter_mut().zip(totals).for_each(|(out, total)| *out = total),
+        }
     }
-    for (out, &sum) in out.iter_mut().zip(&sums) {
-        *out = simd.reduce_sum_f32s(sum);
+}
+
+/// The sum of each vector's lanes. Eight of them together take fewer steps than each alone.
+#[inline(always)]
+fn totals<S: Simd>(simd: S, vectors: [S::f32s; GROUP]) -> [f32; GROUP] {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(&pulp::x86::V3 { avx, .. }) = (&simd as &dyn std::any::Any).downcast_ref() {
+        let [a, b, c, d, e, f, g, h] = bytemuck::cast(vectors);
+        let first = avx._mm256_hadd_ps(avx._mm256_hadd_ps(a, b), avx._mm256_hadd_ps(c, d));
+        let second = avx._mm256_hadd_ps(avx._mm256_hadd_ps(e, f), avx._mm256_hadd_ps(g, h));
+        let (straight, crossed) =
+            (avx._mm256_blend_ps::<0xF0>(first, second), avx._mm256_permute2f128_ps::<0x21>(first, second));
+        return bytemuck::cast(avx._mm256_add_ps(straight, crossed));
     }
+    let mut totals = [0.0; GROUP];
+    for (total, vector) in totals.iter_mut().zip(vectors) {
+        *total = simd.reduce_sum_f32s(vector);
+    }
+    totals
 }

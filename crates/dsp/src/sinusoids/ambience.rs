@@ -42,16 +42,16 @@ impl Ambience {
             progress.report(stretch, count)?;
             let mut spectrum = Spectrum::new(source, window);
             let first = (stretch * each).min(frames - each);
-            let rows: Vec<Vec<f32>> = (first..first + each)
-                .map(|frame| {
-                    spectrum.analyze(frame * step);
-                    spectrum.powers().iter().copied().step_by(PADDING).collect()
-                })
-                .collect();
-            let lasting = |bin: usize| quantile(rows.iter().map(|row| row[bin]).collect(), QUANTILE);
-            let bins: Vec<f32> = (0..rows[0].len()).map(lasting).collect();
+            let mut powers = vec![0.0; spectrum.powers().len().div_ceil(PADDING) * each];
+            for frame in 0..each {
+                spectrum.analyze_powers((first + frame) * step);
+                for (history, power) in powers.chunks_exact_mut(each).zip(spectrum.powers().iter().step_by(PADDING)) {
+                    history[frame] = *power;
+                }
+            }
+            let bins: Vec<f32> = powers.chunks_exact_mut(each).map(|history| quantile(history, QUANTILE)).collect();
             let around = |at: usize| bins[at.saturating_sub(BAND_BINS)..bins.len().min(at + BAND_BINS + 1)].to_vec();
-            Ok((0..bins.len()).step_by(BAND_BINS).map(|at| scale * quantile(around(at), 0.5)).collect())
+            Ok((0..bins.len()).step_by(BAND_BINS).map(|at| scale * quantile(&mut around(at), 0.5)).collect())
         };
         Ok(Self {
             stretches: (0..count).into_par_iter().map(measure).collect::<Result<_, _>>()?,
@@ -67,7 +67,8 @@ impl Ambience {
     }
 }
 
-fn quantile(mut values: Vec<f32>, share: f32) -> f32 {
-    let place = (share * values.len() as f32) as usize;
-    *values.select_nth_unstable_by(place, f32::total_cmp).1
+/// Powers are not negative, so they are in the order of their bits.
+fn quantile(powers: &mut [f32], share: f32) -> f32 {
+    let place = (share * powers.len() as f32) as usize;
+    f32::from_bits(*bytemuck::cast_slice_mut::<_, u32>(powers).select_nth_unstable(place).1)
 }

@@ -1,7 +1,7 @@
 //! Sinusoidal analysis: a clip's spectral peaks, and the tracks that join them through time.
 //!
 //! [`find_peaks`] chooses a window for each time and band (`survey`), finds the maxima that stand above the noise
-//! floor or the ambience (`spectrum`, `ambience`, `picker`) and measures them (`estimate`). [`track`] joins the peaks
+//! floor or the ambience (`spectrum`, `floor`, `ambience`, `picker`) and measures them (`estimate`). [`track`] joins the peaks
 //! (`link`, `predict`, `chain`), gathers what lies around rough tracks (`halo`), and fits the tracks to the clip
 //! (`refine`). `docs/analysis.md` explains the method.
 
@@ -12,6 +12,7 @@ mod draft;
 mod edges;
 mod estimate;
 mod fit;
+mod floor;
 mod halo;
 mod link;
 mod mend;

@@ -101,8 +101,9 @@ impl Picker<'_> {
             self.surroundings.as_ref().map(|around| around.ambience.power(centre, hz(maximum), hop))
         };
         spectrum.analyze(centre);
+        let faintest = threshold.lowest_level();
         let maxima: Vec<_> = spectrum
-            .maxima()
+            .maxima_over(faintest)
             .filter(|maximum| maximum.power > threshold.least(hz(maximum), maximum.floor, ambient(maximum)))
             .filter(|maximum| self.survey.rung_at(tick, hz(maximum)) == rung)
             .collect();

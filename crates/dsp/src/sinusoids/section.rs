@@ -62,9 +62,10 @@ impl Peaks {
             let (tick, serves) = (nearest(rung), |hz: f32| survey.rung_at(nearest(0), hz) == rung);
             let (mut spectrum, centre) = (Spectrum::new(&source, window), tick * criteria.windows[0].hop);
             spectrum.analyze(centre);
-            let bins = spectrum.powers().iter().zip(spectrum.floors()).enumerate().skip(1);
+            let bins =
+                spectrum.powers().iter().enumerate().map(|(bin, power)| (bin, (*power, spectrum.floor(bin)))).skip(1);
             let bins = bins.map(|(bin, powers)| (bin as f32 * spectrum.bin_hz(), powers)).filter(|bin| serves(bin.0));
-            section.bins.extend(bins.map(|(hz, (&power, &floor))| {
+            section.bins.extend(bins.map(|(hz, (power, floor))| {
                 let ambient = criteria.ambience.as_ref().map(|it| it.power(centre, hz, window.hop));
                 let threshold_db = settings.covers(hz).then(|| db(threshold.least(hz, floor, ambient)));
                 SectionBin { hz, level_db: db(power), threshold_db }

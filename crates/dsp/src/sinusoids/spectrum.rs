@@ -1,14 +1,13 @@
 //! One frame's spectrum through a Hann window, its noise floor, and the maxima that stand above that floor.
-//!
-//! The floor is read from the valleys between maxima. A median of all bins would mistake a dense row of harmonics for
-//! noise, while the valleys between resolved harmonics stay deep.
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use pulp::Arch;
 use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
+use super::floor::{Floor, Turns};
 use crate::material::Clip;
 
 /// Hops in a window. A window of four periods of the resolution separates sinusoids that far apart (Klingbeil 2009,
@@ -20,12 +19,6 @@ pub const PADDING: usize = 2;
 pub const NOISE_BINS: f32 = 1.5;
 /// Bins at each end of the spectrum in which a sinusoid cannot be told from its mirror image.
 const GUARD_BINS: usize = 4;
-/// Valleys on each side that set the floor: about four times the resolution.
-const VALLEYS: usize = 4;
-/// The mean power of white noise over the floor that its valleys give. A test measures it.
-const NOISE_OVER_VALLEYS: f32 = 4.7;
-/// 200 dB under the loudest sample. It keeps the logarithm of digital silence finite.
-const LEAST_POWER: f32 = 1e-20;
 
 /// The region of a clip, freed of its offset and level so that neither changes what is found.
 pub struct Source<'a> {
@@ -50,12 +43,15 @@ impl<'a> Source<'a> {
     }
 
     /// Copies samples from frame `first` on, scaled so that the swing is `level`. Beyond the clip they are 0.
+    #[inline(always)]
     pub fn read(&self, channel: usize, first: isize, level: f32, out: &mut [f32]) {
         let samples = &self.clip.channels[channel];
         let lead = (-first).clamp(0, out.len() as isize) as usize;
         let samples = &samples[(first.max(0) as usize).min(samples.len())..];
         let (offset, scale) = (self.offsets[channel], level / self.swing);
-        out.fill(0.0);
+        if lead > 0 || samples.len() < out.len() {
+            out.fill(0.0);
+        }
         for (out, sample) in out[lead..].iter_mut().zip(samples) {
             *out = (sample - offset) * scale;
         }
@@ -94,12 +90,10 @@ pub struct Spectrum<'a> {
     /// For each channel, the transform of the frame times its time, in windows from the centre.
     timed: Vec<Vec<Complex32>>,
     power: Vec<f32>,
-    floor: Vec<f32>,
+    floors: Vec<Floor>,
     channel_power: Vec<f32>,
-    /// Begins with the bins of the maxima, which `summits` counts.
-    turns: Vec<usize>,
-    summits: usize,
-    log_sums: Vec<f32>,
+    summits: Turns,
+    arch: Arch,
     input: Vec<f32>,
     scratch: Vec<Complex32>,
 }
@@ -123,11 +117,10 @@ impl<'a> Spectrum<'a> {
             plain: spectra.clone(),
             timed: spectra,
             power: zeros.clone(),
-            floor: zeros.clone(),
-            turns: vec![0; zeros.len()],
-            summits: 0,
+            floors: vec![Floor::default(); source.clip.channels.len()],
+            summits: Turns::default(),
+            arch: Arch::new(),
             channel_power: zeros,
-            log_sums: Vec::new(),
             input: window.fft.make_input_vec(),
             scratch: window.fft.make_scratch_vec(),
         }
@@ -143,22 +136,44 @@ impl<'a> Spectrum<'a> {
 
     /// Analyses the frame centred `centre` samples into the region.
     pub fn analyze(&mut self, centre: usize) {
+        let arch = self.arch;
+        arch.dispatch(
+            #[inline(always)]
+            || {
+                self.measure(centre, true);
+                self.summits.find(&self.power, |middle, side| middle > side);
+            },
+        );
+    }
+
+    /// Finds only the [`powers`](Self::powers) of that frame.
+    pub fn analyze_powers(&mut self, centre: usize) {
+        let arch = self.arch;
+        arch.dispatch(
+            #[inline(always)]
+            || self.measure(centre, false),
+        );
+    }
+
+    #[inline(always)]
+    fn measure(&mut self, centre: usize, with_floors: bool) {
         self.power.fill(0.0);
-        self.floor.fill(0.0);
         for channel in 0..self.channels() {
             self.transform(channel, centre, false);
             let (plain, bins) = (&self.plain[channel], self.power.len());
-            for (power, near) in self.channel_power[2..].iter_mut().zip(plain.windows(5)) {
-                *power = hann(near[0], near[2], near[4]).norm_sqr();
+            let near = plain.iter().zip(&plain[2..]).zip(&plain[4..]);
+            for (power, ((&below, &bin), &above)) in self.channel_power[2..].iter_mut().zip(near) {
+                *power = hann(below, bin, above).norm_sqr();
             }
             self.channel_power[0] = hann(plain[2].conj(), plain[0], plain[2]).norm_sqr();
             self.channel_power[1] = hann(plain[1].conj(), plain[1], plain[3]).norm_sqr();
             let last = self.channel_power[bins - 3];
             self.channel_power[bins - 2..].fill(last);
             self.power.iter_mut().zip(&self.channel_power).for_each(|(sum, power)| *sum += power);
-            self.add_floor();
+            if with_floors {
+                self.floors[channel].find(&self.channel_power);
+            }
         }
-        self.summits = find_turns(&self.power, &mut self.turns, |middle, side| middle > side);
     }
 
     /// The power in each bin.
@@ -166,16 +181,20 @@ impl<'a> Spectrum<'a> {
         &self.power
     }
 
-    /// The mean power that the noise around each bin gives it.
-    pub fn floors(&self) -> &[f32] {
-        &self.floor
+    /// The mean power that the noise around a bin gives it.
+    pub fn floor(&self, bin: usize) -> f32 {
+        self.floors.iter().map(|floor| floor.at(bin)).sum()
     }
 
     /// From low to high.
     pub fn maxima(&self) -> impl Iterator<Item = Maximum> {
+        self.maxima_over(f32::NEG_INFINITY)
+    }
+
+    pub fn maxima_over(&self, power: f32) -> impl Iterator<Item = Maximum> {
         let inner = GUARD_BINS..self.power.len() - GUARD_BINS;
-        let bins = self.turns[..self.summits].iter().filter(move |bin| inner.contains(bin));
-        bins.map(|&bin| Maximum { bin, power: self.power[bin], floor: self.floor[bin] })
+        let bins = self.summits.places().filter(move |bin| inner.contains(bin) && self.power[*bin] > power);
+        bins.map(|bin| Maximum { bin, power: self.power[bin], floor: self.floor(bin) })
     }
 
     /// The frequency and power at the top of a parabola through a maximum's levels.
@@ -189,7 +208,13 @@ impl<'a> Spectrum<'a> {
 
     /// Makes [`Self::bin`] ready, for the frame that was last analysed.
     pub fn prepare_bins(&mut self, centre: usize) {
-        (0..self.channels()).for_each(|channel| self.transform(channel, centre, true));
+        let arch = self.arch;
+        for channel in 0..self.channels() {
+            arch.dispatch(
+                #[inline(always)]
+                || self.transform(channel, centre, true),
+            );
+        }
     }
 
     /// A bin no more than two from a maximum.
@@ -202,6 +227,7 @@ impl<'a> Spectrum<'a> {
         }
     }
 
+    #[inline(always)]
     fn transform(&mut self, channel: usize, centre: usize, timed: bool) {
         let length = self.window.hop * OVERLAP;
         let centre = (self.source.region.start + centre) as isize;
@@ -225,44 +251,11 @@ impl<'a> Spectrum<'a> {
         let done = self.window.fft.process_with_scratch(&mut self.input, output, &mut self.scratch);
         done.expect("the transform made these buffers");
     }
-
-    /// Adds one channel's floor: the geometric mean of the valleys below or above, whichever is greater, so that the
-    /// edge of a band of noise does not pass for a peak.
-    fn add_floor(&mut self) {
-        let power = &self.channel_power;
-        let inner = find_turns(power, &mut self.turns[1..], |middle, side| middle < side);
-        self.turns[0] = 0;
-        self.turns[inner + 1] = power.len() - 1;
-        let valleys = &self.turns[..inner + 2];
-        self.log_sums.clear();
-        self.log_sums.push(0.0);
-        let mut sum = 0.0;
-        self.log_sums.extend(valleys.iter().map(|&bin| {
-            sum += (power[bin] + LEAST_POWER).ln();
-            sum
-        }));
-        let mean = |from: usize, to: usize| (self.log_sums[to] - self.log_sums[from]) / (to - from) as f32;
-        for above in 1..valleys.len() {
-            let lower = mean(above.saturating_sub(VALLEYS), above);
-            let upper = mean(above, (above + VALLEYS).min(valleys.len()));
-            let floor = lower.max(upper).exp() * NOISE_OVER_VALLEYS;
-            self.floor[valleys[above - 1]..valleys[above]].iter_mut().for_each(|sum| *sum += floor);
-        }
-    }
 }
 
+#[inline(always)]
 fn hann(below: Complex32, bin: Complex32, above: Complex32) -> Complex32 {
     bin * 0.5 + (below + above) * 0.25
-}
-
-/// Lists the places where `values` turn, and counts them. It has no branch, since noise would defeat prediction.
-fn find_turns(values: &[f32], places: &mut [usize], beats: impl Fn(f32, f32) -> bool) -> usize {
-    let mut count = 0;
-    for (before, three) in values.windows(3).enumerate() {
-        places[count] = before + 1;
-        count += usize::from(beats(three[1], three[0]) & !beats(three[2], three[1]));
-    }
-    count
 }
 
 #[cfg(test)]

@@ -33,6 +33,11 @@ impl Threshold {
         self.at_pivot * if self.tilt == 0.0 { 1.0 } else { (hz / TILT_PIVOT_HZ).powf(self.tilt) }
     }
 
+    /// No frequency has a lower [`level`](Self::level).
+    pub fn lowest_level(&self) -> f32 {
+        if self.tilt == 0.0 { self.at_pivot } else { 0.0 }
+    }
+
     /// A peak must also stand above the frame's own floor, or else above the ambience.
     pub fn least(&self, hz: f32, floor: f32, ambient: Option<f32>) -> f32 {
         let lifted = ambient.map_or(f32::INFINITY, |power| (self.prominence * power).max(self.faintest));

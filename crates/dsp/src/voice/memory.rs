@@ -6,13 +6,16 @@ use super::MAX_CHANNELS;
 use super::noise::Noisemaker;
 use super::spectrum::Spectra;
 use super::vocoder::page_samples;
+use crate::bank::{Canvas, SPAN};
 use crate::resample::Sinc;
 use crate::{BLOCK, Block};
 
 /// The lanes of a tracks voice that one page holds.
 pub(super) const LANES_PER_PAGE: usize = 32;
-/// A lane has a cursor, another for the place that it has leapt from, and a gate.
-const WORDS_PER_LANE: usize = 3;
+/// A lane has a cursor, another for the place that it has leapt from, and a gate. One more word marks the steady lanes.
+const WORDS_PER_PAGE: usize = 3 * LANES_PER_PAGE + 1;
+/// The channels that may be made ahead at once. Any more play by oscillators, which sound the same.
+const SPAN_PAGES: usize = 256;
 /// On average a voice may have 128 tracks sounding at once, or a vocoder of two channels.
 const CURSOR_PAGES_PER_VOICE: usize = 4;
 const VOCODER_PAGES_PER_VOICE: usize = 2;
@@ -30,6 +33,9 @@ pub struct VoiceMemory {
     pub(super) amplitudes: Vec<f32>,
     /// A page for each channel of each vocoder, and of each voice of noise.
     pub(super) samples: Pool<f32>,
+    /// A page for each channel of each voice that has made its steady lanes ahead.
+    pub(super) spans: Pool<f32>,
+    pub(super) canvas: Canvas,
     pub(super) spectra: Spectra,
     pub(super) noisemaker: Noisemaker,
     /// Where a voice that is changing its method plays the old one.
@@ -46,9 +52,11 @@ impl VoiceMemory {
         Self {
             rate: f64::from(rate),
             arch: Arch::new(),
-            cursors: Pool::new(cursor_pages, WORDS_PER_LANE * LANES_PER_PAGE),
+            cursors: Pool::new(cursor_pages, WORDS_PER_PAGE),
             amplitudes: Vec::with_capacity(cursor_pages * LANES_PER_PAGE),
             samples: Pool::new(vocoder_pages, page_samples(spectra.max_size())),
+            spans: Pool::new(SPAN_PAGES, SPAN),
+            canvas: Canvas::new(),
             // Half a vocoder's frame, so that a page holds it.
             noisemaker: Noisemaker::new(spectra.max_size() / 2),
             spectra,

@@ -3,10 +3,12 @@
 //! A [`Sound`] is prepared once on a worker. Each playing of it is a [`Voice`], which is small, and borrows whatever
 //! else it needs from the one [`VoiceMemory`]. `docs/playback.md` describes the methods.
 
+mod ahead;
 mod attacks;
 mod clip;
 mod memory;
 mod noise;
+mod page;
 mod scrub;
 mod sound;
 mod spectrum;

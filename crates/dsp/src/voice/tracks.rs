@@ -1,10 +1,12 @@
 //! A voice that plays tracks through the oscillator bank.
 
+use super::ahead::Ahead;
 use super::memory::{Chain, LANES_PER_PAGE};
 use super::noise::NoiseVoice;
+use super::page::Page;
 use super::sound::TracksSource;
 use super::{Pace, Passage, VoiceMemory};
-use crate::bank::{Colour, Cursor, FADE_FROM, Gate, Lanes, Sweep, Tint, Tuning, least_kept};
+use crate::bank::{Colour, FADE_FROM, Lanes, Sweep, Tint, Tuning, least_kept};
 use crate::shapes::smooth_step;
 use crate::{BLOCK, Block};
 
@@ -14,6 +16,7 @@ const FADE_SECONDS: f64 = 0.02;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct TracksVoice {
     pages: Chain,
+    ahead: Ahead,
     /// Those of the last block.
     tuning: Tuning,
     pitch: f32,
@@ -27,25 +30,6 @@ pub(super) struct TracksVoice {
     blocks: u64,
     /// The listener's seconds at frame 0 of its first block, counted as if it had played from the start of its sound.
     began: f64,
-}
-
-/// What a voice keeps for some of its lanes. The last two are used only while it is tinted.
-struct Page<'a> {
-    first_lane: usize,
-    cursors: &'a mut [Cursor],
-    outgoing: &'a mut [Cursor],
-    gates: &'a mut [Gate],
-}
-
-impl<'a> Page<'a> {
-    fn new(lanes: &Lanes, index: usize, words: &'a mut [u64]) -> Self {
-        let first_lane = index * LANES_PER_PAGE;
-        let count = lanes.count().saturating_sub(first_lane).min(LANES_PER_PAGE);
-        let (cursors, rest) = words.split_at_mut(count);
-        let (outgoing, rest) = rest.split_at_mut(count);
-        let [cursors, outgoing] = [cursors, outgoing].map(bytemuck::cast_slice_mut);
-        Self { first_lane, cursors, outgoing, gates: bytemuck::cast_slice_mut(&mut rest[..count]) }
-    }
 }
 
 impl TracksVoice {
@@ -67,6 +51,7 @@ impl TracksVoice {
         }
         Some(Self {
             pages,
+            ahead: Ahead::default(),
             tuning,
             pitch: passage.pace.pitch as f32,
             colour: passage.colour,
@@ -99,6 +84,7 @@ impl TracksVoice {
 
         let needs_tint = colour.changes_partials() || passage.roams() || self.outgoing.is_some();
         if needs_tint || self.is_tinted {
+            self.ahead.give_up(memory);
             let step = (BLOCK as f64 / (FADE_SECONDS * rate)) as f32;
             self.is_tinted = self.move_gates(lanes, memory, colour.share, step) || needs_tint;
             let gains = self.outgoing.map_or([1.0; 2], |(_, done)| [done, (done + step).min(1.0)].map(smooth_step));
@@ -116,9 +102,7 @@ impl TracksVoice {
             let moved = self.outgoing.map(|(left, done)| (left + (to - from) as f64 / pace.stretch, done + step));
             self.outgoing = moved.filter(|(_, done)| *done < 1.0);
         } else {
-            memory.cursors.for_each(self.pages, |index, words| {
-                lanes.add(arch, &sweep, &moment, Page::new(lanes, index, words).cursors, out);
-            });
+            self.ahead.add((lanes, self.pages), memory, (&sweep, &moment), out);
         }
         if let Some((voice, noise)) = self.noise.as_mut().zip(source.noise.as_deref()) {
             voice.add(noise, (source.start, source.end), memory, (passage, self.colour.noise), out);
@@ -163,7 +147,8 @@ impl TracksVoice {
         is_any_shut
     }
 
-    pub fn release(self, memory: &mut VoiceMemory) {
+    pub fn release(mut self, memory: &mut VoiceMemory) {
+        self.ahead.give_up(memory);
         memory.cursors.give_back(self.pages);
         if let Some(noise) = self.noise {
             noise.release(memory);

@@ -73,3 +73,35 @@ fn a_rising_track_fades_out_before_it_aliases() {
     assert!(level_at(23_000).abs() < 0.1 && (level_at(30_240) + 6.0).abs() < 0.2 && level_at(35_500) < -24.0);
     assert!(out[0][36_000 + BLOCK..].iter().all(|&sample| sample == 0.0));
 }
+
+/// A bank is made by inverse FFT only if it is large, so its quarters are played by oscillators.
+#[test]
+fn a_large_bank_sounds_as_its_parts_do() {
+    let track = |index: usize| {
+        let (hz, late) = (40.0 + 71.3 * index as f32, f64::from(index as u8 % 7) * 0.013);
+        let glide = [0.0, 3.0, -12.0, 400.0][index % 4];
+        Track {
+            times: vec![late, 0.2 + late, 0.5 - late],
+            frequencies: vec![hz, hz + glide, hz + 2.0 * glide],
+            amplitudes: vec![0.0, 0.3, 1.0, 0.5, 0.1, 0.9],
+            phases: (0..6).map(|at| ((index * index + at * 5) % 11) as f32 * 0.5).collect(),
+            ..Track::default()
+        }
+    };
+    let played = |indices: std::ops::Range<usize>, pitch: fn(usize) -> f64| {
+        let tracks = Tracks { channels: 2, start: 0.0, end: 0.5, tracks: indices.map(track).collect(), noise: None };
+        play_from(Voice::default(), &prepare_tracks(tracks), 5, |block| pace(pitch(block), 1.0)).concat()
+    };
+    let pitches: [fn(usize) -> f64; 2] = [|_| 1.0, |block| if block < 101 { 0.9 } else { 1.1 }];
+    for pitch in pitches {
+        let whole = played(0..320, pitch);
+        let mut rest = whole.clone();
+        for quarter in 0..4 {
+            let part = played(80 * quarter..80 * (quarter + 1), pitch);
+            rest.iter_mut().zip(part).for_each(|(rest, sample)| *rest -= sample);
+        }
+        let error_db = level_db(&rest) - level_db(&whole);
+        // Rounding alone would leave less than the lower limit, and show that no transform was used.
+        assert!((-120.0..-85.0).contains(&error_db), "{error_db} dB");
+    }
+}
