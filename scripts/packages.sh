@@ -10,11 +10,14 @@ packages_for() {
             echo libx11-6 libx11-xcb1 libxcursor1 libxi6 libxrandr2 libxkbcommon0 libxkbcommon-x11-0 \
                 libwayland-client0 fonts-dejavu-core
             ;;
+        plugin) echo libx11-dev libx11-xcb-dev libxcb1-dev libxcursor-dev libgl-dev ;;
+        python) echo python3 python3-venv libatomic1 ;;
         window-test) echo xvfb xauth xdotool pulseaudio pulseaudio-utils libasound2-plugins ;;
         # The headers of JACK 1 do as well, and the two cannot be installed together.
         jack) is_installed libjack-dev || echo libjack-jackd2-dev ;;
         lint) echo shellcheck ;;
         fuzz) echo g++ ;;
+        peers) echo csound time ;;
     esac
 }
 
@@ -42,6 +45,14 @@ install_packages() {
         echo "The packages could not be installed. As root, run: apt-get install ${missing[*]}" >&2
         return 1
     fi
+}
+
+# Installs Python packages into an environment in the target folder, and sets `python` to the folder of its programs.
+install_python() {
+    install_packages python
+    python=${CARGO_TARGET_DIR:-target}/python/bin
+    [[ -x $python/pip ]] || python3 -m venv "$python/.."
+    "$python/pip" install --quiet "$@" >&2
 }
 
 is_installed() {

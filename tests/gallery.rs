@@ -1,6 +1,6 @@
 //! The patches that come with Arras.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fs;
 
 use arras::{Options, Patch};
@@ -9,15 +9,42 @@ use crate::support::Scratch;
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/patches");
 
-#[test]
-fn every_patch_sounds_at_a_fair_level_with_no_warning() {
-    let paths = fs::read_dir(FOLDER).unwrap().map(|entry| entry.unwrap().path());
-    let paths: Vec<_> = paths.filter(|path| path.extension().is_some_and(|extension| extension == "ron")).collect();
-    assert!(!paths.is_empty());
-    for path in paths {
-        let sound = Patch::open(&path).unwrap().render(&Options::default().seconds(15.0)).unwrap();
+/// Renders the patches of a folder, and gives their names.
+fn assert_all_sound(folder: &str, seconds: f64) -> BTreeSet<String> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let (mut names, mut faults) = (BTreeSet::new(), Vec::new());
+    for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "ron")) {
+        let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
+        let graph = arras_graph::Patch::from_ron(&fs::read_to_string(&path).unwrap()).unwrap();
+        let sound = Patch::open(&path).unwrap().render(&Options::default().seconds(seconds)).unwrap();
         let peak = sound.channels.iter().flatten().fold(0.0, |peak: f32, sample| peak.max(sample.abs()));
-        assert!(sound.warnings.is_empty() && peak > 0.1, "{}: peak {peak}, {:?}", path.display(), sound.warnings);
+        let is_finite = sound.channels.iter().flatten().all(|sample| sample.is_finite());
+        let warnings: Vec<_> = sound.warnings.iter().filter(|it| !it.contains("the live input is off")).collect();
+        if !((0.1..1.0).contains(&peak) && is_finite && warnings.is_empty() && graph.notes().count() > 0) {
+            faults.push(format!(
+                "{name}: peak {peak}, finite {is_finite}, {} notes, {warnings:?}",
+                graph.notes().count()
+            ));
+        }
+        names.insert(name);
+    }
+    assert_eq!(faults, [""; 0]);
+    names
+}
+
+#[test]
+fn every_patch_has_notes_and_sounds_at_a_fair_level_with_no_warning() {
+    let names = assert_all_sound(FOLDER, 15.0);
+    assert!(names.len() >= 15 && names.iter().filter(|name| name.starts_with("lesson")).count() == 6, "{names:?}");
+}
+
+#[test]
+fn every_kind_of_node_has_a_help_patch_that_uses_it_and_sounds() {
+    let kinds: BTreeSet<_> = arras_nodes::library().kinds().iter().map(|kind| kind.spec.kind.to_owned()).collect();
+    assert_eq!(assert_all_sound(&format!("{FOLDER}/help"), 5.0), kinds);
+    for kind in kinds {
+        let text = fs::read_to_string(format!("{FOLDER}/help/{kind}.ron")).unwrap();
+        assert!(arras_graph::Patch::from_ron(&text).unwrap().nodes().any(|(_, node)| node.kind == kind), "{kind}");
     }
 }
 

@@ -15,6 +15,7 @@ mod limits;
 mod midi;
 #[cfg(target_os = "linux")]
 mod osc;
+mod performance;
 mod recipes;
 #[cfg(target_os = "linux")]
 mod server;

@@ -21,7 +21,8 @@ const PATCH: &str = r#"(format: 1, title: "First", nodes: {
 struct Stage {
     scratch: Scratch,
     socket: UdpSocket,
-    _processes: [Process; 3],
+    _arras: Process,
+    sink: Option<[Process; 2]>,
 }
 
 impl Stage {
@@ -30,13 +31,7 @@ impl Stage {
         let folder = scratch.path("");
         scratch.write("first.ron", PATCH);
         scratch.write("second.ron", PATCH.replace("440", "300").replace("First", "Second"));
-        let server = server::serve(&folder);
-        eventually(|| scratch.path("socket").exists().then_some(()));
-        let mut ear = Command::new("parec");
-        ear.args(["-s", &server::address(&folder), "-d", "null.monitor", "--format=float32le", "--rate=48000"]);
-        let ear = ear.args(["--channels=1", "--latency-msec=20"]).env("HOME", &folder);
-        let ear =
-            Process(ear.stdout(File::create(scratch.path("heard")).unwrap()).stderr(Stdio::null()).spawn().unwrap());
+        let sink = Self::sink(&scratch);
         let mut arras = scratch.command("play first.ron --osc 0");
         let arras = server::connect(&mut arras, &folder).stderr(File::create(scratch.path("said")).unwrap());
         let arras = Process(arras.spawn().unwrap());
@@ -48,7 +43,22 @@ impl Stage {
         let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
         socket.connect(address).unwrap();
         socket.set_read_timeout(Some(Duration::from_millis(300))).unwrap();
-        Self { scratch, socket, _processes: [arras, ear, server] }
+        Self { scratch, socket, _arras: arras, sink: Some(sink) }
+    }
+
+    /// A sound server, and what records from it into `heard`.
+    fn sink(scratch: &Scratch) -> [Process; 2] {
+        let folder = scratch.path("");
+        fs::remove_file(scratch.path("socket")).ok();
+        let server = server::serve(&folder);
+        eventually(|| scratch.path("socket").exists().then_some(()));
+        let mut ear = Command::new("parec");
+        ear.args(["-s", &server::address(&folder), "-d", "null.monitor", "--format=float32le", "--rate=48000"]);
+        let ear = ear.args(["--channels=1", "--latency-msec=20"]).env("HOME", &folder);
+        [
+            Process(ear.stdout(File::create(scratch.path("heard")).unwrap()).stderr(Stdio::null()).spawn().unwrap()),
+            server,
+        ]
     }
 
     fn send(&self, address: &str, args: impl IntoIterator<Item = OscType>) {
@@ -66,19 +76,20 @@ impl Stage {
         })
     }
 
-    /// Waits until the last 50 ms are a tone of this frequency, or with none silence.
     #[track_caller]
     fn hear(&self, hz: Option<f64>) {
-        eventually(|| {
-            let bytes = self.scratch.bytes("heard");
-            let (samples, _) = bytes.as_chunks::<4>();
-            let last: Vec<_> =
-                samples[samples.len().checked_sub(2400)?..].iter().map(|it| f32::from_le_bytes(*it)).collect();
-            let crossings = last.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
-            let is_loud = last.iter().any(|sample| sample.abs() > 0.01);
-            hz.map_or(!is_loud, |hz| is_loud && crossings > 2 && (frequency(&last, 48_000) - hz).abs() < 1.0)
-                .then_some(())
-        });
+        eventually(|| self.heard(hz));
+    }
+
+    /// Whether the last 50 ms are a tone of this frequency, or with none silence.
+    fn heard(&self, hz: Option<f64>) -> Option<()> {
+        let bytes = self.scratch.bytes("heard");
+        let (samples, _) = bytes.as_chunks::<4>();
+        let last: Vec<_> =
+            samples[samples.len().checked_sub(2400)?..].iter().map(|it| f32::from_le_bytes(*it)).collect();
+        let crossings = last.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+        let is_loud = last.iter().any(|sample| sample.abs() > 0.01);
+        hz.map_or(!is_loud, |hz| is_loud && crossings > 2 && (frequency(&last, 48_000) - hz).abs() < 1.0).then_some(())
     }
 }
 
@@ -108,11 +119,11 @@ fn messages_change_what_a_null_sink_hears_and_bad_ones_are_counted() {
     eventually(|| (stage.status()[7] == "Second".into()).then_some(()));
 
     (0..20_000).for_each(|step| stage.send("/hum/frequency", [(200 + step % 700).into()]));
+    // What is sent during a flood may be dropped with it.
     eventually(|| {
-        stage.send("/hum/frequency", [500.into()]);
-        (stage.status()[0] == "playing".into()).then_some(())
+        stage.send("/hum/frequency", [1000.into()]);
+        stage.heard(Some(1000.0))
     });
-    stage.hear(Some(500.0));
     assert_eq!(stage.scratch.bytes("first.ron"), PATCH.as_bytes());
 }
 
@@ -122,4 +133,18 @@ fn a_place_that_is_no_port_or_is_taken_is_refused() {
     scratch.run("play plain.ron --osc 70000", 2).told(&["a port up to 65535"]);
     let port = taken.local_addr().unwrap().port();
     scratch.run(&format!("play plain.ron --osc {port}"), 1).told(&["cannot listen", "another port"]);
+}
+
+#[test]
+fn playing_resumes_with_its_changes_when_a_killed_sound_server_returns() {
+    let mut stage = Stage::new();
+    stage.send("/hum/frequency", [660.into()]);
+    stage.hear(Some(660.0));
+    let before = stage.scratch.bytes("said").len();
+    stage.sink = None;
+    let said = |stage: &Stage| String::from_utf8_lossy(&stage.scratch.bytes("said")[before..]).into_owned();
+    eventually(|| ["was lost", "no sound device"].iter().any(|words| said(&stage).contains(words)).then_some(()));
+    stage.sink = Some(Stage::sink(&stage.scratch));
+    stage.hear(Some(660.0));
+    eventually(|| said(&stage).contains("playing on").then_some(()));
 }

@@ -25,6 +25,9 @@ mod trial;
 
 pub use playing::controller::learn;
 
+/// The latest time that a parameter can name, in seconds.
+const LATEST: f64 = 86_400.0;
+
 /// In the order in which they are listed to the user.
 #[rustfmt::skip]
 static KINDS: &[&NodeKind] = &[

@@ -6,8 +6,8 @@ use std::path::Path;
 use arras_dsp::progress::Progress;
 use arras_engine::RenderOptions;
 
-use crate::Error;
 use crate::document::Document;
+use crate::{Error, Performance};
 
 /// A graph of nodes that makes a sound. Copies are cheap, and independent.
 #[derive(Clone, Debug)]
@@ -60,6 +60,14 @@ impl Patch {
     pub fn render_to_file(&self, path: impl AsRef<Path>, options: &Options) -> Result<Vec<String>, Error> {
         let report = self.0.render_to_file(&options.0, path.as_ref(), &Progress::default())?;
         Ok(self.0.warnings(&report))
+    }
+
+    /// Starts the patch at a rate, and returns once its recordings are read and analysed.
+    ///
+    /// # Errors
+    /// If the patch has mistakes, or the rate is not from 1,000 to 384,000.
+    pub fn perform(&self, rate: u32) -> Result<Performance, Error> {
+        Performance::new(self.0.clone(), rate)
     }
 }
 

@@ -10,6 +10,8 @@
 //! # Ok::<(), arras::Error>(())
 //! ```
 //!
+//! [`Patch::perform`] gives the sound a little at a time, for a game to steer.
+//!
 //! Turn off the default features to build without the editor and its window system.
 
 #![warn(missing_docs)]
@@ -18,6 +20,7 @@ mod commands;
 mod document;
 mod embed;
 mod error;
+mod performance;
 mod recipes;
 mod reference;
 mod render;
@@ -28,3 +31,4 @@ mod terminal;
 pub use commands::main;
 pub use embed::{Options, Patch, Sound};
 pub use error::Error;
+pub use performance::Performance;

@@ -21,6 +21,16 @@ pub static PATCHES: LazyLock<Vec<(&str, Patch)>> = LazyLock::new(|| {
     shown.filter_map(|&(name, bytes)| Some((name, Patch::from_ron(str::from_utf8(bytes).ok()?).ok()?))).collect()
 });
 
+/// The file of the patch that a name stands for, with or without its extension.
+pub fn find(name: &str) -> Result<&'static str, String> {
+    let patches = || FILES.iter().filter_map(|&(file, _)| Some((file, file.strip_suffix(".ron")?)));
+    let found = patches().find(|&(file, stem)| name == file || name == stem);
+    found.map(|(file, _)| file).ok_or_else(|| {
+        let hint = arras_graph::suggest(name, patches().map(|(_, stem)| stem)).unwrap_or_default();
+        format!("the gallery has no patch called \"{name}\"{hint}")
+    })
+}
+
 pub fn sounds() -> impl Iterator<Item = &'static str> {
     FILES.iter().map(|&(name, _)| name).filter(|name| paths::has_extension(Path::new(name), sound::EXTENSIONS))
 }

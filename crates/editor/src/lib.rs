@@ -80,8 +80,10 @@ pub enum Error {
     Window(String),
 }
 
-/// Opens the editor on a patch, a sound or the welcome screen, and returns when it is closed. Call it on the main thread.
-pub fn run(library: &'static Library, recipe: Recipe, file: Option<PathBuf>) -> Result<(), Error> {
+/// Opens the editor on a file, a patch of the gallery or the welcome screen, and returns when it is closed.
+/// Call it on the main thread.
+pub fn run(library: &'static Library, recipe: Recipe, file: Option<PathBuf>, shown: Option<&str>) -> Result<(), Error> {
+    let shown = shown.map(gallery::find).transpose().map_err(Error::File)?;
     let catalog = library.catalog();
     let opened = file.map(|file| Document::open(catalog, recipe, &file).map(|document| (document, file)));
     let opened = Cell::new(opened.transpose().map_err(Error::File)?);
@@ -97,7 +99,8 @@ pub fn run(library: &'static Library, recipe: Recipe, file: Option<PathBuf>) -> 
     let on_connect = connected.clone();
     let boot = move || {
         on_connect.store(true, Relaxed);
-        App::new(library, recipe, opened.take(), settings::home())
+        let (app, task) = App::new(library, recipe, opened.take(), arras_share::folders::home());
+        (app, iced::Task::batch([task].into_iter().chain(shown.map(App::show))))
     };
     let window = window::Settings {
         size: WINDOW,

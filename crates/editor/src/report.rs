@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use arras_engine::Status;
-use arras_graph::{NodeKey, Owner, Problem};
+use arras_engine::node::script::Slider;
+use arras_graph::{NodeKey, Owner, Param, Problem};
 
 use crate::document::Document;
 
@@ -17,6 +18,8 @@ pub struct Report {
     pub summaries: HashMap<NodeKey, String>,
     /// The nodes that fail, and name a file that is not there.
     pub lost: HashSet<NodeKey>,
+    /// Those that each script declares.
+    sliders: HashMap<Owner, Vec<Slider>>,
     /// Indices into `problems`.
     owned: HashMap<Owner, Vec<usize>>,
 }
@@ -57,7 +60,21 @@ impl Report {
                 Owner::Node(key) if document.misses_a_file(key) => Some(key),
                 _ => None,
             });
-        Self { lost: failing.collect(), problems, working, summaries: summaries.collect(), owned }
+        let sliders =
+            nodes.iter().filter_map(|(flat, key)| Some(((*key).into(), status.scripts.get(flat)?.sliders.clone())));
+        Self {
+            lost: failing.collect(),
+            problems,
+            working,
+            summaries: summaries.collect(),
+            sliders: sliders.collect(),
+            owned,
+        }
+    }
+
+    /// What a script has declared for one of its parameters.
+    pub fn slider(&self, owner: Owner, param: &Param) -> Option<&Slider> {
+        self.sliders.get(&owner)?.iter().find(|slider| slider.param.id == param.id)
     }
 
     /// Errors first.

@@ -1,7 +1,7 @@
 //! What is remembered from one run to the next, and the folder that holds it.
 
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
 use arras_formats::{atomic, text};
 use serde::{Deserialize, Serialize};
@@ -13,13 +13,6 @@ pub const SCALES: [u16; 6] = [80, 100, 125, 150, 175, 200];
 const MOST_RECENT: usize = 12;
 const MOST_BYTES: u64 = 1 << 20;
 const FILE: &str = "settings.ron";
-
-/// The folder for settings, autosaves and the gallery's sounds.
-pub fn home() -> PathBuf {
-    let usual = || Some(directories::ProjectDirs::from("", "", "Arras")?.data_local_dir().to_owned());
-    let chosen = env::var_os("ARRAS_HOME").filter(|it| !it.is_empty()).map(PathBuf::from);
-    chosen.or_else(usual).unwrap_or_else(|| ".arras".into())
-}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

@@ -6,6 +6,7 @@ pub mod node;
 
 mod audio;
 mod conductor;
+mod hosted;
 mod osc;
 mod plan;
 mod player;
@@ -13,8 +14,9 @@ mod render;
 mod renderer;
 mod work;
 
-pub use audio::{InputFrame, VOICES};
+pub use audio::{HANDLES, InputFrame, Position, VOICES};
 pub use conductor::Transport;
+pub use hosted::{Guest, Hosted};
 pub use node::Library;
 pub use node::material::{Material, material_type};
 pub use osc::{Asked, Osc};

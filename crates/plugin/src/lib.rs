@@ -1,1 +1,21 @@
-//! Arras as a CLAP and VST3 instrument.
+//! Arras as a CLAP and VST3 instrument. `docs/plugin.md` is its manual.
+//!
+//! This crate is internal to Arras. Programs use the `arras` crate.
+
+mod launch;
+mod pace;
+mod params;
+mod parcel;
+mod plugin;
+mod recipes;
+mod studio;
+mod window;
+
+use plugin::Arras;
+
+nice_plug::nice_export_clap!(Arras);
+nice_plug::nice_export_vst3!(Arras);
+
+fn catalog() -> &'static arras_graph::Catalog {
+    arras_nodes::library().catalog()
+}

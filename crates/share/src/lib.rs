@@ -1,12 +1,16 @@
-//! Patches on their way between people: patch files, bundles and frozen outputs. The commands and the window both
-//! come here, so a file opens alike in each. `docs/patch-format.md` specifies the files.
+//! Patches on their way between people: patch files, bundles and frozen outputs. The commands, the window and the
+//! plug-in all come here, so a file opens alike in each. `docs/patch-format.md` specifies the files.
 //!
 //! This crate is internal to Arras. Programs use the `arras` crate.
+
+pub mod folders;
+pub mod listing;
 
 mod freeze;
 mod open;
 mod pack;
 mod save;
+mod watch;
 
 use std::path::{Path, PathBuf};
 
@@ -16,6 +20,7 @@ pub use freeze::freeze;
 pub use open::{Opened, Origin, open, respell, unpack};
 pub use pack::{Packed, pack};
 pub use save::{keep_files, save};
+pub use watch::Watch;
 
 pub const PATCH_EXTENSION: &str = "ron";
 

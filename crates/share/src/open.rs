@@ -10,6 +10,7 @@ use arras_formats::{spelling, text};
 use arras_graph::{Catalog, MAX_FILE_BYTES, Patch};
 
 use crate::Error;
+use crate::folders::shelf;
 
 #[derive(Debug)]
 pub struct Opened {
@@ -94,10 +95,4 @@ fn names_in(bundle: &Bundle, catalog: &Catalog, patch: &Patch, file: &Path) -> R
         })
     };
     patch.files(catalog).into_iter().map(name).collect()
-}
-
-fn shelf() -> Option<PathBuf> {
-    let usual = || Some(directories::ProjectDirs::from("", "", "Arras")?.cache_dir().to_owned());
-    let chosen = std::env::var_os("ARRAS_CACHE").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-    Some(chosen.or_else(usual)?.join("bundles"))
 }

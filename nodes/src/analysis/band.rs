@@ -5,9 +5,9 @@ use arras_engine::node::material::{Failure, Job, Material};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
 
+use crate::LATEST;
+
 const USUAL: Rectangle = Rectangle::WHOLE;
-/// A day, which is longer than any clip that fits in memory.
-const LATEST: f64 = 86_400.0;
 /// All that a recording at 192 kHz holds.
 const HIGHEST_HZ: f64 = 96_000.0;
 

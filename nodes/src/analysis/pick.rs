@@ -5,8 +5,8 @@ use arras_engine::node::material::{Failure, Job, Material};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
 
-/// A day, which is longer than any clip that fits in memory.
-const LATEST: f64 = 86_400.0;
+use crate::LATEST;
+
 const MOST_EVENTS: f64 = 100_000.0;
 
 /// In the order of the options of [`ORDER`] and [`TIMING`].

@@ -30,6 +30,9 @@ const GRID: Param =
         "Delays each event to the next multiple of this. \
          A list, or a TAPESTREA time table, gives the intervals allowed between events instead.",
     );
+const BEATS: Param = Param::log("beats", 1.0 / 64.0..=64.0, 0.25).optional("off").help(
+    "A grid in beats, which takes the place of the other. In the plug-in they are the host's, and elsewhere 120 a minute.",
+);
 
 pub static QUANTIZER: NodeKind = NodeKind {
     spec: NodeSpec {
@@ -38,7 +41,7 @@ pub static QUANTIZER: NodeKind = NodeKind {
         help: "Puts the events of a loop, bag or timeline in tune and in time. Wire it after them.",
         inputs: &[Port::new("sound", PortType::Template)],
         outputs: &[Port::new("template", PortType::Template)],
-        params: &[SCALE, KEYBOARD, MODE, GRID],
+        params: &[SCALE, KEYBOARD, MODE, GRID, BEATS],
     },
     behaviour: Behaviour::Template(build),
 };
@@ -131,7 +134,9 @@ impl Shaper for Quantizer {
             *tally += 1;
         }
         let (earliest, last) = (onset.time - onset.tolerance, state.get::<LastOnset>());
-        if let Some(grid) = values.optional(&GRID) {
+        if let Some(grid) = values.optional(&BEATS).map(|beats| beats * onset.beat) {
+            onset.time = onset.downbeat + ((earliest - onset.downbeat) / grid).ceil() * grid;
+        } else if let Some(grid) = values.optional(&GRID) {
             onset.time = (earliest / grid).ceil() * grid;
         } else if let (Some(&longest), 1..) = (self.intervals.last(), last.count) {
             // Loops and bags draw allowed intervals to begin with. Any other event can only wait for the next one.

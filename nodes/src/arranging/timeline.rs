@@ -62,6 +62,10 @@ impl Template for Timeline {
         self.repeats
     }
 
+    fn is_scored(&self) -> bool {
+        true
+    }
+
     fn passage(&self, node: Values<'_>, wire: Values<'_>) -> Passage {
         passage(wire, level(node), Pieces::All)
     }

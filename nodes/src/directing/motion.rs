@@ -7,9 +7,7 @@ use arras_formats::motion::{self, Measure, Options};
 use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
 
 use super::columns::chosen;
-
-/// A day, which is the longest that a motion lasts.
-pub(super) const LATEST: f64 = 86_400.0;
+use crate::LATEST;
 
 /// In the order of the options of [`MEASURE`], [`NORMALIZE`] and [`TRACE`].
 const MEASURES: [Measure; 3] = [Measure::Body, Measure::World, Measure::Channels];

@@ -8,8 +8,8 @@ use arras_formats::sound::MAX_SAMPLES;
 use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
 
 use super::columns::{COMPARE_HELP, aligned, compare};
-use super::motion::LATEST;
 use super::search::{self, COUNT, OVERLAP, THRESHOLD};
+use crate::LATEST;
 
 /// The shortest movement, in seconds.
 const SHORTEST: f64 = 0.01;

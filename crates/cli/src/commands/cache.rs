@@ -1,7 +1,6 @@
 //! `arras cache`, and the choice of where analysis is kept.
 
 use std::env;
-use std::path::PathBuf;
 
 use arras_formats::cache::{Cache, Usage};
 
@@ -39,15 +38,13 @@ pub fn install() {
 }
 
 fn chosen() -> Option<Cache> {
-    let setting = |name| env::var_os(name).filter(|value| !value.is_empty());
-    let usual = || Some(directories::ProjectDirs::from("", "", "Arras")?.cache_dir().join("analysis"));
-    let mib = setting("ARRAS_CACHE_MIB").map_or(USUAL_MIB, |value| {
+    let mib = env::var_os("ARRAS_CACHE_MIB").filter(|value| !value.is_empty()).map_or(USUAL_MIB, |value| {
         value.to_string_lossy().trim().parse().unwrap_or_else(|_| {
             tell(format!("ARRAS_CACHE_MIB is {value:?}, but must be a whole number; {USUAL_MIB} is used instead"));
             USUAL_MIB
         })
     });
-    Some(Cache::new(setting("ARRAS_CACHE").map(PathBuf::from).or_else(usual)?, mib.saturating_mul(1 << 20)))
+    Some(Cache::new(arras_share::folders::analysis()?, mib.saturating_mul(1 << 20)))
 }
 
 /// Tells builds apart, even those of one version.

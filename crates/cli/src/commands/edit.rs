@@ -5,19 +5,19 @@ use std::path::PathBuf;
 use crate::Error;
 use crate::document::missing;
 
-pub fn run(file: Option<PathBuf>) -> Result<(), Error> {
+pub fn run(file: Option<PathBuf>, gallery: Option<&str>) -> Result<(), Error> {
     match file.as_deref().and_then(missing) {
         Some(message) => Err(Error::new(message)),
-        None => open(file),
+        None => open(file, gallery),
     }
 }
 
 #[cfg(feature = "editor")]
-fn open(file: Option<PathBuf>) -> Result<(), Error> {
-    arras_editor::run(arras_nodes::library(), crate::recipes::opening, file).map_err(Error::new)
+fn open(file: Option<PathBuf>, gallery: Option<&str>) -> Result<(), Error> {
+    arras_editor::run(arras_nodes::library(), crate::recipes::opening, file, gallery).map_err(Error::new)
 }
 
 #[cfg(not(feature = "editor"))]
-fn open(_file: Option<PathBuf>) -> Result<(), Error> {
+fn open(_file: Option<PathBuf>, _gallery: Option<&str>) -> Result<(), Error> {
     Err(Error::new("this Arras was built without the editor; build it with `--features editor`, or see `arras --help`"))
 }

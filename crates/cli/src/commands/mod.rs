@@ -4,6 +4,7 @@ mod analyze;
 mod arguments;
 mod cache;
 mod check;
+mod completions;
 mod convert;
 mod devices;
 mod diagram;
@@ -11,6 +12,7 @@ mod edit;
 mod export;
 mod extend;
 mod freeze;
+mod man;
 mod midi;
 mod nodes;
 mod pack;
@@ -37,6 +39,9 @@ use crate::terminal::{interrupt, tell};
 struct CommandLine {
     /// What to open in the editor
     file: Option<PathBuf>,
+    /// Open a built-in patch, such as flock, lesson-1-spectrum or help/loop
+    #[arg(long, value_name = "NAME", conflicts_with = "file")]
+    gallery: Option<String>,
     #[command(subcommand)]
     command: Option<Command>,
 }
@@ -58,12 +63,14 @@ enum Command {
     Nodes(nodes::Args),
     Cache(cache::Args),
     Devices(devices::Args),
+    Completions(completions::Args),
+    Man(man::Args),
 }
 
 /// Runs the program on the arguments of this process.
 pub fn main() -> ExitCode {
     refuse_misspelt_command();
-    let CommandLine { file, command } = CommandLine::parse();
+    let CommandLine { file, gallery, command } = CommandLine::parse();
     if !matches!(command, Some(Command::Cache(_))) {
         cache::install();
     }
@@ -71,7 +78,7 @@ pub fn main() -> ExitCode {
         interrupt::catch();
     }
     let outcome = match command {
-        None => edit::run(file),
+        None => edit::run(file, gallery.as_deref()),
         Some(Command::Render(args)) => render::run(args),
         Some(Command::Play(args)) => play::run(args),
         Some(Command::Separate(args)) => separate::run(args),
@@ -87,6 +94,8 @@ pub fn main() -> ExitCode {
         Some(Command::Nodes(args)) => nodes::run(args),
         Some(Command::Cache(args)) => cache::run(args),
         Some(Command::Devices(args)) => devices::run(args),
+        Some(Command::Completions(args)) => completions::run(args, CommandLine::command()),
+        Some(Command::Man(args)) => man::run(args, CommandLine::command()),
     };
     match (outcome, interrupt::status()) {
         (Ok(()), _) => ExitCode::SUCCESS,

@@ -6,6 +6,7 @@ mod direction;
 mod dock;
 mod exchange;
 mod files;
+mod help;
 mod inputs;
 mod library;
 mod menu;
@@ -105,6 +106,8 @@ pub struct App {
     recipe: Recipe,
     /// The folder of the settings, the autosaves and the gallery.
     home: PathBuf,
+    /// What is run to open another window.
+    pub(crate) program: PathBuf,
     pub settings: Settings,
     palette: &'static Palette,
     pub document: Document,
@@ -163,6 +166,7 @@ impl App {
             inputs: inputs::Inputs::default(),
             kept: None,
             home,
+            program: std::env::current_exe().unwrap_or_else(|_| "arras".into()),
             menu: None,
             dock: Dock::default(),
             is_welcoming: document.is_none(),
@@ -354,6 +358,7 @@ impl App {
             Command::Redo => self.document.redo(),
             Command::AddNode => return Ok(self.open(Dialog::Search(self.board.search(&self.document)))),
             Command::Rename => return self.rename(),
+            Command::Help => return self.help(),
             Command::Board(action) => return self.on_board_action(action),
             Command::Delete => self.document.delete_selection()?,
             Command::SelectAll => self.document.select_all(),

@@ -24,7 +24,10 @@ const MOST_RECENT: usize = 7;
 impl App {
     pub(super) fn welcome(&self) -> Element<'_, Message> {
         let palette = self.palette;
-        let cards = gallery::PATCHES.iter().map(|(name, patch)| self.gallery_card(name, patch));
+        let cards = |of_lessons: bool| {
+            let patches = gallery::PATCHES.iter().filter(|(name, _)| name.starts_with("lesson") == of_lessons);
+            row(patches.map(|(name, patch)| self.gallery_card(name, patch))).spacing(14).wrap()
+        };
         let sounds = gallery::sounds().map(|name| {
             let stem = std::path::Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
             palette.button(Look::Plain, text(stem)).on_press(from_gallery(name)).into()
@@ -33,7 +36,9 @@ impl App {
             palette.heading("Hear a sound taken apart"),
             row(sounds).spacing(8).wrap(),
             container(palette.heading("Gallery")).padding(padding::top(16)),
-            row(cards).spacing(14).wrap(),
+            cards(false),
+            container(palette.heading("Lessons")).padding(padding::top(16)),
+            cards(true),
         ];
         let page = row![self.beginnings(), gallery.spacing(12).width(Fill)].spacing(48).padding([40, 32]);
         let page = palette.scroll(container(container(page).max_width(MOST_WIDTH)).center_x(Fill));

@@ -61,6 +61,7 @@ impl Board {
                     card.filter(|_| code::has_pane(document, key)).map(|_| Command::EditCode),
                     only_if(is_subpatch, Action::Open),
                     only_if(is_subpatch, Action::Expand),
+                    card.filter(|_| !is_subpatch).map(|_| Command::Help),
                     card.map(|_| Command::Rename),
                     always(Action::Bypass),
                     always(Action::Cut),

@@ -11,7 +11,7 @@ use arras_graph::{Edit, NodeKey, Param, Patch, Value};
 use iced::keyboard::Key;
 use iced::keyboard::key::Named;
 use iced::widget::text_editor::{self, Action, Binding, Content, Cursor, KeyPress, Position};
-use iced::widget::{Id, button, column, container, operation, row, text};
+use iced::widget::{Id, button, column, container, operation, responsive, row, text};
 use iced::{Center, Element, Fill, Font, Task, border};
 
 use crate::document::Document;
@@ -23,6 +23,8 @@ use highlight::{Lua, Style};
 const CODE: &str = "code";
 const EDITOR: Id = Id::new("code");
 const INDENT: &str = "    ";
+const LINE_HEIGHT: f32 = 18.0;
+const PADDING: f32 = 10.0;
 const MOST_REMARKS: usize = 3;
 
 #[derive(Clone, Debug)]
@@ -123,23 +125,29 @@ impl Code {
 
         let problems = || report.problems_of(self.node);
         let is_current = self.drafted.is_none() && file.is_none();
-        let marked = problems().filter_map(|it| line_of(&it.message)).filter(|_| is_current).collect();
-        let editor = text_editor::TextEditor::new(&self.content)
-            .id(EDITOR)
-            .placeholder("Write Lua here. The manual's page on scripting has the functions.")
-            .font(Font::MONOSPACE)
-            .height(Fill)
-            .padding(10)
-            .on_action(Message::Wrote)
-            .key_binding(binding)
-            .highlight_with::<Lua>(Style::new(palette, marked), highlight::format)
-            .style(move |_, _| text_editor::Style {
-                background: palette.sunken.into(),
-                border: border::rounded(0),
-                placeholder: palette.faint,
-                value: palette.text,
-                selection: mix(palette.sunken, palette.accent, 0.35),
-            });
+        let marked: Vec<_> = problems().filter_map(|it| line_of(&it.message)).filter(|_| is_current).collect();
+        // It shows whole lines, since the software renderer does not clip a part of one.
+        let editor = move |room: iced::Size| {
+            text_editor::TextEditor::new(&self.content)
+                .id(EDITOR)
+                .placeholder("Write Lua here. The manual's page on scripting has the functions.")
+                .font(Font::MONOSPACE)
+                .line_height(iced::Pixels(LINE_HEIGHT))
+                .height(((room.height - 2.0 * PADDING) / LINE_HEIGHT).floor().max(1.0) * LINE_HEIGHT + 2.0 * PADDING)
+                .padding(PADDING)
+                .on_action(Message::Wrote)
+                .key_binding(binding)
+                .highlight_with::<Lua>(Style::new(palette, marked.clone()), highlight::format)
+                .style(move |_, _| text_editor::Style {
+                    background: palette.sunken.into(),
+                    border: border::rounded(0),
+                    placeholder: palette.faint,
+                    value: palette.text,
+                    selection: mix(palette.sunken, palette.accent, 0.35),
+                })
+                .into()
+        };
+        let editor = container(responsive(editor)).style(|_| container::background(palette.sunken));
         let remarks = problems().take(MOST_REMARKS).map(|problem| {
             let words = palette.callout(&problem.message, palette.severity(problem.severity)).width(Fill);
             let go = line_of(&problem.message).filter(|_| file.is_none()).map(Message::GoTo);

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use arras_share::listing::{self, Entry};
 use iced::widget::{column, container, operation, row, space, text};
 use iced::{Center, Element, Fill, Task, padding};
 
-use super::folder::{self, Entry};
 use super::hearing::Hearing;
 use super::{Event, FIELD, LIST, Message, focus, focus_length, form, scroll_to, stepped};
 use crate::app::Purpose;
@@ -109,7 +109,7 @@ impl Browser {
     }
 
     fn go_to(&mut self, folder: &Path) -> Event {
-        match folder::list(folder, &self.extensions) {
+        match listing::list(folder, &self.extensions) {
             Ok(entries) => (self.folder, self.entries, self.highlighted) = (paths::real(folder), entries, None),
             Err(why) => self.refuse(why),
         }
@@ -165,7 +165,7 @@ impl Browser {
     }
 
     fn accept(&mut self, warned_of: Option<PathBuf>) -> Event {
-        let typed = folder::typed_path(&self.folder, &self.typed);
+        let typed = listing::typed_path(&self.folder, &self.typed);
         let is_the_only_match = !self.is_for_writing && !typed.exists() && self.matching().count() == 1;
         let line = self.highlighted.or(is_the_only_match.then_some(0));
         let listed = line.and_then(|line| self.matching().nth(line)).map(|entry| entry.path.clone());
@@ -191,7 +191,7 @@ impl Browser {
         let go = |label, to: Option<PathBuf>| palette.button(Look::Plain, label).on_press_maybe(to.map(Message::GoTo));
         let place = row![
             go("Up", self.folder.parent().map(Path::to_owned)),
-            go("Home", folder::home()),
+            go("Home", listing::home()),
             palette.caption(self.folder.display().to_string()).width(Fill),
         ];
         let prompt = if self.is_for_writing { "Name" } else { "Type part of a name, or a path" };

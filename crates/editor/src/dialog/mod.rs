@@ -1,7 +1,6 @@
 //! The sheets that cover the window until they are answered. They are drawn in it, so they need nothing of the desktop.
 
 mod browser;
-mod folder;
 mod form;
 mod hearing;
 mod list;

@@ -151,7 +151,11 @@ impl<'a> Pane<'a> {
             None => space().width(RESET_WIDTH).into(),
         };
         let help = format!("{}\nIt takes {}.{}", param.help, param.accepts(), gestures(param));
-        let name = palette.tip(text(param.name).width(Fill), help, Position::Left);
+        let name = match self.report.slider(owner, param) {
+            Some(slider) => format!("{}: {}", param.name, slider.name),
+            None => param.name.into(),
+        };
+        let name = palette.tip(text(name).width(Fill), help, Position::Left);
         let below: Option<Element<_>> = match self.exposure(owner, param) {
             Some(switch) => Some(
                 row![below.unwrap_or_else(|| space().width(Fill).into()), switch].spacing(8).align_y(Center).into(),

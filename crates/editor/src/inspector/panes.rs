@@ -136,7 +136,13 @@ impl<'a> Pane<'a> {
             let remove = palette.button(Look::Quiet, "Remove").on_press(Message::Set(owner, name.clone(), None));
             row![words.width(Fill), remove].align_y(Center).into()
         });
-        let params = declared.iter().map(|param| self.param(owner, param, color));
+        // A script has more sliders than it is likely to declare.
+        let is_spare = |param: &Param| {
+            param.name.starts_with("slider")
+                && self.report.slider(owner, param).is_none()
+                && self.document.value(owner, param).is_none()
+        };
+        let params = declared.iter().filter(|param| !is_spare(param)).map(|param| self.param(owner, param, color));
         column(params.chain(undeclared)).spacing(SPACING)
     }
 

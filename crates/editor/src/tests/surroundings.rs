@@ -102,3 +102,25 @@ fn the_microphone_stays_off_until_its_dialog_is_answered() {
     rig.tap(Named::Escape);
     assert!(!rig.app.recorder.is_busy());
 }
+
+#[cfg(unix)]
+#[test]
+fn f1_opens_the_help_patch_of_a_node_in_another_window() {
+    let mut rig = Rig::new(NODES, WIRES);
+    rig.tap(Named::F1);
+    assert!(rig.notice().contains("Select one node"), "{}", rig.notice());
+    rig.select("tone");
+    rig.app.program = rig.path("gone");
+    rig.tap(Named::F1);
+    assert!(rig.notice().contains("Cannot run"), "{}", rig.notice());
+
+    let (program, told, before) = (rig.path("program"), rig.path("program.told"), rig.patch().to_ron());
+    // A file that this process had written could be busy, if another test were forking just then.
+    let writing = r#"printf '#!/bin/sh\necho "$@" >"$0.told"' >"$0" && chmod +x "$0""#;
+    assert!(std::process::Command::new("sh").args(["-c", writing]).arg(&program).status().unwrap().success());
+    rig.app.program = program;
+    rig.tap(Named::F1);
+    rig.wait_until(|_| fs::read_to_string(&told).is_ok_and(|words| words == "--gallery help/loader.ron\n"));
+    assert_eq!(rig.patch().to_ron(), before);
+    assert!(gallery::find("help/lop").unwrap_err().contains("help/loop"));
+}

@@ -85,6 +85,8 @@ pub struct Inlet {
     pub ends_at: f64,
     /// How many of the messages are from the sequence. They come first.
     sequenced: usize,
+    /// From a host, for the next block, each with its frame within that.
+    arrivals: Vec<(usize, Message)>,
     letters: Consumer<Letter>,
     has_overflowed: Arc<AtomicBool>,
     take: u64,
@@ -100,6 +102,7 @@ impl Inlet {
             is_flooded: false,
             ends_at: f64::INFINITY,
             sequenced: 0,
+            arrivals: Vec::with_capacity(MOST_MESSAGES),
             letters,
             has_overflowed: has_overflowed.clone(),
             take: 0,
@@ -112,6 +115,19 @@ impl Inlet {
         self.take = serial;
     }
 
+    /// Takes a message on the audio thread itself.
+    pub fn receive(&mut self, offset: usize, message: Message) {
+        if self.arrivals.len() == MOST_MESSAGES {
+            self.has_overflowed.store(true, Relaxed);
+        } else if usize::from(message.channel) < CHANNELS {
+            self.arrivals.push((offset, message));
+        }
+    }
+
+    pub fn drop_arrivals(&mut self) {
+        self.arrivals.clear();
+    }
+
     /// Takes what is due in the block that begins at `frame`.
     pub fn gather(&mut self, frame: u64, rate: f64, sequence: Option<&Sequence>) {
         self.messages.clear();
@@ -119,6 +135,8 @@ impl Inlet {
         self.messages.extend(due.iter().take(MOST_MESSAGES).map(|&(time, message)| (time * rate, message)));
         self.sequenced = self.messages.len();
         self.ends_at = sequence.map_or(f64::INFINITY, |sequence| sequence.seconds() * rate);
+        let arrivals = self.arrivals.iter().take(MOST_MESSAGES - self.sequenced);
+        self.messages.extend(arrivals.map(|&(offset, message)| ((frame + offset as u64) as f64, message)));
         for _ in self.messages.len()..MOST_MESSAGES {
             match self.letters.peek() {
                 Ok(letter) if letter.take < self.take => {}

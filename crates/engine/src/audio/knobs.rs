@@ -75,7 +75,7 @@ impl Knobs {
         }
     }
 
-    /// Moves a knob for a script, until the user next sets it. With no blocks it is there when it is next settled.
+    /// Moves a knob for a script or a host, until the user next sets it. With no blocks it is there when it is next settled.
     pub fn steer(&mut self, knob: usize, target: f64, blocks: u32) {
         let motion = &mut self.motions[knob];
         motion.aim(target, blocks);
@@ -83,6 +83,10 @@ impl Knobs {
             // It counts as gliding for that block, so that the one after starts from the new value too.
             (motion.base, motion.blocks_left) = (target, 1);
         }
+    }
+
+    pub fn target(&self, knob: usize) -> f64 {
+        self.motions[knob].target
     }
 
     /// Changes this block's value of a knob that has been settled already.

@@ -3,6 +3,7 @@
 mod denormals;
 mod ear;
 mod gauges;
+mod host;
 mod inlet;
 mod knobs;
 mod lanes;
@@ -14,10 +15,15 @@ mod stage;
 mod swap;
 mod taps;
 
+use std::thread;
+use std::time::Duration;
+
 pub(crate) use ear::Ear;
 pub use ear::{INPUT_CHANNELS, InputFrame};
 pub use gauges::GAMEPAD;
 pub(crate) use gauges::Gauges;
+pub(crate) use host::Host;
+pub use host::{HANDLES, Position};
 pub(crate) use inlet::{Inlet, MidiSender, due_at};
 pub(crate) use knobs::{Fade, Knobs};
 pub(crate) use lanes::{Lanes, Logbook, Opening};
@@ -44,6 +50,18 @@ impl Feed {
             Self::Script(feed) => feed.serve(),
         }
     }
+}
+
+/// Calls `serve` on a thread of its own, until it gives false. The audio thread cannot wake that, so it looks for work
+/// several times in each chunk. If no thread can be had, the lanes run dry, which is counted and shown.
+pub(crate) fn start_feeder(mut serve: impl FnMut() -> bool + Send + 'static) {
+    const PAUSE: Duration = Duration::from_millis(4);
+    let feed = move || {
+        while serve() {
+            thread::sleep(PAUSE);
+        }
+    };
+    thread::Builder::new().name("arras feeder".into()).spawn(feed).ok();
 }
 
 /// How long an edit takes to come in: a glide, or the fade of a wire. Shorter is heard as a bump on low tones.

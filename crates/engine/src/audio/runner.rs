@@ -6,11 +6,12 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use arras_dsp::shapes::ease;
 use arras_dsp::{BLOCK, Block};
+use arras_formats::midi::Message;
 use rtrb::{Consumer, Producer, PushError, RingBuffer};
 
 use super::stage::{Stage, Started};
 use super::taps::Taps;
-use super::{Ear, Gauges, Inlet, InputFrame, MidiSender, Outlets, Schedule, denormals, edit_blocks};
+use super::{Ear, Gauges, Host, Inlet, InputFrame, MidiSender, Outlets, Schedule, denormals, edit_blocks};
 use crate::node::signal::MAX_CHANNELS;
 
 /// Room for every knob of a large patch to be set at once.
@@ -50,6 +51,8 @@ pub struct Remote {
 }
 
 pub struct Runner {
+    /// A stop need not fade, since nobody would hear it.
+    pub is_hurried: bool,
     orders: Consumer<Order>,
     returns: Producer<Box<Schedule>>,
     gauges: Arc<Gauges>,
@@ -88,6 +91,7 @@ impl Runner {
         midi.attach(slot);
         let (ear, input) = Ear::new();
         let runner = Self {
+            is_hurried: false,
             orders,
             returns,
             gauges: gauges.clone(),
@@ -111,6 +115,7 @@ impl Runner {
         if self.taken == BLOCK {
             self.take_orders();
             denormals::flushed(|| self.run_block());
+            self.stage.part_from_host();
             self.taken = 0;
         }
         let range = self.taken..BLOCK.min(self.taken.saturating_add(most));
@@ -121,6 +126,22 @@ impl Runner {
     /// Says that so many frames may be asked for at once, with no pause in which a script could catch up.
     pub fn expect(&mut self, frames: usize) {
         self.stage.least_lead = self.stage.least_lead.max(2.0 * frames as f64);
+    }
+
+    /// What a host has said of the next block, and the frame of that which it is now speaking of.
+    pub fn host(&mut self) -> (&mut Host, usize) {
+        (self.stage.host.get_or_insert_default(), self.taken)
+    }
+
+    /// Plays a message one block after the next frame that is pulled.
+    pub fn receive(&mut self, message: Message) {
+        self.stage.inlet.receive(self.taken, message);
+    }
+
+    /// Ends every echo and ring at once.
+    pub fn reset_signals(&mut self) {
+        let memories = self.schedule.iter_mut().flat_map(|schedule| &mut schedule.memories);
+        memories.filter_map(|memory| memory.processor.as_mut()).for_each(|processor| processor.reset());
     }
 
     /// From now on, keeps a step's audio for [`kept`](Self::kept). It allocates, so it is only for a renderer.
@@ -144,6 +165,9 @@ impl Runner {
         self.retire(None);
         let mut triggers = 0;
         for _ in 0..ORDERS {
+            if self.is_hurried && self.stopping.is_some() && self.retired.is_none() {
+                self.halt();
+            }
             if self.retired.is_some() || self.stopping.is_some() || triggers == TRIGGERS {
                 return;
             }
@@ -170,7 +194,9 @@ impl Runner {
                     self.stage.rewind();
                     self.stage.inlet.begin_take(next.serial);
                     self.schedule = Some(next);
-                    return;
+                    if !self.is_hurried || !matches!(self.orders.peek(), Ok(Order::Stop)) {
+                        return;
+                    }
                 }
             }
         }

@@ -38,6 +38,8 @@ pub struct Schedule {
     pub dials: Arc<[AtomicU64]>,
     /// The knobs by their addresses, in order. It is empty unless there is a script.
     pub addresses: Vec<(Name, usize)>,
+    /// Each of a host's handles that holds a knob, and that knob.
+    pub handles: Vec<(usize, usize)>,
     pub assets: Vec<Asset>,
     pub buffers: Vec<Box<[Block]>>,
     pub moves: Moves,
@@ -172,6 +174,7 @@ impl Schedule {
     pub(super) fn run(&mut self, stage: &mut Stage, out: &mut [Block]) -> f64 {
         stage.inlet.gather(stage.frame, f64::from(self.rate), self.midi.as_deref());
         stage.hear_input();
+        self.follow_handles(stage);
         let mut busy_until = 0.0f64;
         // Reading the clock costs as much as a small step, so only some blocks are timed.
         let is_timed = self.is_watched && stage.frame.is_multiple_of(TIMED_FRAMES);
@@ -224,6 +227,17 @@ impl Schedule {
         if let Some(memory) = self.memories.get_mut(step) {
             memory.is_moving = true;
             self.knobs.set(knob, value, edit_blocks(self.rate));
+        }
+    }
+
+    /// A take begins with the knobs where the host has them. Later they glide there.
+    fn follow_handles(&mut self, stage: &Stage) {
+        let Some(host) = &stage.host else { return };
+        for &(handle, knob) in &self.handles {
+            if let Some(value) = host.handles[handle].filter(|value| *value != self.knobs.target(knob)) {
+                self.knobs.steer(knob, value, if stage.frame == 0 { 0 } else { edit_blocks(self.rate) });
+                self.memories[self.steps.partition_point(|step| step.all_knobs.end <= knob)].is_moving = true;
+            }
         }
     }
 

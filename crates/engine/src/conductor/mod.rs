@@ -63,6 +63,8 @@ pub(crate) struct Conductor {
     pub listening: Option<Listening>,
     /// The ends of new lanes, which the driver takes and serves.
     pub feeds: Vec<Feed>,
+    /// The knobs that a host holds: the place of each in its bank, its node and the id of its parameter.
+    pub handles: Vec<(usize, NodeKey, u32)>,
     /// What plays the instruments that have no notes wired to them, in every take.
     midi: Option<Arc<Sequence>>,
     library: &'static Library,
@@ -101,6 +103,7 @@ impl Conductor {
             findings: Findings::default(),
             plan: Plan::default(),
             feeds: Vec::new(),
+            handles: Vec::new(),
             midi: None,
             library,
             scope,
@@ -369,7 +372,7 @@ impl Conductor {
             opened.values().for_each(|(key, _)| self.workshop.forget(*key));
             self.feeds.extend(feeds);
             (self.meters, self.dials) = (schedule.meters.clone(), schedule.dials.clone());
-            schedule.midi = self.midi.clone();
+            (schedule.midi, schedule.handles) = (self.midi.clone(), self.held_knobs(&plan));
             self.remote.midi.set_take(Some(self.first_serial));
             schedule.is_watched = self.scope == Scope::All || self.listening.is_some();
             orders = vec![if is_playing { Order::Swap } else { Order::Start }(Box::new(schedule))];

@@ -9,7 +9,7 @@ use rtrb::Producer;
 use super::{Conductor, Transport};
 use crate::audio::{InputFrame, Order};
 use crate::node::script::{Call, Interface};
-use crate::plan::{Part, knobs};
+use crate::plan::{Part, Plan, knobs};
 
 /// The most starts and stops that wait. Older ones are dropped.
 const MOST_TRIGGERS: usize = 64;
@@ -65,6 +65,13 @@ impl Conductor {
         let values = self.dials.iter().map(|dial| f64::from_bits(dial.load(Relaxed)));
         let moved = knobs(&self.plan).zip(values).filter(|(_, value)| !value.is_nan());
         moved.map(|(knob, value)| ((knob.owner, knob.param.id), value)).collect()
+    }
+
+    pub(super) fn held_knobs(&self, plan: &Plan) -> Vec<(usize, usize)> {
+        let find = |&(handle, node, param): &(usize, NodeKey, u32)| {
+            Some((handle, knobs(plan).position(|knob| knob.owner == node.into() && knob.param.id == param)?))
+        };
+        self.handles.iter().filter_map(find).collect()
     }
 
     /// Where live input is sent, unless a device has borrowed it.

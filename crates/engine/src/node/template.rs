@@ -36,6 +36,11 @@ pub trait Template: Send + Sync {
         false
     }
 
+    /// Whether it places sounds on a time of its own, which in a plug-in follows the host's transport.
+    fn is_scored(&self) -> bool {
+        false
+    }
+
     fn shaper(&self) -> Option<&dyn Shaper> {
         None
     }
@@ -64,6 +69,9 @@ pub struct Onset {
     pub time: f64,
     /// Times closer than this fall on one frame.
     pub tolerance: f64,
+    /// The length of a beat at the host's tempo, and the time at which the first would have fallen.
+    pub beat: f64,
+    pub downbeat: f64,
     /// A number that the event carries to [`Shaper::shape_pitch`].
     pub ticket: u64,
 }

@@ -68,6 +68,7 @@ pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), open
         knobs: Knobs::default(),
         dials: knobs(plan).map(|_| f64::NAN.to_bits().into()).collect(),
         addresses: if plan.units.iter().any(|unit| unit.script.is_some()) { addresses(plan) } else { Vec::new() },
+        handles: Vec::new(),
         assets: Vec::new(),
         buffers: Vec::new(),
         moves: old.map(|old| moves(old, plan)).unwrap_or_default(),

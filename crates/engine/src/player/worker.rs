@@ -17,7 +17,7 @@ use super::input::Input;
 use super::recorder::Recorder;
 use super::watch::Watch;
 use super::{Readings, Status};
-use crate::audio::{Feed, MidiSender};
+use crate::audio::{MidiSender, start_feeder};
 use crate::conductor::{Conductor, Scope, Transport};
 use crate::node::Library;
 use crate::node::script::Call;
@@ -25,8 +25,6 @@ use crate::plan::{Audition, Listening, Preview, Subject};
 
 /// How often a status is given while anything moves.
 const TICK: Duration = Duration::from_millis(33);
-/// The audio thread cannot wake a feeder, so that looks for work, several times in each chunk.
-const FEED_PAUSE: Duration = Duration::from_millis(4);
 
 pub enum Command {
     SetPatch(Arc<Patch>, PathBuf),
@@ -119,7 +117,7 @@ impl Worker {
                 self.conductor.stop();
             }
             has_news |= self.conductor.update();
-            self.conductor.feeds.drain(..).for_each(start_feeder);
+            self.conductor.feeds.drain(..).for_each(|mut feed| start_feeder(move || feed.serve()));
             has_news |= self.connection.follow(&mut self.conductor);
             self.input = self.input.take().map(|input| input.follow(&mut self.conductor));
             self.gamepad.iter().for_each(|gamepad| gamepad.follow(self.conductor.gauges()));
@@ -215,14 +213,4 @@ impl Worker {
             },
         }
     }
-}
-
-/// If no thread can be had, the lanes run dry, which is counted and shown.
-fn start_feeder(mut feed: Feed) {
-    let serve = move || {
-        while feed.serve() {
-            thread::sleep(FEED_PAUSE);
-        }
-    };
-    thread::Builder::new().name("arras feeder".into()).spawn(serve).ok();
 }

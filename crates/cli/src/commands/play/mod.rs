@@ -3,7 +3,6 @@
 mod monitor;
 mod remote;
 mod session;
-mod watch;
 
 use std::path::PathBuf;
 use std::thread;
@@ -11,10 +10,10 @@ use std::time::{Duration, Instant};
 
 use arras_engine::Osc;
 use arras_graph::{Problem, Resolved, Severity, flatten, resolve};
+use arras_share::Watch;
 
 use self::remote::Remote;
 use self::session::Session;
-use self::watch::Watch;
 use super::arguments::{self, PatchArgs};
 use super::midi;
 use crate::Error;

@@ -4,6 +4,7 @@
 //! list in order of starting. So parents come before children, and one pass down the list runs any depth of nesting
 //! without recursion.
 
+mod anchors;
 mod instance;
 mod notes;
 mod perform;
@@ -19,7 +20,7 @@ use arras_dsp::voice::{MAX_CHANNELS, VoiceMemory};
 use arras_dsp::{BLOCK, Block};
 
 use super::taps::Taps;
-use super::{Asset, EDIT_SECONDS, Ear, Inlet, Knobs, Link, Memory, Moves, Name, Role, Step};
+use super::{Asset, EDIT_SECONDS, Ear, Host, Inlet, Knobs, Link, Memory, Moves, Name, Role, Step};
 use crate::node::Launch;
 use crate::node::template::Transform;
 use instance::{Body, Instance, Ramp, Source};
@@ -44,6 +45,8 @@ pub struct Stage {
     pub taps: Taps,
     pub inlet: Inlet,
     pub ear: Ear,
+    /// Only a plug-in has one.
+    pub host: Option<Host>,
     /// The fewest frames that a script must run ahead.
     pub least_lead: f64,
     rate: f64,
@@ -116,6 +119,7 @@ impl Stage {
             taps,
             inlet,
             ear,
+            host: None,
             least_lead: 0.0,
             path: Vec::with_capacity(triggers::DEEPEST + 1),
             rate: f64::from(rate),
@@ -140,6 +144,14 @@ impl Stage {
     pub fn hear_input(&mut self) {
         let from = self.taps.gauges().input_rate.load(Relaxed);
         self.underruns += u64::from(self.ear.listen(from, self.rate, self.memory.sinc()));
+    }
+
+    /// Is done with what a host said of this block, whether or not anything played in it.
+    pub fn part_from_host(&mut self) {
+        if let Some(host) = &mut self.host {
+            host.end_block(self.rate);
+            self.inlet.drop_arrivals();
+        }
     }
 
     pub fn end_block(&mut self, assets: &[Asset]) {

@@ -36,6 +36,7 @@ impl Stage {
                 Body::Note(_) => self.hold_note(&mut list, index, tables),
                 _ if instance.legacy.is_over || instance.is_passive => 0.0,
                 Body::Script { .. } => self.follow_prompts(&mut list, index, tables),
+                Body::Template(_) if self.is_anchor(index, tables) => self.follow_host(&mut list, index, tables),
                 Body::Template(_) if tables.steps[instance.step].keyboard().is_some() => {
                     self.listen(&mut list, index, tables)
                 }
@@ -125,6 +126,8 @@ impl Stage {
     fn advance(&mut self, list: &mut Performance, index: usize, tables: &mut Tables<'_>) -> f64 {
         let (steps, from, until, room) = (tables.steps, self.from(index), self.horizon(), self.room());
         let intervals = self.intervals(index, steps);
+        let Instance { parent, link, .. } = self.instances[index];
+        let is_pass = link.is_none() && parent.is_some_and(|parent| !self.is_anchor(parent, tables));
         let instance = &mut self.instances[index];
         let step = &steps[instance.step];
         let (Role::Template(template), Body::Template(state)) = (&step.role, &mut instance.body) else { return 0.0 };
@@ -136,7 +139,7 @@ impl Stage {
             from,
             until,
             is_first: instance.is_first,
-            is_pass: instance.parent.is_some() && instance.link.is_none(),
+            is_pass,
             links: &tables.links[step.open_links()],
             knobs: tables.knobs,
             intervals,

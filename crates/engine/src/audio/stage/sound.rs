@@ -10,7 +10,7 @@ use rand::RngExt;
 use super::instance::{Body, Instance, Sounding, Source};
 use super::perform::within_ratios;
 use super::{MOST_VOICES, Performance, Stage, Started, Tables};
-use crate::audio::{Asset, Role};
+use crate::audio::{Asset, Host, Role};
 use crate::node::signal::{fold, sides};
 use crate::node::template::{Onset, Pieces, Transform};
 
@@ -131,7 +131,10 @@ impl Stage {
             let (step, clock) = (&tables.steps[instance.step], instance.legacy.clock);
             if let (Some(shaper), Body::Template(state)) = (step.shaper(), &mut instance.body) {
                 let time = clock.position_at(start);
-                let mut onset = Onset { time, tolerance: clock.speed() / 2.0, ticket };
+                let (beats, tempo) = Host::metre(self.host.as_ref(), self.frame as f64 / self.rate);
+                let (beat, zero) = (clock.speed() * self.rate / tempo, self.frame as f64 - beats / tempo * self.rate);
+                let (tolerance, downbeat) = (clock.speed() / 2.0, clock.position_at(zero));
+                let mut onset = Onset { time, tolerance, beat, downbeat, ticket };
                 let tally = &mut tables.memories[instance.step].tally;
                 shaper.shape_onset(&mut onset, tables.knobs.now(step.knobs.clone()), state, tally);
                 ticket = onset.ticket;

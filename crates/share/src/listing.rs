@@ -1,9 +1,9 @@
-//! What a folder holds, as the file dialog lists it.
+//! What a folder holds, as a file dialog lists it.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::paths;
+use arras_formats::paths;
 
 /// The most names read from one folder. Any other file can still be typed.
 const MOST_READ: usize = 50_000;

@@ -1,0 +1,131 @@
+//! What the host calls.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use arras_engine::{Guest, Position, RATES};
+use arras_formats::midi::Message;
+use nice_plug::midi::MidiResult;
+use nice_plug::prelude::*;
+
+use crate::pace::Pace;
+use crate::params::Bank;
+use crate::studio::Studio;
+
+pub struct Arras {
+    bank: Arc<Bank>,
+    guest: Option<Guest>,
+    pace: Pace,
+}
+
+impl Default for Arras {
+    fn default() -> Self {
+        let file = std::env::var_os("ARRAS_PLUGIN_PATCH").filter(|file| !file.is_empty());
+        let (studio, macros) = Studio::open(file.map(Into::into));
+        Self { bank: Arc::new(Bank::new(studio, macros)), guest: None, pace: Pace::Live }
+    }
+}
+
+impl Plugin for Arras {
+    const NAME: &str = "Arras";
+    const VENDOR: &str = "Arras";
+    const URL: &str = "";
+    const EMAIL: &str = "";
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &[AudioIOLayout] =
+        &[AudioIOLayout { main_output_channels: NonZeroU32::new(2), ..AudioIOLayout::const_default() }];
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    /// Past this, the framework allocates on the audio thread.
+    const INPUT_EVENT_CAPACITY: usize = 16_384;
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+
+    type Editor = nice_plug_iced::IcedEditor;
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.bank.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        crate::window::editor(self.bank.clone())
+    }
+
+    fn activate(&mut self, _: &AudioIOLayout, config: &BufferConfig, context: &mut impl ActivateContext<Self>) -> bool {
+        let rate = config.sample_rate.round() as u32;
+        self.guest = RATES.contains(&rate).then(|| self.bank.studio.guest(rate)).flatten();
+        self.pace = match (context.plugin_api(), config.process_mode) {
+            // The framework gives a VST3 plug-in the mode of the setup before this one.
+            (PluginApi::Vst3, _) => Pace::guessed(rate),
+            (_, ProcessMode::Offline) => Pace::Bounce,
+            _ => Pace::Live,
+        };
+        context.set_latency_samples(Guest::LATENCY as u32);
+        self.guest.is_some()
+    }
+
+    fn reset(&mut self) {
+        self.guest.iter_mut().for_each(Guest::hush);
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        _: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        let (Some(guest), [left, right]) = (&mut self.guest, buffer.as_slice()) else { return ProcessStatus::Normal };
+        let (studio, frames) = (&self.bank.studio, left.len());
+        let is_bounce = self.pace.is_bounce(frames, Instant::now());
+        if !is_bounce {
+            guest.expect(frames);
+        } else if !studio.is_ready() {
+            studio.wait(Duration::MAX);
+            self.pace.resume(Instant::now());
+        }
+
+        let transport = context.transport();
+        guest.follow(Position {
+            is_rolling: transport.playing,
+            seconds: transport.pos_seconds(),
+            beats: transport.pos_beats(),
+            beats_per_minute: transport.tempo,
+        });
+        guest.set_handles(self.bank.macros.iter().map(|it| it.value().clamp(0.0, 1.0).into()));
+        let mut done = 0;
+        while let Some(event) = context.next_event() {
+            let frame = (event.timing() as usize).clamp(done, frames);
+            guest.fill(&mut left[done..frame], &mut right[done..frame], is_bounce);
+            done = frame;
+            message_of(event).into_iter().for_each(|message| guest.send(message));
+        }
+        guest.fill(&mut left[done..], &mut right[done..], is_bounce);
+        studio.measure([left, right]);
+        // A texture or a loop sounds without any note.
+        ProcessStatus::KeepAlive
+    }
+
+    fn deactivate(&mut self) {
+        self.guest = None;
+    }
+}
+
+fn message_of(event: NoteEvent<()>) -> Option<Message> {
+    match event.as_midi()? {
+        MidiResult::Basic(bytes) => Message::from_bytes(&bytes),
+        MidiResult::SysEx(..) => None,
+    }
+}
+
+impl ClapPlugin for Arras {
+    const CLAP_ID: &str = "org.arras.instrument";
+    const CLAP_DESCRIPTION: Option<&str> = Some("Plays an Arras patch, or any sound as sines and noise");
+    const CLAP_MANUAL_URL: Option<&str> = None;
+    const CLAP_SUPPORT_URL: Option<&str> = None;
+    const CLAP_FEATURES: &[ClapFeature] = &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo];
+}
+
+impl Vst3Plugin for Arras {
+    const VST3_CLASS_ID: [u8; 16] = *b"ArrasInstrument1";
+    const VST3_SUBCATEGORIES: &[Vst3SubCategory] = &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth];
+}
