@@ -7,6 +7,7 @@ pub mod progress;
 pub mod regions;
 pub mod shapes;
 pub mod units;
+mod vectors;
 
 // Analysis.
 pub mod band;

@@ -1,5 +1,6 @@
 //! Adding one block to another at a moving gain.
 
+use crate::vectors::{narrowed, vectorised};
 use crate::{BLOCK, Block};
 
 /// How much of a ramp is still to come after each frame.
@@ -16,16 +17,32 @@ const REMAINING: Block = {
 /// Adds `input` to `out` at a gain that leaves `from`, the last gain of the block before, and is `to` on the last frame.
 #[inline]
 pub fn add_ramped(out: &mut Block, input: &Block, from: f32, to: f32) {
-    pulp::Arch::new().dispatch(
+    add_ramped_to_each(std::array::from_mut(out), input, [from], [to]);
+}
+
+/// The same for several blocks, with gains for each.
+#[inline]
+pub fn add_ramped_to_each<const N: usize>(outs: &mut [Block; N], input: &Block, from: [f32; N], to: [f32; N]) {
+    vectorised(
+        narrowed(pulp::Arch::new()),
         #[inline(always)]
         || {
-            // The copy shows the compiler that writing `out` cannot change what is read.
-            let input = *input;
-            for frame in 0..BLOCK {
-                out[frame] += input[frame] * (to + (from - to) * REMAINING[frame]);
+            for ((out, from), to) in outs.iter_mut().zip(from).zip(to) {
+                add(out, input, from, to);
             }
         },
     );
+}
+
+#[inline(always)]
+fn add(out: &mut Block, input: &Block, from: f32, to: f32) {
+    if from == to {
+        out.iter_mut().zip(input).for_each(|(out, input)| *out += input * to);
+    } else {
+        for frame in 0..BLOCK {
+            out[frame] += input[frame] * (to + (from - to) * REMAINING[frame]);
+        }
+    }
 }
 
 #[cfg(test)]

@@ -82,6 +82,13 @@ impl Oscillator {
     }
 }
 
+/// The cosine of so many cycles, as the oscillators have it.
+#[inline(always)]
+pub(super) fn cosine(cycles: f32) -> f32 {
+    let angle = 0.25 - (cycles - (cycles + ROUNDER - ROUNDER)).abs();
+    angle * SINE.iter().rev().fold(0.0, |sum, coefficient| sum * (angle * angle) + coefficient)
+}
+
 #[inline(always)]
 fn polynomial<S: Simd, const N: usize>(simd: S, coefficients: [f32; N], x: S::f32s) -> S::f32s {
     let mut sum = simd.splat_f32s(coefficients[N - 1]);

@@ -13,8 +13,10 @@ use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner};
 
 use super::lanes::Lanes;
+use super::oscillator::cosine;
 use super::sweep::{Cursor, Sweep};
 use crate::BLOCK;
+use crate::vectors::vectorised;
 
 /// Blocks that are made at once.
 pub(crate) const SPAN_BLOCKS: usize = 8;
@@ -27,6 +29,7 @@ const SHARPNESS: f32 = 2.3 * TAPS as f32;
 /// Rows of taps between one bin and the next.
 const ROWS: usize = 256;
 const POWERS: usize = 4;
+const BATCH: usize = 16;
 /// The most radians that the square and the cube in a phase may reach. What the envelope leaves out is then -86 dB.
 const MOST_BEND: [f32; 2] = [0.01, 5e-5];
 
@@ -56,10 +59,12 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
 });
 
 /// A sinusoid over a span. Time runs from -1 to 1.
+#[derive(Clone, Copy, Default)]
 struct Steady {
     bin: f32,
-    /// In radians at the middle, and its terms in the square and the cube of time.
-    phase: f32,
+    /// Its phase at the middle.
+    cycles: f32,
+    /// The phase's terms in the square and the cube of time, in radians.
     bend: [f32; 2],
     amplitude: [f32; 2],
 }
@@ -95,7 +100,7 @@ impl Lanes {
             course.polynomials(&self.waves_at(index)[channel], &self.waves_at(index + 1)[channel]);
         Steady {
             bin: cycles[1] * SIZE as f32,
-            phase: cycles[0] * TAU,
+            cycles: cycles[0],
             bend: [cycles[2] * (TAU * HALF * HALF), cycles[3] * (TAU * HALF * HALF * HALF)],
             amplitude: [level, swell * HALF],
         }
@@ -127,21 +132,42 @@ impl Canvas {
         channel: usize,
         cursors: impl Iterator<Item = Cursor>,
     ) {
-        arch.dispatch(
+        vectorised(
+            arch,
             #[inline(always)]
             || {
-                for cursor in cursors {
-                    if lanes.is_sounding(cursor) {
-                        self.draw_one(lanes.steady(sweep, cursor, channel));
+                // Each step is a long chain of latencies. In passes of their own, those of several lanes overlap.
+                let (mut batch, mut count) = ([Steady::default(); BATCH], 0);
+                for cursor in cursors.filter(|cursor| lanes.is_sounding(*cursor)) {
+                    batch[count] = lanes.steady(sweep, cursor, channel);
+                    count += 1;
+                    if count == BATCH {
+                        self.draw_batch(&batch, std::mem::take(&mut count));
                     }
                 }
+                self.draw_batch(&batch, count);
             },
         );
     }
 
     #[inline(always)]
-    fn draw_one(&mut self, Steady { bin, phase, bend: [square, cube], amplitude: [level, swell] }: Steady) {
-        let (sin, cos) = phase.sin_cos();
+    fn draw_batch(&mut self, batch: &[Steady; BATCH], count: usize) {
+        let (mut sines, mut cosines) = ([0.0; BATCH], [0.0; BATCH]);
+        for index in 0..BATCH {
+            (sines[index], cosines[index]) = (cosine(batch[index].cycles - 0.25), cosine(batch[index].cycles));
+        }
+        for index in 0..count.min(BATCH) {
+            self.draw_one(batch[index], sines[index], cosines[index]);
+        }
+    }
+
+    #[inline(always)]
+    fn draw_one(
+        &mut self,
+        Steady { bin, bend: [square, cube], amplitude: [level, swell], .. }: Steady,
+        sin: f32,
+        cos: f32,
+    ) {
         let (second, third) = (level * square, level * cube + swell * square);
         let sizes = [level, level, swell, swell, second, second, third, third];
         let turns = [cos, sin, cos, sin, -sin, cos, -sin, cos];

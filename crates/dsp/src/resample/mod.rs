@@ -2,9 +2,11 @@
 
 mod convert;
 mod sinc;
+mod spline;
 #[cfg(test)]
 mod tests;
 
 pub use convert::convert_rate;
 pub use sinc::Sinc;
 pub(crate) use sinc::copy_padded;
+pub(crate) use spline::Spline;

@@ -10,11 +10,10 @@ use std::sync::LazyLock;
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::BLOCK;
+use crate::vectors::narrowed;
 
 /// Taps at full bandwidth. With `KAISER_BETA` they pass up to 0.42 of the rate and stop 80 dB from 0.58.
 const TAPS: usize = 32;
-/// Taps for a source whose upper half band is empty, which leaves four times the room for the filter's slope.
-const DOUBLED_TAPS: usize = TAPS / 4;
 const KAISER_BETA: f64 = 7.9;
 /// Rows of taps between one frame and the next. Interpolating 64 errs by -74 dB at the top of the passband.
 const PHASE_BITS: u32 = 6;
@@ -33,8 +32,7 @@ const GROUP: usize = 8;
 #[derive(Debug)]
 pub struct Sinc {
     kernels: Vec<Kernel>,
-    doubled: Kernel,
-    arch: Arch,
+    pub(super) arch: Arch,
 }
 
 impl Sinc {
@@ -53,9 +51,7 @@ impl Sinc {
     }
 
     pub(super) fn new(arch: Arch) -> Self {
-        // The shortest kernel would fill only half of a 512-bit vector.
-        #[cfg(target_arch = "x86_64")]
-        let arch = if let Arch::V4(wide) = arch { Arch::V3(*wide) } else { arch };
+        let arch = narrowed(arch);
         let lanes = arch.dispatch(CountLanes);
         let kernel = |taps: usize, step, max_step| Kernel::new(taps.next_multiple_of(lanes), step, max_step);
         let last = KERNELS_PER_OCTAVE * Self::MAX_STEP.log2() as usize;
@@ -63,11 +59,7 @@ impl Sinc {
             .map(|index| (index as f64 / KERNELS_PER_OCTAVE as f64).exp2())
             .filter(|&step| step > Self::FULL_BAND_STEP)
             .map(|step| kernel((TAPS as f64 * step).round() as usize, step, step * OVERRUN));
-        Self {
-            kernels: [kernel(TAPS, 1.0, Self::FULL_BAND_STEP)].into_iter().chain(lowered).collect(),
-            doubled: kernel(DOUBLED_TAPS, 1.0, 2.0 * Self::FULL_BAND_STEP),
-            arch,
-        }
+        Self { kernels: [kernel(TAPS, 1.0, Self::FULL_BAND_STEP)].into_iter().chain(lowered).collect(), arch }
     }
 
     /// Fills `out` with the source at `position`, `position + step` and so on, taking it as silent outside its ends.
@@ -81,13 +73,6 @@ impl Sinc {
             Some(kernel) => self.arch.dispatch(Read { kernel, source, position, step, out }),
             None => out.fill(0.0),
         }
-    }
-
-    /// Gives what [`Self::read`] does at a step up to `FULL_BAND_STEP`, but sooner, from a copy of the source at twice
-    /// its rate. The position and the step are still in frames of the source.
-    pub(crate) fn read_doubled(&self, doubled: &[f32], position: f64, step: f64, out: &mut [f32]) {
-        let (kernel, position) = (&self.doubled, 2.0 * position);
-        self.arch.dispatch(Read { kernel, source: doubled, position, step: (2.0 * step).min(kernel.max_step), out });
     }
 }
 
@@ -143,7 +128,7 @@ fn row(taps: usize, step: f64, fraction: f64) -> Vec<f64> {
 
 /// The modified Bessel function of order 0, by its power series. Twenty terms are ample up to `KAISER_BETA`.
 fn bessel_i0(x: f64) -> f64 {
-    (1..=20).rev().fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2))
+    (1..=20).rev().fold(1.0, |sum, k| 1.0 + sum * (x * x * f64::from(4 * k * k).recip()))
 }
 
 struct CountLanes;
@@ -186,9 +171,8 @@ impl WithSimd for Read<'_> {
                     &padded[..length]
                 }
             };
-            // Naming the commonest lengths lets their loops be unrolled.
+            // Naming the commonest length lets its loop be unrolled.
             match kernel.taps {
-                DOUBLED_TAPS => convolve(simd, table, DOUBLED_TAPS, window, start, step, out),
                 TAPS => convolve(simd, table, TAPS, window, start, step, out),
                 taps => convolve(simd, table, taps, window, start, step, out),
             }

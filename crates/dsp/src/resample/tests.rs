@@ -53,12 +53,19 @@ fn every_instruction_set_reads_the_ideal_tone() {
 }
 
 #[test]
-fn a_doubled_copy_reads_as_its_source_does() {
-    for step in [0.01, 0.5, 0.9, Sinc::FULL_BAND_STEP] {
-        let (mut direct, mut doubled) = ([0.0; 300], [0.0; 300]);
-        Sinc::shared().read(&tone(0.35, 1000), 100.3, step, &mut direct);
-        Sinc::shared().read_doubled(&tone(0.175, 2000), 100.3, step, &mut doubled);
-        assert!(greatest_error(&direct, &doubled) < 5e-4, "step {step}");
+fn a_spline_reads_as_its_source_does() {
+    let source = tone(0.42, 1000);
+    for sinc in [Sinc::shared(), &Sinc::new(Arch::Scalar)] {
+        let spline = Spline::new(sinc, &source);
+        for step in [0.01, 0.5, 0.9, Sinc::FULL_BAND_STEP] {
+            for (position, frames) in [(100.3, 64), (900.7, 64), (500.0, 17), (1e30, 64)] {
+                let (mut direct, mut quick) = (vec![1.0; frames], vec![2.0; frames]);
+                sinc.read(&source, position, step, &mut direct);
+                spline.read(position, step, &mut quick);
+                let error = greatest_error(&direct, &quick);
+                assert!(error < 3e-4, "step {step} from {position}: {error}");
+            }
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 //! The phase is the smoothest cubic through both breakpoints (McAulay and Quatieri, as given in section 3.3.4 of
 //! Klingbeil's SPEAR thesis, 2009), which is what resynthesis plays.
 
+use std::f32::consts::{FRAC_PI_2, FRAC_PI_4};
 use std::f64::consts::TAU;
 
 use pulp::{Arch, Simd, WithSimd};
@@ -49,6 +50,7 @@ impl Carrier {
     }
 
     /// The same curve, with its polynomial counted from `start`.
+    #[inline(always)]
     pub fn part(&self, start: f64, seconds: f64) -> Self {
         let (t, [a, b, c, d]) = (start - self.start, self.turns);
         let turns = [wrap(a + t * (b + t * (c + t * d))), b + t * (2.0 * c + 3.0 * d * t), c + 3.0 * d * t, d];
@@ -62,18 +64,31 @@ pub fn wrap(turns: f64) -> f64 {
     turns - ((turns + WIDE_ROUNDER) - WIDE_ROUNDER)
 }
 
+/// What `value.arg()` gives, to 2.5e-6 radians, with no branch and no call into the system's library.
+#[inline]
+pub fn angle(value: Complex32) -> f32 {
+    /// `atan(x) / x` as a polynomial in `x²`, for `x` up to 1.
+    const ARCTANGENT: [f32; 6] = [0.999_977_26, -0.332_623_47, 0.193_543_46, -0.116_432_87, 0.052_653_32, -0.011_721_2];
+    let (across, up) = (value.re.abs(), value.im.abs());
+    let ratio = across.min(up) / across.max(up).max(f32::MIN_POSITIVE);
+    let eighth = ratio * ARCTANGENT.iter().rev().fold(0.0, |sum, coefficient| sum * (ratio * ratio) + coefficient);
+    let quarter = FRAC_PI_4 + (FRAC_PI_4 - eighth).copysign(up - across - f32::MIN_POSITIVE);
+    (FRAC_PI_2 - (FRAC_PI_2 - quarter).copysign(value.re)).copysign(value.im)
+}
+
 /// A stretch of one channel, from which tracks are taken away.
 pub struct Residue {
     samples: Vec<f32>,
     first_frame: usize,
     rate: f64,
+    period: f64,
     arch: Arch,
 }
 
 impl Residue {
     pub fn new(mut samples: Vec<f32>, first_frame: usize, rate: u32) -> Self {
         samples.extend([0.0; LANES]);
-        Self { samples, first_frame, rate: f64::from(rate), arch: Arch::new() }
+        Self { samples, first_frame, rate: f64::from(rate), period: f64::from(rate).recip(), arch: Arch::new() }
     }
 
     /// Adds the carrier, with an amplitude that runs straight from the first value to the second.
@@ -90,8 +105,9 @@ impl Residue {
     }
 
     /// The first sample at or after a time.
+    #[inline(always)]
     fn index(&self, time: f64) -> usize {
-        ((time * self.rate - self.first_frame as f64).ceil() as usize).min(self.samples.len() - LANES)
+        (((time * self.rate - self.first_frame as f64).ceil() as i64).max(0) as usize).min(self.samples.len() - LANES)
     }
 }
 
@@ -108,17 +124,19 @@ impl<const MEASURE: bool> WithSimd for Sweep<'_, MEASURE> {
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
         let Self { residue, carrier, amplitudes: [from, to] } = self;
         let (first, end) = (residue.index(carrier.start), residue.index(carrier.start + carrier.seconds));
-        let (period, lanes) = (1.0 / residue.rate, size_of::<S::f32s>() / size_of::<f32>());
+        let (period, lanes) = (residue.period, size_of::<S::f32s>() / size_of::<f32>());
         let (zero, one, rounder) = (simd.splat_f32s(0.0), simd.splat_f32s(1.0), simd.splat_f32s(ROUNDER));
         let (amplitude, swell) = (simd.splat_f32s(from), simd.splat_f32s(to - from));
-        let ramp_step = simd.splat_f32s((period / carrier.seconds) as f32);
+        let per_second = (carrier.seconds as f32).recip();
+        let ramp_step = simd.splat_f32s(period as f32 * per_second);
         let mut sums = [zero; 4];
-        for at in (first..end).step_by(RUN) {
+        let mut at = first;
+        while at < end {
             let count = RUN.min(end - at);
             let time = (residue.first_frame + at) as f64 * period;
             let [a, b, c, d] = carrier.part(time, 0.0).turns;
             let turns = [a as f32, (b * period) as f32, (c * period * period) as f32, (d * period.powi(3)) as f32];
-            let ramp_start = simd.splat_f32s(((time - carrier.start) / carrier.seconds) as f32);
+            let ramp_start = simd.splat_f32s((time - carrier.start) as f32 * per_second);
             let mut n = S::as_simd_f32s(&LANE_NUMBERS).0[0];
             for samples in S::as_mut_simd_f32s(&mut residue.samples[at..at + count.next_multiple_of(lanes)]).0 {
                 let inside = simd.max_f32s(zero, simd.min_f32s(one, simd.sub_f32s(simd.splat_f32s(count as f32), n)));
@@ -138,6 +156,7 @@ impl<const MEASURE: bool> WithSimd for Sweep<'_, MEASURE> {
                 *samples = simd.mul_add_e_f32s(simd.mul_add_e_f32s(ramp, swell, amplitude), cosine, *samples);
                 n = simd.add_f32s(n, simd.splat_f32s(lanes as f32));
             }
+            at += count;
         }
         let scale = 2.0 * period as f32;
         let whole = Complex32::new(simd.reduce_sum_f32s(sums[0]), -simd.reduce_sum_f32s(sums[1])) * scale;
@@ -153,4 +172,18 @@ fn polynomial<S: Simd, const N: usize>(simd: S, coefficients: &[f32; N], x: S::f
         sum = simd.mul_add_e_f32s(sum, x, simd.splat_f32s(coefficients[power]));
     }
     sum
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_angle_is_the_library_s_all_round_the_circle() {
+        for step in -3141..=3141 {
+            let value = Complex32::from_polar(1e-9, step as f32 / 1000.0);
+            assert!((angle(value) - value.arg()).abs() < 2.5e-6, "{value}");
+        }
+        assert_eq!(angle(Complex32::ZERO), 0.0);
+    }
 }

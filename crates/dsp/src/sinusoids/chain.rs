@@ -46,7 +46,10 @@ impl Link {
 
     /// The hops between two links: 1 unless there is a gap.
     pub fn hops_to(self, other: Self, peaks: &Peaks) -> u32 {
-        (self.tick.abs_diff(other.tick) >> self.peak(peaks).rung.max(other.peak(peaks).rung)).max(1)
+        match self.tick.abs_diff(other.tick) {
+            ..=1 => 1,
+            ticks => (ticks >> self.peak(peaks).rung.max(other.peak(peaks).rung)).max(1),
+        }
     }
 }
 

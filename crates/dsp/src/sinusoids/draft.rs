@@ -43,8 +43,8 @@ impl Draft {
     /// Breakpoints at the peaks of `chain[part]`, and once a hop in the gaps between them.
     pub fn new(peaks: &Peaks, chain: &[Link], part: Range<usize>) -> Self {
         let channels = peaks.clip.channels.len();
-        // Each end gains up to two breakpoints.
-        let room = part.len() + 4;
+        // Each end gains up to two breakpoints, and gaps a few more.
+        let room = part.len() + part.len() / 4 + 4;
         let track = Track {
             times: Vec::with_capacity(room),
             frequencies: Vec::with_capacity(room),
@@ -53,10 +53,19 @@ impl Draft {
             ..Track::default()
         };
         let mut draft = Self { track, channels, evidence: Vec::with_capacity(room) };
-        for place in part.clone() {
-            let (link, peak) = (chain[place], chain[place].peak(peaks));
+        // Each peak is in another frame. Fetched in a short loop, many are on their way from memory at once.
+        let fetch = |link: &Link| {
+            let first = peaks.frames[link.tick as usize].channels[link.index as usize * channels];
+            (*link.peak(peaks), [first])
+        };
+        let fetched: Vec<_> = chain[part.clone()].iter().map(fetch).collect();
+        for (place, (peak, first)) in part.clone().zip(&fetched) {
+            let link = chain[place];
             let hop = peaks.hop_seconds(peak.rung) as f32;
-            let values = &peaks.frames[link.tick as usize].channels[link.index as usize * channels..][..channels];
+            let values = match channels {
+                1 => first,
+                _ => &peaks.frames[link.tick as usize].channels[link.index as usize * channels..][..channels],
+            };
             let evidence =
                 Evidence { origin: Origin::Peak, link: place, noise: peak.foreign_noise, hop, struck: peak.struck };
             draft.insert(draft.len(), peaks.time(link.tick as usize), peak.hz, values, evidence);
@@ -72,6 +81,7 @@ impl Draft {
     }
 
     /// `values` holds an amplitude and a phase for each channel.
+    #[inline]
     pub fn insert(&mut self, index: usize, time: f64, hz: f32, values: &[(f32, f32)], evidence: Evidence) {
         self.track.times.insert(index, time);
         self.track.frequencies.insert(index, hz);
@@ -123,8 +133,11 @@ impl Draft {
     }
 
     /// The breakpoints that belong with some of the chain's peaks.
-    pub fn keep(&self, links: Range<usize>) -> Track {
+    pub fn keep(self, links: Range<usize>) -> Track {
         let [from, to] = [links.start, links.end].map(|link| self.evidence.partition_point(|each| each.link < link));
+        if to - from == self.len() {
+            return self.track;
+        }
         Track {
             times: self.track.times[from..to].to_vec(),
             frequencies: self.track.frequencies[from..to].to_vec(),

@@ -100,13 +100,12 @@ fn search(draft: &Draft, edge: &Edge, hop: f64, room: f64, noise: f32, residues:
         .enumerate()
         .map(|(c, residue)| Profile::new(residue, draft, edge, c, hop, slice, slices))
         .collect();
-    let power =
-        |sum: &dyn Fn(&Profile) -> Complex32| f64::from(profiles.iter().map(|p| sum(p).norm_sqr()).sum::<f32>());
 
     // A quick fade is heard as a click, so there must be one in the sound: quiet outside it, or no more sound.
+    let quiet = (QUIET_HOPS * hop / slice).ceil() as usize;
     let is_cut = |end: usize| {
-        let beyond = (end + (QUIET_HOPS * hop / slice).ceil() as usize).min(slices);
-        let outside = power(&|profile| profile.held[beyond] - profile.held[end]);
+        let beyond = (end + quiet).min(slices);
+        let outside = power(&profiles, |profile| profile.held[beyond] - profile.held[end]);
         let inside = f64::from(draft.power(edge.index)) * ((beyond - end) as f64 * slice).powi(2);
         outside < QUIET_POWER * inside || (end == slices && reach == room)
     };
@@ -117,15 +116,19 @@ fn search(draft: &Draft, edge: &Edge, hop: f64, room: f64, noise: f32, residues:
         let is_cut = is_cut(end);
         let fades = iter::successors(Some(1), |&fade| (fade < end).then(|| (2 * fade).min(end)));
         for fade in fades.filter(|&fade| is_cut || fade as f64 * slice >= GENTLE_HOPS * hop) {
-            let matched = power(&|profile| (profile.ramps[end] - profile.ramps[end - fade]) / fade as f32);
-            let seconds = ANCHOR_HOPS * hop + (end as f64 - fade as f64 * 2.0 / 3.0) * slice;
-            let score = matched / seconds + toll * f64::from(fade.ilog2());
+            let matched = power(&profiles, |profile| profile.ramps[end] - profile.ramps[end - fade]);
+            let seconds = ANCHOR_HOPS * hop + (end as f64 - fade as f64 * (2.0 / 3.0)) * slice;
+            let score = matched / (seconds * (fade * fade) as f64) + toll * f64::from(fade.ilog2());
             if score > best.0 {
                 best = (score, ((end - fade) as f64 * slice, end as f64 * slice));
             }
         }
     }
     best.1
+}
+
+fn power(profiles: &[Profile], sum: impl Fn(&Profile) -> Complex32) -> f64 {
+    f64::from(profiles.iter().map(|profile| sum(profile).norm_sqr()).sum::<f32>())
 }
 
 /// One channel's sound along an edge's carrier, as running sums outwards, slice by slice.

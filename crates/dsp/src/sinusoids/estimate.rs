@@ -46,7 +46,7 @@ pub struct Estimate {
 /// Gives `None` for a side lobe, and for a sound that lies at the rim of the window.
 pub fn estimate(spectrum: &Spectrum, maximum: Maximum) -> Option<Estimate> {
     // The normal equations of `b windowed + 2c timed = j ω windowed - sloped`, with ω counted from the maximum.
-    let (mut windowed_power, mut timed_power) = (0.0, 0.0);
+    let (mut windowed_power, mut timed_power) = (0.0_f32, 0.0);
     let [mut cross, mut on_windowed, mut on_timed] = [Complex32::ZERO; 3];
     for channel in 0..spectrum.channels() {
         for step in 0..=2 * REACH {
@@ -60,14 +60,15 @@ pub fn estimate(spectrum: &Spectrum, maximum: Maximum) -> Option<Estimate> {
             on_timed += bin.timed.conj() * target;
         }
     }
-    let (cross, on_windowed) = (cross / windowed_power, on_windowed / windowed_power);
+    let scale = 1.0 / windowed_power;
+    let (cross, on_windowed) = (cross * scale, on_windowed * scale);
     let (reassigned_time, reassigned_bins) = (cross.re, on_windowed.im / TAU);
     if !((EARLIEST..=LATEST).contains(&reassigned_time) && reassigned_bins.abs() <= FARTHEST_BINS) {
         return None;
     }
     let trust = maximum.power / (maximum.power + TRUSTED_PROMINENCE * maximum.floor);
-    let spread = (timed_power / windowed_power - cross.norm_sqr()).max(f32::EPSILON);
-    let bend = (on_timed / windowed_power - cross.conj() * on_windowed) * (trust / spread);
+    let spread = (timed_power * scale - cross.norm_sqr()).max(f32::EPSILON);
+    let bend = (on_timed * scale - cross.conj() * on_windowed) * (trust / spread);
     let glide = bend.im.clamp(-TAU * STEEPEST_GLIDE, TAU * STEEPEST_GLIDE);
     let slope = on_windowed - cross * Complex32::new(0.0, glide);
     let slope = Complex32::new((slope.re * trust).clamp(-STEEPEST_DECAY, STEEPEST_DECAY), slope.im);

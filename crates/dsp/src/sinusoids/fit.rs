@@ -7,7 +7,7 @@ use std::f32::consts::TAU;
 
 use realfft::num_complex::Complex32;
 
-use super::carrier::Residue;
+use super::carrier::{Residue, angle};
 use super::draft::{Draft, Origin, radians};
 
 /// The variance of a fitted breakpoint over that of a plain mean across one hop (√3), doubled because the misfit is
@@ -53,18 +53,20 @@ fn solve(draft: &Draft, values: &mut [Complex32]) {
     let mut ratios = vec![0.0; draft.len()];
     for index in free.clone() {
         let before = index.saturating_sub(1);
-        let lower = span(before, index) / 6.0;
-        let diagonal = span(before, index + 1) / 3.0 + DAMPING * draft.evidence[index].hop;
+        let lower = span(before, index) * (1.0 / 6.0);
+        let diagonal = span(before, index + 1) * (1.0 / 3.0) + DAMPING * draft.evidence[index].hop;
         let scale = 1.0 / (diagonal - lower * ratios[before]);
-        ratios[index] = span(index, index + 1) / 6.0 * scale;
+        ratios[index] = span(index, index + 1) * (1.0 / 6.0) * scale;
         for channel in 0..channels {
             let earlier = values[before * channels + channel];
             values[index * channels + channel] = (values[index * channels + channel] - earlier * lower) * scale;
         }
     }
-    for place in (free.start * channels..(free.end - 1) * channels).rev() {
-        let later = values[place + channels];
-        values[place] -= later * ratios[place / channels];
+    for index in (free.start..free.end - 1).rev() {
+        for place in index * channels..(index + 1) * channels {
+            let later = values[place + channels];
+            values[place] -= later * ratios[index];
+        }
     }
 }
 
@@ -79,8 +81,7 @@ fn discount_noise(draft: &Draft, corrections: &mut [Complex32], smoothing: f32) 
             if found < REST * REST * draft.power(index) && !evidence.struck { 0.0 } else { 1.0 }
         } else {
             let near = &misfits[index.saturating_sub(1)..(index + 2).min(misfits.len())];
-            let misfit = near.iter().sum::<f32>() / near.len() as f32;
-            (NOISE_GAIN * evidence.noise / evidence.hop / misfit).min(1.0)
+            (NOISE_GAIN * evidence.noise * near.len() as f32 / (evidence.hop * near.iter().sum::<f32>())).min(1.0)
         };
         // What a knock could explain is never the track's own.
         let discount = if evidence.struck { noise_share } else { smoothing * noise_share };
@@ -95,7 +96,7 @@ fn apply(draft: &mut Draft, corrections: &[Complex32]) {
     for place in free.start * channels..free.end * channels {
         let value = corrections[place] + draft.track.amplitudes[place];
         draft.track.amplitudes[place] = value.norm_sqr().sqrt();
-        turns[place] = value.arg() / TAU;
+        turns[place] = angle(value) / TAU;
     }
     // A silent end turns with its neighbour.
     turns.copy_within(free.start * channels..(free.start + 1) * channels, 0);

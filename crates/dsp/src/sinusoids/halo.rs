@@ -31,8 +31,8 @@ pub struct Halo {
     ceilings_db: Vec<[f32; BANDS]>,
     floors_db: Vec<f32>,
     cell_ticks: usize,
-    /// For each tick, the places of the peaks that belong to a track already.
-    taken: Vec<Vec<u32>>,
+    /// For each tick, which peaks belong to a track already. It is empty if none does.
+    taken: Vec<Vec<bool>>,
 }
 
 impl Halo {
@@ -56,7 +56,11 @@ impl Halo {
             spread(ceilings_db.iter_mut().rev().map(|bands| &mut bands[band]), FALL_DB_PER_CELL);
         }
         let mut taken = vec![Vec::new(); peaks.frames.len()];
-        chains.iter().flatten().for_each(|link| taken[link.tick as usize].push(link.index));
+        for link in chains.iter().flatten() {
+            let (marks, index) = (&mut taken[link.tick as usize], link.index as usize);
+            marks.resize(peaks.frames[link.tick as usize].peaks.len(), false);
+            marks[index] = true;
+        }
         let floor_db =
             |bands: &[f32; BANDS]| bands.iter().fold(FAINTEST_DB, |floor, top| floor.max(top - depth_db as f32));
         Some(Self { floors_db: ceilings_db.iter().map(floor_db).collect(), ceilings_db, cell_ticks, taken })
@@ -64,10 +68,9 @@ impl Halo {
 
     pub fn holds(&self, link: Link, peak: &Peak) -> bool {
         let cell = link.tick as usize / self.cell_ticks;
-        (self.floors_db[cell]..self.ceilings_db[cell][position(peak.hz) as usize]).contains(&peak.level_db)
-            && peak.lift_db > 0.0
-            && !peak.struck
-            && !self.taken[link.tick as usize].contains(&link.index)
+        (peak.level_db >= self.floors_db[cell] && peak.lift_db > 0.0 && !peak.struck)
+            && peak.level_db < self.ceilings_db[cell][position(peak.hz) as usize]
+            && self.taken[link.tick as usize].get(link.index as usize) != Some(&true)
     }
 }
 
@@ -79,13 +82,15 @@ pub fn judge<'a>(links: &'a [Link], peaks: &Peaks) -> Option<&'a [Link]> {
 
 /// The links at which a chain is rough.
 fn rough_links(chain: &[Link], peaks: &Peaks) -> impl Iterator<Item = Link> {
-    let mut counts = vec![0];
+    let mut counts = Vec::with_capacity(chain.len());
+    counts.push(0);
     for pair in chain.windows(2) {
         let (from, to) = (pair[0].peak(peaks), pair[1].peak(peaks));
         let seconds = f64::from(pair[1].tick - pair[0].tick) * peaks.tick_seconds;
-        let is_rough = to.crowded && f64::from((to.hz - from.hz).abs()) > UNSTEADY_HZ_PER_SECOND * seconds;
+        let is_rough = to.crowded & (f64::from((to.hz - from.hz).abs()) > UNSTEADY_HZ_PER_SECOND * seconds);
         counts.push(counts[counts.len() - 1] + usize::from(is_rough));
     }
+    let chain = if counts.last() == Some(&0) { &[] } else { chain };
     chain.iter().enumerate().filter_map(move |(place, link)| {
         let peak = link.peak(peaks);
         let reach = (ROUGH_SECONDS / peaks.hop_seconds(peak.rung)).ceil() as usize;

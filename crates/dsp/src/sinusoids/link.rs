@@ -56,8 +56,10 @@ struct Crossing {
 
 impl Open {
     fn new(link: Link, peak: Peak) -> Self {
+        let mut links = Vec::with_capacity(2 * ESTABLISHED);
+        links.push(link);
         Self {
-            links: vec![link],
+            links,
             last: peak,
             last_tick: link.tick as usize,
             credit: 0,
@@ -175,7 +177,7 @@ impl Linker<'_> {
 
     fn expected_hz(&self, track: &mut Open, ticks: usize) -> f32 {
         let last = track.last;
-        let hops = ticks.div_ceil(1 << last.rung);
+        let hops = (ticks + (1 << last.rung) - 1) >> last.rung;
         let change_hz = if self.method == Method::Nearest {
             0.0
         } else if let Some(crossing) = track.crossing {

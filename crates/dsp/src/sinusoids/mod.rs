@@ -28,6 +28,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod threshold;
+mod transform;
 
 pub use ambience::Ambience;
 pub use parts::PeakParts;

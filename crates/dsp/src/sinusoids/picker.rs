@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::ambience::Ambience;
+use super::carrier::angle;
 use super::estimate::estimate;
 use super::peaks::{Frame, Peak};
 use super::settings::PeakSettings;
@@ -58,7 +59,8 @@ type Candidate = (Peak, Range<usize>);
 impl Picker<'_> {
     /// `levels` holds the levels of each window's latest peaks, since those of all windows count towards `max_peaks`.
     pub fn frame(&self, tick: usize, spectra: &mut [Spectrum], levels: &mut [Vec<f32>]) -> Frame {
-        let (mut found, mut channels) = (Vec::new(), Vec::new());
+        let room = 2 * levels.iter().map(Vec::len).sum::<usize>();
+        let (mut found, mut channels) = (Vec::with_capacity(room), Vec::with_capacity(room));
         for (rung, spectrum) in spectra.iter_mut().enumerate().filter(|(rung, _)| tick.is_multiple_of(1 << rung)) {
             let before = found.len();
             // A peak at the very start would leave its track no time to rise from silence.
@@ -101,12 +103,15 @@ impl Picker<'_> {
             self.surroundings.as_ref().map(|around| around.ambience.power(centre, hz(maximum), hop))
         };
         spectrum.analyze(centre);
-        let faintest = threshold.lowest_level();
-        let maxima: Vec<_> = spectrum
-            .maxima_over(faintest)
-            .filter(|maximum| maximum.power > threshold.least(hz(maximum), maximum.floor, ambient(maximum)))
-            .filter(|maximum| self.survey.rung_at(tick, hz(maximum)) == rung)
-            .collect();
+        let (faintest, is_only_window) = (threshold.lowest_level(), settings.resolution_hz.is_some());
+        let mut maxima = Vec::with_capacity(found.capacity());
+        for maximum in spectrum.maxima_over(faintest) {
+            if maximum.power > threshold.least(hz(&maximum), maximum.floor, ambient(&maximum))
+                && (is_only_window || self.survey.rung_at(tick, hz(&maximum)) == rung)
+            {
+                maxima.push(maximum);
+            }
+        }
         if maxima.is_empty() {
             return;
         }
@@ -115,15 +120,17 @@ impl Picker<'_> {
         let noise_scale = swing * swing * (hop * OVERLAP) as f32 / rate / NOISE_BINS;
         let reach = (KNOCK_HOPS * hop as f32) as usize;
         let window = centre.saturating_sub(reach)..centre + reach;
-        for maximum in maxima {
-            let Some(sinusoid) = estimate(spectrum, maximum) else { continue };
+        // In a pass of their own, the long chains of latencies in the estimates overlap.
+        let estimates: Vec<_> = maxima.iter().map(|maximum| estimate(spectrum, *maximum)).collect();
+        for (maximum, sinusoid) in maxima.into_iter().zip(estimates) {
+            let Some(sinusoid) = sinusoid else { continue };
             if !(settings.covers(sinusoid.hz) && sinusoid.hz > 0.0 && sinusoid.hz < 0.5 * rate) {
                 continue;
             }
             let first = channels.len();
             channels.extend((0..spectrum.channels()).map(|channel| {
                 let value = spectrum.bin(channel, maximum.bin).windowed * sinusoid.correction;
-                (value.norm_sqr().sqrt() * swing, value.arg())
+                (value.norm_sqr().sqrt() * swing, angle(value))
             }));
             let struck = self.surroundings.as_ref().is_some_and(|around| around.knocks.strike(&window, sinusoid.hz));
             let (ambient, over_db) = (ambient(&maximum), |least: f32| 10.0 * (maximum.power / least).log10());

@@ -46,8 +46,7 @@ impl Predictor {
         let coefficients = self.coefficients.as_ref()?;
         while self.ahead < hops {
             let step = coefficients.iter().zip(&self.recent).map(|(weight, step)| weight * step).sum();
-            self.recent.copy_within(..ORDER - 1, 1);
-            self.recent[0] = step;
+            self.recent = std::array::from_fn(|lag| if lag == 0 { step } else { self.recent[lag - 1] });
             self.change_hz += step;
             self.ahead += 1;
         }

@@ -121,7 +121,10 @@ impl Refiner<'_> {
                 draft.subtract_from(&mut residues);
             }
         }
-        Ok(members.iter().map(|each| (each.chain, each.draft.keep(within(&self.chains[each.chain], &ticks)))).collect())
+        Ok(members
+            .into_iter()
+            .map(|each| (each.chain, each.draft.keep(within(&self.chains[each.chain], &ticks))))
+            .collect())
     }
 
     fn member(&self, chain: usize, ticks: &Range<usize>) -> Member {
@@ -158,6 +161,9 @@ impl Refiner<'_> {
 
 /// The places in a chain of its peaks within `ticks`.
 fn within(chain: &[Link], ticks: &Range<usize>) -> Range<usize> {
+    if ticks.start <= chain[0].tick as usize && (chain[chain.len() - 1].tick as usize) < ticks.end {
+        return 0..chain.len();
+    }
     let place = |tick| chain.partition_point(|link| (link.tick as usize) < tick);
     place(ticks.start)..place(ticks.end)
 }

@@ -1,14 +1,14 @@
 //! One frame's spectrum through a Hann window, its noise floor, and the maxima that stand above that floor.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use pulp::Arch;
 use realfft::num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
 
 use super::floor::{Floor, Turns};
+use super::transform::Transform;
 use crate::material::Clip;
+use crate::vectors::vectorised;
 
 /// Hops in a window. A window of four periods of the resolution separates sinusoids that far apart (Klingbeil 2009,
 /// section 3.1.1), so a hop lasts one period of the resolution.
@@ -35,8 +35,16 @@ impl<'a> Source<'a> {
         let (mut offsets, mut swing) = (Vec::new(), 0.0_f32);
         for channel in &clip.channels {
             let samples = &channel[region.clone()];
-            let mean = (samples.iter().map(|&x| f64::from(x)).sum::<f64>() / samples.len().max(1) as f64) as f32;
-            swing = samples.iter().fold(swing, |swing, x| swing.max((x - mean).abs()));
+            // Several sums at once can be vectorised.
+            let (mut sums, mut swings) = ([0.0; 8], [0.0; 8]);
+            for run in samples.chunks(sums.len()) {
+                sums.iter_mut().zip(run).for_each(|(sum, x)| *sum += f64::from(*x));
+            }
+            let mean = (sums.iter().sum::<f64>() / samples.len().max(1) as f64) as f32;
+            for run in samples.chunks(swings.len()) {
+                swings.iter_mut().zip(run).for_each(|(swing, x)| *swing = (x - mean).abs().max(*swing));
+            }
+            swing = swings.into_iter().fold(swing, f32::max);
             offsets.push(mean);
         }
         Self { clip, region, offsets, swing }
@@ -63,12 +71,12 @@ impl<'a> Source<'a> {
 pub struct Window {
     /// Samples from one frame to the next.
     pub hop: usize,
-    fft: Arc<dyn RealToComplex<f32>>,
+    fft: Transform,
 }
 
 impl Window {
     pub fn new(hop: usize) -> Self {
-        Self { hop, fft: RealFftPlanner::new().plan_fft_forward(hop * OVERLAP * PADDING) }
+        Self { hop, fft: Transform::new(hop * OVERLAP * PADDING) }
     }
 }
 
@@ -109,8 +117,8 @@ pub struct Bin {
 
 impl<'a> Spectrum<'a> {
     pub fn new(source: &'a Source<'a>, window: &'a Window) -> Self {
-        let spectra = vec![window.fft.make_output_vec(); source.clip.channels.len()];
-        let zeros = vec![0.0; window.fft.complex_len()];
+        let spectra = vec![vec![Complex32::ZERO; window.fft.bins()]; source.clip.channels.len()];
+        let zeros = vec![0.0; window.fft.bins()];
         Self {
             source,
             window,
@@ -121,8 +129,8 @@ impl<'a> Spectrum<'a> {
             summits: Turns::default(),
             arch: Arch::new(),
             channel_power: zeros,
-            input: window.fft.make_input_vec(),
-            scratch: window.fft.make_scratch_vec(),
+            input: vec![0.0; window.hop * OVERLAP * PADDING],
+            scratch: window.fft.scratch(),
         }
     }
 
@@ -137,7 +145,8 @@ impl<'a> Spectrum<'a> {
     /// Analyses the frame centred `centre` samples into the region.
     pub fn analyze(&mut self, centre: usize) {
         let arch = self.arch;
-        arch.dispatch(
+        vectorised(
+            arch,
             #[inline(always)]
             || {
                 self.measure(centre, true);
@@ -149,7 +158,8 @@ impl<'a> Spectrum<'a> {
     /// Finds only the [`powers`](Self::powers) of that frame.
     pub fn analyze_powers(&mut self, centre: usize) {
         let arch = self.arch;
-        arch.dispatch(
+        vectorised(
+            arch,
             #[inline(always)]
             || self.measure(centre, false),
         );
@@ -182,6 +192,7 @@ impl<'a> Spectrum<'a> {
     }
 
     /// The mean power that the noise around a bin gives it.
+    #[inline(always)]
     pub fn floor(&self, bin: usize) -> f32 {
         self.floors.iter().map(|floor| floor.at(bin)).sum()
     }
@@ -210,7 +221,8 @@ impl<'a> Spectrum<'a> {
     pub fn prepare_bins(&mut self, centre: usize) {
         let arch = self.arch;
         for channel in 0..self.channels() {
-            arch.dispatch(
+            vectorised(
+                arch,
                 #[inline(always)]
                 || self.transform(channel, centre, true),
             );
@@ -218,6 +230,7 @@ impl<'a> Spectrum<'a> {
     }
 
     /// A bin no more than two from a maximum.
+    #[inline(always)]
     pub fn bin(&self, channel: usize, bin: usize) -> Bin {
         let (plain, timed) = (&self.plain[channel][bin - 2..=bin + 2], &self.timed[channel][bin - 2..=bin + 2]);
         Bin {
@@ -248,8 +261,7 @@ impl<'a> Spectrum<'a> {
             }
         }
         let output = if timed { &mut self.timed[channel] } else { &mut self.plain[channel] };
-        let done = self.window.fft.process_with_scratch(&mut self.input, output, &mut self.scratch);
-        done.expect("the transform made these buffers");
+        self.window.fft.apply(&mut self.input, output, &mut self.scratch);
     }
 }
 

@@ -7,6 +7,7 @@ use super::VoiceMemory;
 use super::memory::Chain;
 use super::page::Page;
 use crate::bank::{Lanes, Moment, SPAN_BLOCKS, Sweep};
+use crate::vectors::vectorised;
 use crate::{BLOCK, Block};
 
 /// Fewer lanes than this are quicker by oscillators.
@@ -74,7 +75,8 @@ fn make(lanes: &Lanes, pages: Chain, memory: &mut VoiceMemory, sweep: &Sweep) ->
     pool.for_each(pages, |index, words| {
         let page = Page::new(lanes, index, words);
         *page.steady = 0;
-        arch.dispatch(
+        vectorised(
+            *arch,
             #[inline(always)]
             || {
                 for (lane, &cursor) in page.cursors.iter().enumerate() {

@@ -112,9 +112,9 @@ impl Method {
 
 fn play_tape(source: &ClipSource, sinc: &Sinc, position: f64, passage: Passage, out: &mut [Block]) {
     let (pitch, frames) = (passage.pace.pitch, passage.from..passage.to);
-    if pitch != 1.0 && pitch <= Sinc::FULL_BAND_STEP && !source.doubled.is_empty() {
-        for (channel, out) in source.doubled.iter().zip(out) {
-            sinc.read_doubled(channel, position, pitch, &mut out[frames.clone()]);
+    if pitch != 1.0 && pitch <= Sinc::FULL_BAND_STEP && !source.splines.is_empty() {
+        for (spline, out) in source.splines.iter().zip(out) {
+            spline.read(position, pitch, &mut out[frames.clone()]);
         }
     } else {
         let octave = octave_for(pitch);

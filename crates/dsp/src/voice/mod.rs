@@ -180,7 +180,11 @@ impl Voice {
         offset: usize,
         out: &mut [Block],
     ) -> Rendered {
-        out.fill([0.0; BLOCK]);
+        if let [mono] = out {
+            *mono = [0.0; BLOCK]
+        } else {
+            out.fill([0.0; BLOCK])
+        }
         let idle = matches!(self.state, State::Idle);
         let reached = if idle { (self.position * sound.rate).round() } else { self.position };
         let position = match &self.state {
@@ -188,9 +192,11 @@ impl Voice {
             _ => touch.steer(reached, sound.frames, self.place.replace(touch.place)),
         };
         let (pace, from) = (pace.tidied(), offset.min(BLOCK));
-        let pace = Pace { stretch: (pace.stretch / touch.speed).min(Pace::STILL), ..pace };
+        let pace = Pace { stretch: (pace.stretch * touch.speed.recip()).min(Pace::STILL), ..pace };
         let is_looped = touch.section.is_some() && sound.frames >= 1.0;
-        let left = if is_looped { usize::MAX } else { frames_left(sound.frames - position, pace) };
+        // A branch, which is nearly always foreseen, lets the samples be read before the divisions above are done.
+        let is_far_from_end = is_looped || (sound.frames - position) * pace.stretch > (2 * BLOCK) as f64;
+        let left = if is_far_from_end { usize::MAX } else { frames_left(sound.frames - position, pace) };
         if left == 0 {
             return Rendered::Ended { frames: from };
         }

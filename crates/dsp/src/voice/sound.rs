@@ -7,14 +7,14 @@ use super::{MAX_CHANNELS, Pace};
 use crate::bank::{Clock, Hiss, Lanes, Moment};
 use crate::material::{Clip, Noise, Piece, Tracks};
 use crate::progress::{Cancelled, Progress};
-use crate::resample::{Sinc, convert_rate};
+use crate::resample::{Sinc, Spline, convert_rate};
 
 /// Loudness is kept for this many equal parts of a sound. Stealing a voice needs only a rough figure.
 const LOUDNESS_PARTS: usize = 256;
 /// The highest octave copy, at which the highest pitch reads fewer than two frames for each that it plays.
 pub(super) const TOP_OCTAVE: usize = (Pace::MAX as u32).ilog2() as usize;
-/// Clips up to this long get a copy at twice the rate. They are the grains, which are played by the thousand.
-const DOUBLED_SECONDS: f64 = 2.0;
+/// Clips up to this long get splines. They are the grains, which are played by the thousand.
+const SPLINE_SECONDS: f64 = 1.0;
 /// Frames decimated between one report of progress and the next.
 const REPORT_FRAMES: usize = 1 << 16;
 
@@ -39,8 +39,8 @@ pub(super) enum Source {
 pub(super) struct ClipSource {
     /// The clip at the engine's rate, then at half that rate, and so on.
     octaves: Vec<Arc<Clip>>,
-    /// The channels at twice the engine's rate, or none if the clip is long.
-    pub doubled: Vec<Vec<f32>>,
+    /// One for each channel, or none if the clip is long.
+    pub splines: Vec<Spline>,
     /// Frames, rising.
     pub attacks: Vec<f64>,
 }
@@ -91,8 +91,8 @@ impl Sound {
                     let left = 0.5f32.powi(octave as i32 + 1);
                     octaves.push(halve(&octaves[octave], &progress.stage(1.0 - left, 1.0 - left / 2.0))?.into());
                 }
-                let doubled = if octaves[0].seconds() <= DOUBLED_SECONDS { double(&octaves[0]) } else { Vec::new() };
-                Ok(Self::of_copies(octaves, doubled))
+                let splines = splines(&octaves[0]);
+                Ok(Self::of_copies(octaves, splines))
             }
         }
     }
@@ -103,8 +103,8 @@ impl Sound {
             Piece::Tracks(tracks) => 2 * tracks.bytes(),
             Piece::Clip(clip) => {
                 let one = clip.bytes() as f64 * f64::from(rate) / f64::from(clip.rate);
-                let doubled = if clip.seconds() <= DOUBLED_SECONDS { 2 } else { 0 };
-                (one * f64::from(1 + u8::from(clip.rate != rate) + doubled)) as usize
+                let knots = if clip.seconds() <= SPLINE_SECONDS { Spline::KNOTS_PER_FRAME } else { 0 };
+                (one * (1 + usize::from(clip.rate != rate) + knots) as f64) as usize
             }
         }
     }
@@ -114,9 +114,9 @@ impl Sound {
         Self::of_copies(vec![Arc::new(clip.clone())], Vec::new())
     }
 
-    fn of_copies(octaves: Vec<Arc<Clip>>, doubled: Vec<Vec<f32>>) -> Self {
+    fn of_copies(octaves: Vec<Arc<Clip>>, splines: Vec<Spline>) -> Self {
         let clip = octaves[0].clone();
-        let source = ClipSource { attacks: find_attacks(&clip), octaves, doubled };
+        let source = ClipSource { attacks: find_attacks(&clip), octaves, splines };
         let edge = |part: usize| part * clip.frames() / LOUDNESS_PARTS;
         let peak = |part: usize| {
             let frames = edge(part)..(edge(part + 1) + 1).min(clip.frames());
@@ -175,7 +175,7 @@ impl Sound {
         let source = match &self.source {
             Source::Clip(clip) => {
                 clip.octaves.iter().map(|octave| octave.bytes()).sum::<usize>()
-                    + clip.doubled.iter().map(|channel| size_of_val(&channel[..])).sum::<usize>()
+                    + clip.splines.iter().map(Spline::bytes).sum::<usize>()
                     + size_of_val(&clip.attacks[..])
             }
             Source::Tracks(tracks) => tracks.lanes.bytes(),
@@ -190,14 +190,9 @@ impl Sound {
     }
 }
 
-/// The clip's channels at twice its rate.
-fn double(clip: &Clip) -> Vec<Vec<f32>> {
-    let double = |source: &Vec<f32>| {
-        let mut out = vec![0.0; 2 * source.len()];
-        Sinc::shared().read(source, 0.0, 0.5, &mut out);
-        out
-    };
-    clip.channels.iter().take(MAX_CHANNELS).map(double).collect()
+fn splines(clip: &Clip) -> Vec<Spline> {
+    let channels = if clip.seconds() <= SPLINE_SECONDS { MAX_CHANNELS } else { 0 };
+    clip.channels.iter().take(channels).map(|source| Spline::new(Sinc::shared(), source)).collect()
 }
 
 /// The clip at half its rate.

@@ -114,7 +114,7 @@ impl Transform {
             amplitude: (self.amplitude * other.amplitude).min(LARGEST),
             pan: self.pan + other.pan,
             tape: self.tape || other.tape,
-            ring: self.ring.or(other.ring),
+            ring: if self.ring.is_none() && other.ring.is_none() { None } else { self.ring.or(other.ring) },
         }
     }
 }

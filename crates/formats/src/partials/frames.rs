@@ -26,10 +26,18 @@ pub(super) fn each(
     let entry = |(index, point): (usize, usize)| {
         partials[index].times.get(point).map(|time| Reverse((time.abs().to_bits(), index, point)))
     };
-    let mut waiting: BinaryHeap<_> = (0..partials.len()).filter_map(|index| entry((index, 0))).collect();
+    // Those that have not begun are kept out of the heap, which then stays small. The earliest is last.
+    let mut unborn: Vec<_> = (0..partials.len()).filter_map(|index| entry((index, 0))).collect();
+    unborn.sort_unstable();
+    let mut waiting = BinaryHeap::new();
     let (mut rows, mut done, total) = (Vec::new(), 0, partials.iter().map(|it| it.times.len()).sum());
-    while let Some(&Reverse((earliest, ..))) = waiting.peek() {
+    while let Some(&Reverse((earliest, ..))) = waiting.peek().max(unborn.last()) {
         let time = f64::from_bits(earliest);
+        while let Some(Reverse((_, index, _))) =
+            unborn.pop_if(|Reverse((start, ..))| f64::from_bits(*start) <= time + span)
+        {
+            rows.push((index, 0));
+        }
         while let Some(&Reverse((next, index, point))) = waiting.peek()
             && f64::from_bits(next) <= time + span
         {

@@ -119,14 +119,14 @@ fn write(
     let mut partials = mono::strongest(tracks);
     match format {
         Format::Rbep => {
-            partials.extend(mono::noisy_partials(tracks)?);
+            mono::noisy_partials(tracks)?.into_iter().for_each(|noisy| partials.to_mut().push(noisy));
             sdif::write(out, sdif::RBEP, &partials, rate, tracks.end, progress)
         }
         Format::Trc { hop } => {
-            sdif::write(out, sdif::TRACKS, &frames::align(partials, hop)?, rate, tracks.end, progress)
+            sdif::write(out, sdif::TRACKS, &frames::align(partials.into_owned(), hop)?, rate, tracks.end, progress)
         }
         Format::SpearPartials => spear::write_partials(out, &partials, progress),
-        Format::SpearFrames { hop } => spear::write_frames(out, &frames::align(partials, hop)?, progress),
+        Format::SpearFrames { hop } => spear::write_frames(out, &frames::align(partials.into_owned(), hop)?, progress),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Puts tracks into the terms of files, which hold one channel and no bands of noise.
 
+use std::borrow::Cow;
 use std::f64::consts::{PI, TAU};
 
 use arras_dsp::material::{Track, Tracks};
@@ -11,7 +12,10 @@ const NOISE_SPACING: f32 = 500.0;
 
 /// The channel with most power of each track that has a breakpoint. A mix would lose tones that are out of phase.
 /// SDIF cannot leave a phase out, so unknown ones are filled in.
-pub(super) fn strongest(tracks: &Tracks) -> Vec<Track> {
+pub(super) fn strongest(tracks: &Tracks) -> Cow<'_, [Track]> {
+    if tracks.channels == 1 && tracks.tracks.iter().all(|track| !track.phases.is_empty()) {
+        return Cow::Borrowed(&tracks.tracks);
+    }
     let column = |values: &[f32], channel| values.iter().skip(channel).step_by(tracks.channels).copied().collect();
     let mono = |track: &Track| {
         let power = |amplitudes: &[f32]| amplitudes.iter().map(|&it| f64::from(it).powi(2)).sum::<f64>();

@@ -139,6 +139,7 @@ trait Number: Copy {
 macro_rules! numbers {
     ($($type:ty),*) => {$(
         impl Number for $type {
+            #[inline]
             fn put(self, bytes: &mut [u8]) {
                 bytes.copy_from_slice(&self.to_le_bytes());
             }

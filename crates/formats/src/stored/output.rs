@@ -34,6 +34,7 @@ impl<'a, W: Write> Output<'a, W> {
     }
 
     /// Numbers whose count the reader knows.
+    #[inline(always)]
     pub fn numbers<T: Number>(&mut self, numbers: &[T]) -> Done {
         for chunk in numbers.chunks(CHUNK / size_of::<T>()) {
             let from = self.pending.len();

@@ -57,6 +57,8 @@ pub struct Legacy {
     /// All transforms and fades from here to the root. The pitch goes only as far as the nearest shaper.
     pub total: Transform,
     pub clock: Clock,
+    /// The stretch that the clock runs at.
+    pub clocked_stretch: f64,
     pub cutoff: f64,
     /// The frame at which its endless children fade.
     pub closes_at: f64,

@@ -82,7 +82,7 @@ impl Stage {
         let (mut total, mut cutoff, mut is_over) = (passage.transform, f64::INFINITY, false);
         let (mut note, mut is_struck) = (None, false);
         if let Some(parent) = parent {
-            let legacy = self.instances[parent].legacy;
+            let legacy = &self.instances[parent].legacy;
             (note, is_struck) = match self.instances[parent].body {
                 Body::Note(_) => (Some(parent), true),
                 _ => (legacy.note, legacy.is_struck && link.is_some() && passage.pieces == Pieces::Inherit),
@@ -103,12 +103,15 @@ impl Stage {
         let instance = &mut self.instances[index];
         total = total.and(instance.own);
         total.amplitude *= instance.level(end) * link.map_or(1.0, |link| link.fade.now());
-        let speed = 1.0 / (self.rate * within_ratios(total.stretch));
         let legacy = &mut instance.legacy;
-        if instance.is_first {
-            legacy.clock = Clock::new(instance.start, instance.skip, speed);
+        if instance.is_first || total.stretch != legacy.clocked_stretch {
+            let speed = 1.0 / (self.rate * within_ratios(total.stretch));
+            if instance.is_first {
+                legacy.clock = Clock::new(instance.start, instance.skip, speed);
+            }
+            legacy.clock.set_speed(from, speed);
+            legacy.clocked_stretch = total.stretch;
         }
-        legacy.clock.set_speed(from, speed);
         legacy.total = total;
         (legacy.note, legacy.is_struck) = (note, is_struck);
         legacy.cutoff = cutoff.min(instance.cutoff);

@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use arras_dsp::mix::add_ramped;
+use arras_dsp::mix::{add_ramped, add_ramped_to_each};
 use arras_dsp::voice::{Pace, Rendered, Voice};
 use arras_dsp::{BLOCK, Block};
 use rand::RngExt;
@@ -204,7 +204,10 @@ impl Sounding {
         let now = [left, right, 1.0].map(|side| (side * amplitude) as f32);
         let before = self.gains.replace(now).unwrap_or(now);
         if let [mono] = channels {
-            return (0..2).zip(out).for_each(|(side, out)| add_ramped(out, mono, before[side], now[side]));
+            return match out.first_chunk_mut() {
+                Some(sides) => add_ramped_to_each(sides, mono, [before[0], before[1]], [now[0], now[1]]),
+                None => out.iter_mut().for_each(|out| add_ramped(out, mono, before[0], now[0])),
+            };
         }
         for (channel, block) in channels.iter().enumerate() {
             let (place, share) = fold(channel, channels.len(), out.len());

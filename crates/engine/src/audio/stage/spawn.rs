@@ -194,6 +194,7 @@ impl Instance {
             fall: None,
             cutoff: never,
             legacy: Legacy {
+                clocked_stretch: f64::NAN,
                 total: Transform::NONE,
                 clock,
                 cutoff: never,
