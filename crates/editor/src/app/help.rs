@@ -11,7 +11,7 @@ use crate::gallery;
 impl App {
     pub(super) fn help(&mut self) -> Outcome {
         let selected = self.document.selected_nodes();
-        let node = selected.iter().next().filter(|_| selected.len() == 1);
+        let node = selected.first().filter(|_| selected.len() == 1);
         let node = node.and_then(|key| self.document.patch().node(*key));
         let kind = &node.ok_or("Select one node, and F1 opens a patch that shows what it does.")?.kind;
         let name =

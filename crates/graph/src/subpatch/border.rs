@@ -98,12 +98,6 @@ impl Patch {
         self.border.at(Side::Output, node, port).is_some()
     }
 
-    /// The names of this subpatch's inputs, and then outputs, that lead to one of its nodes.
-    pub fn ports_of(&self, node: NodeKey) -> Vec<&str> {
-        let ports = self.border.on(Side::Input).chain(self.border.on(Side::Output));
-        ports.filter(|opening| opening.node == node).map(|opening| opening.name.as_str()).collect()
-    }
-
     pub(crate) fn expose(
         &mut self,
         catalog: &Catalog,

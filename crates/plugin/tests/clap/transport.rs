@@ -48,6 +48,9 @@ fn a_grid_in_beats_follows_the_tempo_and_the_bar() {
         let mut host = Host::live(Some(&file));
         (host.tempo, host.seconds) = (tempo, Some(0.125));
         let ticks = ticks(&host.play(5.0, &[]));
-        assert!(ticks.len() > 5 && ticks.iter().all(|frame| (frame - LATENCY + 6000) % step == 0), "{ticks:?}");
+        assert!(
+            ticks.len() > 5 && ticks.iter().all(|frame| (frame - LATENCY + 6000).is_multiple_of(step)),
+            "{ticks:?}"
+        );
     }
 }
