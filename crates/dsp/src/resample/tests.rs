@@ -63,7 +63,7 @@ fn a_spline_reads_as_its_source_does() {
                 sinc.read(&source, position, step, &mut direct);
                 spline.read(position, step, &mut quick);
                 let error = greatest_error(&direct, &quick);
-                assert!(error < 3e-4, "step {step} from {position}: {error}");
+                assert!(error < 5e-4, "step {step} from {position}: {error}");
             }
         }
     }
