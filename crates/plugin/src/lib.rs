@@ -9,12 +9,12 @@ mod parcel;
 mod plugin;
 mod recipes;
 mod studio;
+mod vst3;
 mod window;
 
 use plugin::Arras;
 
 nice_plug::nice_export_clap!(Arras);
-nice_plug::nice_export_vst3!(Arras);
 
 fn catalog() -> &'static arras_graph::Catalog {
     arras_nodes::library().catalog()

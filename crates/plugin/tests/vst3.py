@@ -66,6 +66,14 @@ class Vst3(unittest.TestCase):
             late = np.flatnonzero(sound > 0.25) - frames
             self.assertEqual(list(late), [plugin.reported_latency_samples] * 4)
 
+    def test_only_the_macros_are_shown(self):
+        self.assertEqual(list(load().parameters), [f"macro_{number}" for number in range(1, 17)])
+
+    def test_a_bend_arrives(self):
+        messages = [(bytes([0xE0, 127, 127]), 0), (bytes([0x90, 69, 127]), 0.1)]
+        hz = pitch(load()(messages, duration=1, sample_rate=RATE)[0])
+        self.assertAlmostEqual(1200 * np.log2(hz / 440), 200, delta=2)
+
     def test_a_macro_changes_the_sound(self):
         plugin, centroids = load(), []
         for brightness in (0.0, 1.0):

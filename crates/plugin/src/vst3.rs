@@ -1,0 +1,117 @@
+//! The VST3 entry points, in place of `nice_export_vst3!`.
+//!
+//! VST3 carries the pedal, the bend and the controllers as 2,080 hidden parameters. Hosts know those by JUCE's names for
+//! them, which begin with "MIDI CC". Under nice-plug's names, pedalboard probes every one and seems to hang. So this
+//! factory makes nice-plug's instance, and puts one function in front of its `getParameterInfo`.
+
+#![expect(unsafe_code, reason = "VST3 is a C interface")]
+
+use std::ffi::c_void;
+use std::sync::OnceLock;
+
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{IEditController, IEditControllerVtbl, ParameterInfo};
+use nice_plug::wrapper::vst3::vst3::Steinberg::{
+    FIDString, IPluginFactory, IPluginFactory2, IPluginFactory2Trait, IPluginFactoryTrait, PClassInfo, PClassInfo2,
+    PFactoryInfo, TUID, kInvalidArgument, kResultOk, tresult,
+};
+use nice_plug::wrapper::vst3::vst3::{Class, ComWrapper};
+use nice_plug::wrapper::vst3::{PluginInfo, Wrapper};
+
+use crate::plugin::Arras;
+
+/// nice-plug's table of functions, and ours.
+static TABLES: OnceLock<[IEditControllerVtbl; 2]> = OnceLock::new();
+
+struct Factory(PluginInfo);
+
+impl Class for Factory {
+    type Interfaces = (IPluginFactory, IPluginFactory2);
+}
+
+/// Answers a question about the one class.
+///
+/// # Safety
+/// `place` is null or can be written.
+unsafe fn answer<T>(class: i32, place: *mut T, value: T) -> tresult {
+    if class != 0 || place.is_null() {
+        return kInvalidArgument;
+    }
+    unsafe { place.write(value) };
+    kResultOk
+}
+
+impl IPluginFactoryTrait for Factory {
+    unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
+        unsafe { answer(0, info, self.0.create_factory_info()) }
+    }
+
+    unsafe fn countClasses(&self) -> i32 {
+        1
+    }
+
+    unsafe fn getClassInfo(&self, class: i32, info: *mut PClassInfo) -> tresult {
+        unsafe { answer(class, info, self.0.create_class_info()) }
+    }
+
+    unsafe fn createInstance(&self, class: FIDString, interface: FIDString, out: *mut *mut c_void) -> tresult {
+        // SAFETY: a class is named by 16 bytes.
+        if unsafe { class.cast::<[u8; 16]>().as_ref() } != Some(self.0.cid) || interface.is_null() || out.is_null() {
+            return kInvalidArgument;
+        }
+        let instance = ComWrapper::new(Wrapper::<Arras>::new());
+        let Some(controller) = instance.to_com_ptr::<IEditController>() else { return kInvalidArgument };
+        let controller = controller.as_ptr();
+        // SAFETY: the instance is alive and not yet shared, and every instance begins with the same table.
+        unsafe {
+            let theirs = *(*controller).vtbl;
+            let [_, ours] =
+                TABLES.get_or_init(|| [theirs, IEditControllerVtbl { getParameterInfo: describe, ..theirs }]);
+            (*controller).vtbl = ours;
+            (ours.base.base.queryInterface)(controller.cast(), interface.cast::<TUID>(), out)
+        }
+    }
+}
+
+impl IPluginFactory2Trait for Factory {
+    unsafe fn getClassInfo2(&self, class: i32, info: *mut PClassInfo2) -> tresult {
+        unsafe { answer(class, info, self.0.create_class_info_2()) }
+    }
+}
+
+unsafe extern "system" fn describe(controller: *mut IEditController, index: i32, info: *mut ParameterInfo) -> tresult {
+    let Some([theirs, _]) = TABLES.get() else { return kInvalidArgument };
+    // SAFETY: these are the host's own arguments, and `info` has been written if all went well.
+    let result = unsafe { (theirs.getParameterInfo)(controller, index, info) };
+    if result == kResultOk
+        && let Some(info) = unsafe { info.as_mut() }
+        && let Some(rest) = String::from_utf16_lossy(&info.title).strip_prefix("MIDI Ch. ")
+    {
+        let title = format!("MIDI CC on channel {rest}");
+        info.title.iter_mut().zip(title.encode_utf16()).for_each(|(place, unit)| *place = unit);
+    }
+    result
+}
+
+#[unsafe(no_mangle)]
+extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
+    nice_plug::wrapper::setup_logger::<Arras>();
+    let factory = ComWrapper::new(Factory(PluginInfo::for_plugin::<Arras>()));
+    factory.to_com_ptr::<IPluginFactory>().map_or(std::ptr::null_mut(), |factory| factory.into_raw())
+}
+
+/// Each system has two names that its hosts call, on loading the library and on letting it go.
+macro_rules! greetings {
+    ($($system:meta => $($name:ident),+;)+) => {$($(
+        #[cfg($system)]
+        #[unsafe(no_mangle)]
+        extern "system" fn $name() -> bool {
+            true
+        }
+    )+)+};
+}
+
+greetings! {
+    all(unix, not(target_os = "macos")) => ModuleEntry, ModuleExit;
+    target_os = "macos" => bundleEntry, bundleExit;
+    windows => InitDll, ExitDll;
+}
