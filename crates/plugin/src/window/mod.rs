@@ -34,6 +34,8 @@ enum Message {
 struct Window {
     bank: Arc<Bank>,
     host: IcedNiceContext,
+    /// A tick comes only if this was set since the last one.
+    alarm: PollSubNotifier,
     report: Report,
     peaks: [f32; 2],
     /// The place of the macro that is being dragged.
@@ -45,30 +47,34 @@ struct Window {
 pub fn editor(bank: Arc<Bank>) -> Option<IcedEditor> {
     let settings = IcedNiceSettings { title: "Arras".into(), poll_interval: TICK, ..IcedNiceSettings::default() };
     let state = IcedEditorState::from_size(SIZE, 1.0);
-    nice_plug_iced::create_iced_editor(state, bank, PollSubNotifier::new(), settings, |bank, host| {
+    let alarm = PollSubNotifier::new();
+    nice_plug_iced::create_iced_editor(state, bank, alarm.clone(), settings, move |bank, host| {
+        let alarm = alarm.clone();
+        let boot = move |bank, host| Window::new(bank, host, alarm.clone());
         let looks = iced::Settings {
             default_text_size: 13.into(),
             default_font: Font::with_name("Fira Sans"),
             ..Default::default()
         };
-        let program =
-            nice_plug_iced::application(bank, host, Window::new, Window::update, view::window).settings(looks);
+        let program = nice_plug_iced::application(bank, host, boot, Window::update, view::window).settings(looks);
         Ok(program.theme(view::theme()).subscription(|_| iced::poll_events().map(|()| Message::Tick)).run())
     })
 }
 
 impl Window {
-    fn new(bank: PersistentState<Arc<Bank>>, host: IcedNiceContext) -> Self {
+    fn new(bank: PersistentState<Arc<Bank>>, host: IcedNiceContext, alarm: PollSubNotifier) -> Self {
+        alarm.notify();
         // The user may have moved the host's parameters since these came.
         bank.studio.take_brought();
         bank.studio.take_peaks();
         let (bank, report) = (Arc::clone(&bank), bank.studio.report());
-        Self { bank, host, report, peaks: [0.0; 2], held: None, browser: Browser::default(), is_browsing: false }
+        Self { bank, host, alarm, report, peaks: [0.0; 2], held: None, browser: Browser::default(), is_browsing: false }
     }
 
     fn update(&mut self, message: Message) {
         match message {
             Message::Tick => {
+                self.alarm.notify();
                 self.report = self.bank.studio.report();
                 let peaks = self.bank.studio.take_peaks();
                 self.peaks = [0, 1].map(|side| peaks[side].max(self.peaks[side] * FALL));
