@@ -7,6 +7,7 @@ use std::f32::consts::TAU;
 
 use pulp::Simd;
 
+use crate::vectors::{ROUNDER, polynomial};
 use crate::{BLOCK, Block};
 
 /// The minimax polynomial for the sine over a quarter cycle either way (odd powers, from the first), with its argument
@@ -16,8 +17,6 @@ const SINE: [f32; 4] = {
     let cube = square * TAU;
     [0.999_996_6 * TAU, -0.166_648_28 * cube, 8.306_325e-3 * cube * square, -1.836_365e-4 * cube * square * square]
 };
-/// Adding this and taking it away rounds to a whole number: at 1.5 × 2²³, an `f32` has no bits left for a fraction.
-const ROUNDER: f32 = 12_582_912.0;
 
 pub(super) const FRAME_NUMBERS: Block = {
     let mut numbers = [0.0; BLOCK];
@@ -87,13 +86,4 @@ impl Oscillator {
 pub(super) fn cosine(cycles: f32) -> f32 {
     let angle = 0.25 - (cycles - (cycles + ROUNDER - ROUNDER)).abs();
     angle * SINE.iter().rev().fold(0.0, |sum, coefficient| sum * (angle * angle) + coefficient)
-}
-
-#[inline(always)]
-fn polynomial<S: Simd, const N: usize>(simd: S, coefficients: [f32; N], x: S::f32s) -> S::f32s {
-    let mut sum = simd.splat_f32s(coefficients[N - 1]);
-    for power in (0..N - 1).rev() {
-        sum = simd.mul_add_e_f32s(sum, x, simd.splat_f32s(coefficients[power]));
-    }
-    sum
 }

@@ -3,9 +3,10 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::carrier::{Carrier, Residue, wrap};
+use super::carrier::{Carrier, wrap};
 use super::chain::Link;
 use super::peaks::Peaks;
+use super::residue::Residue;
 use crate::material::Track;
 
 /// Why a breakpoint is there.
@@ -110,13 +111,16 @@ impl Draft {
         }
     }
 
-    pub fn carrier(&self, segment: usize, channel: usize) -> Carrier {
+    #[inline(always)]
+    fn carrier(&self, segment: usize, channel: usize) -> Carrier {
         Carrier::between(&self.track, segment, channel, self.channels)
     }
 
     /// The amplitudes at the two ends of a segment.
-    pub fn amplitudes(&self, segment: usize, channel: usize) -> [f32; 2] {
-        [segment, segment + 1].map(|index| self.track.amplitudes[index * self.channels + channel])
+    #[inline(always)]
+    fn amplitudes(&self, segment: usize, channel: usize) -> [f32; 2] {
+        let place = segment * self.channels + channel;
+        [self.track.amplitudes[place], self.track.amplitudes[place + self.channels]]
     }
 
     /// The squared amplitudes of a breakpoint, summed over the channels.
@@ -124,11 +128,18 @@ impl Draft {
         self.track.amplitudes[index * self.channels..][..self.channels].iter().map(|a| a * a).sum()
     }
 
+    /// The carrier of each segment, and its amplitudes times a gain.
+    pub fn segments(&self, channel: usize, gain: f32) -> impl Fn(usize) -> (Carrier, [f32; 2]) {
+        #[inline(always)]
+        move |segment| {
+            let [from, to] = self.amplitudes(segment, channel);
+            (self.carrier(segment, channel), [gain * from, gain * to])
+        }
+    }
+
     pub fn subtract_from(&self, residues: &mut [Residue]) {
         for (channel, residue) in residues.iter_mut().enumerate() {
-            for segment in 0..self.len() - 1 {
-                residue.add(&self.carrier(segment, channel), self.amplitudes(segment, channel).map(|a| -a));
-            }
+            residue.add(self.len() - 1, self.segments(channel, -1.0));
         }
     }
 

@@ -8,9 +8,10 @@ use std::iter;
 
 use realfft::num_complex::Complex32;
 
-use super::carrier::{Carrier, Residue};
+use super::carrier::Carrier;
 use super::draft::{Draft, Evidence, Origin, radians};
 use super::peaks::{Peak, Peaks};
+use super::residue::Residue;
 
 /// How finely edges are placed, and how long a sudden one takes: too short to hear as a fade.
 const SLICE_SECONDS: f64 = 0.001;
@@ -38,7 +39,10 @@ pub enum Side {
 
 /// The sinusoid of a track's outermost peak.
 struct Edge {
-    index: usize,
+    /// The amplitude and phase in each channel.
+    values: Vec<(f32, f32)>,
+    /// The squared amplitudes, summed.
+    power: f32,
     time: f64,
     hz: f64,
     glide: f64,
@@ -48,8 +52,9 @@ struct Edge {
 
 impl Edge {
     /// The carrier from `distance` seconds beyond the peak.
-    fn carrier(&self, draft: &Draft, channel: usize, distance: f64, seconds: f64) -> Carrier {
-        let phase = f64::from(draft.track.phases[self.index * draft.channels + channel]) / TAU;
+    #[inline(always)]
+    fn carrier(&self, channel: usize, distance: f64, seconds: f64) -> Carrier {
+        let phase = f64::from(self.values[channel].1) / TAU;
         let at_peak = Carrier { start: self.time, seconds, turns: [phase, self.hz, 0.5 * self.glide, 0.0] };
         at_peak.part(self.time + self.outwards * distance, seconds)
     }
@@ -64,41 +69,39 @@ pub fn close(draft: &mut Draft, side: Side, peak: &Peak, peaks: &Peaks, residues
     // The glide is held to what keeps the frequency between 0 and half the rate.
     let hz = f64::from(peak.hz);
     let steepest = 0.5 * hz.min(0.5 * f64::from(peaks.clip.rate) - hz).max(0.0) / (REACH_HOPS * hop);
-    let edge =
-        Edge { index, time, hz, glide: f64::from(peak.glide_hz_per_second).clamp(-steepest, steepest), outwards };
+    let glide = f64::from(peak.glide_hz_per_second).clamp(-steepest, steepest);
+    let places = index * draft.channels..(index + 1) * draft.channels;
+    let values = places.map(|place| (draft.track.amplitudes[place], draft.track.phases[place])).collect();
+    let edge = Edge { values, power: draft.power(index), time, hz, glide, outwards };
 
     let (held, silent) = match residues {
-        Some(residues) if draft.power(index) * evidence.hop > LEAST_PROMINENCE * peak.noise => {
-            search(draft, &edge, hop, room, peak.noise, residues)
+        Some(residues) if edge.power * evidence.hop > LEAST_PROMINENCE * peak.noise => {
+            search(&edge, hop, room, peak.noise, residues)
         }
         _ => (0.0, hop.min(room)),
     };
-    let breakpoints = [(held, Origin::Peak), (silent, Origin::Silence)].map(|(distance, origin)| {
-        let values: Vec<_> = (0..draft.channels)
-            .map(|channel| {
-                let amplitude = draft.track.amplitudes[index * draft.channels + channel];
-                let phase = radians(edge.carrier(draft, channel, distance, 0.0).turns[0]);
-                (if origin == Origin::Silence { 0.0 } else { amplitude }, phase)
-            })
-            .collect();
-        (outwards * distance, values, Evidence { origin, ..evidence })
-    });
-    for (offset, values, evidence) in breakpoints.into_iter().filter(|(offset, ..)| *offset != 0.0) {
-        let place = if side == Side::Beginning { 0 } else { draft.len() };
+    let mut values = Vec::with_capacity(draft.channels);
+    for (distance, origin) in [(held, Origin::Peak), (silent, Origin::Silence)].into_iter().filter(|it| it.0 != 0.0) {
+        values.clear();
+        values.extend(edge.values.iter().enumerate().map(|(channel, &(amplitude, _))| {
+            let phase = radians(edge.carrier(channel, distance, 0.0).turns[0]);
+            (if origin == Origin::Silence { 0.0 } else { amplitude }, phase)
+        }));
+        let (place, offset) = (if side == Side::Beginning { 0 } else { draft.len() }, outwards * distance);
         let time = (time + offset).clamp(peaks.start, peaks.end);
-        draft.insert(place, time, (hz + edge.glide * offset) as f32, &values, evidence);
+        draft.insert(place, time, (hz + edge.glide * offset) as f32, &values, Evidence { origin, ..evidence });
     }
 }
 
 /// How many seconds beyond the peak the amplitude is held, and after how many it is silent.
-fn search(draft: &Draft, edge: &Edge, hop: f64, room: f64, noise: f32, residues: &mut [Residue]) -> (f64, f64) {
+fn search(edge: &Edge, hop: f64, room: f64, noise: f32, residues: &mut [Residue]) -> (f64, f64) {
     let reach = room.min(REACH_HOPS * hop);
     let slices = (reach / hop * (hop / SLICE_SECONDS).clamp(SLICES.0, SLICES.1)).ceil() as usize;
     let slice = reach / slices as f64;
     let profiles: Vec<_> = residues
         .iter_mut()
         .enumerate()
-        .map(|(c, residue)| Profile::new(residue, draft, edge, c, hop, slice, slices))
+        .map(|(c, residue)| Profile::new(residue, edge, c, hop, slice, slices))
         .collect();
 
     // A quick fade is heard as a click, so there must be one in the sound: quiet outside it, or no more sound.
@@ -106,7 +109,7 @@ fn search(draft: &Draft, edge: &Edge, hop: f64, room: f64, noise: f32, residues:
     let is_cut = |end: usize| {
         let beyond = (end + quiet).min(slices);
         let outside = power(&profiles, |profile| profile.held[beyond] - profile.held[end]);
-        let inside = f64::from(draft.power(edge.index)) * ((beyond - end) as f64 * slice).powi(2);
+        let inside = f64::from(edge.power) * ((beyond - end) as f64 * slice).powi(2);
         outside < QUIET_POWER * inside || (end == slices && reach == room)
     };
     // Each halving of the fade must explain more than noise would.
@@ -140,26 +143,23 @@ struct Profile {
 }
 
 impl Profile {
-    fn new(
-        residue: &mut Residue,
-        draft: &Draft,
-        edge: &Edge,
-        channel: usize,
-        hop: f64,
-        slice: f64,
-        slices: usize,
-    ) -> Self {
-        let mut measure = |near: f64, seconds: f64| {
-            let distance = if edge.outwards < 0.0 { near + seconds } else { near };
-            let [falling, rising] = residue.measure_and_add(&edge.carrier(draft, channel, distance, seconds), [0.0; 2]);
-            if edge.outwards < 0.0 { [rising, falling] } else { [falling, rising] }
-        };
+    fn new(residue: &mut Residue, edge: &Edge, channel: usize, hop: f64, slice: f64, slices: usize) -> Self {
+        // The anchor comes before the slices.
+        let measures = residue.measure_and_add(
+            slices + 1,
+            #[inline(always)]
+            |place| {
+                let seconds = if place == 0 { ANCHOR_HOPS * hop } else { slice };
+                let far = place as f64 * slice;
+                let distance = if edge.outwards < 0.0 { far } else { far - seconds };
+                (edge.carrier(channel, distance, seconds), [0.0; 2])
+            },
+        );
         let (mut held, mut ramps) = (vec![Complex32::ZERO; slices + 1], vec![Complex32::ZERO; slices + 1]);
-        held[0] = measure(-ANCHOR_HOPS * hop, ANCHOR_HOPS * hop).iter().sum();
-        for passed in 0..slices {
-            let [inner, outer] = measure(passed as f64 * slice, slice);
-            ramps[passed + 1] = ramps[passed] + held[passed] + inner;
-            held[passed + 1] = held[passed] + inner + outer;
+        held[0] = measures[0].iter().sum();
+        for (passed, &[falling, rising]) in measures[1..].iter().enumerate() {
+            ramps[passed + 1] = ramps[passed] + held[passed] + if edge.outwards < 0.0 { rising } else { falling };
+            held[passed + 1] = held[passed] + falling + rising;
         }
         Self { held, ramps }
     }

@@ -7,8 +7,9 @@ use std::f32::consts::TAU;
 
 use realfft::num_complex::Complex32;
 
-use super::carrier::{Residue, angle};
+use super::carrier::angle;
 use super::draft::{Draft, Origin, radians};
+use super::residue::Residue;
 
 /// The variance of a fitted breakpoint over that of a plain mean across one hop (√3), doubled because the misfit is
 /// judged from only three breakpoints.
@@ -25,8 +26,7 @@ pub fn fit(draft: &mut Draft, residues: &mut [Residue], smoothing: f32) {
     let (count, channels) = (draft.len(), draft.channels);
     let mut corrections = vec![Complex32::ZERO; count * channels];
     for (channel, residue) in residues.iter_mut().enumerate() {
-        for segment in 0..count - 1 {
-            let ends = residue.measure_and_add(&draft.carrier(segment, channel), draft.amplitudes(segment, channel));
+        for (segment, ends) in residue.measure_and_add(count - 1, draft.segments(channel, 1.0)).iter().enumerate() {
             corrections[segment * channels + channel] += ends[0];
             corrections[(segment + 1) * channels + channel] += ends[1];
         }

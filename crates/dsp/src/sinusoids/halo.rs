@@ -36,10 +36,12 @@ pub struct Halo {
 }
 
 impl Halo {
-    /// The halo that reaches `depth_db` under the top of its ceiling. `None` if no chain is rough.
+    /// The halo that reaches `depth_db` under the top of its ceiling. `None` if it has no depth, or no chain is rough.
     pub fn around(chains: &[Vec<Link>], peaks: &Peaks, depth_db: f64) -> Option<Self> {
         let mut seeds = chains.iter().flat_map(|chain| rough_links(chain, peaks)).peekable();
-        seeds.peek()?;
+        if depth_db <= 0.0 || seeds.peek().is_none() {
+            return None;
+        }
         let cell_ticks = (CELL_SECONDS / peaks.tick_seconds).ceil() as usize;
         let mut ceilings_db = vec![[f32::MIN; BANDS]; peaks.frames.len().div_ceil(cell_ticks)];
         for link in seeds {

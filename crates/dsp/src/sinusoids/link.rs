@@ -103,6 +103,13 @@ impl Open {
     }
 }
 
+/// Where a track looks for its next peak, and the first of the offers that are near it.
+struct Aim {
+    expected_hz: f32,
+    highest_hz: f32,
+    first: usize,
+}
+
 /// A peak that a track could take.
 struct Bid {
     cost: f32,
@@ -122,9 +129,13 @@ pub fn link(
     let usual_jump_hz = |rung: usize| f64::from(USUAL_JUMP) / peaks.hop_seconds(rung as u8);
     let jumps_hz = (0..peaks.rungs).map(|rung| settings.max_jump_hz.unwrap_or(usual_jump_hz(rung)) as f32).collect();
     let linker = Linker { peaks, method: settings.method, gap_ticks, jumps_hz };
-    let finish = |track: Open| judge(&track.links).map(<[Link]>::to_vec);
+    let finish = |Open { links, .. }| match judge(&links)? {
+        kept if kept.len() == links.len() => Some(links),
+        kept => Some(kept.to_vec()),
+    };
 
     let (mut open, mut chains, mut offers, mut bids) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let (mut offered_hz, mut aims) = (Vec::new(), Vec::new());
     for (tick, frame) in peaks.frames.iter().enumerate() {
         let links = (0..).map(|index| Link { tick: tick as u32, index });
         offers.clear();
@@ -139,8 +150,13 @@ pub fn link(
             }
         }
         bids.clear();
-        for (index, track) in open.iter_mut().enumerate() {
-            linker.bid(track, index, tick, &offers, &mut bids);
+        offered_hz.clear();
+        offered_hz.extend(offers.iter().map(|(_, peak)| peak.hz));
+        // In a pass of their own, the searches of several tracks overlap.
+        aims.clear();
+        aims.extend(open.iter_mut().map(|track| linker.aim(track, tick, &offered_hz)));
+        for (index, (track, aim)) in open.iter().zip(&aims).enumerate() {
+            linker.bid((index, track), aim, tick, &offers, &mut bids);
         }
         bids.sort_unstable_by_key(|bid| u64::from(bid.cost.to_bits()) << 32 | bid.track as u64);
         for (&(link, peak), winner) in offers.iter().zip(linker.award(&mut open, tick, offers.len(), &bids)) {
@@ -190,12 +206,23 @@ impl Linker<'_> {
         last.hz + change_hz
     }
 
-    fn bid(&self, track: &mut Open, index: usize, tick: usize, offers: &[(Link, Peak)], bids: &mut Vec<Bid>) {
-        let (last, ticks) = (track.last, tick - track.last_tick);
-        let expected_hz = self.expected_hz(track, ticks);
-        let span_hz = 2.0 * self.jumps_hz[usize::from(last.rung)];
-        let first = offers.partition_point(|(_, peak)| peak.hz < expected_hz - span_hz);
-        let near = offers[first..].iter().map(|(_, peak)| peak).take_while(|peak| peak.hz <= expected_hz + span_hz);
+    fn aim(&self, track: &mut Open, tick: usize, offered_hz: &[f32]) -> Aim {
+        let expected_hz = self.expected_hz(track, tick - track.last_tick);
+        let span_hz = 2.0 * self.jumps_hz[usize::from(track.last.rung)];
+        let first = offered_hz.partition_point(|hz| *hz < expected_hz - span_hz);
+        Aim { expected_hz, highest_hz: expected_hz + span_hz, first }
+    }
+
+    fn bid(
+        &self,
+        (index, track): (usize, &Open),
+        aim: &Aim,
+        tick: usize,
+        offers: &[(Link, Peak)],
+        bids: &mut Vec<Bid>,
+    ) {
+        let (last, ticks, &Aim { expected_hz, highest_hz, first }) = (&track.last, tick - track.last_tick, aim);
+        let near = offers[first..].iter().map(|(_, peak)| peak).take_while(|peak| peak.hz <= highest_hz);
         for (place, peak) in (first..).zip(near) {
             let missed = ticks > track.due(peak.rung);
             let same_note = (last.level_db - NOTE_OVER_DB..=track.recent_db + NEW_NOTE_DB).contains(&peak.level_db);

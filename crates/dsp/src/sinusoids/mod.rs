@@ -21,6 +21,7 @@ mod peaks;
 mod picker;
 mod predict;
 mod refine;
+mod residue;
 mod section;
 mod settings;
 mod spectrum;
@@ -52,7 +53,7 @@ pub fn track(peaks: &Peaks, settings: &TrackSettings, progress: &Progress) -> Re
         let holds = |link, peak: &_| halo.holds(link, peak);
         chains.extend(link(peaks, &unbroken, holds, |links| halo::judge(links, peaks), &rough)?);
     }
-    chains.sort_unstable_by_key(|chain| (chain[0].tick, chain[0].index));
+    chains.sort_by_cached_key(|chain| (chain[0].tick, chain[0].index));
     let tracks = refine::refine(peaks, &chains, settings, &progress.stage(0.3, 1.0))?;
     Ok(Tracks { channels: peaks.clip.channels.len(), start: peaks.start, end: peaks.end, tracks, noise: None })
 }

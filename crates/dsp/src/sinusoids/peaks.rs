@@ -139,6 +139,12 @@ impl Peaks {
         self.tick_seconds * f64::from(1 << rung)
     }
 
+    /// `None` if there was nothing to analyse.
+    pub(super) fn source(&self) -> Option<Source<'_>> {
+        let Criteria { offsets, swing, .. } = self.criteria.as_deref()?;
+        Some(Source { clip: &self.clip, region: self.region(), offsets: offsets.clone(), swing: *swing })
+    }
+
     pub(super) fn region(&self) -> Range<usize> {
         self.clip.frame_at(self.start)..self.clip.frame_at(self.end)
     }

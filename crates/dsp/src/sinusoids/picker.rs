@@ -120,8 +120,7 @@ impl Picker<'_> {
         let noise_scale = swing * swing * (hop * OVERLAP) as f32 / rate / NOISE_BINS;
         let reach = (KNOCK_HOPS * hop as f32) as usize;
         let window = centre.saturating_sub(reach)..centre + reach;
-        // In a pass of their own, the long chains of latencies in the estimates overlap.
-        let estimates: Vec<_> = maxima.iter().map(|maximum| estimate(spectrum, *maximum)).collect();
+        let estimates = estimate(spectrum, &maxima);
         for (maximum, sinusoid) in maxima.into_iter().zip(estimates) {
             let Some(sinusoid) = sinusoid else { continue };
             if !(settings.covers(sinusoid.hz) && sinusoid.hz > 0.0 && sinusoid.hz < 0.5 * rate) {

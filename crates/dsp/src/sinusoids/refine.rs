@@ -3,18 +3,19 @@
 //! All tracks are subtracted, strongest first. Then each in turn is fitted to what the others leave. The region is cut
 //! into overlapping blocks that are worked on independently, at places that do not depend on the number of threads.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::carrier::Residue;
 use super::chain::Link;
 use super::draft::Draft;
 use super::edges::{self, Side};
 use super::fit::fit;
 use super::mend::mend;
-use super::peaks::Peaks;
+use super::peaks::{Peak, Peaks};
+use super::residue::Residue;
 use super::settings::TrackSettings;
 use super::spectrum::Source;
 use crate::material::Track;
@@ -34,6 +35,7 @@ pub fn refine(
     settings: &TrackSettings,
     progress: &Progress,
 ) -> Result<Vec<Track>, Cancelled> {
+    let Some(source) = peaks.source() else { return Ok(Vec::new()) };
     let longest_hop = 1 << (peaks.rungs - 1);
     let (length, margin) = (BLOCK_TICKS.max(BLOCK_HOPS * longest_hop), MARGIN_HOPS * longest_hop);
     let mut members = vec![Vec::new(); peaks.frames.len().div_ceil(length)];
@@ -43,7 +45,7 @@ pub fn refine(
         blocks.for_each(|members| members.push(index));
     }
 
-    let refiner = Refiner { peaks, chains, settings, source: Source::new(&peaks.clip, peaks.region()), margin };
+    let refiner = Refiner { peaks, chains, settings, source, margin };
     let done = AtomicUsize::new(0);
     let blocks = members.par_iter().enumerate().map(|(block, indices)| {
         let pieces = refiner.block(block * length..(block + 1) * length, indices, progress)?;
@@ -82,8 +84,10 @@ struct Refiner<'a> {
 /// A chain's share of a block.
 struct Member {
     chain: usize,
-    /// The links that are fitted here, which include those in the margins.
-    part: Range<usize>,
+    /// The links that are kept here. Those in the margins are fitted too.
+    own: Range<usize>,
+    /// The chain's first and last peaks, if they are among those that are fitted.
+    ends: [Option<Peak>; 2],
     draft: Draft,
     power: f32,
 }
@@ -96,20 +100,17 @@ impl Refiner<'_> {
         chains: &[usize],
         progress: &Progress,
     ) -> Result<Vec<(usize, Track)>, Cancelled> {
-        let wide = ticks.start.saturating_sub(self.margin)..ticks.end + self.margin;
-        let mut members: Vec<_> = chains.iter().map(|&chain| self.member(chain, &wide)).collect();
-        members.sort_by(|a, b| b.power.total_cmp(&a.power));
+        let mut members: Vec<_> = chains.iter().map(|&chain| self.member(chain, &ticks)).collect();
+        members.sort_by_cached_key(|member| Reverse(member.power.to_bits()));
         let refining = self.settings.refinement > 0 && !members.is_empty();
         let mut residues = if refining { self.residues(&members) } else { Vec::new() };
         let go_on = || if progress.is_cancelled() { Err(Cancelled) } else { Ok(()) };
 
-        for Member { chain, part, draft, .. } in &mut members {
+        for Member { ends, draft, .. } in &mut members {
             go_on()?;
-            let chain = &self.chains[*chain];
-            for (side, place) in [(Side::Beginning, 0), (Side::End, chain.len() - 1)] {
-                if part.contains(&place) {
-                    let residues = refining.then_some(&mut residues[..]);
-                    edges::close(draft, side, chain[place].peak(self.peaks), self.peaks, residues);
+            for (side, end) in [Side::Beginning, Side::End].into_iter().zip(ends) {
+                if let Some(peak) = end {
+                    edges::close(draft, side, peak, self.peaks, refining.then_some(&mut residues[..]));
                 }
             }
             draft.subtract_from(&mut residues);
@@ -121,23 +122,21 @@ impl Refiner<'_> {
                 draft.subtract_from(&mut residues);
             }
         }
-        Ok(members
-            .into_iter()
-            .map(|each| (each.chain, each.draft.keep(within(&self.chains[each.chain], &ticks))))
-            .collect())
+        Ok(members.into_iter().map(|each| (each.chain, each.draft.keep(each.own))).collect())
     }
 
     fn member(&self, chain: usize, ticks: &Range<usize>) -> Member {
         let links = &self.chains[chain];
         // One more peak on each side carries the track through a gap at the block's rim.
-        let inner = within(links, ticks);
+        let inner = within(links, &(ticks.start.saturating_sub(self.margin)..ticks.end + self.margin));
         let part = inner.start.saturating_sub(1)..(inner.end + 1).min(links.len());
         let mut draft = Draft::new(self.peaks, links, part.clone());
         if self.settings.refinement > 0 {
             mend(&mut draft);
         }
         let power = (0..draft.len()).map(|index| draft.power(index)).fold(0.0, f32::max);
-        Member { chain, part, draft, power }
+        let ends = [0, links.len() - 1].map(|place| part.contains(&place).then(|| *links[place].peak(self.peaks)));
+        Member { chain, own: within(links, ticks), ends, draft, power }
     }
 
     /// Copies of the clip's channels, wide enough for every member and its edges.
@@ -151,9 +150,8 @@ impl Refiner<'_> {
         let (first, end) = (clip.frame_at(earliest - reach), clip.frame_at(latest + reach));
         (0..clip.channels.len())
             .map(|channel| {
-                let mut samples = vec![0.0; end - first];
-                self.source.read(channel, first as isize, self.source.swing, &mut samples);
-                Residue::new(samples, first, clip.rate)
+                let read = |samples: &mut [f32]| self.source.read(channel, first as isize, self.source.swing, samples);
+                Residue::new(first, end - first, clip.rate, read)
             })
             .collect()
     }

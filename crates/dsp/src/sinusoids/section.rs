@@ -5,7 +5,7 @@ use std::fmt;
 use super::ambience::Ambience;
 use super::peaks::Peaks;
 use super::settings::PeakSettings;
-use super::spectrum::{Source, Spectrum, Window};
+use super::spectrum::{Spectrum, Window};
 use super::survey::Survey;
 use super::threshold::Threshold;
 use crate::units::amplitude_to_db;
@@ -48,8 +48,7 @@ impl Peaks {
     pub fn section(&self, time: f64) -> Option<Section> {
         let criteria = self.criteria.as_deref().filter(|_| (self.start..=self.end).contains(&time))?;
         let Criteria { settings, survey, swing, .. } = criteria;
-        let source =
-            Source { clip: &self.clip, region: self.region(), offsets: criteria.offsets.clone(), swing: *swing };
+        let source = self.source()?;
         let (channels, last) = (self.clip.channels.len(), self.frames.len().checked_sub(1)?);
         let threshold = Threshold::new(settings, channels);
         let db = |power: f32| amplitude_to_db(((power / channels as f32).sqrt() * swing).into()) as f32;

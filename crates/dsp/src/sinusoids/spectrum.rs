@@ -37,13 +37,16 @@ impl<'a> Source<'a> {
             let samples = &channel[region.clone()];
             // Several sums at once can be vectorised.
             let (mut sums, mut swings) = ([0.0; 8], [0.0; 8]);
-            for run in samples.chunks(sums.len()) {
-                sums.iter_mut().zip(run).for_each(|(sum, x)| *sum += f64::from(*x));
-            }
+            let (runs, rest) = samples.as_chunks::<8>();
+            let mut add = |run: &[f32]| sums.iter_mut().zip(run).for_each(|(sum, x)| *sum += f64::from(*x));
+            runs.iter().for_each(|run| add(run));
+            add(rest);
             let mean = (sums.iter().sum::<f64>() / samples.len().max(1) as f64) as f32;
-            for run in samples.chunks(swings.len()) {
+            let mut widen = |run: &[f32]| {
                 swings.iter_mut().zip(run).for_each(|(swing, x)| *swing = (x - mean).abs().max(*swing));
-            }
+            };
+            runs.iter().for_each(|run| widen(run));
+            widen(rest);
             swing = swings.into_iter().fold(swing, f32::max);
             offsets.push(mean);
         }
@@ -235,7 +238,7 @@ impl<'a> Spectrum<'a> {
         let (plain, timed) = (&self.plain[channel][bin - 2..=bin + 2], &self.timed[channel][bin - 2..=bin + 2]);
         Bin {
             windowed: hann(plain[0], plain[2], plain[4]),
-            sloped: (plain[0] - plain[4]) * Complex32::new(0.0, std::f32::consts::FRAC_PI_2),
+            sloped: Complex32::new(plain[4].im - plain[0].im, plain[0].re - plain[4].re) * std::f32::consts::FRAC_PI_2,
             timed: hann(timed[0], timed[2], timed[4]),
         }
     }

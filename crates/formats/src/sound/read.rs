@@ -108,6 +108,11 @@ fn gather(source: &mut dyn Source, selection: &Selection, progress: &Progress) -
     let mut clip = Clip::silence(layout.rate, channels.len(), 0);
     let expected = layout.frames.map(|frames| frames.min(end).saturating_sub(start));
     check_length(&clip, expected.unwrap_or(0))?;
+    // It saves copying as the clip grows. If the header overstates the length, the rest is never touched.
+    let frames = expected.unwrap_or(0) as usize;
+    if crate::memory::has_room(frames * channels.len() * size_of::<f32>()) {
+        clip.channels.iter_mut().for_each(|samples| _ = samples.try_reserve_exact(frames));
+    }
 
     let (mut position, mut interleaved) = (source.skip_towards(start)?, Vec::new());
     while position < end && source.next(&mut interleaved)? {
