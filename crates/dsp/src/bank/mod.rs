@@ -20,7 +20,7 @@ mod tint;
 pub(crate) use hiss::Hiss;
 pub(crate) use hold::Hold;
 pub(crate) use lanes::Lanes;
-pub use offline::{synthesize, synthesize_tones, synthesize_track_into};
+pub use offline::{synthesize, synthesize_tones};
 pub(crate) use ornaments::{Clock, Moment};
 pub(crate) use span::{Canvas, SPAN, SPAN_BLOCKS};
 pub(crate) use sweep::{Cursor, FADE_FROM, Sweep, Tuning};

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{Hiss, Lanes, Moment, Sweep, Tuning};
 use crate::BLOCK;
-use crate::material::{Clip, Track, Tracks};
+use crate::material::{Clip, Tracks};
 use crate::progress::{Cancelled, Progress};
 
 /// Frames in one parallel job. It is fixed, so that the result does not depend on the number of threads.
@@ -41,12 +41,6 @@ fn sum(tracks: &Tracks, (rate, frames): (u32, usize), has_noise: bool, progress:
         progress.report(done.fetch_add(1, Relaxed) + 1, total)
     })?;
     Ok(clip)
-}
-
-/// Adds the tone of one track to `out`: a slice for each of its channels, all of one length, that begin at frame `first_frame`.
-pub fn synthesize_track_into(track: &Track, rate: u32, first_frame: usize, out: &mut [impl AsMut<[f32]>]) {
-    let lanes = Lanes::new(std::slice::from_ref(track), out.len(), &Progress::default());
-    add_lanes(Arch::new(), &lanes.expect("nobody else can cancel it"), None, rate, first_frame, out);
 }
 
 /// With a `hiss`, `first_frame` is a whole number of blocks.

@@ -70,28 +70,6 @@ struct Steady {
 }
 
 impl Lanes {
-    /// Whether a lane is silent, or fit for a [`Canvas`], throughout the span that begins with a sweep.
-    #[inline(always)]
-    pub fn is_steady(&self, sweep: &Sweep, cursor: Cursor) -> bool {
-        let Some([point, next, ..]) = self.points.get(cursor.point as usize..) else { return true };
-        let bins = TAPS as f32..sweep.fade_from * SIZE as f32 - 1.0;
-        if next.time < sweep.time_at(SPAN) {
-            return false;
-        }
-        for channel in 0..if point.per_second > 0.0 { self.channels } else { 0 } {
-            let Steady { bin, bend, .. } = self.steady(sweep, cursor, channel);
-            if !(bins.contains(&bin) && bend[0].abs() < MOST_BEND[0] && bend[1].abs() < MOST_BEND[1]) {
-                return false;
-            }
-        }
-        true
-    }
-
-    #[inline(always)]
-    pub fn is_sounding(&self, cursor: Cursor) -> bool {
-        self.points[cursor.point as usize].per_second > 0.0
-    }
-
     #[inline(always)]
     fn steady(&self, sweep: &Sweep, cursor: Cursor, channel: usize) -> Steady {
         let index = cursor.point as usize;
@@ -124,30 +102,55 @@ impl Canvas {
         Self { tables, bins: vec![[0.0; 2 * POWERS]; spectrum.len()], spectrum, wave, scratch }
     }
 
-    /// Draws one channel of some lanes, each of which [is steady](Lanes::is_steady).
+    /// Draws one channel of each lane that is steady throughout the span that begins with a sweep, and counts them.
+    /// The first channel sets a bit in `marks` for each lane that is steady or silent, and the others go by those.
     pub fn draw(
         &mut self,
         arch: Arch,
         (lanes, sweep): (&Lanes, &Sweep),
         channel: usize,
-        cursors: impl Iterator<Item = Cursor>,
-    ) {
+        (cursors, marks): (&[Cursor], &mut u64),
+    ) -> usize {
         vectorised(
             arch,
             #[inline(always)]
             || {
+                let (end, bins) = (sweep.time_at(SPAN), TAPS as f32..sweep.fade_from * SIZE as f32 - 1.0);
                 // Each step is a long chain of latencies. In passes of their own, those of several lanes overlap.
-                let (mut batch, mut count) = ([Steady::default(); BATCH], 0);
-                for cursor in cursors.filter(|cursor| lanes.is_sounding(*cursor)) {
-                    batch[count] = lanes.steady(sweep, cursor, channel);
-                    count += 1;
-                    if count == BATCH {
-                        self.draw_batch(&batch, std::mem::take(&mut count));
+                let (mut batch, mut done, mut drawn) = ([Steady::default(); BATCH], 0, 0);
+                'lanes: for (lane, &cursor) in cursors.iter().enumerate() {
+                    match lanes.points.get(cursor.point as usize..) {
+                        _ if channel > 0 && *marks >> lane & 1 == 0 => continue,
+                        Some([_, next, ..]) if next.time < end => continue,
+                        Some([point, _, ..]) if point.per_second > 0.0 => {
+                            for other in channel..if channel == 0 { lanes.channels } else { channel + 1 } {
+                                let steady @ Steady { bin, bend, .. } = lanes.steady(sweep, cursor, other);
+                                if !(bins.contains(&bin)
+                                    && bend[0].abs() < MOST_BEND[0]
+                                    && bend[1].abs() < MOST_BEND[1])
+                                {
+                                    continue 'lanes;
+                                }
+                                if other == channel {
+                                    batch[drawn % BATCH] = steady;
+                                }
+                            }
+                            drawn += 1;
+                            if drawn % BATCH == 0 {
+                                self.draw_batch(&batch, BATCH);
+                            }
+                        }
+                        _ => {}
                     }
+                    done |= 1 << lane;
                 }
-                self.draw_batch(&batch, count);
+                if drawn % BATCH > 0 {
+                    self.draw_batch(&batch, drawn % BATCH);
+                }
+                *marks = done;
+                drawn
             },
-        );
+        )
     }
 
     #[inline(always)]
@@ -199,6 +202,10 @@ impl Canvas {
             }
         }
         out.iter_mut().zip(&self.tables.gains).for_each(|(out, gain)| *out *= gain);
+        self.wipe();
+    }
+
+    pub fn wipe(&mut self) {
         self.bins.fill([0.0; 2 * POWERS]);
     }
 }

@@ -46,6 +46,11 @@ fn assert_is_vibrato(channels: &[Vec<f32>], first_frame: usize) {
     }
 }
 
+fn synthesize_track_into(track: &Track, rate: u32, first_frame: usize, out: &mut [Vec<f32>]) {
+    let lanes = Lanes::new(std::slice::from_ref(track), out.len(), &Progress::default()).unwrap();
+    super::offline::add_lanes(Arch::new(), &lanes, None, rate, first_frame, out);
+}
+
 #[test]
 fn stored_phases_give_back_the_waveform() {
     let tracks = Tracks { channels: 2, start: 0.01, end: 0.6, tracks: vec![vibrato_track()], noise: None };

@@ -37,6 +37,8 @@ impl Spline {
         };
         knots.iter_mut().fold(0.0, sharpen);
         knots.iter_mut().rev().fold(0.0, sharpen);
+        // So that the last blocks of a grain find a whole window.
+        knots.resize(knots.len() + WINDOW, 0.0);
         Self { knots, arch: sinc.arch }
     }
 
@@ -47,15 +49,26 @@ impl Spline {
     /// Gives what [`Sinc::read`] does from the source. `out` is a block at most.
     #[inline]
     pub fn read(&self, position: f64, step: f64, out: &mut [f32]) {
-        let [position, step] = [position, step].map(|frames| frames * Self::KNOTS_PER_FRAME as f64);
-        self.arch.dispatch(Read { knots: &self.knots, position, step, out });
+        let scale = Self::KNOTS_PER_FRAME as f64 * ONE;
+        let (position, step) = ((position * scale) as i64, (step * scale + 0.5) as u32);
+        let (first, mut padded) = ((position >> FRACTION_BITS) - 1, None);
+        let inside = usize::try_from(first).ok().and_then(|first| self.knots.get(first..)?.first_chunk());
+        let window = inside.unwrap_or_else(|| self.pad(first, &mut padded));
+        self.arch.dispatch(Read { window, start: position as u32 & FRACTION_MASK, step, out });
+    }
+
+    #[cold]
+    fn pad<'a>(&self, first: i64, room: &'a mut Option<[f32; WINDOW]>) -> &'a [f32; WINDOW] {
+        let padded = room.insert([0.0; WINDOW]);
+        copy_padded(&self.knots, first, padded);
+        padded
     }
 }
 
 struct Read<'a> {
-    knots: &'a [f32],
-    position: f64,
-    step: f64,
+    window: &'a [f32; WINDOW],
+    start: u32,
+    step: u32,
     out: &'a mut [f32],
 }
 
@@ -64,18 +77,7 @@ impl WithSimd for Read<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { knots, position, step, out } = self;
-        let first = (position.floor() as i64).saturating_sub(1);
-        let mut padded;
-        let window = match usize::try_from(first).ok().and_then(|first| knots.get(first..)?.first_chunk()) {
-            Some(inside) => inside,
-            None => {
-                padded = [0.0; WINDOW];
-                copy_padded(knots, first, &mut padded);
-                &padded
-            }
-        };
-        let (start, step) = (((position - position.floor()) * ONE) as u32, (step * ONE + 0.5) as u32);
+        let Self { window, start, step, out } = self;
         let mut part = None;
         let is_whole = out.len() >= BLOCK;
         let block = if is_whole { out.first_chunk_mut() } else { None }.unwrap_or_else(|| part.insert([0.0; BLOCK]));

@@ -7,7 +7,6 @@ use super::VoiceMemory;
 use super::memory::Chain;
 use super::page::Page;
 use crate::bank::{Lanes, Moment, SPAN_BLOCKS, Sweep};
-use crate::vectors::vectorised;
 use crate::{BLOCK, Block};
 
 /// Fewer lanes than this are quicker by oscillators.
@@ -71,31 +70,21 @@ fn make(lanes: &Lanes, pages: Chain, memory: &mut VoiceMemory, sweep: &Sweep) ->
         return None;
     }
     let VoiceMemory { cursors: pool, spans, canvas, arch, .. } = memory;
-    let mut sounding = 0;
-    pool.for_each(pages, |index, words| {
-        let page = Page::new(lanes, index, words);
-        *page.steady = 0;
-        vectorised(
-            *arch,
-            #[inline(always)]
-            || {
-                for (lane, &cursor) in page.cursors.iter().enumerate() {
-                    if lanes.is_steady(sweep, cursor) {
-                        *page.steady |= 1 << lane;
-                        sounding += usize::from(lanes.is_sounding(cursor));
-                    }
-                }
-            },
-        );
-    });
-    let span = if sounding < LEAST_LANES { None } else { spans.take(lanes.channels()) }?;
+    let (span, mut is_worth_it) = (spans.take(lanes.channels())?, true);
     spans.for_each(span, |channel, samples| {
+        if !is_worth_it {
+            return;
+        }
+        let mut drawn = 0;
         pool.for_each(pages, |index, words| {
             let Page { cursors, steady, .. } = Page::new(lanes, index, words);
-            let chosen = cursors.iter().enumerate().filter(|(lane, _)| *steady >> lane & 1 == 1);
-            canvas.draw(*arch, (lanes, sweep), channel, chosen.map(|(_, cursor)| *cursor));
+            drawn += canvas.draw(*arch, (lanes, sweep), channel, (cursors, steady));
         });
-        canvas.finish(samples);
+        is_worth_it = drawn >= LEAST_LANES;
+        if is_worth_it { canvas.finish(samples) } else { canvas.wipe() }
     });
-    Some(span)
+    if !is_worth_it {
+        spans.give_back(span);
+    }
+    is_worth_it.then_some(span)
 }

@@ -27,7 +27,7 @@ const MIN_VOCODER_PAGES: usize = 2 * MAX_CHANNELS;
 pub struct VoiceMemory {
     pub(super) rate: f64,
     pub(super) arch: Arch,
-    /// Cursors, kept as plain numbers because only those are allocated as untouched pages.
+    /// The words that each [`Page`](super::page::Page) is made of.
     pub(super) cursors: Pool<u64>,
     /// Where a voice ranks its partials. It has room for every lane.
     pub(super) amplitudes: Vec<f32>,
@@ -44,7 +44,7 @@ pub struct VoiceMemory {
 }
 
 impl VoiceMemory {
-    /// The pools are zeroed pages, which take no real memory until they are first used.
+    /// The pools are only reserved, and take no real memory until they are first used.
     pub fn new(rate: u32, voices: usize) -> Self {
         let spectra = Spectra::new(rate);
         let vocoder_pages = (voices * VOCODER_PAGES_PER_VOICE).max(MIN_VOCODER_PAGES);
@@ -72,6 +72,7 @@ impl VoiceMemory {
 
 /// Pages of one size, lent out in chains. The last returned is the first lent, so that few are ever touched.
 pub(super) struct Pool<T> {
+    /// The pages that have ever been lent. There is room for all, so growing allocates nothing.
     items: Vec<T>,
     page_len: usize,
     /// The page that follows each in its chain. The free pages are one chain too.
@@ -97,7 +98,7 @@ impl<T: Copy + Default> Pool<T> {
     fn new(pages: usize, page_len: usize) -> Self {
         let next = (1..=pages as u32).collect();
         Self {
-            items: vec![T::default(); pages * page_len],
+            items: Vec::with_capacity(pages * page_len),
             page_len,
             next,
             free: Chain { first: 0, pages: pages as u32 },
@@ -109,6 +110,9 @@ impl<T: Copy + Default> Pool<T> {
         let chain = Chain { first: self.free.first, pages: u32::try_from(pages).ok()? };
         let left = self.free.pages.checked_sub(chain.pages)?;
         self.free = Chain { first: self.follow(chain.first, chain.pages), pages: left };
+        // Pages that were never lent end the free chain, in order. So they are needed only for more than ever before.
+        let lent = (self.next.len() - left as usize) * self.page_len;
+        self.items.resize(self.items.len().max(lent), T::default());
         Some(chain)
     }
 
@@ -131,5 +135,23 @@ impl<T: Copy + Default> Pool<T> {
 
     fn follow(&self, page: u32, links: u32) -> u32 {
         (0..links).fold(page, |page, _| self.next[page as usize])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pool_touches_only_as_many_pages_as_were_ever_lent_at_once() {
+        let mut pool = Pool::<f32>::new(100, 8);
+        let (place, [first, second]) = (pool.items.as_ptr(), [2, 3].map(|pages| pool.take(pages).unwrap()));
+        pool.give_back(first);
+        let third = pool.take(4).unwrap();
+        for chain in [second, third] {
+            pool.for_each(chain, |_, page| page.iter_mut().for_each(|item| *item += 1.0));
+        }
+        assert_eq!(pool.items, [1.0; 7 * 8]);
+        assert!(pool.take(93).is_some() && pool.take(1).is_none() && pool.items.as_ptr() == place);
     }
 }
