@@ -3,7 +3,6 @@
 //! This crate is internal to Arras. Programs use the `arras` crate.
 
 mod launch;
-mod pace;
 mod params;
 mod parcel;
 mod plugin;

@@ -1,28 +1,28 @@
 //! What the host calls.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use arras_engine::{Guest, Position, RATES};
 use arras_formats::midi::Message;
 use nice_plug::midi::MidiResult;
 use nice_plug::prelude::*;
 
-use crate::pace::Pace;
 use crate::params::Bank;
 use crate::studio::Studio;
 
 pub struct Arras {
     bank: Arc<Bank>,
     guest: Option<Guest>,
-    pace: Pace,
+    /// A bounce may be kept waiting, and live playing may not.
+    is_bounce: bool,
 }
 
 impl Default for Arras {
     fn default() -> Self {
         let file = std::env::var_os("ARRAS_PLUGIN_PATCH").filter(|file| !file.is_empty());
         let (studio, macros) = Studio::open(file.map(Into::into));
-        Self { bank: Arc::new(Bank::new(studio, macros)), guest: None, pace: Pace::Live }
+        Self { bank: Arc::new(Bank::new(studio, macros)), guest: None, is_bounce: false }
     }
 }
 
@@ -54,12 +54,7 @@ impl Plugin for Arras {
     fn activate(&mut self, _: &AudioIOLayout, config: &BufferConfig, context: &mut impl ActivateContext<Self>) -> bool {
         let rate = config.sample_rate.round() as u32;
         self.guest = RATES.contains(&rate).then(|| self.bank.studio.guest(rate)).flatten();
-        self.pace = match (context.plugin_api(), config.process_mode) {
-            // The framework gives a VST3 plug-in the mode of the setup before this one.
-            (PluginApi::Vst3, _) => Pace::guessed(rate),
-            (_, ProcessMode::Offline) => Pace::Bounce,
-            _ => Pace::Live,
-        };
+        self.is_bounce = config.process_mode == ProcessMode::Offline;
         context.set_latency_samples(Guest::LATENCY as u32);
         self.guest.is_some()
     }
@@ -75,13 +70,11 @@ impl Plugin for Arras {
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let (Some(guest), [left, right]) = (&mut self.guest, buffer.as_slice()) else { return ProcessStatus::Normal };
-        let (studio, frames) = (&self.bank.studio, left.len());
-        let is_bounce = self.pace.is_bounce(frames, Instant::now());
-        if !is_bounce {
-            guest.expect(frames);
-        } else if !studio.is_ready() {
+        let (studio, frames, is_bounce) = (&self.bank.studio, left.len(), self.is_bounce);
+        if is_bounce {
             studio.wait(Duration::MAX);
-            self.pace.resume(Instant::now());
+        } else {
+            guest.expect(frames);
         }
 
         let transport = context.transport();

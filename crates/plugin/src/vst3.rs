@@ -1,15 +1,15 @@
 //! The VST3 entry points, in place of `nice_export_vst3!`.
 //!
-//! VST3 carries the pedal, the bend and the controllers as 2,080 hidden parameters. Hosts know those by JUCE's names for
-//! them, which begin with "MIDI CC". Under nice-plug's names, pedalboard probes every one and seems to hang. So this
-//! factory makes nice-plug's instance, and puts one function in front of its `getParameterInfo`.
+//! This factory makes nice-plug's instance, and puts [`describe`] and [`set_up`] in front of two of its functions.
 
 #![expect(unsafe_code, reason = "VST3 is a C interface")]
 
 use std::ffi::c_void;
 use std::sync::OnceLock;
 
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{IEditController, IEditControllerVtbl, ParameterInfo};
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
+    IAudioProcessor, IAudioProcessorVtbl, IEditController, IEditControllerVtbl, ParameterInfo, ProcessSetup,
+};
 use nice_plug::wrapper::vst3::vst3::Steinberg::{
     FIDString, IPluginFactory, IPluginFactory2, IPluginFactory2Trait, IPluginFactoryTrait, PClassInfo, PClassInfo2,
     PFactoryInfo, TUID, kInvalidArgument, kResultOk, tresult,
@@ -19,8 +19,9 @@ use nice_plug::wrapper::vst3::{PluginInfo, Wrapper};
 
 use crate::plugin::Arras;
 
-/// nice-plug's table of functions, and ours.
-static TABLES: OnceLock<[IEditControllerVtbl; 2]> = OnceLock::new();
+/// For each of two interfaces, nice-plug's table of functions, and ours.
+static CONTROLLER: OnceLock<[IEditControllerVtbl; 2]> = OnceLock::new();
+static PROCESSOR: OnceLock<[IAudioProcessorVtbl; 2]> = OnceLock::new();
 
 struct Factory(PluginInfo);
 
@@ -59,13 +60,18 @@ impl IPluginFactoryTrait for Factory {
             return kInvalidArgument;
         }
         let instance = ComWrapper::new(Wrapper::<Arras>::new());
-        let Some(controller) = instance.to_com_ptr::<IEditController>() else { return kInvalidArgument };
-        let controller = controller.as_ptr();
-        // SAFETY: the instance is alive and not yet shared, and every instance begins with the same table.
+        let interfaces = instance.to_com_ptr::<IEditController>().zip(instance.to_com_ptr::<IAudioProcessor>());
+        let Some((controller, processor)) = interfaces else { return kInvalidArgument };
+        let (controller, processor) = (controller.as_ptr(), processor.as_ptr());
+        // SAFETY: the instance is alive and not yet shared, and every instance begins with the same tables.
         unsafe {
+            let theirs = *(*processor).vtbl;
+            let [_, ours] =
+                PROCESSOR.get_or_init(|| [theirs, IAudioProcessorVtbl { setupProcessing: set_up, ..theirs }]);
+            (*processor).vtbl = ours;
             let theirs = *(*controller).vtbl;
             let [_, ours] =
-                TABLES.get_or_init(|| [theirs, IEditControllerVtbl { getParameterInfo: describe, ..theirs }]);
+                CONTROLLER.get_or_init(|| [theirs, IEditControllerVtbl { getParameterInfo: describe, ..theirs }]);
             (*controller).vtbl = ours;
             (ours.base.base.queryInterface)(controller.cast(), interface.cast::<TUID>(), out)
         }
@@ -78,8 +84,20 @@ impl IPluginFactory2Trait for Factory {
     }
 }
 
+/// nice-plug 0.4 passes on the mode of the setup before the last, which would hide a bounce. So it is set up twice.
+unsafe extern "system" fn set_up(processor: *mut IAudioProcessor, setup: *mut ProcessSetup) -> tresult {
+    let Some([theirs, _]) = PROCESSOR.get() else { return kInvalidArgument };
+    // SAFETY: these are the host's own arguments, and a host may repeat this call.
+    unsafe {
+        (theirs.setupProcessing)(processor, setup);
+        (theirs.setupProcessing)(processor, setup)
+    }
+}
+
+/// VST3 carries the pedal, the bend and the controllers as 2,080 hidden parameters. Hosts know those by JUCE's names for
+/// them, which begin with "MIDI CC". Under nice-plug's names, pedalboard probes every one and seems to hang.
 unsafe extern "system" fn describe(controller: *mut IEditController, index: i32, info: *mut ParameterInfo) -> tresult {
-    let Some([theirs, _]) = TABLES.get() else { return kInvalidArgument };
+    let Some([theirs, _]) = CONTROLLER.get() else { return kInvalidArgument };
     // SAFETY: these are the host's own arguments, and `info` has been written if all went well.
     let result = unsafe { (theirs.getParameterInfo)(controller, index, info) };
     if result == kResultOk
