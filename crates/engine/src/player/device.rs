@@ -8,6 +8,7 @@ use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig, SupportedBufferSize};
 
 use super::callback::Callback;
+use super::priority::favoured;
 use crate::RATES;
 use crate::audio::Gauges;
 
@@ -158,8 +159,8 @@ impl Choice {
                 return Err(format!("\"{}\" takes only {format} samples; choose another device", self.device.name));
             }
         };
-        let stream =
-            build(self, config, callback, health, Box::new(on_error)).and_then(|stream| stream.play().map(|()| stream));
+        let stream = favoured(|| build(self, config, callback, health, Box::new(on_error)));
+        let stream = stream.and_then(|stream| stream.play().map(|()| stream));
         stream.map_err(|error| format!("\"{}\" cannot be opened: {error}", self.device.name))
     }
 

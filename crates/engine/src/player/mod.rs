@@ -8,6 +8,7 @@ mod gamepad;
 mod input;
 mod microphone;
 mod midi;
+mod priority;
 mod recorder;
 mod status;
 mod watch;
