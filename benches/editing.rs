@@ -10,6 +10,10 @@ use arras_engine::Renderer;
 use arras_graph::Patch;
 use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
 
+/// The program's own.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/patches");
 
 /// Strands of five nodes from one loader. An edited patch has one wire more, so that its schedule differs.

@@ -11,6 +11,10 @@ use arras_dsp::progress::Progress;
 use arras_engine::Renderer;
 use arras_graph::Patch;
 
+/// The program's own.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/patches");
 const RATE: u32 = 48_000;
 
