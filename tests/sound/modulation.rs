@@ -73,6 +73,24 @@ fn a_macro_is_a_knob_or_a_switch() {
 }
 
 #[test]
+fn a_control_turns_a_choice_from_the_start_and_a_switch_returns_when_its_wire_goes() {
+    let (studio, filter) = (Studio::new(), "o oscillator; f filter; o > f; f > out");
+    for (value, mode) in [(0.1, "low_pass"), (0.5, "band_pass"), (0.7, "notch"), (1.0, "peak")] {
+        let turned = studio.mono(&format!("{filter}; c macro value={value}; c > f.mode depth=1"), 0.1);
+        assert_eq!(turned, studio.mono(&filter.replace("filter", &format!("filter mode={mode}")), 0.1), "{mode}");
+    }
+    let muted = "out output channels=1; o oscillator frequency=1000; b bus; o > b; b > out; c macro value=1; c > b.mute depth=1";
+    let mut live = studio.play(patch(muted));
+    let mut sound = live.seconds(0.2);
+    assert_eq!(peak(&sound), 0.0);
+    live.edit(arras_graph::Edit::RemoveNode(live.patch.find("c").unwrap()));
+    sound.extend(live.seconds(0.3));
+    let plain = studio.mono("o oscillator frequency=1000; o > out", 0.5);
+    assert_near(rms(&sound[frames(0.4)..]), rms(&plain[frames(0.4)..]), 1e-5);
+    assert!(roughness(&sound, 1000.0) < 1e-3);
+}
+
+#[test]
 fn modulation_makes_no_zipper_noise() {
     let studio = Studio::new();
     let targets = [

@@ -1,6 +1,6 @@
 //! The ways in which a slider can be made to move, as its menu offers them.
 
-use arras_graph::{Edit, End, Node, Owner, Param, Patch, Wire};
+use arras_graph::{DEPTH, Edit, End, Node, Owner, Param, Patch, Settings, Wire};
 
 use crate::document::{Document, node_of};
 
@@ -16,8 +16,8 @@ const MOST_MACROS: usize = 6;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Modulation {
-    /// A new node of a kind, wired to a parameter.
-    Add(&'static str, End),
+    /// A new node of a kind, wired to a parameter with these settings.
+    Add(&'static str, End, Settings),
     /// A wire from a macro that is there already.
     Join(Wire),
     Learn(End),
@@ -27,11 +27,19 @@ pub enum Modulation {
 pub fn offers(document: &Document, owner: Owner, param: &Param) -> Vec<(String, Modulation)> {
     let Some(to) = end_of(document, owner, param).filter(|to| takes_control(document, to)) else { return Vec::new() };
     let patch = document.patch();
-    let added = SOURCES.map(|(kind, label)| (label.to_owned(), Modulation::Add(kind, to.clone())));
+    // The usual depth would never turn a switch over, so its wire reaches to the far end.
+    let travel = param.last_setting().and(param.travel(document.value(owner, param)));
+    let depth = travel.map(|travel| if travel > 0.5 { -travel } else { 1.0 - travel });
+    let params: Settings = depth.map(|depth| (DEPTH.name.to_owned(), depth.into())).into_iter().collect();
+    let added = SOURCES.map(|(kind, label)| (label.to_owned(), Modulation::Add(kind, to.clone(), params.clone())));
     let is_free = |key| key != to.node && !patch.wires_from(key).any(|(_, wire)| wire.to == to);
     let macros = patch.nodes().filter(|&(key, node)| node.kind == "macro" && is_free(key)).take(MOST_MACROS);
-    let joined =
-        macros.map(|(key, node)| (format!("Move with {}", node.name), Modulation::Join(Wire::new(key, to.clone()))));
+    let joined = macros.map(|(key, node)| {
+        (
+            format!("Move with {}", node.name),
+            Modulation::Join(Wire { params: params.clone(), ..Wire::new(key, to.clone()) }),
+        )
+    });
     added.into_iter().chain(joined).chain([("Learn a MIDI controller".into(), Modulation::Learn(to.clone()))]).collect()
 }
 

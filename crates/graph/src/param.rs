@@ -161,6 +161,25 @@ impl Param {
         if let ParamKind::Number { range, .. } = &self.kind { Some(range) } else { None }
     }
 
+    /// The greatest number that a switch or a choice has. Its settings stand evenly along a slider, from 0 to this.
+    pub fn last_setting(&self) -> Option<f64> {
+        match self.kind {
+            ParamKind::Switch { .. } => Some(1.0),
+            ParamKind::Choice { options } => Some(options.len().saturating_sub(1).max(1) as f64),
+            _ => None,
+        }
+    }
+
+    /// How far along its slider a value stands, from 0 to 1. `None` if the parameter has no slider, or no number.
+    pub fn travel(&self, value: Option<&Value>) -> Option<f64> {
+        let default = self.default_value();
+        let value = value.or(default.as_ref())?;
+        match self.last_setting() {
+            Some(last) => Some(self.as_number(Some(value)) / last),
+            None => Some(self.range()?.travel(value.number()?)),
+        }
+    }
+
     pub fn default_value(&self) -> Option<Value> {
         match self.kind {
             _ if self.unset.is_some() => None,

@@ -149,7 +149,7 @@ fn controlled(patch: &Patch, catalog: &Catalog, spec: &NodeSpec, to: &End) -> Re
             Err(format!("\"{}\" is settled before the subpatch plays, so it takes no control wires", param.name))
         }
         Some(_) => Err(format!("\"{}\" sets a size, so it takes no control wires", param.name)),
-        None => Err(format!("\"{}\" is not a number, so it takes no control wires", param.name)),
+        None => Err(format!("\"{}\" is settled before the patch plays, so it takes no control wires", param.name)),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use crate::param::{Param, ParamKind};
+use crate::param::Param;
 use crate::subpatch::SUBPATCH;
 
 /// The one parameter of a control wire.
@@ -116,7 +116,7 @@ impl NodeSpec {
 
     /// Whether a parameter of this node, or of a wire into it, takes control wires.
     pub fn takes_control(&self, param: &Param) -> bool {
-        !self.is_material() && !param.fixed && matches!(param.kind, ParamKind::Number { .. })
+        !self.is_material() && !param.fixed && (param.range().is_some() || param.last_setting().is_some())
     }
 }
 

@@ -4,7 +4,7 @@ use arras_dsp::{BLOCK, Block};
 use arras_engine::node::signal::{Layout, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_formats::midi::{Action, Message};
-use arras_graph::{DEPTH, Edit, End, Made, Node, NodeSpec, Param, Params, Patch, Port, PortType, Target, Wire, route};
+use arras_graph::{DEPTH, Edit, End, Made, Node, NodeSpec, Param, Patch, Port, PortType, Target, Wire, route};
 
 use super::{CHANNEL, NOTES, TOP, channel};
 
@@ -79,8 +79,7 @@ pub fn learn(patch: &Patch, param: &End, moved: Message) -> Result<Vec<Edit>, St
     let Made::Node(node) = apply(&mut trial, Edit::AddNode(node))? else { return Err("no node was added".into()) };
     if let Target::Param(owners, declared) = route(&trial, catalog, &node.into(), param)?.target {
         let settings = owners.first().and_then(|&owner| trial.settings(owner)).cloned().unwrap_or_default();
-        let value = Params::new(std::slice::from_ref(declared), &settings).optional(declared);
-        let rest = declared.range().zip(value).map(|(range, value)| range.travel(value));
+        let rest = declared.travel(settings.get(declared.name).filter(|value| declared.check(value).is_ok()));
         let rest = rest.ok_or_else(|| format!("\"{}\" has no number to move; set one", declared.name))?;
         apply(&mut trial, Edit::Set { owner: node.into(), param: REST.name.into(), value: Some(rest.into()) })?;
     }

@@ -19,7 +19,7 @@ fn a_learned_controller_is_saved_and_spans_its_slider_without_steps() {
     let mut live = keys(&studio, "flat.wav", "sustain=0.4 decay=0.005");
     learn(&mut live, "sustain", [0xB0, 20, 0]).unwrap();
     learn(&mut live, "sustain", [0xB2, 74, 0]).unwrap();
-    assert!(learn(&mut live, "tape", [0xB0, 1, 0]).unwrap_err().contains("not a number"));
+    assert!(learn(&mut live, "sustian", [0xB0, 1, 0]).unwrap_err().contains("sustain"));
     assert_eq!(live.patch.nodes().count(), 4);
 
     let saved = studio.play(Patch::from_ron(&live.patch.to_ron()).unwrap());
@@ -29,6 +29,19 @@ fn a_learned_controller_is_saved_and_spans_its_slider_without_steps() {
         assert_near(sound[frames(seconds)].into(), wanted, 1e-4);
     }
     let steps: Vec<_> = sound[frames(0.1)..].windows(2).map(|pair| pair[1] - pair[0]).collect();
+    assert!(peak(&steps) < 0.001, "{}", peak(&steps));
+}
+
+#[test]
+fn a_switch_learns_a_controller_and_flips_without_a_click() {
+    let studio = studio();
+    let mut live = studio
+        .play(patch("flat loader file=flat.wav; keys bus mute=true; out output channels=1; flat > keys; keys > out"));
+    learn(&mut live, "mute", [0xB0, 20, 0]).unwrap();
+    let saved = studio.play(live.patch.clone());
+    let sound = perform(saved, &[(0.1, [0xB0, 20, 70]), (0.3, [0xB0, 20, 57]), (0.6, [0xB0, 20, 127])], 0.9);
+    assert_eq!([0.05, 0.29, 0.59, 0.89].map(|seconds| sound[frames(seconds)]), [0.0, 0.0, 0.5, 0.0]);
+    let steps: Vec<_> = sound.windows(2).map(|pair| pair[1] - pair[0]).collect();
     assert!(peak(&steps) < 0.001, "{}", peak(&steps));
 }
 

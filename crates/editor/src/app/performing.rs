@@ -68,9 +68,9 @@ impl App {
         match modulation {
             Modulation::Learn(param) => return Ok(self.learn(param)),
             Modulation::Join(wire) => self.document.edit_and_select(Edit::Connect(wire))?,
-            Modulation::Add(kind, param) => {
+            Modulation::Add(kind, param, params) => {
                 let at = self.board.place_before(param.node, kind, &self.document);
-                self.document.add_chain(Chain { to: Some(param), ..Chain::of(kind, at) })?;
+                self.document.add_chain(Chain { to: Some(param), params, ..Chain::of(kind, at) })?;
                 self.reveal_selection();
             }
         }

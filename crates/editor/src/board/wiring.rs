@@ -119,7 +119,15 @@ impl Pull {
             let kinds: Vec<_> = bridges(document.catalog, from.ty?, to.ty?).iter().map(|spec| spec.kind).collect();
             let at = Point::new(from.at.x + super::COLUMN - WIDTH, scene.card(from.node)?.bounds.y);
             let (from, to) = (Some(end(from, document)), Some(end(to, document)));
-            (!kinds.is_empty()).then(|| Chain { kinds, at, from, port: None, to, replacing: self.lifted_wire() })
+            (!kinds.is_empty()).then(|| Chain {
+                kinds,
+                at,
+                from,
+                port: None,
+                to,
+                params: Default::default(),
+                replacing: self.lifted_wire(),
+            })
         };
         sockets.iter().filter_map(chain).min_by_key(|chain| chain.kinds.len())
     }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use arras_graph::{
-    Edit, EditError, End, MAX_FILE_BYTES, Made, Node, NodeKey, Patch, PortType, Value, Wire, WireKey, route,
+    Edit, EditError, End, MAX_FILE_BYTES, Made, Node, NodeKey, Patch, PortType, Settings, Value, Wire, WireKey, route,
 };
 use iced::{Point, Vector};
 
@@ -25,12 +25,14 @@ pub struct Chain {
     pub port: Option<&'static str>,
     /// What the last feeds.
     pub to: Option<End>,
+    /// Those of the wire to it.
+    pub params: Settings,
     pub replacing: Option<WireKey>,
 }
 
 impl Chain {
     pub fn of(kind: &'static str, at: Point) -> Self {
-        Self { kinds: vec![kind], at, from: None, port: None, to: None, replacing: None }
+        Self { kinds: vec![kind], at, from: None, port: None, to: None, params: Settings::new(), replacing: None }
     }
 }
 
@@ -48,7 +50,7 @@ impl Document {
                 level.apply(Edit::Connect(Wire::new(from, End { node: first, port: chain.port.map(String::from) })))?;
             }
             if let Some((to, &last)) = chain.to.zip(nodes.last()) {
-                level.feed(last, to)?;
+                level.feed(last, to, chain.params)?;
             }
             Ok(nodes)
         })?;
@@ -116,11 +118,11 @@ impl Document {
         ];
         let flock = self.step(|level| {
             let nodes = level.add_row(row, at)?;
-            level.feed(source, nodes[0].into())?;
+            level.feed(source, nodes[0].into(), Settings::new())?;
             let existing = level.nodes().find(|(_, node)| node.kind == "output").map(|(key, _)| key);
             let output =
                 existing.map_or_else(|| level.add(node_of("output"), at + Vector::new(2.0 * COLUMN, 0.0)), Ok)?;
-            level.feed(nodes[1], output.into()).map(|()| nodes[1])
+            level.feed(nodes[1], output.into(), Settings::new()).map(|()| nodes[1])
         })?;
         self.select(flock);
         Ok(())
@@ -228,19 +230,18 @@ impl Level<'_> {
         let mut keys = Vec::new();
         for node in nodes {
             let key = self.add(node, at + Vector::new(keys.len() as f32 * COLUMN, 0.0))?;
-            keys.last().map(|&last| self.feed(last, key.into())).transpose()?;
+            keys.last().map(|&last| self.feed(last, key.into(), Settings::new())).transpose()?;
             keys.push(key);
         }
         Ok(keys)
     }
 
     /// Wires the first output that fits.
-    fn feed(&mut self, from: NodeKey, to: End) -> Result<(), EditError> {
+    fn feed(&mut self, from: NodeKey, to: End, params: Settings) -> Result<(), EditError> {
         let later = self.spec(self.catalog, from).into_iter().flat_map(|spec| spec.outputs.iter().skip(1));
-        let first = Edit::Connect(Wire::new(from, to.clone()));
-        let mut edits = [first.clone()]
-            .into_iter()
-            .chain(later.map(|it| Edit::Connect(Wire::new(End::new(from, it.name), to.clone()))));
+        let connect = |from: End| Edit::Connect(Wire { params: params.clone(), ..Wire::new(from, to.clone()) });
+        let first = connect(from.into());
+        let mut edits = [first.clone()].into_iter().chain(later.map(|it| connect(End::new(from, it.name))));
         let edit = edits.find(|edit| self.check(self.catalog, edit).is_ok()).unwrap_or(first);
         self.apply(edit).map(drop)
     }

@@ -2,7 +2,7 @@
 
 use arras_graph::{Axis, Edit, Owner, Param, ParamKind, PortType, Value};
 use iced::widget::tooltip::Position;
-use iced::widget::{Column, column, container, row, space, text};
+use iced::widget::{Column, column, container, mouse_area, row, space, text};
 use iced::{Center, Color, Element, Fill, Length};
 
 use super::panes::Pane;
@@ -23,6 +23,7 @@ fn gestures(param: &Param) -> &'static str {
         ParamKind::Number { .. } => {
             "\nShift makes a drag finer, a double click resets it, and a right click makes it move."
         }
+        ParamKind::Switch { .. } | ParamKind::Choice { .. } => "\nA right click makes it move.",
         ParamKind::Points { .. } => "\nA click adds a point, a drag moves one, and a right click removes one.",
         _ => "",
     }
@@ -142,6 +143,10 @@ impl<'a> Pane<'a> {
             ParamKind::Text => (typable(), None),
             ParamKind::Lines => (palette.caption(numbers::shown(param, set)).width(VALUE_WIDTH).into(), None),
         };
+        let control = match param.last_setting() {
+            Some(_) => mouse_area(control).on_right_press(Message::Modulate(owner, param)).into(),
+            None => control,
+        };
         let reset = match set {
             Some(_) => {
                 let cross = palette.button(Look::Quiet, text("×").size(19).color(palette.dim).center()).padding(0);
@@ -162,8 +167,13 @@ impl<'a> Pane<'a> {
             ),
             None => below,
         };
-        let moving = self.moving.get(&(owner, param.id)).filter(|_| param.range().is_some()).map(|&number| {
-            palette.caption(numbers::with_unit(number, param.unit)).color(palette.port(Some(PortType::Control)))
+        let moving = self.moving.get(&(owner, param.id)).map(|&number| {
+            let shown = match param.kind {
+                ParamKind::Switch { .. } => numbers::shown(param, Some(&(number >= 0.5).into())),
+                ParamKind::Choice { options } => options.get(number as usize).copied().unwrap_or_default().into(),
+                _ => numbers::with_unit(number, param.unit),
+            };
+            palette.caption(shown).color(palette.port(Some(PortType::Control)))
         });
         column![row![name, moving, reset, control].spacing(2).align_y(Center), below, self.refusal(field)]
             .spacing(3)

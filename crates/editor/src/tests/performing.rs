@@ -41,6 +41,17 @@ fn a_right_click_on_a_slider_adds_what_moves_it_in_one_step() {
 }
 
 #[test]
+fn a_right_click_on_a_choice_adds_a_macro_that_reaches_its_far_end() {
+    let mut rig = hum();
+    rig.select("hum");
+    let at = rig.place_of("shape").position() + Vector::new(200.0, 6.0);
+    rig.drag_with(mouse::Button::Right, at, at);
+    rig.enter("new macro");
+    assert_eq!(rig.wires()[1..], ["macro > hum.shape"]);
+    assert_eq!(rig.app.document.patch().wires().last().unwrap().1.params["depth"], 1.0.into());
+}
+
+#[test]
 fn a_slider_learns_the_next_controller_that_moves() {
     let mut rig = hum();
     let turn = |rig: &Rig, number| rig.app.player.send_midi(midi::Message::from_bytes(&[0xB0, number, 9]).unwrap());

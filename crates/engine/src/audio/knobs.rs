@@ -25,6 +25,8 @@ struct Motion {
     /// The same, unless a script has set another since, and how far the glide to it has got.
     target: f64,
     base: f64,
+    /// Where the glide leads: to the target, or to the setting that control wires have turned a switch or a choice to.
+    goal: f64,
     blocks_left: u32,
     /// The sum of the control wires, as a fraction of the slider.
     offset: f64,
@@ -44,6 +46,7 @@ impl Knobs {
                 written: target,
                 target,
                 base: target,
+                goal: target,
                 blocks_left: 0,
                 offset: 0.0,
                 last_offset: 0.0,
@@ -121,10 +124,10 @@ impl Knobs {
         self.motions[knob].offset += control * self.motions[depth].base;
     }
 
-    /// Makes this block's values, once all controls are in.
-    pub fn settle(&mut self, knobs: Range<usize>) {
+    /// Makes this block's values, once all controls are in. A switch that they flip glides for so many blocks.
+    pub fn settle(&mut self, knobs: Range<usize>, blocks: u32) {
         for knob in knobs {
-            let value = self.motions[knob].take_value();
+            let value = self.motions[knob].take_value(if self.now[knob].is_nan() { 0 } else { blocks });
             let before = std::mem::replace(&mut self.now[knob], value);
             self.before[knob] = if before.is_nan() { value } else { before };
         }
@@ -149,21 +152,32 @@ impl Motion {
         let share = |from: f64, to: f64| from + (to - from) / f64::from(self.blocks_left);
         self.base = match (self.blocks_left, self.param.range()) {
             (0, _) => return false,
-            (1, _) => self.target,
-            (_, Some(range)) => range.value_at(share(range.travel(self.base), range.travel(self.target))),
-            (_, None) => share(self.base, self.target),
+            (1, _) => self.goal,
+            (_, Some(range)) => range.value_at(share(range.travel(self.base), range.travel(self.goal))),
+            (_, None) => share(self.base, self.goal),
         };
         self.blocks_left -= 1;
         true
     }
 
     fn aim(&mut self, target: f64, blocks: u32) {
-        self.target = target;
+        (self.target, self.goal) = (target, target);
         self.blocks_left = if self.can_glide() { blocks } else { 1 };
     }
 
-    fn take_value(&mut self) -> f64 {
+    fn take_value(&mut self, blocks: u32) -> f64 {
         self.last_offset = std::mem::take(&mut self.offset);
+        if (self.last_offset != 0.0 || self.goal != self.target)
+            && let Some(last) = self.param.last_setting()
+        {
+            let goal = (self.target + self.last_offset * last).round().clamp(0.0, last);
+            if std::mem::replace(&mut self.goal, goal) != goal {
+                self.blocks_left = if self.can_glide() { blocks.max(1) } else { 1 };
+            }
+            if blocks == 0 || !self.can_glide() {
+                self.base = goal;
+            }
+        }
         self.value()
     }
 

@@ -257,7 +257,7 @@ impl Schedule {
                 is_moving = true;
             }
         }
-        self.knobs.settle(step.all_knobs.clone());
+        self.knobs.settle(step.all_knobs.clone(), edit_blocks(self.rate));
         step.set_passages(&mut self.links, &self.knobs);
         for knob in step.all_knobs.clone().filter(|_| self.is_watched) {
             self.dials[knob].store(self.knobs.moved(knob).unwrap_or(f64::NAN).to_bits(), Relaxed);
