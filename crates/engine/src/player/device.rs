@@ -8,7 +8,6 @@ use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig, SupportedBufferSize};
 
 use super::callback::Callback;
-use super::priority::favoured;
 use crate::RATES;
 use crate::audio::Gauges;
 
@@ -159,7 +158,16 @@ impl Choice {
                 return Err(format!("\"{}\" takes only {format} samples; choose another device", self.device.name));
             }
         };
-        let stream = favoured(|| build(self, config, callback, health, Box::new(on_error)));
+        let start = || build(self, config, callback, health, Box::new(on_error));
+        // JACK sees to its own threads, and the null device never waits.
+        #[cfg(target_os = "linux")]
+        let stream = if self.device.is_jack() || self.device.id == "alsa:null" {
+            start()
+        } else {
+            super::priority::favoured(start)
+        };
+        #[cfg(not(target_os = "linux"))]
+        let stream = start();
         let stream = stream.and_then(|stream| stream.play().map(|()| stream));
         stream.map_err(|error| format!("\"{}\" cannot be opened: {error}", self.device.name))
     }

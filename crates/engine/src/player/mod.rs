@@ -8,6 +8,7 @@ mod gamepad;
 mod input;
 mod microphone;
 mod midi;
+#[cfg(target_os = "linux")]
 mod priority;
 mod recorder;
 mod status;
