@@ -20,7 +20,7 @@ pub static LFO: NodeKind = NodeKind {
     spec: NodeSpec {
         kind: "lfo",
         family: super::FAMILY,
-        help: "Moves a parameter back and forth. Wire it to any number of a node that plays, \
+        help: "Moves a parameter back and forth. Wire it to any parameter of a node that plays, \
                and set how far with the wire's depth.",
         inputs: &[],
         outputs: OUTPUTS,

@@ -8,7 +8,7 @@ use iced::{Border, Color, Point, Rectangle, Size, Vector, border};
 use super::{CARD_CORNER, Painter, SOCKET_RADIUS, charts, stir};
 use crate::board::card::{
     Card, FOOT_LINE, FOOT_TEXT, Face, Foot, GAP, HEADER, INNER_WIDTH, NAME_TEXT, PADDING, ROW, ROW_TEXT, Role, Row,
-    Socket,
+    Setting, Socket,
 };
 use crate::board::ink::{Ink, LEAST_TEXT_PIXELS};
 use crate::board::lettering;
@@ -125,11 +125,10 @@ impl Painter<'_> {
     /// Marks where a control wire or a script has moved a slider's value.
     fn live_row(&self, frame: &mut Frame, row: &Row) {
         let moved =
-            row.setting.and_then(|it| Some((it.param.range()?, self.board.live.moving.get(&(it.owner, it.param.id))?)));
-        let Some((range, &value)) = moved else { return };
+            |it: Setting| it.param.travel(Some(&(*self.board.live.moving.get(&(it.owner, it.param.id))?).into()));
+        let Some(travel) = row.setting.and_then(moved) else { return };
         let area = self.board.camera.screen_area(row.slider());
-        let (x, color) =
-            (area.x + (area.width - 2.0) * range.travel(value) as f32, self.palette.port(Some(PortType::Control)));
+        let (x, color) = (area.x + (area.width - 2.0) * travel as f32, self.palette.port(Some(PortType::Control)));
         frame.fill_rectangle(Point::new(x, area.y), Size::new(2.0, area.height), color);
         stir(frame, area);
     }
