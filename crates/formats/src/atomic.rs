@@ -14,6 +14,9 @@ use crate::error::{Error, Problem};
 /// The longest chain of symbolic links that is followed, as in Linux.
 const MAX_LINKS: usize = 40;
 
+/// With the usual 8 KiB, the calls to the system cost more than the copying.
+const BUFFER_BYTES: usize = 1 << 17;
+
 /// The temporary files that are being written.
 static PARTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -111,7 +114,7 @@ impl AtomicFile {
             Err(error) => Err(error),
         };
         let (file, delivery) = opened.map_err(|error| Error::new(path, Problem::Writing(error)))?;
-        Ok(Self { path: path.to_owned(), file: BufWriter::new(file), delivery })
+        Ok(Self { path: path.to_owned(), file: BufWriter::with_capacity(BUFFER_BYTES, file), delivery })
     }
 
     /// Puts the file in its place, and returns once it is on the disk.

@@ -90,20 +90,24 @@ impl WithSimd for Read<'_> {
 
 #[inline(always)]
 fn fill<S: Simd>(simd: S, window: &[f32; WINDOW], start: u32, step: u32, out: &mut Block) {
-    let position = |frame: usize| start.wrapping_add(step.wrapping_mul(frame as u32));
-    let taps = |frame: usize| -> [f32; TAPS] {
-        let first = (position(frame) >> FRACTION_BITS) as usize;
+    let mut position = start;
+    let mut next_taps = || -> [f32; TAPS] {
+        let first = (position >> FRACTION_BITS) as usize;
+        position = position.wrapping_add(step);
         [window[first], window[first + 1], window[first + 2], window[first + 3]]
     };
     #[cfg(target_arch = "x86_64")]
     if let Some(&simd) = (&simd as &dyn std::any::Any).downcast_ref::<pulp::x86::V3>() {
         let pulp::x86::V3 { avx, avx2, .. } = simd;
-        let mut positions = bytemuck::cast([0, 1, 2, 3, 4, 5, 6, 7].map(position));
-        for (group, out) in out.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let steps =
+            avx2._mm256_mullo_epi32(avx._mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7), avx._mm256_set1_epi32(step as i32));
+        let mut positions = avx2._mm256_add_epi32(steps, avx._mm256_set1_epi32(start as i32));
+        for out in out.as_chunks_mut::<8>().0 {
             // Eight rows of taps are transposed into a vector for each tap.
-            let row = |frame: usize| bytemuck::cast(taps(8 * group + frame));
-            let (a, b) = (avx._mm256_set_m128(row(4), row(0)), avx._mm256_set_m128(row(5), row(1)));
-            let (c, d) = (avx._mm256_set_m128(row(6), row(2)), avx._mm256_set_m128(row(7), row(3)));
+            let mut rows = [avx._mm256_setzero_ps(); 4];
+            rows.iter_mut().for_each(|row| *row = avx._mm256_castps128_ps256(bytemuck::cast(next_taps())));
+            rows.iter_mut().for_each(|row| *row = avx._mm256_insertf128_ps::<1>(*row, bytemuck::cast(next_taps())));
+            let [a, b, c, d] = rows;
             let low = (avx._mm256_unpacklo_ps(a, b), avx._mm256_unpacklo_ps(c, d));
             let high = (avx._mm256_unpackhi_ps(a, b), avx._mm256_unpackhi_ps(c, d));
             let columns = bytemuck::cast([
@@ -121,7 +125,8 @@ fn fill<S: Simd>(simd: S, window: &[f32; WINDOW], start: u32, step: u32, out: &m
     #[cfg(not(target_arch = "x86_64"))]
     let _ = simd;
     for (frame, out) in out.iter_mut().enumerate() {
-        *out = between(Scalar::new(), taps(frame), (position(frame) & FRACTION_MASK) as f32);
+        let part = start.wrapping_add(step.wrapping_mul(frame as u32)) & FRACTION_MASK;
+        *out = between(Scalar::new(), next_taps(), part as f32);
     }
 }
 

@@ -119,8 +119,7 @@ fn solve(terms: [f32; TERMS], weights: &[f32; POINTS]) -> [f32; 4] {
     let scaled = |term: usize| Complex32::new(terms[term], terms[term + 1]) * scale;
     let (cross, on_windowed, on_timed) = (scaled(2), scaled(4), scaled(6));
     let (reassigned_time, reassigned_bins) = (cross.re, on_windowed.im / TAU);
-    let is_near =
-        (EARLIEST <= reassigned_time) & (reassigned_time <= LATEST) & (reassigned_bins.abs() <= FARTHEST_BINS);
+    let is_near = (EARLIEST..=LATEST).contains(&reassigned_time) & (reassigned_bins.abs() <= FARTHEST_BINS);
     let spread = (timed_power * scale - cross.norm_sqr()).max(f32::EPSILON);
     let bend = (on_timed - cross.conj() * on_windowed) * (trust / spread);
     let glide = bend.im.clamp(-TAU * STEEPEST_GLIDE, TAU * STEEPEST_GLIDE);

@@ -33,7 +33,18 @@ impl ClipVoice {
         Some(Self { method: Method::start(source, memory, passage)?, outgoing: None, settled_frames: 0 })
     }
 
+    /// A cloud is thousands of grains that go on as tape, so that case is inlined and all else is not.
+    #[inline]
     pub fn render(&mut self, source: &ClipSource, memory: &mut VoiceMemory, passage: Passage, out: &mut [Block]) {
+        match &mut self.method {
+            Method::Tape(position) if self.outgoing.is_none() && is_on_tape(*position, passage) => {
+                play_tape(source, memory.sinc, position, passage, out);
+            }
+            _ => self.render_any(source, memory, passage, out),
+        }
+    }
+
+    fn render_any(&mut self, source: &ClipSource, memory: &mut VoiceMemory, passage: Passage, out: &mut [Block]) {
         // Without the memory for a better method, the present one goes on: the pitch is still right.
         if self.outgoing.is_none()
             && self.needs_change(source, memory, passage)
@@ -65,7 +76,7 @@ impl ClipVoice {
     fn needs_change(&mut self, source: &ClipSource, memory: &VoiceMemory, passage: Passage) -> bool {
         let tape = passage.is_tape();
         match &self.method {
-            Method::Tape(position) => !tape || (position - passage.position).abs() > 1.0,
+            Method::Tape(position) => !is_on_tape(*position, passage),
             Method::Vocoder(vocoder) => {
                 self.settled_frames = if tape { self.settled_frames + (passage.to - passage.from) as u32 } else { 0 };
                 f64::from(self.settled_frames) > SETTLE_SECONDS * memory.rate
@@ -96,10 +107,7 @@ impl Method {
     fn render(&mut self, source: &ClipSource, memory: &mut VoiceMemory, passage: Passage, out: &mut [Block]) {
         match self {
             Self::Vocoder(vocoder) => vocoder.render(source, memory, passage, out),
-            Self::Tape(position) => {
-                play_tape(source, memory.sinc, *position, passage, out);
-                *position += (passage.to - passage.from) as f64 * passage.pace.pitch;
-            }
+            Self::Tape(position) => play_tape(source, memory.sinc, position, passage, out),
         }
     }
 
@@ -110,8 +118,16 @@ impl Method {
     }
 }
 
-fn play_tape(source: &ClipSource, sinc: &Sinc, position: f64, passage: Passage, out: &mut [Block]) {
+#[inline]
+fn is_on_tape(position: f64, passage: Passage) -> bool {
+    passage.is_tape() && (position - passage.position).abs() <= 1.0
+}
+
+/// Moves the position on.
+#[inline(always)]
+fn play_tape(source: &ClipSource, sinc: &Sinc, position: &mut f64, passage: Passage, out: &mut [Block]) {
     let (pitch, frames) = (passage.pace.pitch, passage.from..passage.to);
+    let position = std::mem::replace(position, *position + frames.len() as f64 * pitch);
     if pitch != 1.0 && pitch <= Sinc::FULL_BAND_STEP && !source.splines.is_empty() {
         for (spline, out) in source.splines.iter().zip(out) {
             spline.read(position, pitch, &mut out[frames.clone()]);

@@ -59,6 +59,7 @@ impl Pace {
     }
 
     /// Within range, and exact where it is only a rounding away from tape or from no change.
+    #[inline]
     fn tidied(self) -> Self {
         let tidy = |ratio: f64| {
             if (ratio - 1.0).abs() > TAPE_TOLERANCE { ratio.clamp(Self::MIN, Self::MAX) } else { 1.0 }
@@ -172,6 +173,7 @@ impl Voice {
     }
 
     /// As [`render`](Self::render), for a note of an instrument.
+    #[inline]
     pub fn render_touched(
         &mut self,
         sound: &Sound,

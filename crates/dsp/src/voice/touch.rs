@@ -19,6 +19,7 @@ impl Touch {
     pub const PLAIN: Self = Self { colour: Colour::PLAIN, speed: 1.0, place: 0.0, section: None };
 
     /// Where a voice must be, if it has got to `position` of so many frames and last saw the place `seen`.
+    #[inline]
     pub(super) fn steer(&self, mut position: f64, frames: f64, seen: Option<f64>) -> f64 {
         if let Some(seen) = seen.filter(|seen| self.speed == 0.0 && *seen != self.place) {
             position = (position + (self.place - seen) * frames).min(frames - 1.0).max(0.0);

@@ -29,10 +29,14 @@ pub(super) fn each(
     // Those that have not begun are kept out of the heap, which then stays small. The earliest is last.
     let mut unborn: Vec<_> = (0..partials.len()).filter_map(|index| entry((index, 0))).collect();
     unborn.sort_unstable();
-    let mut waiting = BinaryHeap::new();
+    // So are those that follow the last frame's rows, since most of them are due in the next, and are in order already.
+    let (mut waiting, mut following) = (BinaryHeap::new(), Vec::new());
     let (mut rows, mut done, total) = (Vec::new(), 0, partials.iter().map(|it| it.times.len()).sum());
-    while let Some(&Reverse((earliest, ..))) = waiting.peek().max(unborn.last()) {
+    while let Some(&Reverse((earliest, ..))) = waiting.peek().max(unborn.last()).max(following.iter().max()) {
         let time = f64::from_bits(earliest);
+        for entry @ Reverse((next, index, point)) in following.drain(..) {
+            if f64::from_bits(next) <= time + span { rows.push((index, point)) } else { waiting.push(entry) }
+        }
         while let Some(Reverse((_, index, _))) =
             unborn.pop_if(|Reverse((start, ..))| f64::from_bits(*start) <= time + span)
         {
@@ -44,10 +48,10 @@ pub(super) fn each(
             rows.push((index, point));
             waiting.pop();
         }
-        rows.sort_unstable();
+        rows.sort();
         write(time, &rows)?;
         done += rows.len();
-        waiting.extend(rows.drain(..).filter_map(|(index, point)| entry((index, point + 1))));
+        following.extend(rows.drain(..).filter_map(|(index, point)| entry((index, point + 1))));
         progress.report(done, total)?;
     }
     Ok(())
