@@ -13,6 +13,7 @@ import numpy as np
 import soundfile  # type: ignore[import-not-found, import-untyped, unused-ignore]
 
 RATE, SECONDS, PARTIALS = 44100, 20, 2000
+RUNS = 9
 PATCHES = Path(__file__).resolve().parent.parent / "patches"
 
 BANK = f"""nchnls=1
@@ -53,7 +54,8 @@ def cost(*command: object) -> tuple[float, float]:
 
 
 def compare(name: str, peer: Callable[[], float], *command: object) -> None:
-    theirs, ours = min(peer() for _ in range(3)), min(cost(*command)[0] for _ in range(3))
+    """The two take turns, so that a shared machine's slow spells fall on both."""
+    theirs, ours = map(min, zip(*((peer(), cost(*command)[0]) for _ in range(RUNS))))
     print(f"{name}: {theirs:.2f} s against {ours:.2f} s, {theirs / ours:.1f} times as fast")
 
 
