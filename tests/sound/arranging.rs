@@ -84,6 +84,9 @@ fn a_bag_draws_by_likelihood() {
 fn a_bag_of_sounds_that_play_once_ends() {
     let wires = "a > b randomness=1 once=true;".repeat(3);
     assert_eq!(onsets(&format!("b mixed_bag density=10 periodicity=1; b > out; {wires}"), None), [0, 4800, 9600]);
+    let overruled = "b mixed_bag density=10 periodicity=1; b > out; a > b randomness=1 once=true
+                     c macro value=1; c > b.a.once depth=-1";
+    assert_eq!(onsets(overruled, Some(1.0)), [0]);
 }
 
 #[test]
