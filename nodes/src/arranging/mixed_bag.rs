@@ -66,19 +66,17 @@ struct Item<'a> {
     bit: Option<usize>,
 }
 
-/// A bag that was built to end puts nothing back, even if a control or a script turns `once` off.
-fn items<'a>(
-    cue: &Cue<'a>,
-    drawn: [u64; MOST_ONCE / 64],
-    is_endless: bool,
-) -> impl Iterator<Item = Item<'a>> + use<'a> {
-    let mut bits = 0..MOST_ONCE;
-    let item = move |child: Child<'a>| {
-        let bit = if !is_endless || child.values.switch(&ONCE) { bits.next() } else { None };
-        Item { child, likelihood: child.values.get(&LIKELIHOOD), bit }
-    };
-    let is_drawn = move |bit: usize| drawn[bit / 64] >> (bit % 64) & 1 == 1;
-    cue.children().map(item).filter(move |item| item.likelihood > 0.0 && !item.bit.is_some_and(is_drawn))
+impl MixedBag {
+    /// A bag that was built to end puts nothing back, even if a control or a script turns `once` off.
+    fn items<'a>(&self, cue: &Cue<'a>, drawn: [u64; MOST_ONCE / 64]) -> impl Iterator<Item = Item<'a>> + use<'a> {
+        let (mut bits, is_endless) = (0..MOST_ONCE, self.is_endless);
+        let item = move |child: Child<'a>| {
+            let bit = if !is_endless || child.values.switch(&ONCE) { bits.next() } else { None };
+            Item { child, likelihood: child.values.get(&LIKELIHOOD), bit }
+        };
+        let is_drawn = move |bit: usize| drawn[bit / 64] >> (bit % 64) & 1 == 1;
+        cue.children().map(item).filter(move |item| item.likelihood > 0.0 && !item.bit.is_some_and(is_drawn))
+    }
 }
 
 impl Template for MixedBag {
@@ -93,19 +91,19 @@ impl Template for MixedBag {
     fn advance(&self, cue: &mut Cue<'_>, state: &mut State) -> f64 {
         let Bag { rhythm, drawn } = state.get();
         rhythm.run(cue, cue.is_first, |cue, time| {
-            let mut mark = cue.random.random::<f64>()
-                * items(cue, *drawn, self.is_endless).map(|item| item.likelihood).sum::<f64>();
+            let mut mark =
+                cue.random.random::<f64>() * self.items(cue, *drawn).map(|item| item.likelihood).sum::<f64>();
             let reaches_mark = |item: &Item<'_>| {
                 mark -= item.likelihood;
                 mark <= 0.0
             };
-            let Some(item) = items(cue, *drawn, self.is_endless).find(reaches_mark) else { return false };
+            let Some(item) = self.items(cue, *drawn).find(reaches_mark) else { return false };
             if let Some(bit) = item.bit {
                 drawn[bit / 64] |= 1 << (bit % 64);
             }
             let variation = variation(item.child.values.get(&RANDOMNESS), cue);
             cue.start(item.child.index, time, variation)
         });
-        if self.is_endless || items(cue, *drawn, self.is_endless).next().is_some() { f64::INFINITY } else { 0.0 }
+        if self.is_endless || self.items(cue, *drawn).next().is_some() { f64::INFINITY } else { 0.0 }
     }
 }
