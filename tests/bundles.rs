@@ -46,14 +46,14 @@ fn with_piece() -> Scratch {
     scratch
 }
 
-fn names(scratch: &Scratch, bundle: &str) -> Vec<String> {
+pub fn names(scratch: &Scratch, bundle: &str) -> Vec<String> {
     let zip = ZipArchive::new(File::open(scratch.path(bundle)).unwrap()).unwrap();
     let mut names: Vec<_> = zip.file_names().map(|name| name.unwrap().into_owned()).collect();
     names.sort();
     names
 }
 
-fn zip_up(scratch: &Scratch, bundle: &str, files: &[(&str, &[u8])]) {
+pub fn zip_up(scratch: &Scratch, bundle: &str, files: &[(&str, &[u8])]) {
     let mut zip = ZipWriter::new(File::create(scratch.path(bundle)).unwrap());
     for (name, bytes) in files {
         zip.start_file(name, SimpleFileOptions::DEFAULT).unwrap();
@@ -66,8 +66,8 @@ fn zip_up(scratch: &Scratch, bundle: &str, files: &[(&str, &[u8])]) {
 fn a_bundle_alone_gives_the_same_samples_and_so_does_what_it_unpacks_to() {
     let (home, away) = (with_piece(), Scratch::new());
     home.run("render work/piece.ron -o out.wav --seconds 1", 0);
-    home.run("pack work/piece.ron -o piece.arras", 0).told(&["files/tone.wav, from ../tone.wav"]).told(&["4 files"]);
-    let expected = ["fifths", "files/spare.wav", "files/tone.wav", "patch.ron", "sounds/tone.wav"];
+    home.run("pack work/piece.ron -o piece.arras", 0).told(&["tone.wav, from ../tone.wav"]).told(&["4 files"]);
+    let expected = ["fifths", "patch.ron", "spare.wav", "tone 2.wav", "tone.wav"];
     assert_eq!(names(&home, "piece.arras"), expected);
     let (sound, bundle) = (home.sound("out.wav"), home.bytes("piece.arras"));
     assert!(sound.peak() > 0.1);
@@ -132,7 +132,7 @@ fn a_folder_zipped_on_windows_opens_and_keeps_its_other_files() {
     scratch.run("render a.zip -o out.wav", 0);
     assert_eq!(scratch.sound("out.wav"), scratch.sound("tone.wav"));
     scratch.run("pack a.zip -o a.arras", 0);
-    assert_eq!(names(&scratch, "a.arras"), ["README", "Sounds/tone.wav", "patch.ron"]);
+    assert_eq!(names(&scratch, "a.arras"), ["README", "patch.ron", "tone.wav"]);
 }
 
 #[test]
@@ -160,9 +160,9 @@ fn a_template_takes_along_the_recordings_that_it_names() {
     scratch.write("old/rain.tap", background);
     scratch.write("a.ron", PLAIN.replace("loader", "import").replace("tone.wav", "old/rain.tap"));
     scratch.run("pack a.ron -o a.arras", 0);
-    assert_eq!(names(&scratch, "a.arras"), ["old/rain.tap", "patch.ron", "tone.wav"]);
+    assert_eq!(names(&scratch, "a.arras"), ["patch.ron", "rain.tap", "tone.wav"]);
     scratch.run("unpack a.arras", 0);
-    scratch.run("synth a/old/rain.tap -o out.wav --seconds 0.2", 0);
+    scratch.run("synth a/rain.tap -o out.wav --seconds 0.2", 0);
 
     scratch.write("a.ron", PLAIN.replace("loader", "sampler"));
     scratch.run("pack a.ron -o a.arras", 0).told(&["warning", "sampler", "without any file"]);

@@ -145,7 +145,7 @@ fn a_conversion_that_makes_no_sense_names_the_right_command() {
     for (arguments, told) in [
         ("tone.wav -o a.sdif", "arras analyze"),
         ("in.txt -o a.wav", "arras synth"),
-        ("in.txt -o in.txt", "this is the input"),
+        ("in.txt -o in.txt", "this is an input"),
         ("in.txt -o a.sdif --bits 16", "--bits is only for a sound"),
         ("in.txt -o a.sdif --hop 0.01", "--hop is only for --format 1trc or frames"),
         ("in.txt -o a.wav --format rbep", "no name for partials"),

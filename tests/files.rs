@@ -39,9 +39,10 @@ fn stems_sum_to_the_mix_at_any_loudness() {
         let said = scratch.run(&format!("render buses.ron -o mix.wav --seconds 1.01 --stems a/b {flags}"), 0);
         said.told(&["\"spare\"", "no stem"]).told(&["near- a 2.wav", "peak"]);
         let [mix, far, near] = ["mix.wav", "a/b/Near- a.wav", "a/b/near- a 2.wav"].map(|name| scratch.sound(name));
+        // The third file is the list of results.
         assert_eq!(
             (fs::read_dir(scratch.path("a/b")).unwrap().count(), near.frames(), far.frames()),
-            (2, 48_480, 48_480)
+            (3, 48_480, 48_480)
         );
         assert!(near.channels[1].iter().all(|sample| sample.abs() < 1e-6) && far.peak() > mix.peak() / 50.0);
         let [mix, far, near] = [mix, far, near].map(|clip| clip.channels.concat());
@@ -160,5 +161,37 @@ fn a_signal_leaves_the_old_output_and_nothing_else() {
         std::process::Command::new("sh").args(["-c", &script]).status().unwrap();
         assert!(statuses.contains(&render.wait().unwrap().code().unwrap()), "{signals}");
         assert_eq!((scratch.files(), scratch.bytes("out.flac")), (files.clone(), b"precious".to_vec()));
+    }
+}
+
+#[test]
+fn a_node_is_rendered_and_frozen_without_the_outputs_gain() {
+    let scratch = Scratch::new();
+    let bus = PLAIN.replace(r#""out":"#, r#""voice": (kind: "bus"), "out":"#);
+    scratch.write("a.ron", bus.replace(r#"to: "out")"#, r#"to: "voice"), (from: "voice", to: "out")"#));
+    scratch.run("render a.ron --set out.gain=-12 --node voice -o node.wav", 0);
+    scratch.run("freeze a.ron --set out.gain=-12 --node voice -o voice.frozen", 0);
+    scratch.run("synth voice.frozen -o frozen.wav", 0);
+    for name in ["node.wav", "frozen.wav"] {
+        assert!((scratch.sound(name).peak() - TONE_AMPLITUDE).abs() < 1e-4, "{name}");
+    }
+}
+
+#[test]
+fn one_vast_sample_spoils_no_result() {
+    let scratch = Scratch::new();
+    let clean = scratch.bytes("tone.wav");
+    for spike in [3e38, -1e20, 4e9_f32] {
+        let (mut bytes, at) = (clean.clone(), clean.len() - 4 * 12_000);
+        bytes[at..at + 4].copy_from_slice(&spike.to_le_bytes());
+        scratch.write("spike.wav", bytes);
+        scratch.run("convert spike.wav -o out.wav --rate 44100 --lufs -20", 0);
+        scratch.run("separate spike.wav -o parts", 0);
+        // Reading would warn of any sample that is not a number.
+        for name in ["out.wav", "parts/background.wav"] {
+            let said = scratch.run(&format!("convert {name} -o again.wav"), 0);
+            assert!(!said.err.contains("not a number"), "{spike}: {}", said.err);
+            assert!(spike.abs() < 1e10 || scratch.sound(name).peak() < 1.0);
+        }
     }
 }

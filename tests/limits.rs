@@ -182,3 +182,11 @@ fn materials_that_are_too_much_only_together_are_refused() {
     scratch.write("a.ron", patch(&(0..1000).map(loader).collect::<String>(), ""));
     capped(&scratch, "check a.ron", 1).told(&[SHORTAGE]);
 }
+
+#[test]
+fn work_that_memory_cannot_hold_is_refused_at_its_first_stage() {
+    let scratch = Scratch::new();
+    silence(&scratch, "long.wav", 48_000, 48_000 * 1200);
+    let said = capped(&scratch, "separate long.wav -o out", 1);
+    said.told(&["\"peaks\"", SHORTAGE]);
+}

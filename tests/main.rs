@@ -10,11 +10,13 @@ mod exchange;
 mod extend;
 mod files;
 mod gallery;
+mod leaks;
 #[cfg(target_os = "linux")]
 mod limits;
 mod midi;
 #[cfg(target_os = "linux")]
 mod osc;
+mod overwriting;
 mod performance;
 mod recipes;
 #[cfg(target_os = "linux")]

@@ -185,20 +185,20 @@ fn a_command_that_fails_names_the_cause_and_changes_no_file() {
     fs::create_dir(scratch.path("scene.ron")).unwrap();
     let (files, sines) = (scratch.files(), scratch.bytes("sines.wav"));
     for (arguments, status, cause) in [
-        ("separate ./sines.wav -o .", 1, "this is the input"),
+        ("separate ./sines.wav -o .", 1, "this is an input"),
         ("separate tone.wav -o .", 1, "scene.ron: this is a folder"),
         ("separate tone.wav -o sines.wav", 1, "no folder can be made"),
         ("separate absent.wav -o new/deep", 1, "absent.wav: there is no such file"),
         ("separate tone.wav -o new --set tracks.brith=3", 1, "did you mean \"birth\""),
         ("separate tone.wav -o new --set source.file=sines.wav", 1, "first argument"),
-        ("analyze sines.wav -o sines.wav --format rbep", 1, "this is the input"),
+        ("analyze sines.wav -o sines.wav --format rbep", 1, "this is an input"),
         ("analyze tone.wav -o sines.wav", 1, ".sdif or .txt"),
         ("analyze plain.ron -o cut.sdif", 1, "plain.ron"),
         ("analyze tone.wav -o a.sdif --channel 2", 1, "channel"),
         ("analyze tone.wav -o a.sdif --resolution -5", 2, "--resolution"),
         ("synth cut.sdif -o sines.wav", 1, "cut.sdif: it is damaged at byte 20"),
         ("synth tone.wav -o sines.wav", 1, "neither SDIF nor"),
-        ("synth sines.wav -o sines.wav", 1, "this is the input"),
+        ("synth sines.wav -o sines.wav", 1, "this is an input"),
         ("synth cut.sdif -o a.wav --pitch 0", 2, "--pitch"),
     ] {
         scratch.run(arguments, status).told(&[cause]);

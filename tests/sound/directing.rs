@@ -97,3 +97,15 @@ fn unfit_sources_and_guides_are_named() {
         assert!(problems.iter().any(|problem| problem.message.contains(wanted)), "{text}: {problems:?}");
     }
 }
+
+#[test]
+fn a_weight_that_a_script_has_set_outlasts_an_edit() {
+    let studio = studio();
+    studio.add_text("hush.lua", "set('it.bell.weight', -1) wait(100)");
+    let text = yard(KINDS[0], "bell > it.regions weight=1; hush script file=hush.lua; hush > out; it > out");
+    let mut live = studio.play(patch(&text));
+    live.seconds(2.0);
+    live.replace(&format!("{text}; idle bus; idle > out"));
+    let right: Vec<_> = live.seconds(3.0).into_iter().skip(1).step_by(2).collect();
+    assert!(peak(&right) < 0.01, "{}", peak(&right));
+}

@@ -141,3 +141,36 @@ fn an_audition_is_heard_alone_from_its_start_while_the_rest_plays_on() {
         assert!(live.seconds(0.4)[frames(0.05)..] == undisturbed[frames(1.65)..], "{node}");
     }
 }
+
+#[test]
+fn a_bag_remembers_what_has_played_when_a_wire_is_removed() {
+    let studio = studio();
+    let wires = [0, -20, -40, -60].map(|db| format!("a > bag once=true randomness=1 gain={db};")).concat();
+    let text = format!(
+        "a loader file=click.wav; bag mixed_bag density=2 periodicity=1; out output channels=1; {wires} bag > out"
+    );
+    let wires_of = |sound: &[f32]| Vec::from_iter(clicks(sound).iter().map(|&at| -sound[at].log10().round() as usize));
+    for seed in 0..6 {
+        let mut live = studio.stopped(patch(&text));
+        live.edit(Edit::SetSeed(seed));
+        let mut played = wires_of(&live.seconds(0.7));
+        let first = live.patch.wires().nth(played[0]).unwrap().0;
+        live.edit(Edit::Disconnect(first));
+        played.extend(wires_of(&live.seconds(2.0)));
+        played.sort();
+        assert_eq!(played, [0, 1, 2, 3], "seed {seed}");
+    }
+}
+
+#[test]
+fn an_echo_goes_on_when_its_delay_gains_a_channel() {
+    let studio = studio();
+    studio.add("wide.wav", &arras_dsp::material::Clip::silence(RATE, 2, 10));
+    let text = "a loader file=tone.wav end=0.1; d delay time=0.5 mix=1 damping=0; out output; a > d; d > out";
+    let undisturbed = rms(&studio.play(patch(text)).seconds(1.0)[2 * frames(0.3)..]);
+    let mut live = studio.play(patch(text));
+    live.seconds(0.3);
+    live.replace(&format!("{text}; b loader file=wide.wav; b > d"));
+    assert!(undisturbed > 0.05);
+    assert_near(rms(&live.seconds(0.7)), undisturbed, 0.01 * undisturbed);
+}

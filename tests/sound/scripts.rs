@@ -207,3 +207,33 @@ fn every_program_in_the_manual_runs_without_a_problem() {
         assert_eq!(report.warnings, [], "{program}");
     }
 }
+
+#[test]
+fn a_script_may_wait_for_ever() {
+    let studio = studio("play('click') wait(math.huge) play('click')");
+    assert_eq!(clicks(&studio.mono(&format!("{SCORE}; score > out"), 1.0)), [0]);
+}
+
+#[test]
+fn a_long_score_is_followed_to_its_end_and_an_endless_one_is_named() {
+    let text = format!("{SCORE}; score > out");
+    let sound = studio("for _ = 1, 40000 do play('click') wait(0.0005) end").mono(&text, None);
+    assert_eq!(clicks(&sound).len(), 40_000);
+
+    let (studio, patch) = (studio("while true do wait(1) end"), patch(&format!("out output; {text}")).into());
+    let (options, progress) = (RenderOptions::default(), Default::default());
+    let refusal = arras_engine::render_to_clip(arras_nodes::library(), patch, studio.folder(), &options, &progress);
+    assert!(refusal.unwrap_err().to_string().contains("the script \"score\" was still going"));
+}
+
+#[test]
+fn ordinary_patterns_run() {
+    let studio = studio(
+        r#"local lines = ("0.250 1.500 -20.0 0.25\n"):rep(2000)
+           for line in lines:gmatch("[^\n]+") do gain = select(3, line:match("^(%S+)%s+(%S+)%s+(%S+)%s+(%S+)$")) end
+           play('click', {gain = tonumber((gain:gsub("^%s*(.-)%s*$", "%1")))})"#,
+    );
+    let mut live = live(&studio, "");
+    assert_near(peak(&live.seconds(0.1)), 0.1, 1e-6);
+    assert_eq!(said(&mut live), "");
+}

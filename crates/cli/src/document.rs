@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use arras_dsp::progress::Progress;
+use arras_formats::guard::Guard;
 use arras_formats::spelling;
 use arras_graph::{Catalog, Edit, Patch, Problem, Value, settings_at};
 use arras_share::{Opened, Origin};
@@ -29,11 +30,14 @@ pub struct Document {
     pub path: Option<PathBuf>,
     /// If that is a bundle, its files.
     pub bundle: Option<Arc<Origin>>,
+    /// The patch before any parameter was set for this run. Its files are the user's too.
+    saved: Arc<Patch>,
 }
 
 impl Document {
     pub fn new(patch: Patch, folder: &Path, path: Option<&Path>) -> Self {
-        Self { patch: patch.into(), folder: folder.to_owned(), path: path.map(Path::to_owned), bundle: None }
+        let (patch, path) = (Arc::new(patch), path.map(Path::to_owned));
+        Self { saved: patch.clone(), patch, folder: folder.to_owned(), path, bundle: None }
     }
 
     pub fn open(path: &Path) -> Result<Self, Error> {
@@ -79,7 +83,12 @@ impl Document {
 
     /// Every file that the patch names.
     pub fn files(&self) -> Vec<PathBuf> {
-        self.patch.files(catalog()).iter().map(|file| self.folder.join(file)).collect()
+        arras_share::files_of(catalog(), &self.patch, &self.folder)
+    }
+
+    /// Guards its own file, and all that it names, both as it was saved and as it is now.
+    pub fn guard(&self) -> Guard {
+        arras_share::guard(catalog(), &self.saved, &self.folder).and(self.files()).and(&self.path)
     }
 
     /// A line for each problem, in the order of the file.

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use arras_dsp::material::{Clip, Tracks};
 use arras_dsp::progress::Progress;
 use arras_engine::{RenderError, RenderOptions, RenderReport, Stem};
-use arras_formats::paths;
 use arras_graph::{PortType, Problem, Severity};
 
 use crate::Error;
@@ -24,7 +23,7 @@ impl Document {
         out: &Path,
         progress: &Progress,
     ) -> Result<RenderReport, Error> {
-        self.protect_inputs(out, options.stems.iter().map(|stem| &*stem.path).chain(options.events.as_deref()))?;
+        self.guard().check(options.outputs(out)).map_err(Error::new)?;
         arras_engine::render_to_file(arras_nodes::library(), self.patch.clone(), &self.folder, options, out, progress)
             .map_err(|error| self.explain(error))
     }
@@ -69,14 +68,12 @@ impl Document {
                     format!("it never ends, because of \"{node}\"; give a length, such as --seconds 30{notes}");
                 self.refusal(&[Problem::general(None, message)])
             }
+            RenderError::Undecided { script, seconds } => {
+                let cause = arras_engine::still_going(&script, seconds);
+                self.refusal(&[Problem::general(None, format!("{cause}; give a length, such as --seconds 30"))])
+            }
             other => Error::new(other),
         }
-    }
-
-    /// A slip of the fingers must not cost a recording.
-    pub fn protect_inputs<'a>(&self, out: &'a Path, others: impl IntoIterator<Item = &'a Path>) -> Result<(), Error> {
-        let outputs: Vec<_> = others.into_iter().chain([out]).collect();
-        paths::keep_apart(self.files().into_iter().chain(self.path.clone()), &outputs).map_err(Error::new)
     }
 }
 

@@ -64,6 +64,12 @@ impl Rectangle {
         self.low_hz < self.high_hz.unwrap_or(f64::INFINITY).min(0.5 * f64::from(rate))
     }
 
+    /// The seconds of a clip that its filter reads.
+    pub fn reach(&self) -> Range<f64> {
+        let reach = REACH_PERIODS / self.skirts()[0];
+        self.start - reach..self.end.unwrap_or(f64::INFINITY) + reach
+    }
+
     /// The widths of the lower and upper skirts. The lower is narrowed to end at 0 Hz, so that no offset passes.
     fn skirts(&self) -> [f64; 2] {
         let upper = self.rolloff_hz.max(MIN_ROLLOFF_HZ);

@@ -32,6 +32,7 @@ pub mod bank;
 pub mod limiter;
 pub mod mix;
 pub mod resample;
+pub mod resident;
 pub mod reverb;
 pub mod signals;
 pub mod voice;

@@ -61,6 +61,12 @@ pub struct Picking {
     pub eligible: usize,
 }
 
+/// The index of the event that [`Order::Loudest`] puts first.
+pub fn loudest(events: &Events) -> Option<usize> {
+    let powers: Vec<_> = events.events.par_iter().map(|event| greatest_power(&event.piece)).collect();
+    (0..powers.len()).min_by(|&a, &b| powers[b].total_cmp(&powers[a]))
+}
+
 pub fn pick(events: &Events, choice: &Choice, progress: &Progress) -> Result<Picking, Cancelled> {
     let (events, done) = (&events.events, AtomicUsize::new(0));
     let needs_powers = choice.threshold_db.is_some() || matches!(choice.order, Order::Loudest | Order::Quietest);

@@ -13,6 +13,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use arras_formats::{atomic, text};
 use arras_graph::{MAX_FILE_BYTES, Patch};
+use arras_share::Version;
 use serde::{Deserialize, Serialize};
 
 use crate::settings::make_folder;
@@ -26,6 +27,8 @@ const EXTENSION: &str = "unsaved";
 pub struct Work {
     pub patch: Arc<Patch>,
     pub file: Option<PathBuf>,
+    /// That of the file when the changes began.
+    pub version: Option<Version>,
     /// What its paths are relative to.
     pub base: PathBuf,
 }
@@ -34,6 +37,8 @@ pub struct Work {
 #[derive(Serialize, Deserialize)]
 struct Stored {
     file: Option<OsString>,
+    #[serde(default)]
+    version: Option<String>,
     base: OsString,
     patch: String,
 }
@@ -65,11 +70,13 @@ impl Slot {
         let text = text::read(&self.path, 2 * MAX_FILE_BYTES).map_err(|error| error.to_string())?;
         let stored: Stored = ron::from_str(&text).map_err(|error| format!("{}: {error}", self.path.display()))?;
         let patch = Patch::from_ron(&stored.patch).map_err(|problem| problem.in_file(self.path.display()))?;
-        Ok(Work { patch: Arc::new(patch), file: stored.file.map(Into::into), base: stored.base.into() })
+        let (file, version) = (stored.file.map(Into::into), stored.version.map(Version));
+        Ok(Work { patch: Arc::new(patch), file, version, base: stored.base.into() })
     }
 
     fn write(&self, work: Work) -> Result<(), String> {
-        let stored = Stored { file: work.file.map(Into::into), base: work.base.into(), patch: work.patch.to_ron() };
+        let (file, version) = (work.file.map(Into::into), work.version.map(|it| it.0));
+        let stored = Stored { file, version, base: work.base.into(), patch: work.patch.to_ron() };
         let text = ron::to_string(&stored).map_err(|error| error.to_string())?;
         atomic::write(&self.path, text.as_bytes()).map_err(|error| error.to_string())
     }

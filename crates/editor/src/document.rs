@@ -12,11 +12,12 @@ use std::sync::Arc;
 use arras_dsp::progress::Progress;
 use arras_formats::{exchange, sound};
 use arras_graph::{
-    Catalog, Edit, EditError, History, Made, Node, NodeKey, NoteKey, Owner, Param, Patch, Value, Wire, WireKey, route,
+    Catalog, Edit, EditError, History, Made, Node, NodeKey, NoteKey, Owner, Param, Patch, Route, Target, Value, Wire,
+    WireKey, route,
 };
-use arras_share::{Opened, Origin};
+use arras_share::{Opened, Origin, Version};
 
-use crate::{board, paths};
+use crate::{board, modulation, paths};
 pub use arras_formats::paths::last_part;
 pub use arras_share::PATCH_EXTENSION;
 pub use files::Reference;
@@ -39,6 +40,8 @@ pub struct Document {
     /// The subpatches that are open, outermost first.
     path: Vec<NodeKey>,
     file: Option<PathBuf>,
+    /// That of the file, when it was last read or written here.
+    version: Option<Version>,
     /// What the paths in every step of the history are relative to. Saving elsewhere leaves it alone and rebases the
     /// copy that is written, so that undoing past a save still finds the sounds.
     base: PathBuf,
@@ -58,6 +61,7 @@ impl Document {
             history: History::new(patch),
             path: Vec::new(),
             file,
+            version: None,
             base,
             origin: None,
             borrowed: Vec::new(),
@@ -80,12 +84,12 @@ impl Document {
             document.selection.extend(mixer.map(Owner::from));
             return Ok(document);
         }
-        let opened = arras_share::open(catalog, file, &Progress::default());
+        let (version, opened) = (Version::of(file), arras_share::open(catalog, file, &Progress::default()));
         let Opened { patch, folder: base, bundle } = opened.map_err(|error| error.to_string())?;
         // A save goes by the name, and must not put text in the place of a zip.
         let name = file.file_name().filter(|_| bundle.is_some() == is_bundle(file));
         let document = Self::new(catalog, patch, name.map(|name| folder.join(name)), paths::real(&base));
-        Ok(Self { origin: bundle, ..document })
+        Ok(Self { origin: bundle, version, ..document })
     }
 
     /// The open level. What is played, rendered or saved is [`whole`](Self::whole).
@@ -234,16 +238,22 @@ impl Document {
         self.edit(Edit::Set { owner, param: param.into(), value }).map(drop)
     }
 
-    /// Adds a wire, perhaps in the place of another, whose settings it keeps where they still apply.
+    /// Adds a wire, perhaps in the place of another, whose settings it keeps where they still apply. Those of a control
+    /// do not apply to another gain.
     pub fn connect(&mut self, mut wire: Wire, replacing: Option<WireKey>) -> Result<(), String> {
         let catalog = self.catalog;
         if let Some(old) = replacing.and_then(|key| self.patch().wire(key)) {
-            let declared = route(self.patch(), catalog, &wire.from, &wire.to)?.params;
+            let Route { params: declared, target, .. } = route(self.patch(), catalog, &wire.from, &wire.to)?;
+            let is_other_gain = matches!(target, Target::Param(_, param) if param.is_gain()) && old.to != wire.to;
             wire.name.clone_from(&old.name);
             wire.params.clone_from(&old.params);
             wire.params.retain(|name, value| declared.iter().any(|it| it.name == name && it.check(value).is_ok()));
+            if !is_other_gain {
+                return self.edit_all(replacing.map(Edit::Disconnect).into_iter().chain([Edit::Connect(wire)]));
+            }
         }
-        self.edit_all(replacing.map(Edit::Disconnect).into_iter().chain([Edit::Connect(wire)]))
+        let connecting = modulation::connecting(self.patch(), catalog, wire);
+        self.edit_all(replacing.map(Edit::Disconnect).into_iter().chain(connecting))
     }
 
     pub fn delete_selection(&mut self) -> Result<(), String> {

@@ -1,4 +1,4 @@
-//! A slider that Shift makes ten times finer, and that a double click resets.
+//! A slider that Shift makes ten times finer, and that a double click resets. That of a gain moves only by dragging.
 
 use arras_graph::PortType;
 use iced::advanced::widget::{Tree, tree};
@@ -10,6 +10,8 @@ use crate::widgets::block;
 
 /// How much less a drag moves it while Shift is held.
 pub const FINE: f64 = 0.1;
+/// The least drag that takes a gain from end to end, in pixels. Near the top, that is a fifth of a decibel for each.
+pub const GAIN_DRAG: f32 = 300.0;
 const HEIGHT: f32 = 16.0;
 const HANDLE_RADIUS: f32 = 6.0;
 
@@ -36,12 +38,13 @@ pub struct Fader<F> {
     pub moving: Option<f64>,
     /// How many times the usual size it is drawn.
     pub scale: f32,
+    pub is_gain: bool,
     pub on_gesture: F,
 }
 
 impl<F> Fader<F> {
     pub fn new(palette: &'static Palette, color: Color, on_gesture: F) -> Self {
-        Self { palette, color, travel: 0.0, mark: None, moving: None, scale: 1.0, on_gesture }
+        Self { palette, color, travel: 0.0, mark: None, moving: None, scale: 1.0, is_gain: false, on_gesture }
     }
 
     fn rail(&self, bounds: Rectangle) -> Rectangle {
@@ -62,20 +65,20 @@ struct Hand {
 }
 
 impl Hand {
-    fn press(&mut self, rail: Rectangle, travel: f64) -> Option<Gesture> {
+    fn press(&mut self, rail: Rectangle, travel: f64, is_gain: bool) -> Option<Gesture> {
         let click = mouse::Click::new(self.at, mouse::Button::Left, self.last_click);
         self.last_click = Some(click);
-        if click.kind() == mouse::click::Kind::Double {
+        if click.kind() == mouse::click::Kind::Double && !is_gain {
             return Some(Gesture::Reset);
         }
         let pressed = f64::from((self.at.x - rail.x) / rail.width);
-        let stays = self.is_fine || (pressed - travel).abs() <= f64::from(2.0 * rail.height / rail.width);
+        let stays = is_gain || self.is_fine || (pressed - travel).abs() <= f64::from(2.0 * rail.height / rail.width);
         self.held = Some(if stays { travel } else { pressed });
         (!stays).then_some(Gesture::Moved { travel: pressed.clamp(0.0, 1.0), is_fine: false })
     }
 
-    fn move_to(&mut self, to: Point, rail: Rectangle) -> Option<Gesture> {
-        let by = f64::from((to.x - std::mem::replace(&mut self.at, to).x) / rail.width);
+    fn move_to(&mut self, to: Point, width: f32) -> Option<Gesture> {
+        let by = f64::from((to.x - std::mem::replace(&mut self.at, to).x) / width);
         let held = self.held.as_mut().filter(|_| by != 0.0)?;
         *held = if self.is_fine { held.clamp(0.0, 1.0) + by * FINE } else { *held + by };
         Some(Gesture::Moved { travel: held.clamp(0.0, 1.0), is_fine: self.is_fine })
@@ -120,11 +123,13 @@ impl<M, F: Fn(Gesture) -> M> Widget<M, Theme, Renderer> for Fader<F> {
                 hand.is_fine = modifiers.shift();
                 None
             }
-            Event::Mouse(mouse::Event::CursorMoved { position }) => hand.move_to(position, rail),
+            Event::Mouse(mouse::Event::CursorMoved { position }) => {
+                hand.move_to(position, if self.is_gain { rail.width.max(GAIN_DRAG) } else { rail.width })
+            }
             Event::Mouse(mouse::Event::ButtonPressed(mouse::Button::Left)) if is_over => {
                 shell.capture_event();
                 hand.at.x = cursor.position().map_or(hand.at.x, |at| at.x);
-                hand.press(rail, self.travel)
+                hand.press(rail, self.travel, self.is_gain)
             }
             Event::Mouse(mouse::Event::ButtonPressed(mouse::Button::Right)) if is_over => {
                 shell.capture_event();

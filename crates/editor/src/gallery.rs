@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use arras_formats::{atomic, sound};
+use arras_formats::{atomic, results, sound};
 use arras_graph::Patch;
 
 use crate::document::PATCH_EXTENSION;
@@ -45,7 +45,12 @@ pub fn unpack(home: &Path, wanted: &str) -> Result<PathBuf, String> {
         let file = folder(home).join(name);
         if !fs::read(&file).is_ok_and(|found| found == *bytes) {
             make_folder(file.parent().unwrap_or(home))?;
+            // Somebody has saved their own work here.
+            if results::check(std::slice::from_ref(&file)).is_err() {
+                arras_share::keep_copy(&file, "yours").map_err(|error| error.to_string())?;
+            }
             atomic::write(&file, bytes).map_err(|error| error.to_string())?;
+            results::note(&[file]);
         }
     }
     Ok(folder(home).join(wanted))

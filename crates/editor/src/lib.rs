@@ -15,6 +15,7 @@ mod dialog;
 mod direction;
 mod document;
 mod fader;
+mod flock;
 mod gallery;
 mod inspector;
 mod lanes;

@@ -1,6 +1,7 @@
 //! Values as the window shows them, and as a slider sets them.
 
 use std::path::Path;
+use std::time::SystemTime;
 
 use arras_dsp::units::amplitude_to_db;
 use arras_graph::{Param, ParamKind, Range, Unit, Value, counted};
@@ -63,7 +64,7 @@ pub fn to_step(value: f64, step: f64) -> f64 {
 
 /// The value at a place on a slider, with no more digits than the hand can mean.
 pub fn slid(range: &Range, default: f64, travel: f64) -> f64 {
-    let is_at_default = 0.0 < travel && travel < 1.0 && (travel - range.travel(default)).abs() < DETENT;
+    let is_at_default = 0.0 < travel && travel < 1.0 && (travel - range.position(default)).abs() < DETENT;
     if is_at_default { default } else { at_travel(range, travel, PIXEL) }
 }
 
@@ -75,16 +76,23 @@ pub fn nudged(range: &Range, travel: f64) -> f64 {
 /// The value at a place, with the digits that a move of `pixel` along the travel can change.
 pub fn at_travel(range: &Range, travel: f64, pixel: f64) -> f64 {
     if travel <= 0.0 || travel >= 1.0 {
-        return range.value_at(travel);
+        return range.value_at_position(travel);
     }
-    let step = range.value_at(travel + pixel) - range.value_at(travel - pixel);
-    range.clamp(to_step(range.value_at(travel), step))
+    let step = range.value_at_position(travel + pixel) - range.value_at_position(travel - pixel);
+    range.clamp(to_step(range.value_at_position(travel), step))
 }
 
 /// Minutes, seconds and tenths.
 pub fn clock(seconds: f64) -> String {
     let tenths = (seconds * 10.0) as u64;
     format!("{}:{:02}.{}", tenths / 600, tenths / 10 % 60, tenths % 10)
+}
+
+/// A moment as the user's calendar and clock have it.
+pub fn date(time: SystemTime) -> String {
+    jiff::ZonedDateTime::try_from(time)
+        .map(|time| time.strftime("%Y-%m-%d at %H:%M:%S").to_string())
+        .unwrap_or_default()
 }
 
 /// The level of an amplitude.

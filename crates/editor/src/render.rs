@@ -5,9 +5,10 @@ use std::thread::{self, JoinHandle};
 
 use arras_dsp::progress::Progress;
 use arras_engine::{Library, RenderError, RenderOptions, RenderReport, render_to_file};
+use arras_formats::guard::Guard;
 use arras_formats::paths;
 use arras_formats::sound::{Bits, LUFS, WRITTEN_EXTENSIONS};
-use arras_graph::counted;
+use arras_graph::{RenderSettings, counted};
 
 use crate::app::Freezing;
 use crate::document::Document;
@@ -43,7 +44,29 @@ impl Default for Form {
     }
 }
 
+const BITS: [(Bits, u32); 3] = [(Bits::Int16, 16), (Bits::Int24, 24), (Bits::Float32, 32)];
+
 impl Form {
+    pub fn of(RenderSettings { seconds, rate, bits, lufs, stems }: RenderSettings) -> Self {
+        let typed = |number: Option<f64>| number.map(|it| it.to_string()).unwrap_or_default();
+        let bits = BITS.into_iter().find(|(_, count)| Some(*count) == bits).map(|(bits, _)| bits);
+        Self {
+            seconds: typed(seconds),
+            rate: rate.unwrap_or(Self::default().rate),
+            bits,
+            lufs: typed(lufs),
+            has_stems: stems,
+        }
+    }
+
+    /// What the patch keeps of it.
+    pub fn settings(&self) -> Result<RenderSettings, String> {
+        let RenderOptions { seconds, lufs, .. } = self.options()?;
+        let rate = Some(self.rate).filter(|rate| *rate != Self::default().rate);
+        let bits = BITS.into_iter().find(|(bits, _)| Some(*bits) == self.bits).map(|(_, count)| count);
+        Ok(RenderSettings { seconds, rate, bits, lufs, stems: self.has_stems })
+    }
+
     pub fn options(&self) -> Result<RenderOptions, String> {
         let typed = self.seconds.trim();
         let seconds = match typed.trim_end_matches(['s', ' ']).parse::<f64>() {
@@ -90,16 +113,22 @@ pub fn caveats(report: &RenderReport) -> String {
     [clipped, stolen, warning].into_iter().flatten().flat_map(|line| ["\n".into(), line]).collect()
 }
 
-pub struct Job {
+pub struct Job<T = Ended> {
     pub file: PathBuf,
-    progress: Progress,
+    pub progress: Progress,
     /// It is taken once it has finished.
-    thread: Option<JoinHandle<Ended>>,
+    thread: Option<JoinHandle<T>>,
 }
 
 impl Job {
     /// Renders the patch as it stands now.
-    pub fn start(library: &'static Library, document: &Document, form: &Form, file: PathBuf) -> Result<Self, String> {
+    pub fn start(
+        library: &'static Library,
+        document: &Document,
+        guard: &Guard,
+        form: &Form,
+        file: PathBuf,
+    ) -> Result<Self, String> {
         let (patch, base, out) = (document.whole().clone(), document.base().to_owned(), file.clone());
         let mut options = form.options()?;
         if form.has_stems {
@@ -107,8 +136,7 @@ impl Job {
             let stems = arras_engine::stems(library, &patch, "bus", &folder, &out);
             options.stems = stems.map_err(|cause| format!("The patch cannot give stems: {cause}."))?;
         }
-        let outputs: Vec<_> = options.stems.iter().map(|stem| stem.path.as_path()).chain([&*out]).collect();
-        paths::keep_apart(document.named_files(), &outputs)?;
+        guard.check(options.outputs(&out)).map_err(|error| error.to_string())?;
         Self::spawn(file, move |progress| match render_to_file(library, patch, &base, &options, &out, progress) {
             Ok(report) => Ended::Written(report),
             Err(_) if progress.is_cancelled() => Ended::Cancelled,
@@ -116,33 +144,27 @@ impl Job {
             Err(error) => Ended::Failed(error.to_string()),
         })
     }
+}
 
-    pub fn spawn(file: PathBuf, write: impl FnOnce(&Progress) -> Ended + Send + 'static) -> Result<Self, String> {
+impl<T: Send + 'static> Job<T> {
+    pub fn spawn(file: PathBuf, write: impl FnOnce(&Progress) -> T + Send + 'static) -> Result<Self, String> {
         let progress = Progress::default();
         let watched = progress.clone();
         let thread = thread::Builder::new().name("render".into()).spawn(move || write(&watched));
         Ok(Self { file, progress, thread: Some(thread.map_err(|error| format!("cannot start a render: {error}"))?) })
     }
 
-    pub fn fraction(&self) -> f32 {
-        self.progress.fraction()
-    }
-
-    pub fn cancel(&self) {
-        self.progress.cancel();
-    }
-
-    /// How it ended, once it has.
-    pub fn ended(&mut self) -> Option<Ended> {
-        let thread = self.thread.take_if(|thread| thread.is_finished())?;
-        Some(thread.join().unwrap_or_else(|_| Ended::Failed("it stopped on a fault in Arras".into())))
+    /// Takes a job that has ended, if that is wanted now, and gives its file and its result.
+    pub fn take_ended(job: &mut Option<Self>, is_wanted: bool) -> Option<(PathBuf, Result<T, String>)> {
+        let mut job = job.take_if(|job| is_wanted && job.thread.as_ref().is_some_and(JoinHandle::is_finished))?;
+        Some((job.file.clone(), job.thread.take()?.join().map_err(|_| "it stopped on a fault in Arras".into())))
     }
 }
 
 /// Waits for the thread, which removes its unfinished file as it leaves.
-impl Drop for Job {
+impl<T> Drop for Job<T> {
     fn drop(&mut self) {
-        self.cancel();
+        self.progress.cancel();
         if let Some(thread) = self.thread.take() {
             _ = thread.join();
         }

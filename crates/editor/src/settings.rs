@@ -22,6 +22,8 @@ pub struct Settings {
     pub scale: u16,
     /// Without it, the system's usual one plays.
     pub device: Option<String>,
+    /// The monitor volume: 0, or less.
+    pub monitor_db: f32,
     /// Where OSC is listened for, once it is switched on: a port, or an address and a port.
     pub osc: String,
     /// Newest first.
@@ -30,7 +32,7 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { light: false, scale: 100, device: None, osc: "9000".into(), recent: Vec::new() }
+        Self { light: false, scale: 100, device: None, monitor_db: 0.0, osc: "9000".into(), recent: Vec::new() }
     }
 }
 

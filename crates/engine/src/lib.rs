@@ -27,7 +27,7 @@ pub use player::{
 pub use player::{MidiDevice, midi_inputs};
 pub use render::{
     MOST_BLOCK, RenderError, RenderOptions, RenderReport, Stem, missing_output, render_to_clip, render_to_file,
-    render_to_material, render_to_tracks, stems,
+    render_to_material, render_to_tracks, stems, still_going,
 };
 pub use renderer::{Evaluated, Pulled, Renderer, check, evaluate};
 pub use work::keep_analysis_in;

@@ -10,6 +10,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::TempPath;
 
 use crate::error::{Error, Problem};
+use crate::{access, paths};
 
 /// The longest chain of symbolic links that is followed, as in Linux.
 const MAX_LINKS: usize = 40;
@@ -33,7 +34,8 @@ pub fn commit_all(mut files: Vec<AtomicFile>) -> Result<(), Error> {
         let sync = |file: &File| if matches!(delivery, Delivery::Rename { .. }) { file.sync_all() } else { Ok(()) };
         file.flush().and_then(|()| sync(file.get_ref())).map_err(|error| Error::writing(path, error))?;
     }
-    files.into_iter().try_for_each(AtomicFile::commit)
+    // Every file is whole by now, so one that cannot take its name must not cost the others.
+    files.into_iter().map(AtomicFile::commit).fold(Ok(()), Result::and)
 }
 
 /// Removes the temporary files of every thread, and ends the program.
@@ -79,7 +81,7 @@ impl Drop for NewFolders {
 
 /// A buffered file that appears at [`commit`](Self::commit). Dropping it sooner leaves no trace.
 ///
-/// Symbolic links are followed, and a file that is replaced keeps its permissions.
+/// Symbolic links are followed, and a file that is replaced stays open to the same people.
 /// A device or a pipe is written to, never replaced.
 #[derive(Debug)]
 pub struct AtomicFile {
@@ -117,9 +119,10 @@ impl AtomicFile {
         Ok(Self { path: path.to_owned(), file: BufWriter::with_capacity(BUFFER_BYTES, file), delivery })
     }
 
-    /// Puts the file in its place, and returns once it is on the disk.
+    /// Puts the file in its place, and returns once it is on the disk. A file that is whole but cannot take its name
+    /// is kept under another, which the error gives.
     pub fn commit(self) -> Result<(), Error> {
-        deliver(self.file, self.delivery).map_err(|error| Error::new(&self.path, Problem::Writing(error)))
+        deliver(self.file, self.delivery).map_err(|problem| Error::new(&self.path, problem))
     }
 }
 
@@ -155,8 +158,7 @@ fn open_beside(path: &Path, old: Option<Metadata>) -> io::Result<(File, Delivery
     parts.push(temporary.to_path_buf());
     drop(parts);
     if let Some(old) = old {
-        // The FAT file systems of memory cards refuse this, and have no permissions to keep.
-        let _ = file.set_permissions(old.permissions());
+        access::copy(&target, &old, &file);
     }
     Ok((file, Delivery::Rename { _listing: Listing(temporary.to_path_buf()), temporary, target }))
 }
@@ -169,23 +171,31 @@ fn open_special(path: &Path) -> io::Result<(File, Delivery)> {
     }
 }
 
-fn deliver(file: BufWriter<File>, delivery: Delivery) -> io::Result<()> {
-    let mut file = file.into_inner()?;
+fn deliver(file: BufWriter<File>, delivery: Delivery) -> Result<(), Problem> {
+    let mut file = file.into_inner().map_err(|error| Problem::Writing(error.into()))?;
     match delivery {
         Delivery::Rename { temporary, target, .. } => {
-            file.sync_all()?;
+            file.sync_all().map_err(Problem::Writing)?;
             drop(file);
-            temporary.persist(&target)?;
+            let renamed = temporary.persist(&target);
+            renamed
+                .map_err(|failed| Problem::KeptAs { cause: failed.error, kept: keep_beside(failed.path, &target) })?;
             // This makes the new name last through a power cut, on systems that can open a folder.
             let _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
+            Ok(())
         }
         Delivery::Copy { mut pipe } => {
-            file.rewind()?;
-            io::copy(&mut file, &mut pipe)?;
+            file.rewind().and_then(|()| io::copy(&mut file, &mut pipe)).map(drop).map_err(Problem::Writing)
         }
-        Delivery::Direct => {}
+        Delivery::Direct => Ok(()),
     }
-    Ok(())
+}
+
+/// Gives a finished file a free name like its target's, or else leaves it its temporary one.
+fn keep_beside(mut temporary: TempPath, target: &Path) -> PathBuf {
+    temporary.disable_cleanup(true);
+    let name = paths::free_like(target);
+    temporary.persist_noclobber(&name).map_or_else(|failed| failed.path.to_path_buf(), |()| name)
 }
 
 /// Unlike `fs::canonicalize`, this also follows a link to a file that does not exist yet.
@@ -221,6 +231,20 @@ mod tests {
             }
             assert_eq!(fs::read(&path).unwrap(), expected);
             assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+        }
+    }
+
+    #[test]
+    fn a_finished_file_that_cannot_take_its_name_is_kept_and_so_are_its_fellows() {
+        let folder = tempfile::tempdir().unwrap();
+        let names = ["mix.wav", "stem.wav"].map(|name| folder.path().join(name));
+        let mut files = names.each_ref().map(|name| AtomicFile::create(name).unwrap());
+        files.iter_mut().for_each(|file| file.write_all(b"an hour").unwrap());
+        fs::create_dir(&names[0]).unwrap();
+        let message = commit_all(files.into()).unwrap_err().to_string();
+        assert!(message.contains("kept as") && message.contains("mix 2.wav"), "{message}");
+        for name in ["mix 2.wav", "stem.wav"] {
+            assert_eq!(fs::read(folder.path().join(name)).unwrap(), b"an hour");
         }
     }
 

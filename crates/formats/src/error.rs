@@ -41,6 +41,10 @@ pub(crate) enum Problem {
     Reading(io::Error),
     #[error("{}", explain_writing(.0))]
     Writing(io::Error),
+    #[error("it is whole, but could not take this name ({cause}); it is kept as {}", kept.display())]
+    KeptAs { cause: io::Error, kept: PathBuf },
+    #[error(transparent)]
+    Guard(#[from] crate::guard::Refusal),
     #[error("no folder can be made there: {0}; choose another name")]
     NoFolder(io::Error),
     #[error("this is a folder; give the name of a file")]
@@ -88,6 +92,7 @@ fn explain_writing(error: &io::Error) -> String {
         ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
             "the file or its folder is read-only; change its permissions, or save somewhere else".into()
         }
+        ErrorKind::AlreadyExists => "a file of this name is there already; choose another name".into(),
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
             "the disk is full; free some space, or save somewhere else".into()
         }

@@ -1,8 +1,8 @@
 //! Tells the files of other analysis programs and frozen outputs apart by their contents, and reads them.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::io::{BufRead, BufReader};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use arras_dsp::material::Material;
 use arras_dsp::progress::Progress;
@@ -38,17 +38,47 @@ pub fn parse(name: &Path, bytes: &[u8]) -> Result<Contents, Error> {
     load(bytes, bytes.len() as u64, &Progress::default()).map_err(|problem| Error::new(name, problem))
 }
 
-/// The files that a file names and that exist, as paths from its folder. Only TAPESTREA's templates name any.
-pub fn files_named_by(file: &Path) -> Vec<String> {
-    let contents = paths::has_extension(file, &["tap", "xml"]).then(|| read(file, &Progress::default()));
-    let Some(Ok(Contents::Scene(scene))) = contents else { return Vec::new() };
-    let folder = paths::folder_of(file);
-    let named = scene.templates.iter().filter_map(|template| match &template.body {
-        Body::File(path) | Body::Background(Background { file: path, .. }) => Some(tapestrea::locate(&folder, path)),
+/// The recordings that a file names, as it has their paths. Only TAPESTREA's templates name any.
+fn paths_in(file: &Path) -> BTreeSet<String> {
+    let contents = is_template(file).then(|| read(file, &Progress::default()));
+    let Some(Ok(Contents::Scene(scene))) = contents else { return BTreeSet::new() };
+    let path = |template: tapestrea::Template| match template.body {
+        Body::File(path) | Body::Background(Background { file: path, .. }) => Some(path),
         _ => None,
-    });
+    };
+    scene.templates.into_iter().filter_map(path).collect()
+}
+
+pub fn is_template(file: &Path) -> bool {
+    paths::has_extension(file, &["tap", "xml"])
+}
+
+/// The recordings that a file names and that exist: each path as it is written, and where that leads.
+pub fn files_named_by(file: &Path) -> Vec<(String, PathBuf)> {
+    let folder = paths::folder_of(file);
+    let located = paths_in(file).into_iter().map(|path| (folder.join(tapestrea::locate(&folder, &path)), path));
     let is_recording = |file: &Path| file.is_file() && paths::has_extension(file, sound::EXTENSIONS);
-    named.filter(|path| is_recording(&folder.join(path))).collect::<BTreeSet<_>>().into_iter().collect()
+    located.filter(|(file, _)| is_recording(file)).map(|(file, path)| (path, file)).collect()
+}
+
+/// The text of a template with no folder in any path of a recording, unless it has none already. `names` gives some of
+/// those paths a name other than their last part.
+pub fn without_folders(template: &Path, names: &HashMap<String, String>) -> Option<String> {
+    let text = text::decode_old(&text::read_bytes(template, MAX_TEXT_BYTES).ok()?).ok()?;
+    let (known, is_xml) = (paths_in(template), text.trim_start().starts_with('<'));
+    let ends: &[char] = if is_xml { &['\n', '<', '>', '"'] } else { &['\n'] };
+    let bare = |part: &str| {
+        let value = part.trim_end_matches(ends).trim();
+        let name = names.get(value).map_or(paths::last_part(value), String::as_str);
+        match value.strip_prefix('1').filter(|_| !is_xml && !known.contains(value)) {
+            _ if !known.contains(value) && !paths::has_extension(Path::new(value), sound::EXTENSIONS) => None,
+            // In a background of a .tap, a 1 comes before each path.
+            Some(path) => Some(format!("1{}", names.get(path.trim()).map_or(paths::last_part(path), String::as_str))),
+            None => Some(name.to_owned()),
+        }
+        .map_or_else(|| part.to_owned(), |bare| part.replacen(value, &bare, 1))
+    };
+    Some(text.split_inclusive(ends).map(bare).collect()).filter(|changed| *changed != text)
 }
 
 fn load(mut source: impl BufRead, size: u64, progress: &Progress) -> Result<Contents, Problem> {

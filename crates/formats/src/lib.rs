@@ -6,12 +6,16 @@ pub mod atomic;
 pub mod bundle;
 pub mod cache;
 pub mod exchange;
+pub mod guard;
+pub mod kinds;
 pub mod labels;
 pub mod memory;
 pub mod midi;
 pub mod motion;
+pub mod names;
 pub mod partials;
 pub mod paths;
+pub mod results;
 pub mod scale;
 pub mod sound;
 pub mod spelling;
@@ -19,6 +23,7 @@ pub mod stored;
 pub mod tapestrea;
 pub mod text;
 
+mod access;
 #[cfg(test)]
 mod damage;
 mod error;

@@ -1,6 +1,5 @@
 //! Paths relative to a patch.
 
-use std::collections::HashSet;
 use std::path::{Component, Path, PathBuf};
 
 /// A folder with its links followed, so that `..` from it means what it seems to.
@@ -14,23 +13,17 @@ pub fn folder_of(file: &Path) -> PathBuf {
     real(file.parent().unwrap_or(file))
 }
 
-/// The same for every spelling of a path, whether or not the file exists yet.
-pub fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| folder_of(path).join(path.file_name().unwrap_or_default()))
+/// `file` if nothing has that name, or else the first of `name 2.ext`, `name 3.ext` and so on that is free.
+pub fn free_like(file: &Path) -> PathBuf {
+    let mut files = crate::names::numbered(&name_of(file)).map(|name| file.with_file_name(name));
+    files.find(|file| file.symlink_metadata().is_err()).unwrap_or_default()
 }
 
-/// Refuses an output that would replace one of a patch's files, or another output.
-pub fn keep_apart(inputs: impl IntoIterator<Item = PathBuf>, outputs: &[&Path]) -> Result<(), String> {
-    let inputs: HashSet<_> = inputs.into_iter().map(|input| identity(&input)).collect();
-    let mut taken = HashSet::new();
-    outputs.iter().try_for_each(|output| {
-        let why = match identity(output) {
-            file if inputs.contains(&file) => "the patch is made from this file, which would be lost",
-            file if !taken.insert(file.clone()) => "two outputs cannot share a file",
-            _ => return Ok(()),
-        };
-        Err(format!("{}: {why}; choose another name", output.display()))
-    })
+/// A free name beside a file, such as `name (label).ext`.
+pub fn labelled(file: &Path, label: &str) -> PathBuf {
+    let mut name = file.file_stem().unwrap_or_default().to_owned();
+    name.push(format!(" ({label})"));
+    free_like(&file.with_file_name(name).with_added_extension(file.extension().unwrap_or_default()))
 }
 
 pub fn name_of(file: &Path) -> String {

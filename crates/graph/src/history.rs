@@ -80,6 +80,16 @@ impl History {
         self.saved = self.patch.clone();
     }
 
+    /// For a step that was written while editing went on.
+    pub fn mark_saved_at(&mut self, patch: Arc<Patch>) {
+        self.saved = patch;
+    }
+
+    /// The step that was last opened or saved.
+    pub fn saved(&self) -> &Arc<Patch> {
+        &self.saved
+    }
+
     /// For a patch that no file holds at any of its steps.
     pub fn mark_unsaved(&mut self) {
         self.saved = Arc::default();

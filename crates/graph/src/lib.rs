@@ -18,6 +18,7 @@ mod param;
 mod patch;
 mod problem;
 mod range;
+mod render;
 mod resolve;
 mod snapshot;
 mod spec;
@@ -38,7 +39,10 @@ pub use param::{MAX_POINTS, Param, ParamKind};
 pub use patch::{End, MAX_NODES, MAX_WIRES, Node, NodeKey, Owner, Patch, Wire, WireKey};
 pub use problem::{Problem, Severity, alternatives, counted, suggest};
 pub use range::{Axis, Range, Scale, Unit};
+pub use render::RenderSettings;
 pub use resolve::{Control, Link, Resolved, ResolvedNode, Route, Target, resolve, route};
-pub use spec::{Catalog, DEPTH, NodeSpec, Port, PortType, bridges};
+pub use spec::{
+    CONTROL_PARAMS, Catalog, DEPTH, NodeSpec, ONLY_DOWN, Port, PortType, REST, VOLUME_SPAN_DB, bridges, gain_control,
+};
 pub use subpatch::{Flat, SUBPATCH, flatten};
 pub use value::{Params, Settings, Value};

@@ -1,7 +1,8 @@
 //! Notes and frames: words on the canvas, which make no sound.
 
-use slotmap::{SlotMap, new_key_type};
+use slotmap::{SecondaryMap, SlotMap, new_key_type};
 
+use crate::file::Comments;
 use crate::patch::{Patch, check_place};
 
 /// The most notes and frames in a patch, with those in its subpatches.
@@ -38,6 +39,7 @@ impl Note {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Notes {
     pub by_key: SlotMap<NoteKey, Note>,
+    pub comments: SecondaryMap<NoteKey, Comments>,
     order: Vec<NoteKey>,
 }
 
@@ -46,6 +48,13 @@ impl Notes {
         let key = self.by_key.insert(note);
         self.order.push(key);
         key
+    }
+
+    /// Adds a note of another patch at a place, with its comments.
+    pub fn adopt(&mut self, other: &Self, key: NoteKey, at: (f32, f32)) -> NoteKey {
+        let new = self.insert(Note { at, ..other.by_key[key].clone() });
+        self.comments.extend(other.comments.get(key).map(|comments| (new, comments.clone())));
+        new
     }
 
     pub fn remove(&mut self, key: NoteKey) {

@@ -93,6 +93,11 @@ impl Param {
         Self::number(name, range, default, Scale::Skewed { knee })
     }
 
+    /// In dB. See [`Scale::Gain`].
+    pub const fn gain(name: &'static str, range: RangeInclusive<f64>, default: f64) -> Self {
+        Self::number(name, range, default, Scale::Gain).unit(Unit::Decibels)
+    }
+
     pub const fn switch(name: &'static str, default: bool) -> Self {
         Self::new(name, ParamKind::Switch { default })
     }
@@ -159,6 +164,15 @@ impl Param {
 
     pub fn range(&self) -> Option<&Range> {
         if let ParamKind::Number { range, .. } = &self.kind { Some(range) } else { None }
+    }
+
+    pub fn is_gain(&self) -> bool {
+        self.range().is_some_and(|range| range.scale == Scale::Gain)
+    }
+
+    /// Where a value is drawn along its slider, from 0 to 1. `None` if it has none.
+    pub fn position(&self, value: f64) -> Option<f64> {
+        self.last_setting().map(|last| value / last).or(self.range().map(|range| range.position(value)))
     }
 
     /// The greatest number that a switch or a choice has. Its settings stand evenly along a slider, from 0 to this.

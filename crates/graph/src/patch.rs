@@ -8,7 +8,9 @@ use petgraph::Direction;
 use petgraph::stable_graph::{EdgeIndex, NodeIndex, StableDiGraph};
 use slotmap::{SlotMap, new_key_type};
 
+use crate::file::{Comments, Place};
 use crate::note::Notes;
+use crate::render::RenderSettings;
 use crate::subpatch::Border;
 use crate::value::Settings;
 
@@ -92,12 +94,14 @@ impl Wire {
     }
 }
 
-/// What goes with a node or wire wherever it is moved: the lines that it was read from, and its part of each snapshot.
+/// What goes with a node or wire wherever it is moved: the lines that it was read from, its comments, and its
+/// part of each snapshot.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Record {
     pub line: Option<usize>,
     pub param_lines: BTreeMap<String, usize>,
     pub snapshots: BTreeMap<String, Settings>,
+    pub comments: Comments,
 }
 
 /// The contents are shared, so that a copy of the patch for undo or for the engine is cheap.
@@ -117,6 +121,9 @@ pub struct Patch {
     /// One for each [`Detail`](crate::Detail).
     pub(crate) details: [Arc<str>; 3],
     pub(crate) seed: u64,
+    pub(crate) render: RenderSettings,
+    /// Those that stand by no node, wire or note.
+    pub(crate) comments: Arc<BTreeMap<Place, Comments>>,
     nodes: SlotMap<NodeKey, Entry<Node, NodeIndex>>,
     wires: SlotMap<WireKey, Entry<Wire, EdgeIndex>>,
     names: HashMap<Arc<str>, NodeKey>,
@@ -292,6 +299,13 @@ impl Patch {
             self.names.insert(node.name.as_str().into(), key);
             Entry { item: node.into(), record: record.into(), index: self.graph.add_node(key), serial: self.serials }
         })
+    }
+
+    /// Makes a node the last in the order, with other contents. It keeps its name, its key and its wires.
+    pub(crate) fn replace_node(&mut self, key: NodeKey, node: Node, record: Record) {
+        self.serials += 1;
+        let entry = &mut self.nodes[key];
+        (entry.item, entry.record, entry.serial) = (node.into(), record.into(), self.serials);
     }
 
     pub(crate) fn insert_wire(&mut self, wire: Wire, record: Record) -> WireKey {

@@ -8,7 +8,7 @@ use crate::bypass::pass_over_bypassed;
 use crate::param::Param;
 use crate::patch::{End, NodeKey, Owner, Patch, Wire, WireKey, describe_wire};
 use crate::problem::{Problem, Severity, alternatives, suggest};
-use crate::spec::{Catalog, DEPTH, NodeSpec, Port, PortType, bridges};
+use crate::spec::{CONTROL_PARAMS, Catalog, NodeSpec, Port, PortType, bridges};
 use crate::value::Params;
 
 /// The part of a patch that can run, and what is wrong with the rest.
@@ -50,7 +50,7 @@ pub struct Control {
     pub source: NodeKey,
     pub owner: Owner,
     pub param: &'static Param,
-    /// Holds [`DEPTH`].
+    /// Holds the [`CONTROL_PARAMS`].
     pub params: Params,
 }
 
@@ -78,7 +78,7 @@ pub fn route(patch: &Patch, catalog: &Catalog, from: &End, to: &End) -> Result<R
     let (output, port) = output_at(patch, catalog, from)?;
     let spec = spec_of(patch, catalog, to.node)?;
     let (target, params) = match port.ty {
-        PortType::Control => (controlled(patch, catalog, spec, to)?, const { &[DEPTH] as &[Param] }),
+        PortType::Control => (controlled(patch, catalog, spec, to)?, CONTROL_PARAMS),
         ty => {
             let input = input_for(catalog, spec, to.port.as_deref(), ty)?;
             (Target::Input(input), spec.inputs[input].wire_params)

@@ -30,18 +30,22 @@ impl Patch {
 
     /// Replaces every path that the patch names, in subpatches and snapshots too.
     pub fn map_files(&mut self, catalog: &Catalog, mut change: impl FnMut(&str) -> String) {
+        self.change_settings(catalog, |declared, settings| {
+            for param in declared {
+                if let Some(path) = settings.get(param.name).and_then(|value| param.file_in(value)) {
+                    settings.insert(param.name.into(), Value::Text(change(path)));
+                }
+            }
+        });
+    }
+
+    /// Visits the settings of every node and wire, in subpatches and snapshots too, with their declarations.
+    pub fn change_settings(&mut self, catalog: &Catalog, mut change: impl FnMut(&'static [Param], &mut Settings)) {
         self.each_level(&mut |level| {
             for owner in level.holders() {
                 let declared = level.declared(catalog, owner).unwrap_or_default();
-                let mut map = |settings: &mut Settings| {
-                    for param in declared {
-                        if let Some(path) = settings.get(param.name).and_then(|value| param.file_in(value)) {
-                            settings.insert(param.name.into(), Value::Text(change(path)));
-                        }
-                    }
-                };
-                map(level.settings_mut(owner));
-                level.record_mut(owner).snapshots.values_mut().for_each(map);
+                change(declared, level.settings_mut(owner));
+                level.record_mut(owner).snapshots.values_mut().for_each(|settings| change(declared, settings));
             }
         });
     }

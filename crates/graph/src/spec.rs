@@ -4,11 +4,28 @@ use std::collections::{HashSet, VecDeque};
 
 use crate::param::Param;
 use crate::subpatch::SUBPATCH;
+use crate::value::{Params, Settings};
 
-/// The one parameter of a control wire.
 pub const DEPTH: Param = Param::linear("depth", -1.0..=1.0, 0.25)
     .main()
-    .help("How far the control moves the parameter either way, as a fraction of its slider.");
+    .help("How far a control of 1 moves the parameter, as a fraction of its slider. For a gain, of its range in dB.");
+pub const REST: Param = Param::linear("rest", -1.0..=1.0, 0.0)
+    .help("The value of the control at which the parameter is where its own slider is.");
+pub const ONLY_DOWN: Param = Param::switch("only_down", false)
+    .help("The control may lower the parameter, but never raises it above its slider.");
+/// How far a new knob or macro turns a gain down.
+pub const VOLUME_SPAN_DB: f64 = 60.0;
+/// The parameters of a control wire.
+pub const CONTROL_PARAMS: &[Param] = &[DEPTH, REST, ONLY_DOWN];
+
+/// The settings of a control wire that changes a gain by so many dB for a control that is 1 past `rest`, and that
+/// never raises it.
+pub fn gain_control(gain: &Param, db: f64, rest: f64) -> Settings {
+    let depth = gain.range().map_or(0.0, |range| (db / (range.max - range.min)).clamp(-1.0, 1.0));
+    let settings = [(DEPTH, ((depth * 1e4).round() / 1e4).into()), (REST, rest.into()), (ONLY_DOWN, true.into())];
+    let changed = settings.into_iter().filter(|(param, value)| param.default_value().as_ref() != Some(value));
+    changed.map(|(param, value)| (param.name.into(), value)).collect()
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum PortType {
@@ -68,11 +85,24 @@ pub struct Port {
     pub optional: bool,
     /// The parameters of each wire into this input.
     pub wire_params: &'static [Param],
+    /// For an input of clips, the seconds that the node reads.
+    pub reads: Reads,
+}
+
+/// Finds, from a node's parameters, the seconds of a clip outside which nothing changes its result. `None` is all of it.
+#[derive(Clone, Copy, Debug)]
+pub struct Reads(pub fn(&Params) -> Option<std::ops::Range<f64>>);
+
+/// Functions cannot be compared, and a port is known by the rest.
+impl PartialEq for Reads {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Port {
     pub const fn new(name: &'static str, ty: PortType) -> Self {
-        Self { name, ty, many: false, optional: false, wire_params: &[] }
+        Self { name, ty, many: false, optional: false, wire_params: &[], reads: Reads(|_| None) }
     }
 
     pub const fn many(self) -> Self {
@@ -81,6 +111,10 @@ impl Port {
 
     pub const fn optional(self) -> Self {
         Self { optional: true, ..self }
+    }
+
+    pub const fn reads(self, seconds: fn(&Params) -> Option<std::ops::Range<f64>>) -> Self {
+        Self { reads: Reads(seconds), ..self }
     }
 
     pub const fn wire_params(self, wire_params: &'static [Param]) -> Self {

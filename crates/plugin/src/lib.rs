@@ -2,6 +2,8 @@
 //!
 //! This crate is internal to Arras. Programs use the `arras` crate.
 
+mod clap;
+mod host;
 mod launch;
 mod params;
 mod parcel;
@@ -11,9 +13,7 @@ mod studio;
 mod vst3;
 mod window;
 
-use plugin::Arras;
-
-nice_plug::nice_export_clap!(Arras);
+pub use clap::clap_entry;
 
 fn catalog() -> &'static arras_graph::Catalog {
     arras_nodes::library().catalog()

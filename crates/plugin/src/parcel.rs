@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use arras_dsp::progress::Progress;
 use arras_engine::HANDLES;
-use arras_share::Opened;
+use arras_share::{Opened, PackOptions, Packing};
 use base64::prelude::*;
 
 use crate::catalog;
@@ -26,8 +26,8 @@ impl Parcel {
     pub fn pack(opened: &Opened, name: &str, places: &Places) -> Result<Self, String> {
         let bytes = with_bundle(|file| {
             let (patch, origin) = ((&opened.patch, opened.folder.as_path()), opened.bundle.as_deref());
-            arras_share::pack(catalog(), patch, origin, file, &Progress::default())
-                .map_err(|error| plain(&error, file))?;
+            let packing = Packing::new(catalog(), patch, origin)?;
+            packing.write(file, PackOptions::default(), &Progress::default()).map_err(|error| plain(&error, file))?;
             let size = file.metadata().map_err(|error| error.to_string())?.len();
             if size > MOST_BYTES {
                 let (size, most) = (size >> 20, MOST_BYTES >> 20);

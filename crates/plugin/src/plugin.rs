@@ -8,11 +8,13 @@ use arras_formats::midi::Message;
 use nice_plug::midi::MidiResult;
 use nice_plug::prelude::*;
 
+use crate::host::HostLink;
 use crate::params::Bank;
 use crate::studio::Studio;
 
 pub struct Arras {
     bank: Arc<Bank>,
+    host: Arc<HostLink>,
     guest: Option<Guest>,
     /// A bounce may be kept waiting, and live playing may not.
     is_bounce: bool,
@@ -22,7 +24,7 @@ impl Default for Arras {
     fn default() -> Self {
         let file = std::env::var_os("ARRAS_PLUGIN_PATCH").filter(|file| !file.is_empty());
         let (studio, macros) = Studio::open(file.map(Into::into));
-        Self { bank: Arc::new(Bank::new(studio, macros)), guest: None, is_bounce: false }
+        Self { bank: Arc::new(Bank::new(studio, macros)), host: HostLink::take(), guest: None, is_bounce: false }
     }
 }
 
@@ -47,7 +49,15 @@ impl Plugin for Arras {
         self.bank.clone()
     }
 
-    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+    /// The only task is to say that the state has changed.
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let host = self.host.clone();
+        Box::new(move |()| host.mark_dirty())
+    }
+
+    /// It is called once, as the instance is made.
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        self.bank.studio.on_change(move || executor.execute_gui(()));
         crate::window::editor(self.bank.clone())
     }
 

@@ -1,27 +1,32 @@
 //! The VST3 entry points, in place of `nice_export_vst3!`.
 //!
-//! This factory makes nice-plug's instance, and puts [`describe`] and [`set_up`] in front of two of its functions.
+//! This factory makes nice-plug's instance, and puts [`describe`], [`set_handler`] and [`set_up`] in front of three of
+//! its functions.
 
 #![expect(unsafe_code, reason = "VST3 is a C interface")]
 
 use std::ffi::c_void;
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
-    IAudioProcessor, IAudioProcessorVtbl, IEditController, IEditControllerVtbl, ParameterInfo, ProcessSetup,
+    IAudioProcessor, IAudioProcessorVtbl, IComponentHandler, IComponentHandler2, IComponentHandler2Trait,
+    IEditController, IEditControllerVtbl, ParameterInfo, ProcessSetup,
 };
 use nice_plug::wrapper::vst3::vst3::Steinberg::{
     FIDString, IPluginFactory, IPluginFactory2, IPluginFactory2Trait, IPluginFactoryTrait, PClassInfo, PClassInfo2,
     PFactoryInfo, TUID, kInvalidArgument, kResultOk, tresult,
 };
-use nice_plug::wrapper::vst3::vst3::{Class, ComWrapper};
+use nice_plug::wrapper::vst3::vst3::{Class, ComRef, ComWrapper};
 use nice_plug::wrapper::vst3::{PluginInfo, Wrapper};
 
+use crate::host::HostLink;
 use crate::plugin::Arras;
 
 /// For each of two interfaces, nice-plug's table of functions, and ours.
 static CONTROLLER: OnceLock<[IEditControllerVtbl; 2]> = OnceLock::new();
 static PROCESSOR: OnceLock<[IAudioProcessorVtbl; 2]> = OnceLock::new();
+/// The link of each instance, by the address of its controller.
+static LINKS: Mutex<Vec<(usize, Weak<HostLink>)>> = Mutex::new(Vec::new());
 
 struct Factory(PluginInfo);
 
@@ -59,10 +64,15 @@ impl IPluginFactoryTrait for Factory {
         if unsafe { class.cast::<[u8; 16]>().as_ref() } != Some(self.0.cid) || interface.is_null() || out.is_null() {
             return kInvalidArgument;
         }
-        let instance = ComWrapper::new(Wrapper::<Arras>::new());
+        let link = Arc::<HostLink>::default();
+        let instance = ComWrapper::new(link.hand_to(Wrapper::<Arras>::new));
         let interfaces = instance.to_com_ptr::<IEditController>().zip(instance.to_com_ptr::<IAudioProcessor>());
         let Some((controller, processor)) = interfaces else { return kInvalidArgument };
         let (controller, processor) = (controller.as_ptr(), processor.as_ptr());
+        let mut links = LINKS.lock().unwrap_or_else(PoisonError::into_inner);
+        links.retain(|(address, link)| link.strong_count() > 0 && *address != controller.addr());
+        links.push((controller.addr(), Arc::downgrade(&link)));
+        drop(links);
         // SAFETY: the instance is alive and not yet shared, and every instance begins with the same tables.
         unsafe {
             let theirs = *(*processor).vtbl;
@@ -70,8 +80,9 @@ impl IPluginFactoryTrait for Factory {
                 PROCESSOR.get_or_init(|| [theirs, IAudioProcessorVtbl { setupProcessing: set_up, ..theirs }]);
             (*processor).vtbl = ours;
             let theirs = *(*controller).vtbl;
-            let [_, ours] =
-                CONTROLLER.get_or_init(|| [theirs, IEditControllerVtbl { getParameterInfo: describe, ..theirs }]);
+            let [_, ours] = CONTROLLER.get_or_init(|| {
+                [theirs, IEditControllerVtbl { getParameterInfo: describe, setComponentHandler: set_handler, ..theirs }]
+            });
             (*controller).vtbl = ours;
             (ours.base.base.queryInterface)(controller.cast(), interface.cast::<TUID>(), out)
         }
@@ -92,6 +103,20 @@ unsafe extern "system" fn set_up(processor: *mut IAudioProcessor, setup: *mut Pr
         (theirs.setupProcessing)(processor, setup);
         (theirs.setupProcessing)(processor, setup)
     }
+}
+
+/// Keeps the host's handler, to mark its project as changed.
+unsafe extern "system" fn set_handler(controller: *mut IEditController, handler: *mut IComponentHandler) -> tresult {
+    let Some([theirs, _]) = CONTROLLER.get() else { return kInvalidArgument };
+    let links = LINKS.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    if let Some(link) = links.iter().find(|(address, _)| *address == controller.addr()).and_then(|(_, it)| it.upgrade())
+    {
+        // SAFETY: the handler is null or alive, and the cast takes a reference of its own to it.
+        let handler = unsafe { ComRef::from_raw(handler) }.and_then(|handler| handler.cast::<IComponentHandler2>());
+        link.set(handler.map(|handler| Arc::new(move || _ = unsafe { handler.setDirty(1) }) as _));
+    }
+    // SAFETY: these are the host's own arguments.
+    unsafe { (theirs.setComponentHandler)(controller, handler) }
 }
 
 /// VST3 carries the pedal, the bend and the controllers as 2,080 hidden parameters. Hosts know those by JUCE's names for

@@ -17,7 +17,16 @@ pub fn analysis() -> Option<PathBuf> {
 
 /// For the files of the bundles that are open.
 pub(crate) fn shelf() -> Option<PathBuf> {
-    Some(chosen("ARRAS_CACHE").or_else(|| Some(usual()?.cache_dir().to_owned()))?.join("bundles"))
+    Some(cache()?.join("bundles"))
+}
+
+/// For the true paths of the nodes that were last copied.
+pub(crate) fn copied() -> Option<PathBuf> {
+    Some(cache()?.join("copied"))
+}
+
+fn cache() -> Option<PathBuf> {
+    chosen("ARRAS_CACHE").or_else(|| Some(usual()?.cache_dir().to_owned()))
 }
 
 fn chosen(variable: &str) -> Option<PathBuf> {

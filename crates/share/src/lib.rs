@@ -3,13 +3,17 @@
 //!
 //! This crate is internal to Arras. Programs use the `arras` crate.
 
+pub mod clipboard;
 pub mod folders;
 pub mod listing;
 
 mod freeze;
+mod inputs;
 mod open;
 mod pack;
 mod save;
+mod trim;
+mod version;
 mod watch;
 
 use std::path::{Path, PathBuf};
@@ -17,9 +21,12 @@ use std::path::{Path, PathBuf};
 use arras_graph::Problem;
 
 pub use freeze::freeze;
+pub use inputs::{files_of, guard};
 pub use open::{Opened, Origin, open, respell, unpack};
-pub use pack::{Packed, pack};
-pub use save::{keep_files, save};
+pub use pack::{PackOptions, PackedFile, Packing};
+pub use save::{keep_files, rebase, save, save_part};
+pub use trim::Usage;
+pub use version::{Version, keep_copy};
 pub use watch::Watch;
 
 pub const PATCH_EXTENSION: &str = "ron";

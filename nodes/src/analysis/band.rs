@@ -1,9 +1,11 @@
 //! Cuts a rectangle of time and frequency out of a clip.
 
+use std::ops::Range;
+
 use arras_dsp::band::{Keep, MIN_ROLLOFF_HZ, Rectangle, cut};
 use arras_engine::node::material::{Failure, Job, Material};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{NodeSpec, Param, Params, Port, PortType, Unit};
 
 use crate::LATEST;
 
@@ -47,23 +49,31 @@ pub static BAND: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Keeps or removes all the sound in a rectangle of time and frequency. It suits sounds that are neither \
                pitched nor brief, such as a rustle or a bark.",
-        inputs: &[Port::new("clip", PortType::Clip)],
+        inputs: &[Port::new("clip", PortType::Clip).reads(reads)],
         outputs: &[Port::new("clip", PortType::Clip)],
         params: &[MODE, START, END, LOW, HIGH, ROLLOFF, FADE],
     },
     behaviour: Behaviour::Material(filter),
 };
 
-fn filter(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let (clip, params) = (job.clip(0)?, job.params);
-    let rectangle = Rectangle {
+fn rectangle(params: &Params) -> Rectangle {
+    Rectangle {
         start: params.number(&START),
         end: params.optional(&END),
         low_hz: params.number(&LOW),
         high_hz: params.optional(&HIGH),
         rolloff_hz: params.number(&ROLLOFF),
         fade: params.number(&FADE),
-    };
+    }
+}
+
+fn reads(params: &Params) -> Option<Range<f64>> {
+    (MODES[params.whole(&MODE)] == Keep::Trimmed).then(|| rectangle(params).reach())
+}
+
+fn filter(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+    let (clip, params) = (job.clip(0)?, job.params);
+    let rectangle = rectangle(params);
     let keep = MODES[params.whole(&MODE)];
     let kept = cut(clip, &rectangle, keep, job.progress)?;
     if clip.peak() == 0.0 {

@@ -1,10 +1,13 @@
 //! Finds the spectral peaks in a region of a clip.
 
+use std::ops::Range;
+
 use arras_dsp::material::Clip;
-use arras_dsp::sinusoids::{PeakError, PeakSettings, Peaks, RESOLUTION_HZ, find_peaks};
+use arras_dsp::sinusoids::{PeakError, PeakSettings, Peaks, RESOLUTION_HZ, expected_bytes, find_peaks};
 use arras_engine::node::material::{Failure, Job, Material};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_formats::memory;
+use arras_graph::{NodeSpec, Param, Params, Port, PortType, Unit};
 
 use crate::LATEST;
 
@@ -50,12 +53,19 @@ pub static SINUSOIDAL_ANALYZER: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Finds the spectral peaks that stand above the noise, in a region of time and frequency. \
                A tracker joins them into sound.",
-        inputs: &[Port::new("clip", PortType::Clip)],
+        inputs: &[Port::new("clip", PortType::Clip).reads(reads)],
         outputs: &[Port::new("peaks", PortType::Peaks)],
         params: &[RESOLUTION, START, END, LOW, HIGH, MAX_PEAKS, THRESHOLD, TILT, PROMINENCE],
     },
     behaviour: Behaviour::Material(analyze),
 };
+
+/// Windows reach past the region by half their length, which is under a second, or a few periods of the resolution.
+fn reads(params: &Params) -> Option<Range<f64>> {
+    const PERIODS: f64 = 4.0;
+    let reach = params.optional(&RESOLUTION).map_or(0.0, |hz| PERIODS / hz).max(1.0);
+    Some(params.number(&START) - reach..params.optional(&END).unwrap_or(f64::INFINITY) + reach)
+}
 
 fn analyze(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     let (clip, params) = (job.clip(0)?, job.params);
@@ -70,10 +80,13 @@ fn analyze(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
         tilt_db: params.number(&TILT),
         prominence_db: params.number(&PROMINENCE),
     };
-    let peaks = find_peaks(clip, &settings, job.progress).map_err(|error| match error {
+    let explain = |error| match error {
         PeakError::Cancelled(cancelled) => Failure::from(cancelled),
         PeakError::TooMany => format!("{error}; shorten the region, lower \"max_peaks\" or raise \"threshold\"").into(),
-    })?;
+    };
+    // The tracker that follows takes as much again.
+    memory::require(2 * expected_bytes(clip, &settings, &job.progress.stage(0.0, 0.0)).map_err(explain)?)?;
+    let peaks = find_peaks(clip, &settings, job.progress).map_err(explain)?;
     if peaks.count() == 0 {
         job.warn(format!("found no peaks: {}", why_none(clip, &settings, &peaks)));
     }

@@ -68,10 +68,14 @@ struct Item<'a> {
 
 impl MixedBag {
     /// A bag that was built to end puts nothing back, even if a control or a script turns `once` off.
+    ///
+    /// A wire's bit is its slot, which it keeps through edits. Only a bag with more wires than bits counts them out.
     fn items<'a>(&self, cue: &Cue<'a>, drawn: [u64; MOST_ONCE / 64]) -> impl Iterator<Item = Item<'a>> + use<'a> {
         let (mut bits, is_endless) = (0..MOST_ONCE, self.is_endless);
+        let has_bit_for_each = cue.children().all(|child| child.slot < MOST_ONCE);
         let item = move |child: Child<'a>| {
-            let bit = if !is_endless || child.values.switch(&ONCE) { bits.next() } else { None };
+            let is_once = !is_endless || child.values.switch(&ONCE);
+            let bit = is_once.then(|| if has_bit_for_each { Some(child.slot) } else { bits.next() }).flatten();
             Item { child, likelihood: child.values.get(&LIKELIHOOD), bit }
         };
         let is_drawn = move |bit: usize| drawn[bit / 64] >> (bit % 64) & 1 == 1;
@@ -90,6 +94,9 @@ impl Template for MixedBag {
 
     fn advance(&self, cue: &mut Cue<'_>, state: &mut State) -> f64 {
         let Bag { rhythm, drawn } = state.get();
+        for new in cue.children().filter(|child| child.is_new && child.slot < MOST_ONCE) {
+            drawn[new.slot / 64] &= !(1 << (new.slot % 64));
+        }
         rhythm.run(cue, cue.is_first, |cue, time| {
             let mut mark =
                 cue.random.random::<f64>() * self.items(cue, *drawn).map(|item| item.likelihood).sum::<f64>();

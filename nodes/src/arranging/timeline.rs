@@ -21,9 +21,8 @@ const REPEAT: Param = Param::log("repeat", 0.001..=LONGEST, 10.0)
     .help("Starts it again after this long, over and over. Sooner than its duration, it overlaps itself.");
 const REPEAT_PITCH: Param =
     Param::log("repeat_pitch", 0.25..=4.0, 1.0).unit(Unit::Ratio).help("Multiplies the pitch again at each repeat.");
-const REPEAT_GAIN: Param = Param::linear("repeat_gain", -60.0..=6.0, 0.0)
-    .unit(Unit::Decibels)
-    .help("Is added to the gain again at each repeat.");
+const REPEAT_GAIN: Param =
+    Param::gain("repeat_gain", -60.0..=6.0, 0.0).help("Is added to the gain again at each repeat.");
 const TIME: Param =
     Param::skewed("time", 0.0..=LONGEST, 0.0, 1.0).unit(Unit::Seconds).main().help("When the sound starts.");
 

@@ -29,7 +29,7 @@ pub static CURVE: NodeKind = NodeKind {
     spec: NodeSpec {
         kind: "curve",
         family: super::FAMILY,
-        help: "Moves a parameter along a line that you draw, from the moment that the patch starts.",
+        help: "Moves a parameter along a line that you draw, from the moment that the patch starts, or that you wire it.",
         inputs: &[],
         outputs: OUTPUTS,
         params: &[POINTS, DURATION, REPEAT],
@@ -55,7 +55,7 @@ struct Curve {
 impl Processor for Curve {
     fn process(&mut self, signal: &Signal<'_>, _: &mut [Block]) {
         let (frame, speed) = (signal.frame as f64, 1.0 / (self.rate * signal.now().get(&DURATION)));
-        let passes = self.passes.get_or_insert(Clock::new(0.0, 0.0, speed));
+        let passes = self.passes.get_or_insert(Clock::new(signal.began as f64, 0.0, speed));
         passes.set_speed(frame, speed);
         let passed = passes.position_at(frame);
         let wanted = self.line.at(if signal.now().switch(&REPEAT) { passed.fract() } else { passed });

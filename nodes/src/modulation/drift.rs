@@ -17,6 +17,9 @@ const RATE: Param =
 const ROUGHNESS: Param =
     Param::linear("roughness", 0.0..=1.0, 0.3).main().help("How much quicker wavering rides on the slow movement.");
 
+const START: Param =
+    Param::choice("start", &["random", "centre", "top"]).help("Where it begins: anywhere, at 0, or at 1.");
+
 pub static DRIFT: NodeKind = NodeKind {
     spec: NodeSpec {
         kind: "drift",
@@ -24,7 +27,7 @@ pub static DRIFT: NodeKind = NodeKind {
         help: "Moves a parameter at random, smoothly, as wind rises and falls. The patch's seed sets its course.",
         inputs: &[],
         outputs: OUTPUTS,
-        params: &[RATE, ROUGHNESS],
+        params: &[RATE, ROUGHNESS, START],
     },
     behaviour: Behaviour::Signal { layout: |_| Layout::Control, build },
 };
@@ -41,8 +44,9 @@ fn build(rate: u32, random: &mut Random) -> Box<dyn Processor> {
     Box::new(Drift { block_seconds: BLOCK as f64 / f64::from(rate), seeds, steps: 0.0, value: 0.0 })
 }
 
-fn layer(seed: u64, steps: f64) -> f64 {
-    let drawn = |step: u64| Random::seed_from_u64(seed.wrapping_add(step)).random_range(-1.0..1.0f64);
+fn layer(seed: u64, steps: f64, start: Option<f64>) -> f64 {
+    let random = |step: u64| Random::seed_from_u64(seed.wrapping_add(step)).random_range(-1.0..1.0f64);
+    let drawn = |step: u64| start.filter(|_| step == 0).unwrap_or_else(|| random(step));
     let (from, to) = (drawn(steps as u64), drawn(steps as u64 + 1));
     from + (to - from) * ease(steps.fract())
 }
@@ -50,8 +54,9 @@ fn layer(seed: u64, steps: f64) -> f64 {
 impl Processor for Drift {
     fn process(&mut self, signal: &Signal<'_>, _: &mut [Block]) {
         let roughness = signal.now().get(&ROUGHNESS);
+        let start = [None, Some(0.0), Some(1.0)][signal.now().whole(&START)];
         let weights = [1.0, roughness, roughness * roughness];
-        let layers = (0..SPEEDS.len()).map(|at| weights[at] * layer(self.seeds[at], self.steps * SPEEDS[at]));
+        let layers = (0..SPEEDS.len()).map(|at| weights[at] * layer(self.seeds[at], self.steps * SPEEDS[at], start));
         self.value = layers.sum::<f64>() / weights.iter().sum::<f64>();
         self.steps += signal.now().get(&RATE) * self.block_seconds;
     }

@@ -20,10 +20,8 @@ const TILT: Param = Param::linear("tilt", -24.0..=24.0, 0.0)
     .unit(Unit::Decibels)
     .main()
     .help("The gain for each octave above 1 kHz, and the loss for each below.");
-const PARTIALS: Param =
-    Param::linear("partials", -120.0..=24.0, 0.0).unit(Unit::Decibels).help("A further gain for the partials alone.");
-const NOISE: Param =
-    Param::linear("noise", -120.0..=24.0, 0.0).unit(Unit::Decibels).help("A further gain for a noise model alone.");
+const PARTIALS: Param = Param::gain("partials", -120.0..=24.0, 0.0).help("A further gain for the partials alone.");
+const NOISE: Param = Param::gain("noise", -120.0..=24.0, 0.0).help("A further gain for a noise model alone.");
 
 pub static PARTIAL_GAIN: NodeKind = NodeKind {
     spec: NodeSpec {

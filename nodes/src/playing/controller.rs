@@ -4,7 +4,10 @@ use arras_dsp::{BLOCK, Block};
 use arras_engine::node::signal::{Layout, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_formats::midi::{Action, Message};
-use arras_graph::{DEPTH, Edit, End, Made, Node, NodeSpec, Param, Patch, Port, PortType, Target, Wire, route};
+use arras_graph::{
+    DEPTH, Edit, End, Made, Node, NodeSpec, Param, Patch, Port, PortType, Target, VOLUME_SPAN_DB, Wire, gain_control,
+    route,
+};
 
 use super::{CHANNEL, NOTES, TOP, channel};
 
@@ -60,7 +63,8 @@ impl Processor for Controller {
 }
 
 /// The edits by which the controller that sent `moved` spans the whole slider of a parameter, in place of any that the
-/// parameter had learned. The parameter keeps its own value, which holds until the controller moves.
+/// parameter had learned. The parameter keeps its own value, which holds until the controller moves. A gain is
+/// only turned down from there.
 pub fn learn(patch: &Patch, param: &End, moved: Message) -> Result<Vec<Edit>, String> {
     let (catalog, kind) = (crate::library().catalog(), CONTROLLER.spec.kind);
     let Action::Control { number, .. } = moved.action else { return Err("move a knob, a wheel or a pedal".into()) };
@@ -77,13 +81,17 @@ pub fn learn(patch: &Patch, param: &End, moved: Message) -> Result<Vec<Edit>, St
     let params = params.map(|(param, value)| (param.name.to_owned(), value.into())).into();
     let node = Node { name: trial.free_name(kind), kind: kind.into(), params, ..Node::default() };
     let Made::Node(node) = apply(&mut trial, Edit::AddNode(node))? else { return Err("no node was added".into()) };
+    let mut params = [(DEPTH.name.to_owned(), 1.0.into())].into();
     if let Target::Param(owners, declared) = route(&trial, catalog, &node.into(), param)?.target {
         let settings = owners.first().and_then(|&owner| trial.settings(owner)).cloned().unwrap_or_default();
         let rest = declared.travel(settings.get(declared.name).filter(|value| declared.check(value).is_ok()));
         let rest = rest.ok_or_else(|| format!("\"{}\" has no number to move; set one", declared.name))?;
+        let rest = if declared.is_gain() { 1.0 } else { rest };
+        if declared.is_gain() {
+            params = gain_control(declared, VOLUME_SPAN_DB, 0.0);
+        }
         apply(&mut trial, Edit::Set { owner: node.into(), param: REST.name.into(), value: Some(rest.into()) })?;
     }
-    let params = [(DEPTH.name.to_owned(), 1.0.into())].into();
     apply(&mut trial, Edit::Connect(Wire { params, ..Wire::new(node, param.clone()) }))?;
     Ok(edits)
 }

@@ -70,9 +70,8 @@ const CENTRE: Param = Param::log("centre", 20.0..=20_000.0, A4_HZ)
     .unit(Unit::Hz)
     .optional("the root")
     .help("The frequency in the sound that a spectral stretch leaves in place.");
-const SINES: Param = Param::linear("sines", OFF_DB..=24.0, 0.0).unit(Unit::Decibels).help("The level of tracks.");
-const NOISE: Param =
-    Param::linear("noise", OFF_DB..=24.0, 0.0).unit(Unit::Decibels).help("The level of the tracks' noise model.");
+const SINES: Param = Param::gain("sines", OFF_DB..=24.0, 0.0).help("The level of tracks.");
+const NOISE: Param = Param::gain("noise", OFF_DB..=24.0, 0.0).help("The level of the tracks' noise model.");
 const PARTIALS: Param = Param::linear("partials", 0.0..=1.0, 1.0)
     .help("The share of the partials that is kept at each moment. The quietest go first.");
 

@@ -1,5 +1,6 @@
 //! Nodes that run Lua, in a sandbox. `docs/scripting.md` is their manual.
 
+mod pattern;
 mod run;
 mod sandbox;
 pub mod script;

@@ -9,12 +9,19 @@ use std::time::{Duration, Instant};
 use mlua::chunk::ChunkMode;
 use mlua::{Error, Function, HookTriggers, Lua, LuaOptions, StdLib, Table, VmState};
 
+use super::pattern::Search;
+
 /// The most lines that may be run at one go, and the most real time.
 pub const MOST_LINES: f64 = 5e6;
 const MOST_TIME: Duration = Duration::from_secs(5);
+/// The steps of a pattern match that take as long as a line.
+const STEPS_PER_LINE: f64 = 20.0;
 /// What messages call the user's program.
 const NAME: &str = "program";
 const MOST_SHOWN: usize = 400;
+
+/// The fields of a [`Search`].
+type SearchArguments = (mlua::LuaString, mlua::LuaString, i64, Option<i64>, bool);
 
 static WORLD: LazyLock<mlua::Result<Vec<u8>>> = LazyLock::new(|| compile(include_str!("lua/sandbox.lua")));
 
@@ -47,8 +54,7 @@ pub struct Meter {
 
 impl Meter {
     pub fn charge(&mut self, lines: f64) -> mlua::Result<()> {
-        // The infinite cost of a pattern is not added, so that the sum stays a number.
-        self.spent += lines.min(MOST_LINES);
+        self.spent += lines;
         self.lines_left -= lines;
         self.is_stopped |= self.lines_left < 0.0 || self.since.elapsed() > self.time_left;
         if self.is_stopped { Err(Error::runtime("stopped")) } else { Ok(()) }
@@ -80,7 +86,12 @@ impl Sandbox {
             let meter =
                 Arc::new(Mutex::new(Meter { line: None, spent: 0.0, lines_left, time_left, since, is_stopped: false }));
             let [charged, asked, hooked] = [(); 3].map(|()| meter.clone());
-            let charge = lua.create_function(move |_, lines: f64| lock(&charged).charge(lines))?;
+            let charge = lua.create_function(move |_, (text, pattern, from, most, is_plain): SearchArguments| {
+                let mut meter = lock(&charged);
+                let search = Search { text: &text.as_bytes(), pattern: &pattern.as_bytes(), from, most, is_plain };
+                let steps = search.steps((meter.lines_left * STEPS_PER_LINE) as u64);
+                meter.charge(steps as f64 / STEPS_PER_LINE)
+            })?;
             let is_stopped = lua.create_function(move |_, ()| Ok(lock(&asked).is_stopped))?;
             let world: Table = load(&lua, &WORLD)?.call((charge, is_stopped, most_bytes))?;
             world.get::<Table>("math")?.get::<Function>("randomseed")?.call::<()>(seed as i64)?;

@@ -1,5 +1,6 @@
 //! Plays a sound through another, as through a room whose echo that is.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use arras_dsp::Block;
@@ -89,5 +90,10 @@ impl Processor for Convolver {
 
     fn reset(&mut self) {
         self.channels.iter_mut().for_each(Convolution::reset);
+    }
+
+    fn take_over(&mut self, narrower: &mut dyn Any) {
+        let old = narrower.downcast_mut::<Self>().into_iter().flat_map(|old| &mut old.channels);
+        self.channels.iter_mut().zip(old).for_each(|(new, old)| std::mem::swap(new, old));
     }
 }

@@ -1,5 +1,6 @@
 //! Echoes.
 
+use std::any::Any;
 use std::f64::consts::TAU;
 
 use arras_dsp::Block;
@@ -79,5 +80,10 @@ impl Processor for Delay {
 
     fn reset(&mut self) {
         self.echoes.iter_mut().for_each(Echo::reset);
+    }
+
+    fn take_over(&mut self, narrower: &mut dyn Any) {
+        let old = narrower.downcast_mut::<Self>().into_iter().flat_map(|old| &mut old.echoes);
+        self.echoes.iter_mut().zip(old).for_each(|(new, old)| std::mem::swap(new, old));
     }
 }

@@ -18,8 +18,7 @@ const FREQUENCY: Param =
 const Q: Param = Param::log("q", 0.1..=100.0, 0.707)
     .main()
     .help("The frequency divided by the band's width. Above 0.707, a low or high pass rings at its corner.");
-const BOOST: Param =
-    Param::linear("boost", -24.0..=24.0, 6.0).unit(Unit::Decibels).help("How much a peak raises or lowers its band.");
+const BOOST: Param = Param::gain("boost", -24.0..=24.0, 6.0).help("How much a peak raises or lowers its band.");
 
 pub static FILTER: NodeKind = NodeKind {
     spec: NodeSpec {

@@ -5,7 +5,7 @@ use arras_dsp::units::db_to_amplitude;
 use arras_dsp::{Block, Random};
 use arras_engine::node::signal::{Layout, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Unit};
+use arras_graph::{NodeSpec, Param};
 use rand::{RngExt, SeedableRng};
 
 use super::blend::Blend;
@@ -14,10 +14,8 @@ use super::{OUTPUTS, add_centred};
 const COLOUR: Param = Param::choice("colour", &["white", "pink", "brown"]).main().help(
     "White has the same power in every Hz, and pink in every octave. Brown falls twice as steeply as pink, by 6 dB an octave.",
 );
-const GAIN: Param = Param::linear("gain", -120.0..=0.0, -24.0)
-    .unit(Unit::Decibels)
-    .main()
-    .help("Its mean level. The peaks are about 13 dB higher.");
+const GAIN: Param =
+    Param::gain("gain", -120.0..=0.0, -24.0).main().help("Its mean level. The peaks are about 13 dB higher.");
 
 pub static NOISE: NodeKind = NodeKind {
     spec: NodeSpec {

@@ -20,8 +20,7 @@ const SHAPE: Param = Param::choice("shape", &["sine", "triangle", "saw", "square
 const HARMONICS: Param = Param::log("harmonics", 1.0..=256.0, 256.0)
     .main()
     .help("The highest harmonic that sounds. Raise it from 1 to hear the shape being built.");
-const GAIN: Param = Param::linear("gain", -120.0..=0.0, -18.0)
-    .unit(Unit::Decibels)
+const GAIN: Param = Param::gain("gain", -120.0..=0.0, -18.0)
     .main()
     .help("The height of the wave. Beside its jumps, a saw or a square overshoots that by 1.4 dB.");
 

@@ -123,10 +123,25 @@ fn no_note_hangs_when_its_file_is_unwired_or_its_release_is_lost_in_a_flood() {
 
     send(&live, &[(0.0, down(69))]);
     assert_eq!(peak(&live.seconds(0.1)), 0.5);
-    send(&live, &vec![(0.0, [0x91, 69, 1]); 5000]);
+    send(&live, &vec![(0.0, [0xB1, 7, 1]); 17_000]);
     send(&live, &[(0.0, up(69))]);
     assert_eq!(peak(&live.seconds(0.1)[frames(0.08)..]), 0.0);
-    assert!(live.renderer.stolen() > 0);
+    assert!(live.renderer.problems().iter().any(|problem| problem.message.contains("16384 MIDI messages")));
+}
+
+#[test]
+fn a_note_behind_a_burst_of_messages_is_played() {
+    let studio = studio();
+    let mut events = vec![(0, &[0xB0, 20, 1][..]); 3000];
+    events.extend([(0, &[0x90, 69, 127][..]), (200, &[0x80, 69, 0])]);
+    std::fs::write(studio.folder().join("burst.mid"), crate::support::midi_file(&[&events])).unwrap();
+    let wired = keys(&studio, "flat.wav", "tape=true; tune midi_file file=burst.mid; tune > keys");
+    let played = keys(&studio, "flat.wav", "tape=true");
+    events.iter().for_each(|(tick, bytes)| send(&played, &[(f64::from(*tick) / 1e3, (*bytes).try_into().unwrap())]));
+    for mut live in [wired, played] {
+        assert_eq!(peak(part(&live.seconds(0.1), 0.05, 0.1)), 0.5);
+        assert_eq!(live.renderer.problems(), []);
+    }
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use arras_formats::guard::Guard;
+
 use super::arguments;
 use super::export::{self, FormatArgs};
 use super::source::{self, Findings, SoundArgs};
@@ -33,7 +35,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Error> {
     let Args { output, resolution, channel, format, sound } = args;
-    source::try_output(&sound.path, &output)?;
+    source::try_output(&Guard::new([&sound.path]), &output)?;
     let format = format.format(&output)?;
     let mut document = source::document(&sound.path, recipes::analysis)?;
     for (address, value) in [("peaks.resolution", resolution), ("source.channel", channel)] {

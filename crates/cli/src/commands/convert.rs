@@ -7,8 +7,9 @@ use arras_dsp::progress::Progress;
 use arras_dsp::resample::convert_rate;
 use arras_engine::RenderReport;
 use arras_formats::exchange::{self, Contents};
+use arras_formats::guard::Guard;
 use arras_formats::partials::Format;
-use arras_formats::sound::{self, Bits, MAX_RATE, MAX_SAMPLES, Mixdown, Mixed, Selection, Written};
+use arras_formats::sound::{self, Bits, Change, MAX_RATE, MAX_SAMPLES, Metadata, Mixdown, Mixed, Selection, Written};
 use arras_formats::{atomic, paths};
 use arras_graph::counted;
 use clap::builder::RangedU64ValueParser;
@@ -52,7 +53,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Error> {
     let Args { input, output, rate, bits, lufs, start, end, format, sound } = args;
-    source::try_output(&input, &output)?;
+    source::try_output(&Guard::new([&input]), &output)?;
     let (format, is_patch) = (format.asked_for(&output)?, paths::has_extension(&output, &["ron"]));
     if format.is_some() || is_patch {
         let flags = [
@@ -93,10 +94,12 @@ fn to_sound(
 ) -> Result<(), Error> {
     let convert = |progress: &Progress| {
         let loaded = sound::read(input, part, &progress.stage(0.0, 0.4)).map_err(Error::new)?;
-        let (mut clip, warnings) = (loaded.clip, loaded.warnings);
-        let (rate, channels) = (rate.unwrap_or(clip.rate), clip.channels.len());
-        let mut mixdown = Mixdown::new(rate, bits, lufs);
-        mixdown.add(output, channels, None).map_err(Error::new)?;
+        let (mut clip, mut warnings) = (loaded.clip, loaded.warnings);
+        let (source_rate, rate, channels) = (clip.rate, rate.unwrap_or(clip.rate), clip.channels.len());
+        // A format that cannot hold the sound is told before any slow work.
+        if !output.exists() || output.is_file() {
+            Mixdown::new(rate, bits, lufs).add(output, channels, None).map_err(Error::new)?;
+        }
         if rate != clip.rate {
             if clip.seconds() * f64::from(rate) * channels as f64 > MAX_SAMPLES as f64 {
                 return Err(refusal(input, format!("at {rate} Hz it would pass the limit of {MAX_SAMPLES} samples")));
@@ -105,6 +108,24 @@ fn to_sound(
             arras_formats::memory::require(bytes as usize).map_err(|shortage| refusal(input, shortage))?;
             clip = convert_rate(&clip, rate, &progress.stage(0.4, 0.7)).map_err(Error::new)?;
         }
+        let (start, frames) = ((part.start * f64::from(source_rate)).round() as u64, clip.frames() as u64);
+        let change = Change {
+            source_rate,
+            start,
+            rate,
+            frames,
+            bits,
+            is_cut: *part != Selection::default(),
+            has_gain: lufs.is_some(),
+        };
+        let mut metadata = Metadata::read(input).map_err(Error::new)?;
+        let lost = metadata.fit(output, &change);
+        warnings.extend(
+            (!lost.is_empty())
+                .then(|| format!("{}: it lacks some of the input's metadata: {}", output.display(), lost.join(", "))),
+        );
+        let mut mixdown = Mixdown::new(rate, bits, lufs).with_metadata(metadata);
+        mixdown.add(output, channels, Some(frames)).map_err(Error::new)?;
         let writing = progress.stage(0.7, 0.9);
         sound::interleave(&clip, |frame, samples| {
             writing.report(frame, clip.frames()).map_err(Error::new)?;

@@ -21,7 +21,7 @@ pub fn run(Args { patch, output }: Args) -> Result<(), Error> {
         return Err(Error::new(format!("{}: a diagram is written as SVG; end its name with .svg", output.display())));
     }
     let document = patch.load()?;
-    document.protect_inputs(&output, None)?;
+    document.guard().check([&output]).map_err(Error::new)?;
     arras_formats::atomic::write(&output, arras_graph::diagram(&document.patch, catalog()).as_bytes())
         .map_err(Error::new)
 }

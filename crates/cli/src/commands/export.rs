@@ -43,6 +43,7 @@ impl FormatArgs {
             let cause = "this is no name for partials; end it in .sdif or .txt";
             return Err(Error::new(format!("{}: {cause}", output.display())));
         }
+        arras_formats::guard::check_is_for_data(output).map_err(Error::new)?;
         let format = match self.format {
             Some(FormatName::Trc) => return Ok(Format::Trc { hop: self.hop }),
             Some(FormatName::Frames) => return Ok(Format::SpearFrames { hop: self.hop }),

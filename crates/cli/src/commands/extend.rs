@@ -10,6 +10,7 @@ use arras_dsp::resample::convert_rate;
 use arras_dsp::seam::close_loop;
 use arras_engine::node::signal::MAX_CHANNELS;
 use arras_engine::{RATES, RenderOptions, RenderReport};
+use arras_formats::guard::Guard;
 use arras_formats::sound::{Bits, MAX_SAMPLES, Writer};
 
 use super::source::{self, Findings, SoundArgs};
@@ -66,11 +67,11 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Error> {
     let Args { output, sound, guide, .. } = &args;
-    source::try_output(&sound.path, output)?;
-    guide.as_deref().map(|guide| source::protect(guide, output)).transpose()?;
+    source::try_output(&Guard::new([&sound.path]).and(guide), output)?;
 
     // The recording's rate and channels are known only once it is read.
     let document = args.document(1)?;
+    document.guard().check([output]).map_err(Error::new)?;
     let found = progress::watch("Reading", |progress| Findings::of(&document, progress))?;
     let clip = found.clip(SOURCE);
     args.check(clip)?;

@@ -32,7 +32,7 @@ pub struct Args {
 pub fn run(Args { patch, node, output, seconds, rate }: Args) -> Result<(), Error> {
     refuse_unless_named(&output, "a frozen output", FROZEN_EXTENSION)?;
     let document = patch.load()?;
-    document.protect_inputs(&output, None)?;
+    document.guard().check([&output]).map_err(Error::new)?;
     let options = RenderOptions { node: Some(node), seconds, rate, ..RenderOptions::default() };
     let frozen = progress::watch("Freezing", |progress| {
         arras_share::freeze(arras_nodes::library(), (&document.patch, &document.folder), &options, &output, progress)

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use arras_engine::{MOST_BLOCK, RenderOptions, RenderReport};
+use arras_formats::guard::Guard;
 use arras_formats::partials::Format;
-use arras_formats::paths;
 use arras_formats::sound::Bits;
 use arras_graph::counted;
 use clap::builder::RangedU64ValueParser;
@@ -62,11 +62,10 @@ pub fn run(args: Args) -> Result<(), Error> {
     let (document, usual) = (patch.load()?, RenderOptions::default());
     let Some(format) = format.asked_for(&output)? else {
         let stems = stems.map_or(Ok(Vec::new()), |folder| document.stems(&folder, &output))?;
-        let written: Vec<_> = events.as_deref().into_iter().chain([&*output]).collect();
-        paths::keep_apart(midi.clone(), &written).map_err(Error::new)?;
+        let options = RenderOptions { seconds, rate, bits, node, block, events, lufs, stems, ..usual };
+        Guard::new(&midi).check(options.outputs(&output)).map_err(Error::new)?;
         let midi = midi.map(|path| super::midi::read(&path, &document)).transpose()?;
-        let options = RenderOptions { seconds, rate, bits, node, midi, block, events, lufs, stems, ..usual };
-        return to_file(&document, &options, &output);
+        return to_file(&document, &RenderOptions { midi, ..options }, &output);
     };
     let flags = [
         ("--seconds", seconds.is_some()),
@@ -86,8 +85,7 @@ pub fn run(args: Args) -> Result<(), Error> {
 fn to_partials(document: &Document, node: &str, format: Format, output: &Path) -> Result<(), Error> {
     /// The part of the progress that goes to working out the tracks.
     const WORKING: f32 = 0.95;
-    document.protect_inputs(output, None)?;
-    super::source::try_output(Path::new(&document.name()), output)?;
+    super::source::try_output(&document.guard(), output)?;
     let (tracks, warnings) = progress::watch("Rendering", |progress| {
         let (tracks, warnings) = document.render_to_tracks(node, &progress.stage(0.0, WORKING))?;
         export::write(output, format, &tracks, None, &progress.stage(WORKING, 1.0)).map(|()| (tracks, warnings))

@@ -7,9 +7,10 @@ use arras_dsp::material::{Event, Events};
 use arras_dsp::progress::Progress;
 use arras_engine::node::signal::MAX_CHANNELS;
 use arras_formats::atomic::{self, AtomicFile, NewFolders};
+use arras_formats::guard::Guard;
 use arras_formats::partials::{self, Format};
-use arras_formats::paths;
 use arras_formats::sound::Writer;
+use arras_formats::{paths, results};
 use arras_graph::counted;
 
 use super::source::{self, Findings, SoundArgs};
@@ -49,9 +50,9 @@ pub fn run(Args { output, sound }: Args) -> Result<(), Error> {
 fn separate(sound: &SoundArgs, folder: &Path, progress: &Progress) -> Result<Findings, Error> {
     let _new_folders = NewFolders::make(folder).map_err(Error::new)?;
     let others = [LABELS, PARTIALS, SCENE].map(|name| folder.join(name));
-    for path in LAYERS.map(|(layer, _)| layer_path(folder, layer)).iter().chain(&others) {
-        source::try_output(&sound.path, path)?;
-    }
+    let outputs = [LAYERS.map(|(layer, _)| layer_path(folder, layer)), others].concat();
+    outputs.iter().try_for_each(|path| source::try_output(&Guard::new([&sound.path]), path))?;
+    results::check(&outputs).map_err(Error::new)?;
     let way_back = way_back(folder, &sound.path)?;
 
     let mut document = source::document(&sound.path, |file| recipes::separation(file, 1))?;
@@ -61,6 +62,7 @@ fn separate(sound: &SoundArgs, folder: &Path, progress: &Progress) -> Result<Fin
     document.patch = recipes::separation(&way_back, found.clip(SOURCE).channels.len()).into();
     sound.apply(&mut document)?;
     write(&found, &document.patch.to_ron(), folder, &progress.stage(ANALYSING, 1.0)).map_err(Error::new)?;
+    results::note(&outputs);
     Ok(found)
 }
 

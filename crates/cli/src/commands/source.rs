@@ -8,7 +8,7 @@ use arras_dsp::progress::Progress;
 use arras_engine::{Evaluated, Material};
 use arras_formats::atomic::AtomicFile;
 use arras_formats::exchange::{self, Contents};
-use arras_formats::paths::identity;
+use arras_formats::guard::Guard;
 use arras_graph::{Owner, Patch, Problem};
 
 use super::arguments;
@@ -63,18 +63,9 @@ pub fn text(path: &Path) -> Result<&str, Error> {
     path.to_str().ok_or_else(refusal)
 }
 
-/// A slip of the fingers must not cost a recording.
-pub fn protect(input: &Path, output: &Path) -> Result<(), Error> {
-    if identity(input) == identity(output) {
-        let remedy = "choose another output";
-        return Err(Error::new(format!("{}: this is the input, which would be lost; {remedy}", output.display())));
-    }
-    Ok(())
-}
-
-/// Finds out before any slow work that an output cannot be written.
-pub fn try_output(input: &Path, output: &Path) -> Result<(), Error> {
-    protect(input, output)?;
+/// Finds out before any slow work that an output would replace an input, or cannot be written.
+pub fn try_output(guard: &Guard, output: &Path) -> Result<(), Error> {
+    guard.check([output]).map_err(Error::new)?;
     // Closing a pipe would tell its reader that all has been sent.
     let is_special = output.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir());
     if is_special { Ok(()) } else { AtomicFile::create(output).map(drop).map_err(Error::new) }

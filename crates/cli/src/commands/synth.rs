@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use arras_dsp::material::{Clip, Events, Material, Piece};
 use arras_engine::{DEFAULT_RATE, RATES, RenderOptions, RenderReport, material_type};
 use arras_formats::exchange::Contents;
+use arras_formats::guard::Guard;
 use arras_formats::{paths, sound, tapestrea};
 
 use super::{arguments, render, source};
@@ -38,7 +39,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Error> {
     let Args { file, output, pitch, stretch, rate, seconds } = args;
-    source::protect(&file, &output)?;
+    Guard::new([&file]).check([&output]).map_err(Error::new)?;
     let contents = source::contents(&file)?;
     source::warn_of(&contents, &file);
     let partials = match contents {

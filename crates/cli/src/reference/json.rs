@@ -62,7 +62,7 @@ fn axis(axis: &Axis) -> Value {
 
 fn scale(scale: Scale) -> &'static str {
     match scale {
-        Scale::Linear => "linear",
+        Scale::Linear | Scale::Gain => "linear",
         Scale::Log => "log",
         Scale::Skewed { .. } => "skewed",
     }

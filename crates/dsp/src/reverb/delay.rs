@@ -1,7 +1,7 @@
 //! The delays that the reverb is built from. All work a block at a time.
 
 use crate::shapes::catmull_rom;
-use crate::{BLOCK, Block};
+use crate::{BLOCK, Block, resident};
 
 /// The frames that interpolation reads beyond a position, on either side.
 const MARGIN: usize = 2;
@@ -16,28 +16,34 @@ struct Ring {
     samples: Vec<f32>,
     /// Where the next block goes.
     head: usize,
+    /// How many have gone in since the last reset. Older ones count as silence, so a reset clears nothing.
+    written: usize,
 }
 
 impl Ring {
     fn new(max_delay: usize) -> Self {
-        Self { samples: vec![0.0; (max_delay + MIN_LOOP_FRAMES).next_power_of_two()], head: 0 }
+        Self { samples: resident::zeros((max_delay + MIN_LOOP_FRAMES).next_power_of_two()), head: 0, written: 0 }
     }
 
     fn write(&mut self, block: &Block) {
         self.samples[self.head..][..BLOCK].copy_from_slice(block);
         self.head = (self.head + BLOCK) & (self.samples.len() - 1);
+        self.written = self.written.saturating_add(BLOCK);
     }
 
     /// The sample `delay` before `frame` of the next block.
     fn at(&self, frame: usize, delay: usize) -> f32 {
+        if delay.saturating_sub(frame) > self.written {
+            return 0.0;
+        }
         self.samples[(self.head + frame).wrapping_sub(delay) & (self.samples.len() - 1)]
     }
 
     fn block(&self, delay: usize) -> Block {
         let first = self.head.wrapping_sub(delay) & (self.samples.len() - 1);
         match self.samples[first..].first_chunk() {
-            Some(unbroken) => *unbroken,
-            None => std::array::from_fn(|frame| self.at(frame, delay)),
+            Some(unbroken) if delay <= self.written => *unbroken,
+            _ => std::array::from_fn(|frame| self.at(frame, delay)),
         }
     }
 }
@@ -78,7 +84,7 @@ impl Line {
     }
 
     pub fn reset(&mut self) {
-        self.ring.samples.fill(0.0);
+        self.ring.written = 0;
         self.length = None;
     }
 }
@@ -113,7 +119,7 @@ impl Predelay {
     }
 
     pub fn reset(&mut self) {
-        self.ring.samples.fill(0.0);
+        self.ring.written = 0;
         (self.lengths, self.done) = (None, 1.0);
     }
 }

@@ -9,7 +9,7 @@ use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use super::SILENCE;
-use crate::{BLOCK, Block};
+use crate::{BLOCK, Block, resident};
 
 /// Blocks in a long partition. This costs least for responses of a few seconds.
 const STEPS: usize = 32;
@@ -72,6 +72,8 @@ struct History {
     /// A ring, with one spectrum for each partition.
     spectra: Vec<Complex32>,
     newest: usize,
+    /// How many of them have gone in since the last reset. Older ones count as silence, so a reset clears none.
+    filled: usize,
     sum: Vec<Complex32>,
     samples: Vec<f32>,
     scratch: Vec<Complex32>,
@@ -81,8 +83,9 @@ impl History {
     fn new(of: &Partitions) -> Self {
         Self {
             input: vec![0.0; 2 * of.size],
-            spectra: vec![Complex32::ZERO; of.spectra.len()],
+            spectra: resident::zeros(of.spectra.len()),
             newest: 0,
+            filled: 0,
             sum: vec![Complex32::ZERO; of.size + 1],
             samples: vec![0.0; 2 * of.size],
             scratch: vec![Complex32::ZERO; of.forward.get_scratch_len().max(of.inverse.get_scratch_len())],
@@ -91,7 +94,7 @@ impl History {
 
     /// Takes in the partition that has been gathered.
     fn push(&mut self, of: &Partitions) {
-        self.newest = (self.newest + 1) % of.count();
+        (self.newest, self.filled) = ((self.newest + 1) % of.count(), of.count().min(self.filled + 1));
         self.samples.copy_from_slice(&self.input);
         self.input.copy_within(of.size.., 0);
         let spectrum = &mut self.spectra[self.newest * (of.size + 1)..][..of.size + 1];
@@ -101,7 +104,7 @@ impl History {
     /// Adds the products of one part in so many of the partitions.
     fn multiply(&mut self, of: &Partitions, part: usize, parts: usize) {
         let (count, bins) = (of.count(), of.size + 1);
-        for age in count * part / parts..count * (part + 1) / parts {
+        for age in count * part / parts..self.filled.min(count * (part + 1) / parts) {
             let heard = &self.spectra[(self.newest + count - age) % count * bins..][..bins];
             for ((sum, heard), response) in self.sum.iter_mut().zip(heard).zip(&of.spectra[age * bins..]) {
                 *sum += heard * response;
@@ -118,7 +121,7 @@ impl History {
 
     fn reset(&mut self) {
         self.input.fill(0.0);
-        self.spectra.fill(Complex32::ZERO);
+        self.filled = 0;
         self.sum.fill(Complex32::ZERO);
     }
 }

@@ -1,8 +1,8 @@
 //! A delay with feedback. It glides to a new time, as a tape does.
 
 use super::{SILENCE, between, share};
-use crate::Block;
 use crate::shapes::catmull_rom;
+use crate::{Block, resident};
 
 /// The interpolation reads one frame nearer than the delay, and two further.
 const SHORTEST: f64 = 2.0;
@@ -22,6 +22,8 @@ pub struct EchoSettings {
 pub struct Echo {
     samples: Box<[f32]>,
     head: usize,
+    /// How many samples have gone in since the last reset. Older ones count as silence, so a reset clears nothing.
+    written: usize,
     /// The share of the way to a new delay that one frame covers.
     easing: f64,
     delay: Option<f64>,
@@ -32,8 +34,16 @@ pub struct Echo {
 
 impl Echo {
     pub fn new(most_frames: usize, glide_frames: f64) -> Self {
-        let samples = vec![0.0; most_frames + MARGIN].into();
-        Self { samples, head: 0, easing: 1.0 / glide_frames.max(1.0), delay: None, dulled: 0.0, quiet: usize::MAX }
+        let samples = resident::zeros(most_frames + MARGIN).into();
+        Self {
+            samples,
+            head: 0,
+            written: 0,
+            easing: 1.0 / glide_frames.max(1.0),
+            delay: None,
+            dulled: 0.0,
+            quiet: usize::MAX,
+        }
     }
 
     /// Replaces a block with its echoes.
@@ -44,13 +54,16 @@ impl Echo {
         for (frame, sample) in block.iter_mut().enumerate() {
             delay += ((target - delay) * self.easing).clamp(-FASTEST_GLIDE, FASTEST_GLIDE);
             let whole = delay as usize;
-            let taps = std::array::from_fn(|tap| self.samples[(self.head + length + 1 - whole - tap) % length]);
+            let taps = std::array::from_fn(|tap| match whole + tap - 1 {
+                age if age > self.written => 0.0,
+                age => self.samples[(self.head + length - age) % length],
+            });
             let echo = catmull_rom(taps, delay.fract() as f32);
             self.dulled = between([echo.into(), self.dulled], between(settings.dullness, share(frame)));
             let fed = *sample + (self.dulled * between(settings.feedback, share(frame))) as f32;
             self.quiet = if fed.abs() > SILENCE { 0 } else { self.quiet.saturating_add(1) };
             (self.samples[self.head], *sample) = (fed, echo);
-            self.head = (self.head + 1) % length;
+            (self.head, self.written) = ((self.head + 1) % length, self.written.saturating_add(1));
         }
         self.delay = Some(delay);
     }
@@ -60,7 +73,6 @@ impl Echo {
     }
 
     pub fn reset(&mut self) {
-        self.samples.fill(0.0);
-        (self.dulled, self.quiet) = (0.0, usize::MAX);
+        (self.written, self.dulled, self.quiet) = (0, 0.0, usize::MAX);
     }
 }

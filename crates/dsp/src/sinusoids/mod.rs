@@ -33,7 +33,7 @@ mod transform;
 
 pub use ambience::Ambience;
 pub use parts::PeakParts;
-pub use peaks::{Frame, Peak, PeakError, Peaks, find_peaks};
+pub use peaks::{Frame, Peak, PeakError, Peaks, expected_bytes, find_peaks};
 pub use section::{Section, SectionBin};
 pub use settings::{Method, PeakSettings, RESOLUTION_HZ, TrackSettings};
 

@@ -155,6 +155,28 @@ pub fn find_peaks(clip: &Arc<Clip>, settings: &PeakSettings, progress: &Progress
     find_peaks_within(MAX_BYTES, clip, settings, progress)
 }
 
+/// About how much memory [`find_peaks`] will give, erring low, so that work can be refused before it is begun. It is
+/// judged from some excerpts, and is 0 for a region so short that all of it is soon done.
+pub fn expected_bytes(clip: &Arc<Clip>, settings: &PeakSettings, progress: &Progress) -> Result<usize, PeakError> {
+    const EXCERPTS: usize = 12;
+    const EXCERPT_SECONDS: f64 = 1.0;
+    const LEAST_SECONDS: f64 = 300.0;
+    /// Allows for excerpts that are busier than the rest.
+    const MARGIN: f64 = 0.85;
+    let Peaks { start, end, .. } = Peaks::none(clip, settings).0;
+    if end - start < LEAST_SECONDS {
+        return Ok(0);
+    }
+    let mut bytes = 0;
+    for excerpt in 0..EXCERPTS {
+        let start = start + (end - start) * (excerpt as f64 + 0.5) / EXCERPTS as f64;
+        let settings = PeakSettings { start, end: Some(start + EXCERPT_SECONDS), ..settings.clone() };
+        bytes += find_peaks(clip, &settings, progress)?.frames.iter().map(Frame::bytes).sum::<usize>();
+    }
+    let expected = (MARGIN * bytes as f64 * (end - start) / (EXCERPTS as f64 * EXCERPT_SECONDS)) as usize;
+    if expected > MAX_BYTES { Err(PeakError::TooMany) } else { Ok(expected) }
+}
+
 pub(super) fn find_peaks_within(
     max_bytes: usize,
     clip: &Arc<Clip>,

@@ -380,6 +380,15 @@ fn tiny_silent_and_extreme_input_gives_valid_tracks() {
 }
 
 #[test]
+fn the_memory_of_a_long_analysis_is_foreseen_from_excerpts() {
+    let clip = Arc::new(Clip::mono(2000, noise(600_000, 0.1, 12)));
+    let (settings, progress) = (PeakSettings::FAITHFUL, Progress::default());
+    let expected = expected_bytes(&clip, &settings, &progress).unwrap() as f64;
+    let share = expected / find_peaks(&clip, &settings, &progress).unwrap().bytes() as f64;
+    assert!((0.7..1.0).contains(&share), "{share}");
+}
+
+#[test]
 fn peaks_past_the_memory_limit_are_refused() {
     let clip = Arc::new(Clip::mono(RATE, noise(10_000, 0.1, 12)));
     let find = |max_bytes| peaks::find_peaks_within(max_bytes, &clip, &PeakSettings::FAITHFUL, &Progress::default());

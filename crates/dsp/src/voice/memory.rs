@@ -8,7 +8,7 @@ use super::spectrum::Spectra;
 use super::vocoder::page_samples;
 use crate::bank::{Canvas, SPAN};
 use crate::resample::Sinc;
-use crate::{BLOCK, Block};
+use crate::{BLOCK, Block, resident};
 
 /// The lanes of a tracks voice that one page holds.
 pub(super) const LANES_PER_PAGE: usize = 32;
@@ -22,6 +22,8 @@ const VOCODER_PAGES_PER_VOICE: usize = 2;
 /// However few the voices, there is room for 131,072 tracks at once, and for the widest clip to change vocoders.
 const MIN_CURSOR_PAGES: usize = 4096;
 const MIN_VOCODER_PAGES: usize = 2 * MAX_CHANNELS;
+/// The vocoder pages that are mapped for live playing: those of twice as many stereo voices as a core can play.
+const LIVE_VOCODER_PAGES: usize = 2048;
 
 /// All the pooled state and scratch space that voices need.
 pub struct VoiceMemory {
@@ -63,6 +65,14 @@ impl VoiceMemory {
             outgoing: vec![[0.0; BLOCK]; MAX_CHANNELS],
             sinc: Sinc::shared(),
         }
+    }
+
+    /// Takes real memory for all that live playing can use, so that the audio thread never waits for a page.
+    pub fn make_resident(&mut self) {
+        resident::map_spare(&mut self.cursors.items, usize::MAX);
+        resident::map_spare(&mut self.amplitudes, usize::MAX);
+        resident::map_spare(&mut self.spans.items, usize::MAX);
+        resident::map_spare(&mut self.samples.items, LIVE_VOCODER_PAGES * self.samples.page_len);
     }
 
     pub fn sinc(&self) -> &Sinc {

@@ -1,15 +1,19 @@
 //! The toolbar with the transport, and the status bar.
 
+use std::path::Path;
+
+use arras_dsp::progress::Progress;
 use arras_engine::{Status, Transport};
-use arras_graph::counted;
+use arras_graph::{Range, Scale, counted};
 use iced::widget::tooltip::Position;
 use iced::widget::{column, container, responsive, row, space, text};
-use iced::{Center, Element, Fill, Right};
+use iced::{Center, Element, Fill, Right, Task};
 
 use super::menu::TOOLBAR_PADDING;
-use super::{App, Message};
+use super::{App, Message, Outcome};
 use crate::board::elide;
 use crate::command::Command;
+use crate::fader::{Fader, Gesture};
 use crate::numbers;
 use crate::shape::Shape;
 use crate::theme::{HEADING_TEXT, SMALL_TEXT};
@@ -20,6 +24,7 @@ const TOOLBAR_HEIGHT: f32 = 41.0;
 /// The least width at which the toolbar has room for all of its buttons.
 const ROOMY: f32 = 1190.0;
 const CRAMPED: f32 = 990.0;
+const MONITOR: Range = Range { min: -80.0, max: 0.0, scale: Scale::Gain, whole: false };
 
 /// The engine's readings, made to fall slowly enough to be read.
 #[derive(Default)]
@@ -133,7 +138,7 @@ impl App {
             );
             row![self.problems(), schedule, zoom.align_y(Center)].spacing(8).align_y(Center)
         });
-        row![left, autosave, self.input_lamps(), self.load(), board]
+        row![left, autosave, self.input_lamps(), self.load(), self.monitor(), board]
             .spacing(14)
             .padding([0, 12])
             .height(30)
@@ -163,10 +168,40 @@ impl App {
         button.on_press(Message::Command(Command::Device)).into()
     }
 
+    /// The file that is being written, with what is done to it.
+    pub(super) fn work_under_way(&self) -> Option<(&'static str, &Path, &Progress)> {
+        let bundling = self.bundling.as_ref().map(|job| ("Packing", &*job.file, &job.progress));
+        bundling.or(self.job.as_ref().map(|job| ("Rendering", &*job.file, &job.progress)))
+    }
+
+    fn monitor(&self) -> Element<'_, Message> {
+        const HELP: &str = "How loud the speakers play. Meters, recordings and renders do not change with it";
+        let (palette, db) = (self.palette, f64::from(self.settings.monitor_db));
+        let fader =
+            Fader { travel: MONITOR.position(db), is_gain: true, ..Fader::new(palette, palette.dim, Message::Monitor) };
+        let level = palette.caption(format!("{db:.0} dB")).width(40).color(if db < 0.0 {
+            palette.warning
+        } else {
+            palette.dim
+        });
+        let monitor = row![palette.caption("Monitor"), container(fader).width(80), level];
+        palette.tip(monitor.spacing(6).align_y(Center), HELP, Position::Top)
+    }
+
+    pub(super) fn move_monitor(&mut self, gesture: Gesture) -> Outcome {
+        if let Gesture::Moved { travel, .. } = gesture {
+            self.settings.monitor_db = MONITOR.value_at_position(travel).round() as f32 + 0.0;
+            self.player.set_monitor(self.settings.monitor_db);
+            return Ok(Task::none());
+        }
+        let db = self.settings.monitor_db;
+        self.remember(|settings| settings.monitor_db = db)
+    }
+
     fn rendering(&self) -> Option<Element<'_, Message>> {
-        let (palette, job) = (self.palette, self.job.as_ref()?);
+        let (palette, (verb, file, job)) = (self.palette, self.work_under_way()?);
         let bar = row![
-            palette.caption(format!("Rendering {}", elide(&paths::name_of(&job.file), SMALL_TEXT, 160.0))),
+            palette.caption(format!("{verb} {}", elide(&paths::name_of(file), SMALL_TEXT, 160.0))),
             container(palette.bar(job.fraction(), palette.accent)).width(140),
             palette.caption(format!("{:.0}%", job.fraction() * 100.0)).width(32).align_x(Right),
             self.link("Cancel", Message::CancelRender),

@@ -34,7 +34,6 @@ impl App {
 
     pub(super) fn export_partials(&mut self, format: Format, file: PathBuf) -> Outcome {
         let (tracks, out) = (self.tracks_to_export()?, file.clone());
-        self.document.protect(&file)?;
         self.job = Some(Job::spawn(file, move |progress| {
             match partials::stage(&out, format, &tracks, None, progress).and_then(|file| file.commit()) {
                 Ok(()) => Ended::Exported(counted(tracks.tracks.len(), "partial"), format.losses(&tracks)),

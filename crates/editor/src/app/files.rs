@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use arras_formats::guard::Guard;
+use arras_formats::names::portable;
 use arras_formats::partials::Format;
 use arras_formats::{atomic, bundle, exchange, sound};
 use arras_graph::{Edit, NodeKey, Owner, Param, ParamKind, diagram};
@@ -9,7 +11,7 @@ use iced::Task;
 
 use super::{App, Dock, Freezing, Message, Outcome};
 use crate::command::Command;
-use crate::dialog::{self, Browser, Dialog, Question};
+use crate::dialog::{self, Browser, Dialog, Question, Saving};
 use crate::document::{Document, PATCH_EXTENSION, Reference, is_bundle, is_on_shelf, last_part};
 use crate::modulation::Modulation;
 use crate::render::{self, Ended, Job};
@@ -55,6 +57,11 @@ pub enum Answer {
     Open(PathBuf),
     Leave(Leave),
     DeleteCopy(PathBuf),
+    /// Opens the file that is newer than a copy of unsaved work.
+    KeepSaved(PathBuf),
+    Reload,
+    /// Saves in place of what another program wrote.
+    SaveOver(Option<Leave>),
     Recall(String),
     Modulate(Modulation),
     SwitchMidi(String),
@@ -89,6 +96,9 @@ impl App {
             Answer::Open(file) => self.open_file(file),
             Answer::Leave(leave) => self.ask_to_leave(leave),
             Answer::DeleteCopy(copy) => self.delete_copy(copy),
+            Answer::KeepSaved(copy) => self.keep_saved(&copy),
+            Answer::Reload => self.reload(),
+            Answer::SaveOver(then) => self.save_over(then),
             Answer::Recall(snapshot) => self.document.edit(Edit::RecallSnapshot(snapshot)).map(|_| Task::none()),
             Answer::Modulate(modulation) => self.modulate(modulation),
             Answer::SwitchMidi(name) => self.switch_midi(&name),
@@ -97,7 +107,7 @@ impl App {
             Answer::SaveAnd(leave) => self.save(Some(leave)),
             Answer::DiscardAnd(leave) => self.leave(leave),
             Answer::StopRenderAndQuit => {
-                self.job = None;
+                (self.job, self.bundling) = (None, None);
                 self.leave(Leave::Quit)
             }
         }
@@ -134,7 +144,7 @@ impl App {
 
     fn leave(&mut self, leave: Leave) -> Outcome {
         let catalog = self.document.catalog;
-        self.document = match (&leave, &self.job) {
+        self.document = match (&leave, self.files_being_written().next()) {
             (Leave::New, _) => Document::empty(catalog, &self.usual_folder()),
             (Leave::Open(file), _) => Document::open(catalog, self.recipe, file)?,
             (Leave::Gallery(name), _) => {
@@ -145,10 +155,10 @@ impl App {
                 self.autosave.close();
                 return Ok(iced::exit());
             }
-            (Leave::Quit, Some(job)) => {
+            (Leave::Quit, Some(file)) => {
                 return Ok(self.open(Dialog::Question(Question {
-                    title: "Quit before the render ends?".into(),
-                    words: format!("{} will not be written.", paths::name_of(&job.file)),
+                    title: "Quit before the file is written?".into(),
+                    words: format!("{} will not be written.", paths::name_of(&file)),
                     yes: ("Quit", Answer::StopRenderAndQuit),
                     other: None,
                 })));
@@ -156,6 +166,7 @@ impl App {
         };
         self.player.stop();
         self.inputs.learning = None;
+        self.bundled.clear();
         self.report = Report::default();
         (self.dock, self.is_welcoming) = (Dock::default(), false);
         self.catch_up();
@@ -170,20 +181,18 @@ impl App {
 
     pub(super) fn save(&mut self, then: Option<Leave>) -> Outcome {
         match self.document.file().map(Path::to_owned) {
+            Some(_) if self.document.is_outdated() => Ok(self.ask_which_version(then)),
+            Some(file) if is_bundle(&file) => {
+                self.document.end_drag();
+                self.plan_bundle(file, Some(Saving { step: self.document.whole().clone(), then }))
+            }
             Some(file) => self.save_to(&file, then),
             None => Ok(self.browse(Purpose::Save(then))),
         }
     }
 
     fn save_to(&mut self, file: &Path, then: Option<Leave>) -> Outcome {
-        let mistakes = self.document.save(file).map_err(|why| format!("The patch was not saved: {why}"))?;
-        if is_bundle(file) {
-            self.tell_exported(
-                file,
-                "the patch and its files",
-                &Vec::from_iter(mistakes.first().map(|it| it.to_string())),
-            );
-        }
+        self.document.save(file).map_err(|why| format!("The patch was not saved: {why}"))?;
         self.note_recent(file);
         then.map_or(Ok(Task::none()), |leave| self.leave(leave))
     }
@@ -228,10 +237,11 @@ impl App {
                 "Save",
                 &named(PATCH_EXTENSION),
                 &[PATCH_EXTENSION, bundle::EXTENSION],
+                self.guard_for_saving(),
             ),
             Purpose::Bundle => {
-                let (title, extension) = ("Save the patch and its files as one bundle", bundle::EXTENSION);
-                Browser::to_write(purpose, title, "Save", &named(extension), &[extension])
+                let (title, extension) = ("Export the patch and its files as one bundle", bundle::EXTENSION);
+                Browser::to_write(purpose, title, "Export", &named(extension), &[extension], self.guard())
             }
             Purpose::Freeze(output) => self.freeze_browser(output, None),
             Purpose::Library => self.library_browser(),
@@ -248,20 +258,41 @@ impl App {
                 vec![PATCH_EXTENSION, bundle::EXTENSION],
             ),
             Purpose::SaveNode(node) => {
-                let file = folder.join(&document.patch()[node].name).with_extension(PATCH_EXTENSION);
-                Browser::to_write(purpose, Command::SaveSubpatch.label(), "Save", &file, &[PATCH_EXTENSION])
+                let file = folder.join(portable(&format!("{}.{PATCH_EXTENSION}", document.patch()[node].name)));
+                Browser::to_write(
+                    purpose,
+                    Command::SaveSubpatch.label(),
+                    "Save",
+                    &file,
+                    &[PATCH_EXTENSION],
+                    self.guard(),
+                )
             }
-            Purpose::Diagram => Browser::to_write(purpose, Command::Diagram.label(), "Export", &named("svg"), &["svg"]),
+            Purpose::Diagram => {
+                Browser::to_write(purpose, Command::Diagram.label(), "Export", &named("svg"), &["svg"], self.guard())
+            }
             Purpose::Partials(format) => {
                 let extension = format.extension();
-                Browser::to_write(purpose, Command::ExportPartials.label(), "Export", &named(extension), &[extension])
+                Browser::to_write(
+                    purpose,
+                    Command::ExportPartials.label(),
+                    "Export",
+                    &named(extension),
+                    &[extension],
+                    self.guard(),
+                )
             }
-            Purpose::Record => {
-                Browser::to_write(purpose, Command::Record.label(), "Record", &take("take"), render::EXTENSIONS)
-            }
+            Purpose::Record => Browser::to_write(
+                purpose,
+                Command::Record.label(),
+                "Record",
+                &take("take"),
+                render::EXTENSIONS,
+                self.guard(),
+            ),
             Purpose::Microphone => {
                 let (title, file) = (Command::RecordMicrophone.label(), take("microphone"));
-                Browser::to_write(purpose, title, "Record", &file, render::EXTENSIONS)
+                Browser::to_write(purpose, title, "Record", &file, render::EXTENSIONS, self.guard())
             }
             Purpose::Param(owner, param) => {
                 let file = document.value(owner, param).and_then(|value| param.file_in(value));
@@ -298,8 +329,9 @@ impl App {
                 Ok(Task::none())
             }
             Purpose::Partials(format) => self.export_partials(format, file),
-            Purpose::Save(then) => self.save_to(&file, then),
-            Purpose::Bundle => self.save_to(&file, None),
+            Purpose::Save(then) if self.document.file() == Some(&paths::real(&file)) => self.save(then),
+            Purpose::Save(then) if !is_bundle(&file) => self.save_to(&file, then),
+            Purpose::Save(_) | Purpose::Bundle => self.plan_bundle(file, None),
             Purpose::Freeze(output) => self.freeze(output, browser.form(), file),
             Purpose::Library => self.add_from_library(&file),
             Purpose::Render => self.start_render(browser.form().cloned().unwrap_or_default(), file),
@@ -319,15 +351,17 @@ impl App {
     }
 
     fn start_render(&mut self, form: render::Form, file: PathBuf) -> Outcome {
-        self.job = Some(Job::start(self.library, &self.document, &form, file)?);
-        self.render_form = form;
+        self.job = Some(Job::start(self.library, &self.document, &self.guard(), &form, file)?);
+        let settings = form.settings()?;
+        if settings != self.document.whole().render_settings() {
+            self.document.edit(Edit::SetRender(settings))?;
+        }
         Ok(Task::none())
     }
 
     pub(super) fn poll_render(&mut self) -> Outcome {
-        let Some(ended) = self.job.as_mut().and_then(Job::ended) else { return Ok(Task::none()) };
-        let file = self.job.take().map(|job| job.file.clone()).unwrap_or_default();
-        match ended {
+        let Some((file, ended)) = Job::take_ended(&mut self.job, true) else { return Ok(Task::none()) };
+        match ended.unwrap_or_else(Ended::Failed) {
             Ended::Written(report) => {
                 let level = numbers::level(report.peak);
                 let caveats = render::caveats(&report);
@@ -359,8 +393,23 @@ impl App {
     }
 
     fn render_browser(&self, file: &Path) -> Browser {
-        Browser::to_write(Purpose::Render, "Render to a sound file", "Render", file, render::EXTENSIONS)
-            .with_form(self.render_form.clone())
+        Browser::to_write(Purpose::Render, "Render to a sound file", "Render", file, render::EXTENSIONS, self.guard())
+            .with_form(render::Form::of(self.document.whole().render_settings()))
+    }
+
+    fn files_being_written(&self) -> impl Iterator<Item = PathBuf> + use<> {
+        [self.job.as_ref().map(|job| job.file.clone()), self.bundling.as_ref().map(|job| job.file.clone())]
+            .into_iter()
+            .flatten()
+    }
+
+    /// Guards all that is in use: the patch's file, the files that it reads, and those that are being written.
+    pub(super) fn guard(&self) -> Guard {
+        self.guard_for_saving().and(self.document.file())
+    }
+
+    fn guard_for_saving(&self) -> Guard {
+        self.document.guard().and(self.files_being_written()).and(self.takes())
     }
 }
 

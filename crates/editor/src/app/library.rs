@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use arras_engine::{RenderError, RenderOptions};
 use arras_formats::exchange::{self, FROZEN_EXTENSION};
+use arras_formats::names::portable;
 use arras_formats::{bundle, sound};
 use arras_graph::{NodeKey, Owner, PortType, route};
 use iced::Task;
@@ -69,15 +70,15 @@ impl App {
     }
 
     pub(super) fn freeze_browser(&self, output: Freezing, file: Option<&Path>) -> Browser {
-        let usual = || self.library_folder().join(format!("{}.{FROZEN_EXTENSION}", output.name));
+        let usual = || self.library_folder().join(portable(&format!("{}.{FROZEN_EXTENSION}", output.name)));
         let (file, title) = (file.map_or_else(usual, Path::to_owned), format!("Freeze {}", output.address));
         let is_played = output.is_played;
-        let browser = Browser::to_write(Purpose::Freeze(output), &title, "Freeze", &file, &[FROZEN_EXTENSION]);
+        let browser =
+            Browser::to_write(Purpose::Freeze(output), &title, "Freeze", &file, &[FROZEN_EXTENSION], self.guard());
         if is_played { browser.with_form(Form::default()) } else { browser }
     }
 
     pub(super) fn freeze(&mut self, output: Freezing, form: Option<&Form>, file: PathBuf) -> Outcome {
-        self.document.protect(&file)?;
         let options = form.map(Form::options).transpose()?.unwrap_or_default();
         let options = RenderOptions { node: Some(output.address.clone()), ..options };
         let (library, out) = (self.library, file.clone());

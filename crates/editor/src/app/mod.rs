@@ -1,11 +1,14 @@
 //! The whole window: it routes messages to the components, and keeps the board and the engine up with the patch.
 
 mod bars;
+mod bundling;
 mod canvas;
+mod commands;
 mod direction;
 mod dock;
 mod exchange;
 mod files;
+mod following;
 mod help;
 mod inputs;
 mod library;
@@ -25,7 +28,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use arras_engine::{Device, Library, Player, Status, Transport};
+use arras_engine::{Device, Library, Player, Status};
 use arras_graph::{Owner, Patch};
 use iced::futures::channel::mpsc;
 use iced::keyboard::key::Code;
@@ -37,7 +40,7 @@ use crate::command::Command;
 use crate::dialog::{self, Dialog};
 use crate::document::{Document, Recipe};
 use crate::inspector::{self, Inspector};
-use crate::render::{self, Job};
+use crate::render::Job;
 use crate::report::Report;
 use crate::settings::Settings;
 use crate::sound::plot;
@@ -89,6 +92,7 @@ pub enum Message {
     Engine,
     Poll,
     CancelRender,
+    Monitor(crate::fader::Gesture),
 }
 
 /// Words over the foot of the board, which stay until the user's next action.
@@ -131,7 +135,10 @@ pub struct App {
     meters: bars::Meters,
     pub report: Report,
     pub job: Option<Job>,
-    render_form: render::Form,
+    pub bundling: Option<Job<Result<bundling::Bundled, String>>>,
+    /// The files that the open bundle was last saved with.
+    bundled: HashSet<PathBuf>,
+    following: following::Following,
     auditions: library::Auditions,
     /// The patch and the selection that the board was last given.
     shown: (Arc<Patch>, HashSet<Owner>),
@@ -181,12 +188,16 @@ impl App {
             meters: bars::Meters::default(),
             report: Report::default(),
             job: None,
-            render_form: render::Form::default(),
+            bundling: None,
+            bundled: HashSet::new(),
+            following: following::Following::default(),
             auditions: library::Auditions::default(),
             shown: Default::default(),
             heard: Arc::default(),
             probed: None,
         };
+        app.player.set_monitor(app.settings.monitor_db);
+        _ = app.follow_file();
         app.catch_up();
         if let Some(file) = file {
             app.opened(&file);
@@ -204,10 +215,11 @@ impl App {
         self.palette.theme()
     }
 
-    /// No timer runs unless a render, a recording, OSC or MIDI learn does, so an idle window never wakes.
+    /// No timer runs unless a file is being written or OSC or MIDI learn is on, so an idle window never wakes.
     pub fn subscription(&self) -> Subscription<Message> {
         let close = window::close_requests().map(|_| Message::Command(Command::Quit));
-        let poll = (self.job.is_some() || self.recorder.is_busy() || self.inputs.is_waiting())
+        let is_writing = self.job.is_some() || self.bundling.is_some() || self.recorder.is_busy();
+        let poll = (is_writing || self.following.is_waiting() || self.inputs.is_waiting())
             .then(|| time::every(POLL).map(|_| Message::Poll));
         Subscription::batch([close].into_iter().chain(poll))
     }
@@ -221,16 +233,19 @@ impl App {
         if !changes_little && std::mem::take(&mut self.inputs.is_moving) {
             self.document.end_drag();
         }
-        let task = self.handle(message).unwrap_or_else(|words| {
-            self.tell(words, self.palette.error);
-            Task::none()
-        });
+        let (before, outcomes) = (self.document.whole().clone(), [self.handle(message), self.follow_file()]);
+        let task = Task::batch(outcomes.map(|outcome| {
+            outcome.unwrap_or_else(|words| {
+                self.tell(words, self.palette.error);
+                Task::none()
+            })
+        }));
         self.catch_up();
         let task = Task::batch([task, self.tend_board()]);
         if has_made_room {
             self.reveal_selection();
         }
-        if !changes_little {
+        if !changes_little || !Arc::ptr_eq(&before, self.document.whole()) {
             self.inspector.follow(&self.document, &self.report);
         }
         self.follow_with_dock();
@@ -288,85 +303,15 @@ impl App {
                 return self.serve_inputs();
             }
             Message::Poll => {
-                return Ok(Task::batch([self.poll_render()?, self.poll_recordings()?, self.serve_inputs()?]));
+                return Ok(Task::batch([
+                    self.poll_render()?,
+                    self.poll_bundle()?,
+                    self.poll_recordings()?,
+                    self.serve_inputs()?,
+                ]));
             }
-            Message::CancelRender => self.job.iter().for_each(Job::cancel),
-        }
-        Ok(Task::none())
-    }
-
-    fn command(&mut self, command: Command) -> Outcome {
-        self.is_welcoming &= command.spares_the_welcome();
-        self.is_performing &= command.spares_the_performance();
-        if !command.spares_a_drag() && self.cancel_drag() && command == Command::Undo {
-            return Ok(Task::none());
-        }
-        if let Some(action) = self.partials_action(command) {
-            return self.on_partials(crate::partials::Message::Act(action));
-        }
-        if self.is_for_direction(command) {
-            return self.on_direction_command(command);
-        }
-        match command {
-            _ if self.dock.zoom(command) => {}
-            Command::New => return self.ask_to_leave(Leave::New),
-            Command::Open => return Ok(self.browse(Purpose::Open)),
-            Command::Save => return self.save(None),
-            Command::SaveAs => return Ok(self.browse(Purpose::Save(None))),
-            Command::SaveBundle => return Ok(self.browse(Purpose::Bundle)),
-            Command::Freeze => return self.ask_to_freeze(),
-            Command::Library => return Ok(self.browse(Purpose::Library)),
-            Command::OpenRecent => return Ok(self.choose_recent()),
-            Command::Welcome => self.is_welcoming = true,
-            Command::AddFromFile => return Ok(self.browse(Purpose::AddFrom)),
-            Command::SaveSubpatch => {
-                let subpatch = self.selected_subpatch().ok_or("Select a subpatch first.")?;
-                return Ok(self.browse(Purpose::SaveNode(subpatch)));
-            }
-            Command::Diagram => return Ok(self.browse(Purpose::Diagram)),
-            Command::ExportPartials => return self.choose_partials_format(),
-            Command::Locate => return self.locate(),
-            Command::Recover => return self.offer_recovery().ok_or_else(|| "There is no work to recover.".into()),
-            Command::StoreSnapshot => {
-                self.document.deselect();
-                return Ok(self
-                    .inspector
-                    .start_typing(inspector::Field::Snapshot, &self.document)
-                    .map(Message::Inspector));
-            }
-            Command::Palette => return Ok(self.open_palette()),
-            Command::Schedule => self.toggle_schedule(),
-            Command::SoundView => return self.toggle_view(),
-            Command::EditPartials => return self.edit_partials(),
-            Command::Perform => self.is_performing ^= true,
-            Command::Midi => return self.choose_midi(),
-            Command::Switch(input) => return self.switch_input(input),
-            Command::EditCode => return Ok(self.open_view(self.scripted().ok_or("Select a script first.")?)),
-            Command::Direct => return self.direct(),
-            Command::Maximise => self.dock.toggle_maximised(),
-            Command::Sound(action) => return self.on_sound_action(action),
-            Command::Theme => return self.switch_theme(),
-            Command::Larger => return self.rescale(1),
-            Command::Smaller => return self.rescale(-1),
-            Command::Record => return Ok(self.record_or_stop()),
-            Command::RecordMicrophone => return Ok(self.listen_or_stop()),
-            Command::Device => return preferences::find_devices(),
-            Command::Render if self.job.is_some() => return Err("A render is under way already.".into()),
-            Command::Render => return Ok(self.browse(Purpose::Render)),
-            Command::Quit => return self.ask_to_leave(Leave::Quit),
-            Command::Undo => self.document.undo(),
-            Command::Redo => self.document.redo(),
-            Command::AddNode => return Ok(self.open(Dialog::Search(self.board.search(&self.document)))),
-            Command::Rename => return self.rename(),
-            Command::Help => return self.help(),
-            Command::Board(action) => return self.on_board_action(action),
-            Command::Delete => self.document.delete_selection()?,
-            Command::SelectAll => self.document.select_all(),
-            Command::PlayOrStop if self.player.status().transport == Transport::Stopped => self.player.play(),
-            Command::PlayOrStop => self.player.stop(),
-            Command::ZoomIn => self.board.zoom(1.0, self.board.camera.middle()),
-            Command::ZoomOut => self.board.zoom(-1.0, self.board.camera.middle()),
-            Command::ZoomToFit => self.board.fit(),
+            Message::CancelRender => self.work_under_way().into_iter().for_each(|(.., progress)| progress.cancel()),
+            Message::Monitor(gesture) => return self.move_monitor(gesture),
         }
         Ok(Task::none())
     }
@@ -407,6 +352,11 @@ impl App {
             dialog::Event::Cancelled => {}
             dialog::Event::Picked(pick) => self.board.picked(pick, &mut self.document)?,
             dialog::Event::Answered(answer) => return self.answered(answer),
+            dialog::Event::Reviewed => {
+                if let Dialog::Bundle(review) = dialog {
+                    return self.write_bundle(*review);
+                }
+            }
             dialog::Event::Chose(purpose, file) => {
                 if let Dialog::Browser(browser) = dialog {
                     return Ok(self.chose(browser, purpose, file));

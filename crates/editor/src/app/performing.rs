@@ -1,7 +1,7 @@
 //! Joins the performance view, the code pane and the menu of a slider to the patch and the engine.
 
 use arras_engine::Transport;
-use arras_graph::{Edit, NodeKey, Owner, Param};
+use arras_graph::{NodeKey, Owner, Param};
 use iced::widget::{column, container};
 use iced::{Element, Fill, Task};
 
@@ -67,10 +67,14 @@ impl App {
     pub(super) fn modulate(&mut self, modulation: Modulation) -> Outcome {
         match modulation {
             Modulation::Learn(param) => return Ok(self.learn(param)),
-            Modulation::Join(wire) => self.document.edit_and_select(Edit::Connect(wire))?,
-            Modulation::Add(kind, param, params) => {
+            Modulation::Join(wire) => {
+                self.document.connect(wire, None)?;
+                let newest = self.document.patch().wires().next_back().map(|(key, _)| key);
+                newest.into_iter().for_each(|wire| self.document.select(wire));
+            }
+            Modulation::Add(kind, param) => {
                 let at = self.board.place_before(param.node, kind, &self.document);
-                self.document.add_chain(Chain { to: Some(param), params, ..Chain::of(kind, at) })?;
+                self.document.add_chain(Chain { to: Some(param), ..Chain::of(kind, at) })?;
                 self.reveal_selection();
             }
         }

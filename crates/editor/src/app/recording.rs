@@ -64,7 +64,13 @@ impl App {
     }
 
     pub(super) fn discard_take(&mut self) {
-        self.recorder.microphone = None;
+        self.recorder.microphone.take().into_iter().for_each(|(microphone, _)| microphone.discard());
+    }
+
+    /// The files that are being recorded.
+    pub(super) fn takes(&self) -> impl Iterator<Item = PathBuf> {
+        let microphone = self.recorder.microphone.as_ref().map(|(microphone, _)| microphone.status().0.path);
+        microphone.into_iter().chain(self.output_recording().map(|recording| recording.path.clone()))
     }
 
     fn is_empty_loader(&self, owner: Owner) -> bool {

@@ -4,36 +4,66 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use arras_graph::counted;
+use arras_share::Version;
 use iced::Task;
 
 use super::dock::Panel;
 use super::{Answer, App, Leave, Message, Outcome, Purpose};
-use crate::autosave::{self, Slot};
+use crate::autosave::{self, Slot, Work};
 use crate::dialog::{Dialog, Question};
-use crate::document::{Document, Reference};
-use crate::paths;
+use crate::document::{Document, PATCH_EXTENSION, Reference};
+use crate::{numbers, paths};
 
 impl App {
     /// Asks about the newest work that a window has left behind, if there is any.
     pub(super) fn offer_recovery(&mut self) -> Option<Task<Message>> {
         let (copy, work) = autosave::orphan(&self.home)?;
         let name = work.file.as_deref().map_or_else(|| "an untitled patch".into(), paths::name_of);
+        let (nodes, changed) = (counted(work.patch.nodes().len(), "node"), date_of(&copy));
+        let words =
+            format!("Arras ended before the changes to {name} ({nodes}) were saved. The last was made on {changed}.");
+        let newer = work.file.filter(|file| Version::of(file).is_some_and(|version| Some(version) != work.version));
+        let (ending, other) = match newer {
+            Some(file) => (
+                format!(
+                    "But {name} has been saved since, on {}. The version that you do not choose is kept as a copy beside it.",
+                    date_of(&file)
+                ),
+                ("Open the saved one", Answer::KeepSaved(copy.clone())),
+            ),
+            None => {
+                ("If you cancel, they are kept for later.".into(), ("Delete them", Answer::DeleteCopy(copy.clone())))
+            }
+        };
         Some(self.open(Dialog::Question(Question {
             title: "Recover unsaved work?".into(),
-            words: format!(
-                "Arras ended before the changes to {name} ({}) were saved. If you cancel, they are kept for later.",
-                counted(work.patch.nodes().len(), "node")
-            ),
-            yes: ("Recover", Answer::Leave(Leave::Recover(copy.clone()))),
-            other: Some(("Delete them", Answer::DeleteCopy(copy))),
+            words: format!("{words}\n{ending}"),
+            yes: ("Recover", Answer::Leave(Leave::Recover(copy))),
+            other: Some(other),
         })))
     }
 
     pub(super) fn recover(&mut self, copy: &Path) -> Result<Document, String> {
         let slot = Slot::claim(copy)?;
-        let document = Document::recovered(self.document.catalog, slot.read()?);
+        let mut document = Document::recovered(self.document.catalog, slot.read()?);
+        if document.is_outdated() {
+            let kept = document.keep_other_version()?;
+            self.tell_of_copy("The saved version", &kept);
+        }
         self.autosave.adopt(slot);
         Ok(document)
+    }
+
+    /// Writes the unsaved work beside its file, and opens that file.
+    pub(super) fn keep_saved(&mut self, copy: &Path) -> Outcome {
+        let slot = Slot::claim(copy)?;
+        let Work { patch, file, base, .. } = slot.read()?;
+        let file = file.ok_or("That work has no file.")?;
+        let kept = paths::labelled(&file.with_extension(PATCH_EXTENSION), "recovered");
+        arras_share::save(self.document.catalog, (&patch, &base), &kept).map_err(|error| error.to_string())?;
+        slot.discard();
+        self.tell_of_copy("The unsaved work", &kept);
+        self.answered(Answer::Open(file))
     }
 
     pub(super) fn delete_copy(&mut self, copy: PathBuf) -> Outcome {
@@ -65,4 +95,9 @@ impl App {
         }
         Ok(Task::none())
     }
+}
+
+/// When a file was last written.
+pub(super) fn date_of(file: &Path) -> String {
+    file.metadata().and_then(|it| it.modified()).map_or_else(|_| "an unknown date".into(), numbers::date)
 }

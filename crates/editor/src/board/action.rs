@@ -12,6 +12,7 @@ use super::{Board, Event, Framing, Message, Outcome, Output};
 use crate::command::Command;
 use crate::dialog::{Pick, Search};
 use crate::document::{self, Document};
+use crate::flock;
 
 const NEW_NOTE: (f32, f32) = (220.0, 64.0);
 
@@ -179,7 +180,14 @@ impl Board {
         let size = Size::new(2.0 * COLUMN + WIDTH, arrange::size_of_kind("loop", document.catalog).height);
         let at = self.scene.clear_below(Rectangle::new(source.bounds.position() + Vector::new(COLUMN, 0.0), size));
         let event = self.chosen.filter(|chosen| chosen.0 == source.key).map(|chosen| chosen.1);
-        document.add_flock(source.key, event, at)?;
+        let material = |node| self.live.materials.get(&(node, 0));
+        let Some(Material::Events(events)) = material(source.key) else {
+            return Err("Its events have not been found yet.".into());
+        };
+        let recording = material(flock::recording_of(document.patch(), source.key)).and_then(Material::clip);
+        let gain_db = flock::gain_db(events, event, recording.map(|clip| &**clip))
+            .ok_or("It has no event to make a flock of.")?;
+        document.add_flock(source.key, event, gain_db, at)?;
         self.framing = Some(Framing::Selection);
         Ok(Some(Event::Play))
     }

@@ -229,7 +229,7 @@ impl Card {
             let number = numbers::current(param, value).and_then(|value| value.number());
             let row = self.add_row(path, &numbers::shown(param, value), 1.0, 0.0);
             (row.setting, row.is_exposed) = (Some(Setting { owner, param }), is_exposed);
-            row.travel = param.range().zip(number).map(|(range, number)| range.travel(number) as f32);
+            row.travel = number.and_then(|number| param.position(number)).map(|it| it as f32);
             let y = row.area.center_y();
             if spec.takes_control(param) {
                 self.add_socket(Role::Param, path, Some(PortType::Control), y, 0);

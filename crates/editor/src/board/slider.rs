@@ -4,10 +4,8 @@ use arras_graph::{Edit, ParamKind, Range, Value};
 
 use super::card::{INNER_WIDTH, Setting};
 use crate::document::Document;
+use crate::fader::{FINE, GAIN_DRAG};
 use crate::numbers;
-
-/// How much slower a fine drag is.
-const FINE: f64 = 0.1;
 
 #[derive(Debug)]
 pub struct Slide {
@@ -23,17 +21,18 @@ impl Slide {
     pub fn new(setting: Setting, document: &Document) -> Option<Self> {
         let ParamKind::Number { range, default } = setting.param.kind else { return None };
         let number = document.value(setting.owner, setting.param).and_then(Value::number);
-        Some(Self { setting, range, default, travel: range.travel(number.unwrap_or(default)) })
+        Some(Self { setting, range, default, travel: range.position(number.unwrap_or(default)) })
     }
 
     /// The edit that a move of the pointer makes, if it changes the value.
     pub fn by(&mut self, pixels: f32, zoom: f32, is_fine: bool, document: &Document) -> Option<Edit> {
         // A slider that is drawn small is no more touchy than one at its natural size.
-        let share = f64::from(pixels / (INNER_WIDTH * zoom.max(1.0)));
+        let least = if self.setting.param.is_gain() { GAIN_DRAG } else { INNER_WIDTH };
+        let share = f64::from(pixels / (INNER_WIDTH * zoom).max(least));
         self.travel += if is_fine { share * FINE } else { share };
         let travel = self.travel.clamp(0.0, 1.0);
         let number = if is_fine {
-            let exact = self.range.value_at(travel);
+            let exact = self.range.value_at_position(travel);
             self.range.clamp(format!("{exact:.3e}").parse().unwrap_or(exact))
         } else {
             numbers::slid(&self.range, self.default, travel)

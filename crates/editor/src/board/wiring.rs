@@ -119,15 +119,7 @@ impl Pull {
             let kinds: Vec<_> = bridges(document.catalog, from.ty?, to.ty?).iter().map(|spec| spec.kind).collect();
             let at = Point::new(from.at.x + super::COLUMN - WIDTH, scene.card(from.node)?.bounds.y);
             let (from, to) = (Some(end(from, document)), Some(end(to, document)));
-            (!kinds.is_empty()).then(|| Chain {
-                kinds,
-                at,
-                from,
-                port: None,
-                to,
-                params: Default::default(),
-                replacing: self.lifted_wire(),
-            })
+            (!kinds.is_empty()).then(|| Chain { kinds, at, from, port: None, to, replacing: self.lifted_wire() })
         };
         sockets.iter().filter_map(chain).min_by_key(|chain| chain.kinds.len())
     }
@@ -185,7 +177,7 @@ fn controls(from: End, node: NodeKey, only: Option<WireKey>, document: &Document
         own.into_iter().chain(links.map(|(key, it)| (key.into(), format!("{}.", patch.wire_name(it)))))
     {
         let params = document.declared(owner).iter();
-        for param in params.filter(|&param| spec.takes_control(param) && *param != arras_graph::DEPTH) {
+        for param in params.filter(|&param| spec.takes_control(param) && !arras_graph::CONTROL_PARAMS.contains(param)) {
             choices.push((Wire::new(from.clone(), End::new(node, format!("{prefix}{}", param.name))), param));
         }
     }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use arras_formats::guard::Guard;
 use arras_share::listing::{self, Entry};
 use iced::widget::{column, container, operation, row, space, text};
 use iced::{Center, Element, Fill, Task, padding};
@@ -25,7 +26,8 @@ pub struct Browser {
     title: String,
     verb: &'static str,
     extensions: Vec<&'static str>,
-    is_for_writing: bool,
+    /// Only a dialog for writing has one.
+    guard: Option<Guard>,
     form: Option<Form>,
     /// Only the library has it.
     hearing: Option<Hearing>,
@@ -54,7 +56,7 @@ impl Browser {
             title,
             verb,
             extensions,
-            is_for_writing: false,
+            guard: None,
             form: None,
             folder: folder.to_owned(),
             entries: Vec::new(),
@@ -74,9 +76,14 @@ impl Browser {
         verb: &'static str,
         file: &Path,
         extensions: &[&'static str],
+        guard: Guard,
     ) -> Self {
         let browser = Self::to_read(purpose, title.into(), verb, &paths::folder_of(file), extensions.to_vec());
-        Self { is_for_writing: true, typed: paths::name_of(file), ..browser }
+        Self { guard: Some(guard), typed: paths::name_of(file), ..browser }
+    }
+
+    fn is_for_writing(&self) -> bool {
+        self.guard.is_some()
     }
 
     pub fn with_form(self, form: Form) -> Self {
@@ -104,7 +111,7 @@ impl Browser {
     }
 
     fn matching(&self) -> impl Iterator<Item = &Entry> {
-        let wanted = if self.is_for_writing { String::new() } else { self.typed.to_lowercase() };
+        let wanted = if self.is_for_writing() { String::new() } else { self.typed.to_lowercase() };
         self.entries.iter().filter(move |entry| wanted.is_empty() || entry.name.to_lowercase().contains(&wanted))
     }
 
@@ -113,7 +120,7 @@ impl Browser {
             Ok(entries) => (self.folder, self.entries, self.highlighted) = (paths::real(folder), entries, None),
             Err(why) => self.refuse(why),
         }
-        if !self.is_for_writing {
+        if !self.is_for_writing() {
             self.typed.clear();
         }
         Event::Stay(Task::batch([scroll_to(0, 1), focus()]))
@@ -152,21 +159,21 @@ impl Browser {
                 operation::focus(FIELD)
             }
             Message::Accept => return self.accept(warned_of),
-            Message::Answer(_) | Message::Cancel => Task::none(),
+            Message::Answer(_) | Message::Pack(_) | Message::Cancel => Task::none(),
         })
     }
 
     fn highlight(&mut self, line: usize) {
         let entry = self.matching().nth(line).map(|entry| (entry.name.clone(), entry.is_folder));
         self.highlighted = entry.is_some().then_some(line);
-        if let Some((name, false)) = entry.filter(|_| self.is_for_writing) {
+        if let Some((name, false)) = entry.filter(|_| self.is_for_writing()) {
             self.typed = name;
         }
     }
 
     fn accept(&mut self, warned_of: Option<PathBuf>) -> Event {
         let typed = listing::typed_path(&self.folder, &self.typed);
-        let is_the_only_match = !self.is_for_writing && !typed.exists() && self.matching().count() == 1;
+        let is_the_only_match = !self.is_for_writing() && !typed.exists() && self.matching().count() == 1;
         let line = self.highlighted.or(is_the_only_match.then_some(0));
         let listed = line.and_then(|line| self.matching().nth(line)).map(|entry| entry.path.clone());
         let mut file = listed.clone().unwrap_or(typed);
@@ -176,10 +183,16 @@ impl Browser {
             }
             return self.go_to(&file);
         }
-        if self.is_for_writing && !paths::has_extension(&file, &self.extensions) {
+        if self.is_for_writing() && !paths::has_extension(&file, &self.extensions) {
             file.add_extension(self.extensions[0]);
         }
-        match (self.is_for_writing, file.exists()) {
+        if let Some(Err(refusal)) = self.guard.as_ref().map(|guard| guard.check([&file])) {
+            self.refuse(refusal.to_string());
+            return Event::Stay(Task::none());
+        }
+        match (self.is_for_writing(), file.exists()) {
+            (true, true) if matches!(self.purpose, Purpose::Record | Purpose::Microphone) => self
+                .refuse(format!("{} exists, and a take replaces nothing. Choose another name.", paths::name_of(&file))),
             (false, false) => self.refuse(format!("There is no file {}.", file.display())),
             (true, true) if warned_of.as_ref() != Some(&file) => self.replacing = Some(file),
             _ => return Event::Chose(self.purpose.clone(), file),
@@ -194,7 +207,7 @@ impl Browser {
             go("Home", listing::home()),
             palette.caption(self.folder.display().to_string()).width(Fill),
         ];
-        let prompt = if self.is_for_writing { "Name" } else { "Type part of a name, or a path" };
+        let prompt = if self.is_for_writing() { "Name" } else { "Type part of a name, or a path" };
         let replacing = self.replacing.as_ref().map(|file| format!("{} exists. Replace it?", paths::name_of(file)));
         let buttons = row![
             space().width(Fill),

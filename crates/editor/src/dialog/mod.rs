@@ -1,6 +1,7 @@
 //! The sheets that cover the window until they are answered. They are drawn in it, so they need nothing of the desktop.
 
 mod browser;
+mod bundle;
 mod form;
 mod hearing;
 mod list;
@@ -14,6 +15,7 @@ use iced::widget::{Id, center, column, container, mouse_area, opaque, row, space
 use iced::{Element, Fill, Task};
 
 pub use browser::Browser;
+pub use bundle::{Review, Saving};
 pub use list::{Line, List};
 pub use search::{Pick, Search};
 
@@ -31,6 +33,7 @@ pub enum Dialog {
     Browser(Box<Browser>),
     Question(Question),
     List(List),
+    Bundle(Box<Review>),
 }
 
 pub struct Question {
@@ -50,6 +53,7 @@ pub enum Message {
     NextField,
     GoTo(PathBuf),
     Form(Form),
+    Pack(arras_share::PackOptions),
     HearAgain,
     Answer(Answer),
     Accept,
@@ -62,6 +66,8 @@ pub enum Event {
     Picked(Pick),
     Chose(Purpose, PathBuf),
     Answered(Answer),
+    /// The bundle is to be written.
+    Reviewed,
 }
 
 impl Dialog {
@@ -72,6 +78,7 @@ impl Dialog {
             (Self::Search(search), message) => search.update(message),
             (Self::List(list), message) => list.update(message),
             (Self::Browser(browser), message) => browser.update(message),
+            (Self::Bundle(review), message) => review.update(message),
             (Self::Question(question), Message::Accept) => Event::Answered(question.yes.1.clone()),
             (Self::Question(_), _) => Event::Stay(Task::none()),
         }
@@ -82,6 +89,7 @@ impl Dialog {
             Self::Search(search) => (search.view(palette), 560),
             Self::List(list) => (list.view(palette), 560),
             Self::Browser(browser) => (browser.view(palette), 640),
+            Self::Bundle(review) => (review.view(palette), 640),
             Self::Question(question) => (question.view(palette), 440),
         };
         let sheet = opaque(palette.sheet(content).width(width).padding(16));

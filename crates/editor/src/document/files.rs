@@ -39,6 +39,7 @@ impl Document {
     pub fn recovered(catalog: &'static Catalog, work: Work) -> Self {
         let mut document = Self::new(catalog, Arc::unwrap_or_clone(work.patch), work.file, work.base);
         document.history.mark_unsaved();
+        document.version = work.version;
         // This puts a bundle's files back, if they have been cleared away.
         let bundle = document.file().filter(|file| is_bundle(file));
         document.origin = bundle.and_then(|file| arras_share::open(catalog, file, &Progress::default()).ok()?.bundle);
@@ -47,7 +48,7 @@ impl Document {
 
     /// The same patch, which a save will ask a new name for.
     pub fn untitled(self) -> Self {
-        Self { file: None, ..self }
+        Self { file: None, version: None, ..self }
     }
 
     pub fn unsaved_work(&self) -> Option<Work> {
@@ -56,7 +57,7 @@ impl Document {
 
     /// The same with another version of the patch.
     pub fn work_on(&self, patch: std::sync::Arc<Patch>) -> Work {
-        Work { patch, file: self.file.clone(), base: self.base.clone() }
+        Work { patch, file: self.file.clone(), version: self.version.clone(), base: self.base.clone() }
     }
 
     /// The files that are named but are not there, those of the selection first.
@@ -65,10 +66,6 @@ impl Document {
         missing.retain(|it| self.is_missing(&it.file));
         missing.sort_by_key(|it| !self.selection.iter().any(|&owner| self.holds(owner, it)));
         missing
-    }
-
-    pub fn named_files(&self) -> impl Iterator<Item = PathBuf> {
-        references(self.whole(), self.catalog, &[]).into_iter().map(|it| self.base.join(it.file))
     }
 
     pub fn misses_a_file(&self, node: NodeKey) -> bool {
@@ -108,10 +105,10 @@ impl Document {
         relinked.map_err(|error| error.0)
     }
 
-    /// Writes one node as a patch of its own.
+    /// Writes one node as a patch of its own, with its files beside it.
     pub fn save_node(&self, node: NodeKey, file: &Path) -> Result<(), String> {
         let part = Patch::from_ron(&self.patch().copy(&[node], &[])).map_err(|problem| problem.to_string())?;
-        arras_share::save(self.catalog, (&part, &self.base), file).map_err(|error| error.to_string())
+        arras_share::save_part(self.catalog, (&part, &self.base), file).map_err(|error| error.to_string())
     }
 
     /// Adds all that a patch file or a bundle holds, and selects it.
@@ -125,7 +122,7 @@ impl Document {
     pub fn add_part(&mut self, part: Patch, folder: PathBuf, at: Point) -> Result<(), String> {
         let part = Self::new(self.catalog, part, None, folder);
         let mut patch = Patch::clone(part.patch());
-        patch.map_files(self.catalog, |path| paths::rebased(path, &part.base, &self.base));
+        arras_share::rebase(self.catalog, &mut patch, &part.base, &self.base);
         self.paste(patch, at)
     }
 }

@@ -1,19 +1,14 @@
 //! The edits that add several things at once, or move others to make room. Each is one step of undo.
 
-use std::path::Path;
-
 use arras_graph::{
-    Edit, EditError, End, MAX_FILE_BYTES, Made, Node, NodeKey, Patch, PortType, Settings, Value, Wire, WireKey, route,
+    Edit, EditError, End, MAX_FILE_BYTES, Made, Node, NodeKey, Patch, PortType, Value, Wire, WireKey, route,
 };
 use iced::{Point, Vector};
 
 use super::level::{Level, inside};
 use super::{Document, node_of};
 use crate::board::COLUMN;
-use crate::paths;
-
-/// A loose, lively cloud, quiet enough that its events can overlap.
-const FLOCK: [(&str, f64); 4] = [("density", 8.0), ("periodicity", 0.0), ("randomness", 1.6), ("gain", -6.0)];
+use crate::{flock, modulation};
 
 /// New nodes in a row, each wired to the next.
 #[derive(Clone, Debug)]
@@ -25,14 +20,12 @@ pub struct Chain {
     pub port: Option<&'static str>,
     /// What the last feeds.
     pub to: Option<End>,
-    /// Those of the wire to it.
-    pub params: Settings,
     pub replacing: Option<WireKey>,
 }
 
 impl Chain {
     pub fn of(kind: &'static str, at: Point) -> Self {
-        Self { kinds: vec![kind], at, from: None, port: None, to: None, params: Settings::new(), replacing: None }
+        Self { kinds: vec![kind], at, from: None, port: None, to: None, replacing: None }
     }
 }
 
@@ -47,10 +40,10 @@ impl Document {
             level.apply_all(chain.replacing.map(Edit::Disconnect))?;
             let nodes = level.add_row(chain.kinds.iter().copied().map(node_of), chain.at)?;
             if let Some((from, &first)) = chain.from.zip(nodes.first()) {
-                level.apply(Edit::Connect(Wire::new(from, End { node: first, port: chain.port.map(String::from) })))?;
+                level.connect(Wire::new(from, End { node: first, port: chain.port.map(String::from) }))?;
             }
             if let Some((to, &last)) = chain.to.zip(nodes.last()) {
-                level.feed(last, to, chain.params)?;
+                level.feed(last, to)?;
             }
             Ok(nodes)
         })?;
@@ -107,22 +100,31 @@ impl Document {
         Ok(())
     }
 
-    /// Picks an event, counted from 0, or else the loudest, and loops it into the output.
-    pub fn add_flock(&mut self, source: NodeKey, event: Option<usize>, at: Point) -> Result<(), String> {
+    /// Picks an event, counted from 0, or else the loudest, and loops it at a gain into the bus that its recording
+    /// goes through, or else into the output.
+    pub fn add_flock(&mut self, source: NodeKey, event: Option<usize>, gain_db: f64, at: Point) -> Result<(), String> {
         let which = event.map_or(("order", "loudest".into()), |index| ("index", Value::from(index as f64 + 1.0)));
         let pick = [which, ("count", 1.0.into())].map(|(param, value)| (param.to_owned(), value));
-        let flock = FLOCK.map(|(param, value)| (param.to_owned(), value.into()));
         let row = [
             Node { params: pick.into(), ..node_of("pick") },
-            Node { name: "flock".into(), params: flock.into(), ..node_of("loop") },
+            Node { name: "flock".into(), params: flock::settings(gain_db), ..node_of("loop") },
         ];
         let flock = self.step(|level| {
             let nodes = level.add_row(row, at)?;
-            level.feed(source, nodes[0].into(), Settings::new())?;
-            let existing = level.nodes().find(|(_, node)| node.kind == "output").map(|(key, _)| key);
+            level.feed(source, nodes[0].into())?;
+            let output = level.nodes().find(|(_, node)| node.kind == "output").map(|(key, _)| key);
             let output =
-                existing.map_or_else(|| level.add(node_of("output"), at + Vector::new(2.0 * COLUMN, 0.0)), Ok)?;
-            level.feed(nodes[1], output.into(), Settings::new()).map(|()| nodes[1])
+                output.map_or_else(|| level.add(node_of("output"), at + Vector::new(2.0 * COLUMN, 0.0)), Ok)?;
+            let recording = flock::recording_of(level, source);
+            let is_mix =
+                |key: NodeKey| level[key].kind == "bus" && level.reaches(recording, key) && level.reaches(key, output);
+            let mix = level.nodes().map(|(key, _)| key).find(|&key| is_mix(key) && !level.reaches(key, source));
+            // Beside a solo, it would not be heard without one of its own.
+            let solo = ("solo".to_owned(), Value::from(true));
+            let has_solo =
+                mix.is_some_and(|mix| level.wires_into(mix).any(|(_, it)| it.params.get(&solo.0) == Some(&solo.1)));
+            let params = has_solo.then_some(solo).into_iter().collect();
+            level.apply(Edit::Connect(Wire { params, ..Wire::new(nodes[1], mix.unwrap_or(output)) })).map(|_| nodes[1])
         })?;
         self.select(flock);
         Ok(())
@@ -163,15 +165,9 @@ impl Document {
         Ok(())
     }
 
-    /// The selection as RON. Its paths are absolute, so that it can be pasted into a patch in any folder.
+    /// The selection as RON, which names no folder.
     pub fn copy(&self) -> Result<String, String> {
-        let absolute = |path: &str| match path {
-            "" => String::new(),
-            _ => paths::real(&self.base.join(path)).to_string_lossy().into_owned(),
-        };
-        let mut part = self.selected_part()?;
-        part.map_files(self.catalog, absolute);
-        Ok(part.to_ron())
+        Ok(arras_share::clipboard::copy(self.catalog, &self.selected_part()?, &self.base))
     }
 
     fn selected_part(&self) -> Result<Patch, String> {
@@ -185,12 +181,8 @@ impl Document {
         if text.len() as u64 > MAX_FILE_BYTES {
             return Err(refused(&format!("a patch is at most {} MiB", MAX_FILE_BYTES >> 20)));
         }
-        let mut patch = Patch::from_ron(text).map_err(|problem| refused(&problem.message))?;
-        patch.map_files(self.catalog, |path| match Path::new(path) {
-            file if file.is_absolute() => paths::relative(file, &self.base),
-            _ => path.into(),
-        });
-        Ok(patch)
+        let patch = Patch::from_ron(text).map_err(|problem| refused(&problem.message))?;
+        Ok(arras_share::clipboard::paste(self.catalog, patch, &self.base))
     }
 
     pub fn paste(&mut self, patch: Patch, at: Point) -> Result<(), String> {
@@ -230,20 +222,24 @@ impl Level<'_> {
         let mut keys = Vec::new();
         for node in nodes {
             let key = self.add(node, at + Vector::new(keys.len() as f32 * COLUMN, 0.0))?;
-            keys.last().map(|&last| self.feed(last, key.into(), Settings::new())).transpose()?;
+            keys.last().map(|&last| self.feed(last, key.into())).transpose()?;
             keys.push(key);
         }
         Ok(keys)
     }
 
     /// Wires the first output that fits.
-    fn feed(&mut self, from: NodeKey, to: End, params: Settings) -> Result<(), EditError> {
+    fn feed(&mut self, from: NodeKey, to: End) -> Result<(), EditError> {
         let later = self.spec(self.catalog, from).into_iter().flat_map(|spec| spec.outputs.iter().skip(1));
-        let connect = |from: End| Edit::Connect(Wire { params: params.clone(), ..Wire::new(from, to.clone()) });
-        let first = connect(from.into());
-        let mut edits = [first.clone()].into_iter().chain(later.map(|it| connect(End::new(from, it.name))));
-        let edit = edits.find(|edit| self.check(self.catalog, edit).is_ok()).unwrap_or(first);
-        self.apply(edit).map(drop)
+        let first = Wire::new(from, to.clone());
+        let mut wires =
+            [first.clone()].into_iter().chain(later.map(|it| Wire::new(End::new(from, it.name), to.clone())));
+        let wire = wires.find(|wire| self.check(self.catalog, &Edit::Connect(wire.clone())).is_ok()).unwrap_or(first);
+        self.connect(wire)
+    }
+
+    fn connect(&mut self, wire: Wire) -> Result<(), EditError> {
+        self.apply_all(modulation::connecting(self, self.catalog, wire))
     }
 
     /// Gives the node a column of its own between the wire's ends, if the wire runs from left to right.

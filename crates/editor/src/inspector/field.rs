@@ -74,9 +74,10 @@ impl<'a> Pane<'a> {
         };
         let color = if number.is_some() { color } else { self.palette.faint };
         let fader = Fader {
-            travel: range.travel(number.unwrap_or(*default)).powf(taper),
-            mark: param.unset.is_none().then(|| range.travel(*default).powf(taper)),
-            moving: self.moving.get(&(owner, param.id)).map(|&number| range.travel(number).powf(taper)),
+            travel: range.position(number.unwrap_or(*default)).powf(taper),
+            mark: param.unset.is_none().then(|| range.position(*default).powf(taper)),
+            moving: self.moving.get(&(owner, param.id)).map(|&number| range.position(number).powf(taper)),
+            is_gain: param.is_gain(),
             ..Fader::new(self.palette, color, on_gesture)
         };
         Some(fader.into())

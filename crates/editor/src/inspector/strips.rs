@@ -14,8 +14,6 @@ use crate::widgets::Look;
 
 const VALUE_WIDTH: f32 = 76.0;
 const SWITCH_WIDTH: f32 = 26.0;
-/// Give the levels that are used most of a fader: 0 dB lies near its middle, and -60 dB near its foot.
-const GAIN_TAPER: f64 = 3.0;
 /// Gives the likelihoods below 5 half of their slider.
 const LIKELIHOOD_TAPER: f64 = 0.5;
 
@@ -52,7 +50,7 @@ impl<'a> Pane<'a> {
                 palette.tip(button.width(SWITCH_WIDTH).on_press(flip), name, Position::Top)
             };
             let switches = row![switch("M", "mute", palette.error), switch("S", "solo", palette.accent)].spacing(4);
-            self.strip(wire, gain, GAIN_TAPER, is_heard, switches.into())
+            self.strip(wire, gain, 1.0, is_heard, switches.into())
         };
         wires.iter().take(MOST_LISTED).map(strip).collect()
     }

@@ -89,6 +89,7 @@ fn a_copy_is_ron_that_plays_in_another_folder() {
     rig.ctrl("x");
     assert!(names(&rig).is_empty());
     assert_eq!(Patch::from_ron(rig.clipboard.as_ref().unwrap()).unwrap().wires().len(), 2);
+    assert!(rig.clipboard.as_ref().unwrap().contains(r#""file": "tone.wav""#), "it names no folder");
 
     let mut other = Rig::new("", "");
     std::fs::remove_file(other.path("tone.wav")).unwrap();

@@ -1,7 +1,7 @@
 use std::fs;
 
 use arras_dsp::progress::Progress;
-use arras_formats::paths;
+use arras_formats::guard::Guard;
 use arras_formats::sound::{self, Selection};
 use iced::keyboard::key::Named;
 
@@ -186,7 +186,7 @@ fn the_selected_tracks_are_exported_but_never_over_their_own_file() {
         rig.wait_until(|app| app.job.is_none());
     }
     assert_eq!(read(&rig, "out.txt"), text);
-    let refusal = paths::keep_apart([rig.path("in.txt")], &[&rig.path("in.txt")]).unwrap_err();
+    let refusal = Guard::new([rig.path("in.txt")]).check([rig.path("in.txt")]).unwrap_err().to_string();
     assert!(rig.find(&refusal).is_some());
 }
 
@@ -196,4 +196,41 @@ fn a_dropped_template_joins_the_patch_without_a_second_output() {
     rig.send(crate::app::Message::Dropped(rig.path("deep/a.tap")));
     assert_eq!(rig.patch().nodes().len(), 4);
     assert_eq!(rig.setting("source", "file"), Some("deep/a.tap".into()));
+}
+
+#[test]
+fn the_settings_of_a_render_belong_to_the_patch() {
+    let mut rig = Rig::new(NODES, WIRES);
+    fs::copy(rig.path("patch.ron"), rig.path("other.ron")).unwrap();
+    let seconds_of = |rig: &mut Rig, form: Option<crate::render::Form>, name: &str| {
+        rig.ctrl("r");
+        form.into_iter().for_each(|it| rig.send(crate::app::Message::Dialog(crate::dialog::Message::Form(it))));
+        rig.enter(name);
+        rig.wait_until(|app| app.job.is_none());
+        sound::seconds(&rig.path(name)).unwrap().round()
+    };
+    assert_eq!(
+        seconds_of(&mut rig, Some(crate::render::Form { seconds: "3".into(), ..Default::default() }), "a.wav"),
+        3.0
+    );
+    rig.ctrl("s");
+    rig.ctrl("o");
+    rig.enter("other.ron");
+    assert_eq!(seconds_of(&mut rig, None, "b.wav"), 1.0);
+    assert_eq!(seconds_of(&mut rig.another(Some("patch.ron")), None, "c.wav"), 3.0);
+}
+
+#[test]
+fn a_take_replaces_neither_the_patchs_recording_nor_any_other() {
+    let mut rig = Rig::new(NODES, WIRES);
+    let tone = fs::read(rig.path("tone.wav")).unwrap();
+    fs::write(rig.path("old.wav"), &tone).unwrap();
+    for name in ["tone.wav", "old.wav"] {
+        rig.click("Rec");
+        rig.enter(name);
+        rig.tap(Named::Enter);
+        assert!(rig.app.dialog.is_some() && !rig.app.recorder.is_busy(), "{name}");
+        rig.tap(Named::Escape);
+        assert!(fs::read(rig.path(name)).unwrap() == tone);
+    }
 }

@@ -113,7 +113,7 @@ fn a_subpatch_is_saved_as_a_file_and_finds_its_sound_in_another_patch() {
     std::fs::create_dir(rig.path("parts")).unwrap();
     rig.click("Save the subpatch as a file");
     rig.enter("parts/birds");
-    assert!(std::fs::read_to_string(rig.path("parts/birds.ron")).unwrap().contains("../tone.wav"));
+    assert!(std::fs::read_to_string(rig.path("parts/birds.ron")).unwrap().contains(r#""birds files/tone.wav""#));
 
     let mut rig = rig.another(Some("patch.ron"));
     rig.menu("File", "Add a subpatch from a file");
@@ -121,7 +121,7 @@ fn a_subpatch_is_saved_as_a_file_and_finds_its_sound_in_another_patch() {
     let Some(Owner::Node(added)) = rig.app.document.only_selected() else { panic!("nothing was added") };
     let inner = rig.patch()[added].inner.as_ref().unwrap();
     let (_, loader) = inner.nodes().find(|(_, node)| node.kind == "loader").unwrap();
-    assert_eq!(loader.params["file"], "tone.wav".into());
+    assert_eq!(loader.params["file"], "parts/birds files/tone.wav".into());
 }
 
 #[test]

@@ -17,12 +17,18 @@ fn read(rig: &Rig, name: &str) -> String {
     fs::read_to_string(rig.path(name)).unwrap()
 }
 
+fn export(rig: &mut Rig, name: &str) {
+    rig.menu("File", "Export a bundle");
+    rig.enter(name);
+    rig.wait_until(|app| app.bundling.is_none());
+}
+
 #[test]
 fn a_bundle_is_saved_opened_saved_again_and_left_with_its_sounds() {
     let mut rig = Rig::new(NODES, WIRES);
-    rig.menu("File", "Save as bundle");
-    rig.enter("piece");
-    assert_eq!(rig.app.title(), "piece.arras - Arras");
+    export(&mut rig, "piece");
+    rig.click("Write the bundle");
+    rig.wait_until(|app| app.bundling.is_none());
     let tone = fs::read(rig.path("tone.wav")).unwrap();
     fs::remove_file(rig.path("tone.wav")).unwrap();
 
@@ -32,6 +38,7 @@ fn a_bundle_is_saved_opened_saved_again_and_left_with_its_sounds() {
     rig.open_field("author");
     rig.enter("鳥");
     rig.ctrl("s");
+    rig.wait_until(|app| app.bundling.is_none());
     assert_eq!(rig.app.title(), "piece.arras - Arras");
 
     // The name that the copy would have is taken by another sound.
@@ -50,10 +57,28 @@ fn a_bundle_is_saved_opened_saved_again_and_left_with_its_sounds() {
 #[test]
 fn a_bundle_is_not_saved_without_one_of_its_files() {
     let mut rig = Rig::new(&NODES.replace("tone.wav", "lost.wav"), WIRES);
-    rig.run("bundle");
-    rig.enter("piece");
-    assert!(rig.app.dialog.is_some() && !rig.path("piece.arras").exists());
-    assert_eq!(rig.app.title(), "patch.ron - Arras");
+    export(&mut rig, "piece");
+    assert!(rig.notice().contains("lost.wav") && !rig.path("piece.arras").exists(), "{}", rig.notice());
+}
+
+#[test]
+fn a_bundle_is_looked_over_trimmed_and_left_alone_by_later_saves() {
+    let mut rig = Rig::new(&NODES.replace(r#""tone.wav""#, r#""tone.wav", "end": 0.2"#), WIRES);
+    export(&mut rig, "handout");
+    assert!(rig.find("tone.wav: 0.2 s of 1.0 s used, and all packed").is_some() && !rig.path("handout.arras").exists());
+    let switch = rig.place_of("Pack only the parts that are used");
+    let at = iced::Point::new(switch.x - 20.0, switch.center_y());
+    rig.drag(at, at);
+    assert!(rig.find("tone.wav: 0.2 s of 1.0 s used, and only that packed").is_some());
+    rig.click("Write the bundle");
+    rig.wait_until(|app| app.bundling.is_none());
+    let handout = fs::read(rig.path("handout.arras")).unwrap();
+    assert!(handout.len() < fs::read(rig.path("tone.wav")).unwrap().len() / 4);
+
+    rig.open_field("author");
+    rig.enter("The answer");
+    rig.ctrl("s");
+    assert!(read(&rig, "patch.ron").contains("The answer") && fs::read(rig.path("handout.arras")).unwrap() == handout);
 }
 
 #[test]

@@ -45,6 +45,12 @@ pub struct Gauges {
     /// Also from outside: the rate of the live input, or 0, and the bits of where each control of a gamepad stands.
     pub input_rate: AtomicU32,
     pub gamepad: [AtomicU32; GAMEPAD.len()],
+    /// And the bits of how far the monitor volume turns the device's sound down, in dB.
+    pub monitor_db: AtomicU32,
+    /// More MIDI came than could wait, since the transport started.
+    pub has_lost_midi: AtomicBool,
+    /// A fault in the engine itself has ended the sound, since the transport started.
+    pub has_panicked: AtomicBool,
     /// The recording has a gap, because its ring was full.
     pub has_gap: AtomicBool,
 }

@@ -1,5 +1,6 @@
 //! The MIDI that comes from outside the patch: from a device, a host or the window, and from a file given for one run.
 
+use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -8,9 +9,10 @@ use arras_dsp::BLOCK;
 use arras_formats::midi::{Action, CHANNELS, MOST, Message, Sequence};
 use rtrb::{Consumer, Producer, RingBuffer};
 
-/// The most messages that are acted on in one block. A MIDI cable carries about as many in a second.
+/// The most messages that are acted on in one block. A MIDI cable carries about as many in a second. More wait their turn.
 pub const MOST_MESSAGES: usize = 1024;
-const RING: usize = 4 * MOST_MESSAGES;
+/// The most that wait, from a device or from a host.
+pub const RING: usize = 16 * MOST_MESSAGES;
 
 struct Letter {
     /// The serial of the first schedule of the take that it is meant for.
@@ -85,6 +87,8 @@ pub struct Inlet {
     pub ends_at: f64,
     /// How many of the messages are from the sequence. They come first.
     sequenced: usize,
+    /// How many of the sequence's messages earlier blocks had no room for.
+    late: usize,
     /// From a host, for the next block, each with its frame within that.
     arrivals: Vec<(usize, Message)>,
     letters: Consumer<Letter>,
@@ -102,7 +106,8 @@ impl Inlet {
             is_flooded: false,
             ends_at: f64::INFINITY,
             sequenced: 0,
-            arrivals: Vec::with_capacity(MOST_MESSAGES),
+            late: 0,
+            arrivals: Vec::with_capacity(RING),
             letters,
             has_overflowed: has_overflowed.clone(),
             take: 0,
@@ -112,12 +117,12 @@ impl Inlet {
     }
 
     pub fn begin_take(&mut self, serial: u64) {
-        self.take = serial;
+        (self.take, self.late) = (serial, 0);
     }
 
     /// Takes a message on the audio thread itself.
     pub fn receive(&mut self, offset: usize, message: Message) {
-        if self.arrivals.len() == MOST_MESSAGES {
+        if self.arrivals.len() == RING {
             self.has_overflowed.store(true, Relaxed);
         } else if usize::from(message.channel) < CHANNELS {
             self.arrivals.push((offset, message));
@@ -131,12 +136,14 @@ impl Inlet {
     /// Takes what is due in the block that begins at `frame`.
     pub fn gather(&mut self, frame: u64, rate: f64, sequence: Option<&Sequence>) {
         self.messages.clear();
-        let due = sequence.map_or(&[][..], |sequence| due_at(sequence, frame, rate));
+        let due = sequence.map_or(&[][..], |sequence| sequence.due(times_at(frame, rate), self.late));
         self.messages.extend(due.iter().take(MOST_MESSAGES).map(|&(time, message)| (time * rate, message)));
-        self.sequenced = self.messages.len();
-        self.ends_at = sequence.map_or(f64::INFINITY, |sequence| sequence.seconds() * rate);
-        let arrivals = self.arrivals.iter().take(MOST_MESSAGES - self.sequenced);
-        self.messages.extend(arrivals.map(|&(offset, message)| ((frame + offset as u64) as f64, message)));
+        (self.sequenced, self.late) = (self.messages.len(), due.len() - self.messages.len());
+        let is_on_time = |_: &&Sequence| self.late == 0;
+        self.ends_at = sequence.filter(is_on_time).map_or(f64::INFINITY, |sequence| sequence.seconds() * rate);
+        let arrivals = self.arrivals.drain(..self.arrivals.len().min(MOST_MESSAGES - self.sequenced));
+        self.messages.extend(arrivals.map(|(offset, message)| ((frame + offset as u64) as f64, message)));
+        self.arrivals.iter_mut().for_each(|(offset, _)| *offset = 0);
         for _ in self.messages.len()..MOST_MESSAGES {
             match self.letters.peek() {
                 Ok(letter) if letter.take < self.take => {}
@@ -147,9 +154,9 @@ impl Inlet {
             }
             self.letters.pop().ok();
         }
-        // What was lost came after all that is in the ring.
+        // What was lost came after all that is waiting.
         self.is_flooded =
-            due.len() > MOST_MESSAGES || (self.letters.is_empty() && self.has_overflowed.swap(false, Relaxed));
+            self.letters.is_empty() && self.arrivals.is_empty() && self.has_overflowed.swap(false, Relaxed);
         for &(_, Message { channel, action }) in &self.messages {
             if let Action::Control { number, value } = action {
                 for row in [usize::from(channel), CHANNELS] {
@@ -171,6 +178,10 @@ impl Inlet {
 
 /// The messages that are nearest to a frame of the block that begins at `frame`.
 pub fn due_at(sequence: &Sequence, frame: u64, rate: f64) -> &[(f64, Message)] {
+    sequence.between(times_at(frame, rate))
+}
+
+fn times_at(frame: u64, rate: f64) -> Range<f64> {
     let [from, to] = [frame, frame + BLOCK as u64].map(|frame| (frame as f64 - 0.5) / rate);
-    sequence.between(from..to)
+    from..to
 }

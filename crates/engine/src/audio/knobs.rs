@@ -119,9 +119,12 @@ impl Knobs {
         self.motions[knobs].iter_mut().fold(false, |moved, motion| motion.glide() | moved)
     }
 
-    /// Adds a control, as deep as the knob `depth` says.
-    pub fn push(&mut self, knob: usize, depth: usize, control: f64) {
-        self.motions[knob].offset += control * self.motions[depth].base;
+    /// Adds a control through a wire that has faded in so far. Its knobs begin at `wire`, and are the
+    /// [`CONTROL_PARAMS`](arras_graph::CONTROL_PARAMS).
+    pub fn push(&mut self, knob: usize, wire: usize, control: f64, presence: f64) {
+        let [depth, rest, only_down] = [0, 1, 2].map(|param| self.motions[wire + param].base);
+        let offset = (control - rest) * presence * depth;
+        self.motions[knob].offset += offset - only_down * offset.max(0.0);
     }
 
     /// Makes this block's values, once all controls are in. A switch that they flip glides for so many blocks.

@@ -15,6 +15,7 @@ mod stage;
 mod swap;
 mod taps;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::thread;
 use std::time::Duration;
 
@@ -24,7 +25,7 @@ pub use gauges::GAMEPAD;
 pub(crate) use gauges::Gauges;
 pub(crate) use host::Host;
 pub use host::{HANDLES, Position};
-pub(crate) use inlet::{Inlet, MidiSender, due_at};
+pub(crate) use inlet::{Inlet, MidiSender, RING as MOST_WAITING_MIDI, due_at};
 pub(crate) use knobs::{Fade, Knobs};
 pub(crate) use lanes::{Lanes, Logbook, Opening};
 pub(crate) use needle::{Course, Needle, PLACE};
@@ -36,6 +37,10 @@ pub(crate) use stage::{Performance, Started};
 pub(crate) use swap::Moves;
 pub(crate) use taps::{Beat, Meter, Outlets, fit};
 
+/// What a node says once its code has panicked.
+pub(crate) const PANICKED: &str =
+    "it broke off, and is silent; this is a fault in Arras, so please report it with the patch";
+
 /// The far end of an asset that a worker makes as it plays.
 pub(crate) enum Feed {
     Stream(lanes::StreamFeed),
@@ -43,12 +48,17 @@ pub(crate) enum Feed {
 }
 
 impl Feed {
-    /// Does all that the audio thread has asked for. Gives false once the asset is gone.
+    /// Does all that the audio thread has asked for. Gives false once the asset is gone. If its code panics, its node
+    /// falls silent and says so.
     pub fn serve(&mut self) -> bool {
-        match self {
+        let served = catch_unwind(AssertUnwindSafe(|| match self {
             Self::Stream(feed) => feed.serve(),
             Self::Script(feed) => feed.serve(),
-        }
+        }));
+        served.unwrap_or_else(|_| match self {
+            Self::Stream(feed) => feed.give_up(),
+            Self::Script(feed) => feed.give_up(),
+        })
     }
 }
 

@@ -1,6 +1,7 @@
 //! The audio thread's end of the engine: takes orders, runs the schedule block by block, and hands out the frames.
 
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -109,13 +110,24 @@ impl Runner {
         (runner, Remote { orders: order_sender, returns: return_receiver, gauges, outlets, midi, input: Some(input) })
     }
 
+    /// Takes real memory for the pools, which a render leaves until it needs them. Call it before playing live.
+    pub fn make_resident(&mut self) {
+        self.stage.make_resident();
+    }
+
     /// The next frames: at most `most`, and no further than the end of a block. The schedule always runs whole blocks,
     /// so the samples do not depend on how they are asked for.
     pub fn pull(&mut self, most: usize) -> Frames<'_> {
         if self.taken == BLOCK {
-            self.take_orders();
-            denormals::flushed(|| self.run_block());
-            self.stage.part_from_host();
+            // The schedule contains the panics of its nodes. This one is for the engine's own.
+            let ran = catch_unwind(AssertUnwindSafe(|| {
+                self.take_orders();
+                denormals::flushed(|| self.run_block());
+            }));
+            if ran.is_err() {
+                self.abandon();
+            }
+            self.stage.part_from_host(self.schedule.is_some());
             self.taken = 0;
         }
         let range = self.taken..BLOCK.min(self.taken.saturating_add(most));
@@ -218,6 +230,16 @@ impl Runner {
             }
             self.retire(Some(schedule));
         }
+    }
+
+    /// Falls silent after a panic, without touching instances whose lists may be broken. A start plays again.
+    fn abandon(&mut self) {
+        self.gauges.has_panicked.store(true, Relaxed);
+        self.stage.rewind();
+        let schedule = self.schedule.take();
+        self.retire(schedule);
+        (self.stopping, self.end) = (None, Some(0));
+        self.out.fill([0.0; BLOCK]);
     }
 
     fn run_block(&mut self) {

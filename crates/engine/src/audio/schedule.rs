@@ -1,6 +1,7 @@
 //! A patch as flat tables, and the loop that runs them for one block.
 
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -33,6 +34,8 @@ pub struct Schedule {
     pub meters: Arc<[Meter]>,
     pub is_watched: bool,
     pub links: Vec<Link>,
+    /// The knobs of each wire into a stream.
+    pub leads: Vec<Range<usize>>,
     pub knobs: Knobs,
     /// For a watcher, the bits of the value of each knob that is being moved, and for any other those of a NaN.
     pub dials: Arc<[AtomicU64]>,
@@ -98,12 +101,18 @@ pub struct Memory {
     pub heard: Fade,
     /// The own time of its newest instance, since the meters were last set.
     pub time: Option<f64>,
+    /// The frame at which its node was first heard.
+    pub began: u64,
+    /// Its code has panicked, so it is run no more.
+    pub has_panicked: bool,
 }
 
 /// A wire into a step.
 pub struct Link {
     pub id: u64,
     pub name: Name,
+    /// See [`Child::slot`](crate::node::Child::slot).
+    pub slot: usize,
     pub source: usize,
     pub knobs: Range<usize>,
     /// For a control wire, the knob that it moves.
@@ -190,11 +199,17 @@ impl Schedule {
             // Taking the buffer leaves an empty box, which owns no memory, and lets the step read all the others.
             let mut blocks = buffer.map(|buffer| std::mem::take(&mut self.buffers[buffer])).unwrap_or_default();
             blocks.fill([0.0; BLOCK]);
-            let until = match self.steps[step].role {
+            let until = catch_unwind(AssertUnwindSafe(|| match self.steps[step].role {
+                _ if self.memories[step].has_panicked => 0.0,
                 Role::Signal { .. } => self.process(step, stage, &mut blocks),
                 _ if buffer.is_some() => stage.perform(step, &mut self.tables(), &mut blocks),
                 _ => 0.0,
-            };
+            }));
+            let until = until.unwrap_or_else(|_| {
+                blocks.fill([0.0; BLOCK]);
+                self.give_up(step);
+                0.0
+            });
             busy_until = busy_until.max(until);
             if !is_finite(&blocks) || !self.memories[step].control.is_finite() {
                 blocks.fill([0.0; BLOCK]);
@@ -253,7 +268,7 @@ impl Schedule {
         for link in &mut self.links[step.links.clone()] {
             is_moving |= link.fade.step(edit_blocks(self.rate));
             if let Some(knob) = link.target {
-                self.knobs.push(knob, link.knobs.start, self.memories[link.source].control * link.fade.now());
+                self.knobs.push(knob, link.knobs.start, self.memories[link.source].control, link.fade.now());
                 is_moving = true;
             }
         }
@@ -271,6 +286,7 @@ impl Schedule {
         let signal = Signal {
             values: [self.knobs.before(step.knobs.clone()), self.knobs.now(step.knobs.clone())],
             frame: stage.frame,
+            began: memory.began,
             links: &self.links[step.input_links()],
             knobs: &self.knobs,
             steps: &self.steps,
@@ -283,6 +299,13 @@ impl Schedule {
         processor.process(&signal, out);
         (memory.control, memory.time) = (processor.control(), processor.time());
         if processor.is_ringing() { f64::INFINITY } else { 0.0 }
+    }
+
+    /// The instances of a template that has panicked are left as they are, since its list may be broken.
+    fn give_up(&mut self, step: usize) {
+        self.meters[step].has_panicked.store(true, Relaxed);
+        let memory = &mut self.memories[step];
+        (memory.has_panicked, memory.control, memory.performance) = (true, 0.0, Performance::default());
     }
 
     fn reset(&mut self, step: usize, stage: &mut Stage) {

@@ -1,6 +1,7 @@
 //! Hands all that is playing from one schedule to the next.
 
 use std::mem::swap;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::stage::Stage;
 use super::{Asset, Schedule, edit_blocks};
@@ -10,7 +11,10 @@ use super::{Asset, Schedule, edit_blocks};
 pub struct Moves {
     pub steps: Vec<Option<usize>>,
     pub links: Vec<Option<usize>>,
+    pub leads: Vec<Option<usize>>,
     pub assets: Vec<Option<usize>>,
+    /// Each new signal that goes on from an old step, which may sound beside it: the old index and the new.
+    pub successors: Vec<(usize, usize)>,
 }
 
 fn pairs(moves: &[Option<usize>]) -> impl Iterator<Item = (usize, usize)> {
@@ -29,17 +33,27 @@ impl Schedule {
                 self.memories[index].performance = performance;
             }
         }
-        for (was, index) in pairs(&self.moves.steps) {
+        self.memories.iter_mut().for_each(|memory| memory.began = stage.frame);
+        for (was, index) in pairs(&self.moves.steps).chain(self.moves.successors.iter().copied()) {
+            self.memories[index].began = old.memories[was].began;
             self.knobs.carry(self.steps[index].knobs.clone(), &old.knobs, old.steps[was].knobs.clone(), blocks);
+        }
+        for (was, index) in pairs(&self.moves.steps) {
             let (memory, old_memory) = (&mut self.memories[index], &mut old.memories[was]);
-            memory.tally = old_memory.tally;
+            (memory.tally, memory.has_panicked) = (old_memory.tally, old_memory.has_panicked);
+            self.meters[index].has_panicked.store(memory.has_panicked, Relaxed);
             memory.heard.carry(old_memory.heard);
             if self.steps[index].seed == old.steps[was].seed {
                 swap(&mut memory.random, &mut old_memory.random);
             }
-            if memory.processor.is_none() {
-                swap(&mut memory.processor, &mut old_memory.processor);
+            match (&mut memory.processor, &mut old_memory.processor) {
+                (Some(wider), Some(old)) => wider.take_over(old.as_mut()),
+                (processor @ None, old) => swap(processor, old),
+                (Some(_), None) => {}
             }
+        }
+        for (was, index) in pairs(&self.moves.leads) {
+            self.knobs.carry(self.leads[index].clone(), &old.knobs, old.leads[was].clone(), blocks);
         }
         for (was, index) in pairs(&self.moves.links) {
             let (link, old_link) = (&mut self.links[index], &old.links[was]);

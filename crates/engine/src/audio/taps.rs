@@ -21,6 +21,8 @@ const RECORDED_SAMPLES: usize = 1 << 21;
 pub struct Meter {
     /// It gave a sample that was not finite, and was reset.
     pub is_faulty: AtomicBool,
+    /// Its code has panicked, and it is run no more.
+    pub has_panicked: AtomicBool,
     is_idle: AtomicBool,
     peak: AtomicU32,
     control: AtomicU32,
@@ -106,6 +108,13 @@ impl Taps {
             (RingBuffer::new(BEATS), RingBuffer::new(PROBED_SAMPLES), RingBuffer::new(RECORDED_SAMPLES));
         let outlets = Outlets { beats: beats.1, probed: probed.1, recorded: recorded.1 };
         (Self { gauges, beats: beats.0, probed: probed.0, recorded: recorded.0, kept: Vec::new() }, outlets)
+    }
+
+    /// Writes through the rings without handing anything over, so that their pages are mapped.
+    pub fn make_resident(&mut self) {
+        for ring in [&mut self.probed, &mut self.recorded] {
+            std::hint::black_box(ring.write_chunk(ring.slots()).ok());
+        }
     }
 
     pub fn gauges(&self) -> &Gauges {

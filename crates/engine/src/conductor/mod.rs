@@ -13,11 +13,11 @@ use arras_dsp::progress::Progress;
 use arras_formats::midi::Sequence;
 use arras_graph::{Flat, NodeKey, Patch, Problem, Resolved, Severity, flatten, resolve};
 
-use crate::audio::{Feed, Gauges, Meter, MidiSender, Order, Outlets, Remote, Runner};
+use crate::audio::{Feed, Gauges, MOST_WAITING_MIDI, Meter, MidiSender, Order, Outlets, PANICKED, Remote, Runner};
 use crate::node::material::Material;
 use crate::node::{Behaviour, Library};
-use crate::plan::{Drafter, Listening, Opened, Plan, Preview, Subject, audible, knob_values, lay_out};
-use crate::work::{Evaluation, Value, Workshop};
+use crate::plan::{Drafter, Listening, Opened, Patience, Plan, Preview, Subject, audible, knob_values, lay_out};
+use crate::work::{Evaluation, Forecast, Value, Workshop};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Transport {
@@ -67,6 +67,7 @@ pub(crate) struct Conductor {
     pub handles: Vec<(usize, NodeKey, u32)>,
     /// What plays the instruments that have no notes wired to them, in every take.
     midi: Option<Arc<Sequence>>,
+    pub patience: Patience,
     library: &'static Library,
     scope: Scope,
     rate: u32,
@@ -105,6 +106,7 @@ impl Conductor {
             feeds: Vec::new(),
             handles: Vec::new(),
             midi: None,
+            patience: Patience::default(),
             library,
             scope,
             rate,
@@ -141,6 +143,7 @@ impl Conductor {
     pub fn replace_runner(&mut self, rate: u32) -> Runner {
         let (runner, remote) = Runner::new(rate);
         let sender = self.remote.midi.clone();
+        remote.gauges.monitor_db.store(self.gauges().monitor_db.load(Relaxed), Relaxed);
         let was_stopped = self.has_no_take();
         self.stop();
         (self.remote, self.rate) = (remote, rate);
@@ -181,6 +184,7 @@ impl Conductor {
             self.was_endless = false;
             self.first_serial = self.serial + 1;
             self.faulty.clear();
+            [&self.gauges().has_lost_midi, &self.gauges().has_panicked].iter().for_each(|it| it.store(false, Relaxed));
             self.workshop.forget_failures();
         }
     }
@@ -267,7 +271,28 @@ impl Conductor {
         let reset = "its sound grew past any number, so it was reset; turn down the gains before it";
         let faults = self.faulty.iter().map(|&node| Problem::new(Severity::Warning, &self.flat.patch, node, reset));
         let found = self.resolved.problems.iter().chain(&self.findings.problems).cloned();
-        self.flat.problems(found.chain(faults).chain(self.conflicts()).chain(self.remarks()))
+        self.flat.problems(found.chain(faults).chain(self.mishaps()).chain(self.conflicts()).chain(self.remarks()))
+    }
+
+    /// The panics and the lost MIDI of this take.
+    fn mishaps(&self) -> impl Iterator<Item = Problem> {
+        let (patch, gauges) = (&self.flat.patch, self.gauges());
+        let panicked = self.meters.iter().zip(&self.plan.units).filter(|(meter, _)| meter.has_panicked.load(Relaxed));
+        let nodes = panicked.filter_map(|(_, unit)| patch.find(&unit.name));
+        let lost = || {
+            format!(
+                "more than {MOST_WAITING_MIDI} MIDI messages came at once; the rest were lost, and all notes released"
+            )
+        };
+        let general = [
+            gauges.has_panicked.load(Relaxed).then(|| format!("the engine has stopped: {PANICKED}")),
+            gauges.has_lost_midi.load(Relaxed).then(lost),
+        ];
+        let general = general
+            .into_iter()
+            .flatten()
+            .map(|words| Problem { severity: Severity::Warning, ..Problem::general(None, words) });
+        nodes.map(|node| Problem::new(Severity::Warning, patch, node, PANICKED)).chain(general)
     }
 
     /// What the streams that are playing were asked for and could not give.
@@ -318,12 +343,15 @@ impl Conductor {
             audible(&self.resolved, self.listening.as_ref())
         };
         let mut evaluation = Evaluation::new(&self.flat.patch, &self.folder, &mut self.workshop);
+        let is_evaluated = |key| self.scope != Scope::Audible || audible.contains(&key);
+        let forecast =
+            Forecast { resolved: &self.resolved, is_evaluated: &is_evaluated, played: &audible, rate: self.rate };
         // What can be heard has the first call on the workers.
         let evaluate = |evaluation: &mut Evaluation<'_>, is_audible: bool| {
             for &key in self.resolved.order.iter().filter(|key| audible.contains(key) == is_audible) {
                 let node = &self.resolved.nodes[key];
                 if let Some(Behaviour::Material(make)) = self.library.behaviour(node.spec) {
-                    evaluation.evaluate(key, node, make);
+                    evaluation.evaluate(key, node, make, &forecast);
                 }
             }
         };
@@ -331,6 +359,7 @@ impl Conductor {
         let (mut opened, take) = (Opened::new(), Some(self.take).filter(|_| self.transport != Transport::Stopped));
         let mut drafter = Drafter::new(&mut evaluation, &self.plan, (self.rate, take), &mut opened);
         (drafter.midi, drafter.has_input) = (self.midi.clone(), self.remote.gauges.input_rate.load(Relaxed) > 0);
+        drafter.patience = self.patience;
         let mut plan = drafter.draft(self.library, &self.resolved, &audible, self.listening.as_ref());
         let is_waiting = drafter.is_waiting;
         if self.scope != Scope::Audible {

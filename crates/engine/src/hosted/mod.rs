@@ -37,7 +37,9 @@ impl Hosted {
     /// Makes the half for the audio thread, in place of any other. `rate` is within [`RATES`](crate::RATES).
     pub fn guest(&mut self, rate: u32) -> Guest {
         self.has_guest = true;
-        Guest::new(self.conductor.replace_runner(rate), rate, self.feeds.clone())
+        let mut runner = self.conductor.replace_runner(rate);
+        runner.make_resident();
+        Guest::new(runner, rate, self.feeds.clone())
     }
 
     /// Plays a patch, as an edit of any that is playing. Each handle holds a parameter of a node of the flat patch.

@@ -35,6 +35,9 @@ pub struct Cue<'a> {
 #[derive(Clone, Copy, Debug)]
 pub struct Child<'a> {
     pub index: usize,
+    /// A small number that no other wire into the node has, and that stays while others come and go. A new wire may
+    /// have that of one which is gone.
+    pub slot: usize,
     pub values: Values<'a>,
     /// The wire's parameters in the block before.
     pub before: Values<'a>,
@@ -65,6 +68,7 @@ impl<'a> Cue<'a> {
         let knobs = self.knobs;
         self.links.iter().enumerate().map(move |(index, link)| Child {
             index,
+            slot: link.slot,
             values: knobs.now(link.knobs.clone()),
             before: knobs.before(link.knobs.clone()),
             is_new: link.is_new,

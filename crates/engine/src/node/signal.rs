@@ -1,5 +1,6 @@
 //! Nodes that give a block of audio, or one control value, for each block.
 
+use std::any::Any;
 use std::f64::consts::{FRAC_PI_4, SQRT_2};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -65,7 +66,7 @@ pub enum Layout {
     Speakers(usize),
 }
 
-pub trait Processor: Send {
+pub trait Processor: Any + Send {
     /// `out` comes silent, with a block for each channel.
     fn process(&mut self, signal: &Signal<'_>, out: &mut [Block]);
 
@@ -86,6 +87,10 @@ pub trait Processor: Send {
 
     /// Forgets all sound so far.
     fn reset(&mut self) {}
+
+    /// Goes on from the processor that it replaces because the node's sound has gained channels. That one is of the
+    /// same type, and is freed elsewhere, so swap with it.
+    fn take_over(&mut self, _narrower: &mut dyn Any) {}
 }
 
 /// What a processor sees in one block. Each pair holds the last block's end and then this one's, to ramp between.
@@ -93,6 +98,8 @@ pub struct Signal<'a> {
     pub values: [Values<'a>; 2],
     /// The block's first frame, counted from the start of the transport.
     pub frame: u64,
+    /// The frame at which the node was first heard: 0, unless it was wired while the patch played.
+    pub began: u64,
     /// The live input, which is silent until the user switches it on.
     pub live: &'a [Block; INPUT_CHANNELS],
     pub(crate) links: &'a [Link],

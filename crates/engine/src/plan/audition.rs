@@ -1,11 +1,12 @@
-//! Hears one output alone. The plan gains an output of its own for it, and the patch is not touched.
+//! Hears one output alone. The plan gains a copy of the patch's output node for it, and the patch is not touched.
 //!
 //! A material or template gets a performance of its own too, so it is heard from its start whatever else is playing it.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use arras_dsp::material::{Curve, Piece, Track, Tracks};
-use arras_graph::{NodeKey, NodeSpec, Params, PortType, Resolved, Settings, WireKey};
+use arras_graph::{NodeKey, NodeSpec, Params, PortType, Resolved, ResolvedNode, Settings, WireKey};
 
 use super::kits::PassThrough;
 use super::preview::address;
@@ -14,7 +15,7 @@ use super::{Build, Drafter, Id, Part, Plan, Preview, Target, Unit};
 use crate::audio::{Course, Meter};
 use crate::node::signal::Layout;
 use crate::node::template::{Passage, State, Template, Transform};
-use crate::node::{Cue, Values};
+use crate::node::{Cue, Library, Values};
 use crate::work::{Key, KeyMaker};
 
 static AUDITION: NodeSpec = NodeSpec { kind: "audition", family: "", help: "", inputs: &[], outputs: &[], params: &[] };
@@ -110,19 +111,46 @@ impl Unit {
 }
 
 impl Drafter<'_, '_> {
-    pub(super) fn add_audition(&mut self, resolved: &Resolved, listening: &Listening) {
-        let channels = self.plan.channels();
+    pub(super) fn add_audition(&mut self, library: &Library, resolved: &Resolved, listening: &Listening) {
         self.plan.units.iter_mut().for_each(|unit| unit.is_muted = unit.speakers().is_some());
         let source = match &listening.subject {
             Subject::Output(audition) => self.add_excerpt(resolved, listening, *audition),
             Subject::Preview(preview) => self.add_needle(listening, &preview.piece, preview.course(listening.reached)),
             Subject::Scrub(piece, _) => self.add_needle(listening, piece, Course::Scrub),
         };
-        if source.is_some() {
-            let monitor =
-                Part::Signal(Layout::Speakers(channels), Build::Plain(Arc::new(|_, _| Box::new(PassThrough))));
-            self.add_stage(listening, source, (monitor, no_params()), 1);
+        if let Some(source) = source {
+            self.add_output(library, resolved, listening, source);
         }
+    }
+
+    /// Sends a unit through a copy of the patch's quietest output, with its controls, or else straight out.
+    fn add_output(&mut self, library: &Library, resolved: &Resolved, listening: &Listening, source: Id) {
+        let gain = |node: &ResolvedNode| {
+            node.params.declared().iter().find(|it| it.is_gain()).map(|it| node.params.number(it))
+        };
+        let outputs = resolved
+            .order
+            .iter()
+            .map(|&key| (key, &resolved.nodes[key]))
+            .filter(|(_, node)| node.spec.outputs.is_empty());
+        let quietest = outputs.min_by(|(_, a), (_, b)| gain(a).unwrap_or(0.0).total_cmp(&gain(b).unwrap_or(0.0)));
+        let built = quietest.and_then(|(key, node)| {
+            Some((key, node, self.build(key, node, library.behaviour(node.spec)?, &[], false)?))
+        });
+        let Some((key, node, part)) = built else {
+            let part = Part::Signal(
+                Layout::Speakers(self.plan.channels()),
+                Build::Plain(Arc::new(|_, _| Box::new(PassThrough))),
+            );
+            self.add_stage(listening, &[input(source, &no_params())], (part, no_params()), 1);
+            return;
+        };
+        let plain = Params::new(node.spec.inputs.first().map_or(&[], |port| port.wire_params), &Settings::new());
+        let mut wires = vec![input(source, &plain)];
+        wires.extend(self.controls(resolved, node, &HashMap::new()));
+        let original = self.plan.units.iter().find(|unit| unit.node == key).map(|unit| unit.id);
+        self.add_stage(listening, &wires, (part, node.params.clone()), 2);
+        self.plan.units.last_mut().into_iter().for_each(|copy| copy.predecessor = original);
     }
 
     /// Gives the unit to listen to, if the output has any sound.
@@ -140,31 +168,26 @@ impl Drafter<'_, '_> {
             return Some(source);
         }
         let excerpt = Part::Template(Arc::new(Excerpt { from: from.max(0.0), to }));
-        Some(self.add_stage(listening, Some(source), (excerpt, no_params()), 0))
+        Some(self.add_stage(listening, &[input(source, &no_params())], (excerpt, no_params()), 0))
     }
 
+    /// `output` tells the stages of one audition apart.
     pub(super) fn add_stage(
         &mut self,
         listening: &Listening,
-        source: Option<Id>,
+        wanted: &[Wanted<'_>],
         (part, params): (Part, Params),
         output: usize,
     ) -> Id {
-        let (fixed, plain) = (listening.key(), no_params());
+        let fixed = listening.key();
         let old = self.old.units.iter().find(|unit| unit.fixed == fixed && unit.output == output);
         let id = old.map_or_else(|| self.new_id(), |old| old.id);
-        let wanted = source.map(|source| Wanted {
-            key: WireKey::default(),
-            name: "",
-            source,
-            target: Target::Input(0),
-            params: &plain,
-        });
-        let wires = identify(wanted.as_slice(), old, &mut self.plan.last_id);
+        let wires = identify(wanted, old, &mut self.plan.last_id);
         // No node can have this name.
         let (node, name, spec) = (NodeKey::default(), "/audition".into(), &AUDITION);
         let unit = Unit {
             id,
+            predecessor: None,
             node,
             name,
             spec,
@@ -182,6 +205,10 @@ impl Drafter<'_, '_> {
         self.plan.units.push(unit);
         id
     }
+}
+
+fn input(source: Id, params: &Params) -> Wanted<'_> {
+    Wanted { key: WireKey::default(), name: "", source, target: Target::Input(0), params }
 }
 
 fn no_params() -> Params {

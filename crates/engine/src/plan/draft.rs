@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use arras_formats::memory;
 use arras_formats::midi::Sequence;
-use arras_graph::{NodeKey, Owner, Params, Patch, PortType, Resolved, ResolvedNode, Severity};
+use arras_graph::{NodeKey, Owner, Params, Patch, PortType, Resolved, ResolvedNode, Severity, WireKey};
 
 use super::scripts::Addresses;
 use super::wires::{Wanted, identify};
-use super::{Build, Id, Listening, Opened, Part, Plan, Target, Unit};
+use super::{Build, Id, Listening, Opened, Part, Patience, Plan, Target, Unit};
 use crate::node::signal::Layout;
 use crate::node::{Behaviour, Library, Setup};
 use crate::work::{Evaluation, KeyMaker};
@@ -29,6 +29,10 @@ pub fn audible(resolved: &Resolved, listening: Option<&Listening>) -> HashSet<No
     let has_outputs = listening.is_none_or(|listening| !listening.is_alone);
     for &key in resolved.order.iter().rev() {
         let node = &resolved.nodes[key];
+        if node.spec.outputs.is_empty() {
+            // An audition is heard at the output's gain, wherever its controls have that.
+            audible.extend(node.controls.iter().map(|control| control.source));
+        }
         if (has_outputs && node.spec.outputs.is_empty()) || audible.contains(&key) {
             audible.insert(key);
             audible.extend(node.links.iter().map(|link| link.source));
@@ -49,6 +53,7 @@ pub struct Drafter<'a, 'e> {
     /// The MIDI file that the patch is being played from.
     pub midi: Option<Arc<Sequence>>,
     pub has_input: bool,
+    pub patience: Patience,
     /// They are listed only if a script needs them.
     pub(super) addresses: Option<Arc<Addresses>>,
     pub(super) plan: Plan,
@@ -83,6 +88,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
             is_waiting: false,
             midi: None,
             has_input: false,
+            patience: Patience::default(),
             addresses: None,
             held: 0,
             newly_held: 0,
@@ -116,7 +122,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
             }
         }
         if let Some(listening) = listening {
-            self.add_audition(resolved, listening);
+            self.add_audition(library, resolved, listening);
         }
         std::mem::take(&mut self.plan)
     }
@@ -141,6 +147,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
     fn add_node(&mut self, resolved: &Resolved, key: NodeKey, behaviour: Behaviour) {
         let node = &resolved.nodes[key];
         let mut old = self.old_unit(key, node, 0);
+        let predecessor = old.filter(|old| matches!(old.part, Part::Signal(..))).map(|old| old.id);
         let mut inputs = Vec::new();
         let (patch, mut endless, mut sequence) = (self.evaluation.patch, Vec::new(), None);
         for link in node.links.iter().filter(|link| !node.spec.inputs[link.input].ty.is_material()) {
@@ -191,26 +198,10 @@ impl<'a, 'e> Drafter<'a, 'e> {
         let mut ids = HashMap::<_, Vec<_>>::new();
         wires.iter().for_each(|wire| ids.entry(wire.key).or_default().push(Some(wire.id)));
         leads.iter().for_each(|lead| ids.entry(lead.key).or_default().push(Some(lead.id)));
-        let mut controls = Vec::new();
-        for control in &node.controls {
-            let owners = match control.owner {
-                Owner::Node(_) => &[None][..],
-                Owner::Wire(wire) => ids.get(&wire).map_or(&[][..], Vec::as_slice),
-            };
-            let Some(source) = self.source(resolved, control.source, 0).map(|unit| unit.id) else { continue };
-            for &owner in owners {
-                let target = Target::Param(owner, control.param);
-                controls.push(Wanted {
-                    key: control.wire,
-                    name: patch.wire_name(&patch[control.wire]),
-                    source,
-                    target,
-                    params: &control.params,
-                });
-            }
-        }
+        let controls = self.controls(resolved, node, &ids);
         wires.extend(identify(&controls, old, &mut self.plan.last_id));
         let unit = Unit {
+            predecessor,
             is_endless,
             script,
             leads,
@@ -221,7 +212,35 @@ impl<'a, 'e> Drafter<'a, 'e> {
         self.place(Unit { fixed: kit.unwrap_or(unit.fixed), ..unit });
     }
 
-    fn build(
+    /// The control wires into a node, and into those of its wires whose ids are given.
+    pub(super) fn controls<'r>(
+        &mut self,
+        resolved: &Resolved,
+        node: &'r ResolvedNode,
+        ids: &HashMap<WireKey, Vec<Option<Id>>>,
+    ) -> Vec<Wanted<'r>>
+    where
+        'e: 'r,
+    {
+        let (patch, mut controls) = (self.evaluation.patch, Vec::new());
+        for control in &node.controls {
+            let owners = match control.owner {
+                Owner::Node(_) => &[None][..],
+                Owner::Wire(wire) => ids.get(&wire).map_or(&[][..], Vec::as_slice),
+            };
+            let Some(source) = self.source(resolved, control.source, 0).map(|unit| unit.id) else { continue };
+            controls.extend(owners.iter().map(|&owner| Wanted {
+                key: control.wire,
+                name: patch.wire_name(&patch[control.wire]),
+                source,
+                target: Target::Param(owner, control.param),
+                params: &control.params,
+            }));
+        }
+        controls
+    }
+
+    pub(super) fn build(
         &mut self,
         key: NodeKey,
         node: &ResolvedNode,
@@ -285,6 +304,7 @@ impl<'a, 'e> Drafter<'a, 'e> {
         let maker = KeyMaker::new("fixed");
         Unit {
             id: old.map_or_else(|| self.new_id(), |old| old.id),
+            predecessor: None,
             node: key,
             name: self.evaluation.patch[key].name.clone(),
             spec: node.spec,

@@ -65,6 +65,7 @@ pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), open
         meters: plan.units.iter().map(|_| Meter::default()).collect(),
         is_watched: false,
         links: Vec::new(),
+        leads: Vec::new(),
         knobs: Knobs::default(),
         dials: knobs(plan).map(|_| f64::NAN.to_bits().into()).collect(),
         addresses: if plan.units.iter().any(|unit| unit.script.is_some()) { addresses(plan) } else { Vec::new() },
@@ -101,7 +102,11 @@ pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), open
 fn add_step(schedule: &mut Schedule, unit: &Unit, role: Role, places: &HashMap<Id, usize>, last_old: Option<Id>) {
     let (knobs, first_link) = (schedule.knobs.add(&unit.params), schedule.links.len());
     let mut knobs_of = HashMap::from([(None, knobs.clone())]);
-    knobs_of.extend(unit.leads.iter().map(|lead| (Some(lead.id), schedule.knobs.add(&lead.params))));
+    for lead in &unit.leads {
+        let lead_knobs = schedule.knobs.add(&lead.params);
+        schedule.leads.push(lead_knobs.clone());
+        knobs_of.insert(Some(lead.id), lead_knobs);
+    }
     let stream_knobs = knobs.start..schedule.knobs.len();
     let mut novelty = unit.assets().first().map_or(unit.id, |asset| asset.id);
     for wire in &unit.wires {
@@ -121,11 +126,14 @@ fn add_step(schedule: &mut Schedule, unit: &Unit, role: Role, places: &HashMap<I
             }
             novelty = novelty.max(wire.id).max(schedule.steps[source].novelty);
         }
-        let fade = Fade::new(wire.closed.is_none(), if is_new { 0.0 } else { 1.0 });
+        // What is new itself must not be heard for a moment without its controls.
+        let moves_new = matches!(wire.target, Target::Param(owner, _) if Some(owner.unwrap_or(unit.id)) > last_old);
+        let fade = Fade::new(wire.closed.is_none(), if is_new && !moves_new { 0.0 } else { 1.0 });
         let passage = Passage::PLAIN;
         schedule.links.push(Link {
             id: wire.id,
             name: Name::of(&wire.name),
+            slot: wire.slot,
             quiet_until: 0.0,
             source,
             knobs: wire_knobs,
@@ -177,6 +185,8 @@ fn memory(unit: &Unit, width: usize, old_width: Option<usize>, rate: u32) -> Mem
         is_moving: true,
         heard,
         time: None,
+        began: 0,
+        has_panicked: false,
     }
 }
 
@@ -185,7 +195,16 @@ fn moves(old: &Plan, new: &Plan) -> Moves {
         let places: HashMap<_, _> = new.units.iter().flat_map(ids).enumerate().map(|(place, id)| (id, place)).collect();
         old.units.iter().flat_map(ids).map(|id| places.get(&id).copied()).collect()
     };
+    let old_places = old.places();
+    let predecessor = |unit: &Unit| old_places.get(&unit.predecessor.filter(|_| unit.id > old.last_id)?).copied();
     Moves {
+        successors: new
+            .units
+            .iter()
+            .enumerate()
+            .filter_map(|(place, unit)| Some((predecessor(unit)?, place)))
+            .collect(),
+        leads: follow(|unit| unit.leads.iter().map(|lead| lead.id).collect()),
         steps: follow(|unit| vec![unit.id]),
         links: follow(|unit| unit.wires.iter().map(|wire| wire.id).collect()),
         assets: follow(|unit| unit.assets().iter().map(|asset| asset.id).collect()),

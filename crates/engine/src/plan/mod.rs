@@ -37,6 +37,7 @@ pub use draft::reaching_outputs;
 pub(crate) use draft::{Drafter, audible};
 pub(crate) use layout::{Opened, knob_values, knobs, lay_out};
 pub use preview::Preview;
+pub(crate) use rehearsal::Patience;
 
 /// Ids rise, so a greater one is newer.
 pub type Id = u64;
@@ -55,6 +56,8 @@ pub struct Plan {
 #[derive(Clone)]
 pub struct Unit {
     pub id: Id,
+    /// For a new signal, the unit whose knobs and time it goes on from.
+    pub predecessor: Option<Id>,
     pub node: NodeKey,
     pub name: String,
     pub spec: &'static NodeSpec,
@@ -116,6 +119,8 @@ pub struct Wire {
     pub id: Id,
     pub key: WireKey,
     pub name: String,
+    /// See [`Child::slot`](crate::node::Child::slot).
+    pub slot: usize,
     pub source: Id,
     pub target: Target,
     pub params: Params,
@@ -158,6 +163,15 @@ impl Plan {
         let heard = self.units.iter().filter(|unit| matches!(unit.part, Part::Signal(..))).flat_map(|unit| &unit.wires);
         let heard: HashSet<_> = heard.map(|wire| wire.source).collect();
         self.units.iter().find(|unit| unit.is_endless && heard.contains(&unit.id))
+    }
+
+    /// A script that is, or leads to, a unit, and that was still going when its rehearsal gave up; and at what time.
+    pub fn undecided_script<'a>(&'a self, of: &'a Unit) -> Option<(&'a Unit, f64)> {
+        let mut upstream = HashSet::from([of.id]);
+        self.units.iter().rev().filter(|unit| unit.is_endless).find_map(|unit| {
+            upstream.contains(&unit.id).then(|| upstream.extend(unit.sources()))?;
+            Some((unit, unit.script.as_ref()?.outline.left_at?))
+        })
     }
 
     pub fn has_sound(&self) -> bool {

@@ -6,7 +6,7 @@ use arras_dsp::material::Piece;
 use arras_dsp::voice::Sound;
 use arras_graph::{NodeKey, Param, Params, Settings};
 
-use super::{Build, Drafter, Id, Listening, Part, Subject, Unit};
+use super::{Build, Drafter, Id, Listening, Part, Subject, Target, Unit, Wire};
 use crate::audio::{Course, Needle, PLACE};
 use crate::node::signal::Layout;
 use crate::work::{KeyMaker, Made, Poll};
@@ -73,13 +73,17 @@ impl Drafter<'_, '_> {
             Layout::AsInputs,
             Build::Plain(Arc::new(move |rate, _| Box::new(Needle::new(sound.clone(), course, rate)))),
         );
-        Some(self.add_stage(listening, None, (part, params), 0))
+        Some(self.add_stage(listening, &[], (part, params), 0))
     }
 
     /// Lets the needle that is sounding go on, with its output.
     fn keep_needle(&mut self) {
         for output in self.old.units.iter().filter(|unit| unit.is_audition() && unit.speakers().is_some()) {
-            let wires: Vec<_> = output.wires.iter().filter(|wire| wire.closed.is_none()).cloned().collect();
+            let is_there = |id: Id| self.plan.units.iter().any(|unit| unit.id == id);
+            let stays = |wire: &&Wire| {
+                wire.closed.is_none() && (matches!(wire.target, Target::Input(_)) || is_there(wire.source))
+            };
+            let wires: Vec<_> = output.wires.iter().filter(stays).cloned().collect();
             let is_needle = |unit: &&Unit| unit.is_audition() && unit.wires.is_empty();
             let source = wires.first().and_then(|wire| self.old.units.iter().find(|unit| unit.id == wire.source));
             if let Some(needle) = source.filter(is_needle) {

@@ -8,13 +8,34 @@ use crate::audio::{Casting, playing};
 use crate::node::material::Failure;
 use crate::node::script::{Act, Deed, Interface};
 
-/// A script that is still going after this much effort is taken to be endless. It is about a tenth of a second.
-const EFFORT: u64 = 1_000_000;
+/// About a tenth of a second of work, and about three seconds: half a million notes.
+const SHORT_EFFORT: u64 = 1_000_000;
+const LONG_EFFORT: u64 = 30_000_000;
+/// A long rehearsal follows a script for six hours of its sound.
+const LONG_SECONDS: f64 = 21_600.0;
 const MOST_MENTIONS: usize = 256;
+
+/// How far a script is followed before it is taken to be endless.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Patience {
+    /// Not so far that an edit waits.
+    #[default]
+    Short,
+    /// For a render that has no other way to know its length.
+    Long,
+}
+
+impl Patience {
+    fn effort_at(self, seconds: f64) -> u64 {
+        if self == Self::Long && seconds < LONG_SECONDS { LONG_EFFORT } else { SHORT_EFFORT }
+    }
+}
 
 #[derive(Debug, Default)]
 pub struct Outline {
     pub ends: bool,
+    /// The time that it had reached, if it was still going when the rehearsal gave up.
+    pub left_at: Option<f64>,
     /// The wires whose last sound it neither stopped nor gave a length.
     pub left_playing: HashSet<String>,
     pub interface: Interface,
@@ -22,11 +43,17 @@ pub struct Outline {
     pub mentions: Vec<(Option<usize>, Act)>,
 }
 
-pub fn rehearse(casting: &Casting, progress: &Progress) -> Result<Outline, Failure> {
+pub fn rehearse(casting: &Casting, patience: Patience, progress: &Progress) -> Result<Outline, Failure> {
     let (mut playing, mut outline) = (playing(casting, 0)?, Outline::default());
     let (mut open, mut seen) = (HashMap::new(), HashSet::new());
-    while let Some(time) = playing.next().filter(|_| playing.run().effort() < EFFORT) {
-        progress.report(playing.run().effort() as usize, EFFORT as usize)?;
+    // What waits for longer than any render lasts never comes.
+    while let Some(time) = playing.next().filter(|time| *time <= crate::render::MOST_SECONDS) {
+        let (effort, most) = (playing.run().effort(), patience.effort_at(time));
+        if effort >= most {
+            outline.left_at = Some(time);
+            break;
+        }
+        progress.report(effort as usize, most as usize)?;
         for Deed { line, act, .. } in playing.advance(time.next_up()) {
             match &act {
                 Act::Play { wire, tag, length, .. } if length.is_none_or(f64::is_infinite) => {

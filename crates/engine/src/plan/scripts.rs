@@ -76,12 +76,13 @@ impl Drafter<'_, '_> {
         (prepare, seed): (Prepare, u64),
         sequence: Option<Arc<Sequence>>,
     ) -> Value<(Casting, Arc<Outline>)> {
-        let maker = KeyMaker::new(node.spec.kind).with((seed, sequence.as_ref().map(|it| it.fingerprint())));
+        let patience = self.patience;
+        let maker = KeyMaker::new(node.spec.kind).with((seed, patience, sequence.as_ref().map(|it| it.fingerprint())));
         self.evaluation.run(key, node, maker.fixed_params(&node.params, self.evaluation.folder), move |job, _| {
             // The result is kept while sliders move, so it must not depend on them.
             let params = Params::new(job.params.declared(), &Default::default());
             let casting = Casting { script: prepare(job)?, params, sequence, seed };
-            let outline = rehearse(&casting, job.progress)?;
+            let outline = rehearse(&casting, patience, job.progress)?;
             Ok(((casting, outline.into()), 0))
         })
     }

@@ -48,6 +48,9 @@ pub fn identify(wanted: &[Wanted<'_>], old: Option<&Unit>, last_id: &mut Id) -> 
     for wire in open().rev().filter(|wire| !taken.contains(&wire.id)) {
         spare.entry(of_old(wire)).or_default().push(wire.id);
     }
+    let slots: HashMap<_, _> = old.iter().flat_map(|old| &old.wires).map(|wire| (wire.id, wire.slot)).collect();
+    let used: HashSet<_> = slots.values().collect();
+    let mut free = (0..).filter(|slot| !used.contains(slot));
     let identified = |(wire, id): (&Wanted<'_>, &Option<Id>)| {
         let id = id.or_else(|| spare.get_mut(&of_new(wire))?.pop()).unwrap_or_else(|| {
             *last_id += 1;
@@ -57,6 +60,7 @@ pub fn identify(wanted: &[Wanted<'_>], old: Option<&Unit>, last_id: &mut Id) -> 
             id,
             key: wire.key,
             name: wire.name.into(),
+            slot: slots.get(&id).copied().or_else(|| free.next()).unwrap_or_default(),
             source: wire.source,
             target: wire.target,
             params: wire.params.clone(),

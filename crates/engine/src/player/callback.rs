@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use arras_dsp::limiter::Limiter;
 use arras_dsp::shapes::ease;
+use arras_dsp::units::db_to_amplitude;
 use cpal::{FromSample, SizedSample};
 use rtrb::{Consumer, Producer, RingBuffer};
 
@@ -13,6 +14,8 @@ use crate::audio::{Gauges, Runner, fit};
 
 /// A stream may open in the middle of a sound.
 const FADE_IN_SECONDS: f64 = 0.02;
+/// The time constant with which the monitor volume follows its slider.
+const MONITOR_SECONDS: f64 = 0.01;
 
 /// Holds the runner for as long as a stream lives, and sends it home when the stream is dropped.
 pub struct Callback {
@@ -23,16 +26,22 @@ pub struct Callback {
     rate: f64,
     frame: Vec<f32>,
     frames_played: u64,
+    /// The amplitude that the monitor volume has reached.
+    monitor: f32,
 }
 
 impl Callback {
-    pub fn new(runner: Box<Runner>, gauges: Arc<Gauges>, rate: u32, channels: usize) -> (Self, Consumer<Box<Runner>>) {
+    pub fn new(
+        mut runner: Box<Runner>,
+        gauges: Arc<Gauges>,
+        rate: u32,
+        channels: usize,
+    ) -> (Self, Consumer<Box<Runner>>) {
+        runner.make_resident();
         let (home, homecoming) = RingBuffer::new(1);
         let (limiter, frame) = (Limiter::new(rate, channels), vec![0.0; channels.max(1)]);
-        (
-            Self { runner: Some(runner), home, gauges, limiter, rate: f64::from(rate), frame, frames_played: 0 },
-            homecoming,
-        )
+        let (rate, monitor) = (f64::from(rate), monitor_amplitude(&gauges));
+        (Self { runner: Some(runner), home, gauges, limiter, rate, frame, frames_played: 0, monitor }, homecoming)
     }
 
     /// For a stream that opens before the sound starts, whose first attack must stay whole.
@@ -47,11 +56,13 @@ impl Callback {
         let mut frames = interleaved.chunks_exact_mut(self.frame.len());
         let (count, mut peaks) = (frames.len(), [0.0f32; 2]);
         runner.expect(count);
+        let (monitor, easing) = (monitor_amplitude(&self.gauges), (MONITOR_SECONDS * self.rate).recip() as f32);
         while frames.len() > 0 {
             let pulled = runner.pull(frames.len());
             for (index, out) in pulled.range.zip(&mut frames) {
                 fit(pulled.channels.iter().map(|block| block[index]), &mut self.frame);
-                let gain = ease(self.frames_played as f64 / (FADE_IN_SECONDS * self.rate)) as f32;
+                self.monitor += (monitor - self.monitor) * easing;
+                let gain = self.monitor * ease(self.frames_played as f64 / (FADE_IN_SECONDS * self.rate)) as f32;
                 self.frames_played += 1;
                 peaks
                     .iter_mut()
@@ -69,6 +80,10 @@ impl Callback {
         let load = began.elapsed().as_secs_f64() * self.rate / count.max(1) as f64;
         self.gauges.load.fetch_max((load as f32).to_bits(), Relaxed);
     }
+}
+
+fn monitor_amplitude(gauges: &Gauges) -> f32 {
+    db_to_amplitude(f32::from_bits(gauges.monitor_db.load(Relaxed)).min(0.0).into()) as f32
 }
 
 /// Integer formats end one step short of 1.
@@ -98,6 +113,19 @@ mod tests {
         assert_eq!(fitted(&[0.5, 0.25]), [0.375]);
         assert_eq!(fitted(&[0.5, 0.25]), [0.5, 0.25, 0.0, 0.0]);
         assert_eq!(fitted(&[1.0, 0.25, 0.5]), [0.75, 0.25]);
+    }
+
+    #[test]
+    fn the_monitor_volume_glides_down_and_never_up_from_unity() {
+        let (runner, remote) = Runner::new(48_000);
+        let (mut callback, _home) = Callback::new(Box::new(runner), remote.gauges.clone(), 48_000, 1);
+        for (db, frames, amplitudes) in
+            [(-20.0f32, 48, 0.9..0.95), (-20.0, 9600, 0.099..0.101), (6.0, 9600, 0.99..1.001)]
+        {
+            remote.gauges.monitor_db.store(db.to_bits(), Relaxed);
+            callback.fill(&mut vec![0.0f32; frames]);
+            assert!(amplitudes.contains(&callback.monitor), "{}", callback.monitor);
+        }
     }
 
     #[test]

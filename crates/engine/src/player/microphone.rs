@@ -17,9 +17,14 @@ const TICK: Duration = Duration::from_millis(30);
 const SILENCE: Duration = Duration::from_secs(5);
 const RING_SECONDS: usize = 10;
 
-/// Dropping it unfinished discards the take.
+enum Ending {
+    Keep,
+    Discard,
+}
+
+/// Dropping it keeps the take.
 pub struct Microphone {
-    finish: Sender<()>,
+    finish: Sender<Ending>,
     status: Arc<Mutex<(Recording, f32)>>,
 }
 
@@ -52,11 +57,16 @@ impl Microphone {
 
     /// Has the file completed. The status says when it is.
     pub fn finish(&self) {
-        self.finish.send(()).ok();
+        self.finish.send(Ending::Keep).ok();
+    }
+
+    /// Stops, and removes the file.
+    pub fn discard(self) {
+        self.finish.send(Ending::Discard).ok();
     }
 }
 
-fn record(path: PathBuf, finished: &Receiver<()>, publish: impl Fn(&Take, f32)) -> Result<(), String> {
+fn record(path: PathBuf, finished: &Receiver<Ending>, publish: impl Fn(&Take, f32)) -> Result<(), String> {
     let (source, has_gap) = (Source::find()?, Arc::<AtomicBool>::default());
     let (rate, channels, mut ring) = (source.rate(), source.channels(), RingBuffer::new(0).1);
     let _stream = source.open(|| {
@@ -78,8 +88,8 @@ fn record(path: PathBuf, finished: &Receiver<()>, publish: impl Fn(&Take, f32)) 
         }
         let peak = take.drain(&mut ring);
         match order {
-            Err(RecvTimeoutError::Disconnected) => break,
-            Ok(()) => take.finish(None),
+            Ok(Ending::Discard) => take.discard(),
+            Ok(Ending::Keep) | Err(RecvTimeoutError::Disconnected) => take.finish(None),
             _ if has_gap.load(Relaxed) => take.finish(Some("the disk fell behind")),
             _ if last_heard.elapsed() > SILENCE => take.finish(Some("the microphone was lost")),
             _ => {}

@@ -116,7 +116,7 @@ impl Player {
         self.send(Command::Probe(output));
     }
 
-    /// Writes all that plays from now on to a file, which `None` completes.
+    /// Writes all that plays from now on to a new file, which `None` completes.
     pub fn record(&self, path: Option<PathBuf>) {
         self.send(Command::Record(path));
     }
@@ -155,6 +155,11 @@ impl Player {
     /// While it is held, the transport runs on when a finite patch has ended, so that templates can still be started.
     pub fn hold(&self, is_held: bool) {
         self.send(Command::Hold(is_held));
+    }
+
+    /// Turns down what the device plays, by a gain of 0 dB or less. Meters and recordings come before it.
+    pub fn set_monitor(&self, db: f32) {
+        self.send(Command::SetMonitor(db));
     }
 
     /// Opens the system's input for the patch to hear, or closes it. [`Status::input`] tells how that went.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 
-use arras_formats::sound::Writer;
+use arras_formats::sound::TakeWriter;
 use rtrb::Consumer;
 
 use crate::conductor::Conductor;
@@ -23,24 +23,20 @@ pub enum RecordingState {
     Failed(String),
 }
 
-/// A file that is filled from a ring of whole frames.
+/// A file that is filled from a ring of whole frames. It opens at any moment, so a crash loses none of it.
 pub struct Take {
     pub recording: Recording,
-    writer: Option<Writer>,
-    samples_per_second: f64,
+    writer: Option<TakeWriter>,
+    rate: f64,
 }
 
 impl Take {
     pub fn start(path: PathBuf, rate: u32, channels: usize) -> Self {
-        let (writer, state) = match Writer::create(&path, rate, channels, None) {
+        let (writer, state) = match TakeWriter::create(&path, rate, channels) {
             Ok(writer) => (Some(writer), RecordingState::Running),
             Err(error) => (None, RecordingState::Failed(error.to_string())),
         };
-        Self {
-            recording: Recording { path, seconds: 0.0, state },
-            writer,
-            samples_per_second: f64::from(rate) * channels as f64,
-        }
+        Self { recording: Recording { path, seconds: 0.0, state }, writer, rate: rate.into() }
     }
 
     pub fn is_running(&self) -> bool {
@@ -50,24 +46,27 @@ impl Take {
     /// Writes all that the ring holds, and gives its largest magnitude.
     pub fn drain(&mut self, ring: &mut Consumer<f32>) -> f32 {
         let samples: Vec<_> = ring.read_chunk(ring.slots()).into_iter().flatten().collect();
-        match self.writer.as_mut().map(|writer| writer.write(&samples)) {
-            Some(Ok(())) => self.recording.seconds += samples.len() as f64 / self.samples_per_second,
-            Some(Err(error)) => (self.writer, self.recording.state) = (None, RecordingState::Failed(error.to_string())),
-            None => {}
+        if let Some(writer) = self.writer.as_mut().filter(|_| !samples.is_empty()) {
+            let written = writer.write(&samples);
+            self.recording.seconds = writer.frames() as f64 / self.rate;
+            if let Err(error) = written {
+                self.finish(Some(&error.to_string()));
+            }
         }
         samples.iter().fold(0.0, |peak, sample| peak.max(sample.abs()))
     }
 
     /// Completes the file. `cause` is what has cut it short, if anything has.
     pub fn finish(&mut self, cause: Option<&str>) {
-        let Some(writer) = self.writer.take() else { return };
-        self.recording.state = match (writer.finish(), cause) {
-            (Err(error), _) => RecordingState::Failed(error.to_string()),
-            (Ok(_), Some(cause)) => {
-                RecordingState::Failed(format!("{cause}, so the recording has ended; what came before is saved"))
-            }
-            (Ok(_), None) => RecordingState::Saved,
-        };
+        let Some(mut writer) = self.writer.take() else { return };
+        let cause = writer.finish().err().map(|error| error.to_string()).or(cause.map(Into::into));
+        self.recording.seconds = writer.frames() as f64 / self.rate;
+        let failed = |cause| RecordingState::Failed(format!("{cause}. What came before is saved"));
+        self.recording.state = cause.map_or(RecordingState::Saved, failed);
+    }
+
+    pub fn discard(&mut self) {
+        self.writer.take().into_iter().for_each(TakeWriter::discard);
     }
 }
 

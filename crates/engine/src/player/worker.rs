@@ -39,6 +39,7 @@ pub enum Command {
     Trigger(NodeKey, bool),
     Call(NodeKey, Call),
     Hold(bool),
+    SetMonitor(f32),
     UseInput(bool),
     UseGamepad(bool),
     UseDevice(Option<String>),
@@ -96,6 +97,7 @@ impl Worker {
                     Command::Trigger(node, starts) => self.conductor.trigger(node, starts),
                     Command::Call(node, call) => self.conductor.call(node, call),
                     Command::Hold(is_held) => self.is_held = is_held,
+                    Command::SetMonitor(db) => self.conductor.gauges().monitor_db.store(db.to_bits(), Relaxed),
                     Command::UseInput(is_on) => {
                         self.input.take().into_iter().for_each(|input| input.close(&mut self.conductor));
                         self.input = is_on.then(|| Input::open(&mut self.conductor));

@@ -13,9 +13,11 @@ use arras_dsp::progress::{Cancelled, Progress};
 use arras_formats::atomic::{self, AtomicFile, NewFolders};
 use arras_formats::midi::Sequence;
 use arras_formats::sound::{Bits, MAX_SAMPLES, Mixdown, Mixed, Written};
+use arras_formats::{guard, memory, results};
 use arras_graph::{Patch, Problem, flatten, resolve};
 
 use crate::node::Library;
+use crate::plan::Patience;
 use crate::{DEFAULT_RATE, RATES, Renderer};
 use events::EventLog;
 pub use material::{render_to_material, render_to_tracks};
@@ -23,7 +25,7 @@ pub use stems::{Stem, stems};
 pub use tap::missing_output;
 
 /// 100 weeks, as long as a timeline.
-const MOST_SECONDS: f64 = 60_480_000.0;
+pub(crate) const MOST_SECONDS: f64 = 60_480_000.0;
 pub const MOST_BLOCK: usize = 1 << 16;
 /// The part of the progress that goes to working out the materials.
 const PREPARING: f32 = 0.3;
@@ -92,6 +94,8 @@ pub enum RenderError {
     Problems(Vec<Problem>),
     #[error("the patch never ends, because of its node \"{node}\"; say how many seconds to render")]
     Endless { node: String },
+    #[error("{}; say how many seconds to render", still_going(.script, *.seconds))]
+    Undecided { script: String, seconds: f64 },
     /// An option cannot be met.
     #[error("{0}")]
     Option(String),
@@ -99,6 +103,13 @@ pub enum RenderError {
     File(#[from] arras_formats::Error),
     #[error("cancelled")]
     Cancelled,
+}
+
+/// Why the length of a patch is not known.
+pub fn still_going(script: &str, seconds: f64) -> String {
+    format!(
+        "the script \"{script}\" was still going after {seconds:.0} s of its sound, so Arras cannot tell whether it ends"
+    )
 }
 
 impl From<Cancelled> for RenderError {
@@ -118,6 +129,8 @@ pub fn render_to_file(
 ) -> Result<RenderReport, RenderError> {
     let mixdown = || Mixdown::new(options.rate, options.bits, options.lufs);
     options.check().map_err(RenderError::Option)?;
+    options.events.as_deref().map_or(Ok(()), guard::check_is_for_data)?;
+    results::check(&options.stems.iter().map(|stem| stem.path.clone()).collect::<Vec<_>>())?;
     let folders = options.stems.iter().filter_map(|stem| stem.path.parent()).map(NewFolders::make);
     let _new_folders = folders.collect::<Result<Vec<_>, _>>()?;
     // A wrong name or folder is told before any slow work. Dropping the mixdown leaves nothing behind.
@@ -133,8 +146,10 @@ pub fn render_to_file(
     let mut report = render.run(stems.len(), |file, samples| Ok(mixdown.write(file, samples)?))?;
     let Mixed { files, written, gain_db } = mixdown.finish(&progress.stage(rendering, 1.0))?;
     report.warnings.extend(unheard);
-    let stems = stems.iter().zip(&written[1..]).map(|((stem, _), written)| (stem.path.clone(), *written)).collect();
+    let stems: Vec<_> = stems.iter().map(|(stem, _)| stem.path.clone()).collect();
     render.finish(files)?;
+    results::note(&stems);
+    let stems = stems.into_iter().zip(written[1..].iter().copied()).collect();
     progress.report(1, 1).ok();
     Ok(RenderReport { peak: written[0].peak, clipped: written[0].clipped, gain_db, stems, ..report })
 }
@@ -152,8 +167,14 @@ pub fn render_to_clip(
         ..=MAX_SAMPLES => Ok(()),
         _ => Err(RenderError::Option(format!("memory holds at most {MAX_SAMPLES} samples; render to a file instead"))),
     };
-    fits(render.frames.unwrap_or(0))?;
+    let frames = render.frames.unwrap_or(0);
+    fits(frames)?;
     let mut clip = Clip::silence(options.rate, channels, 0);
+    if !options.may_end_sooner {
+        let room = memory::require(frames as usize * channels * size_of::<f32>());
+        room.map_err(|shortage| RenderError::Option(shortage.to_string()))?;
+        clip.channels.iter_mut().for_each(|channel| channel.reserve_exact(frames as usize));
+    }
     let report = render.run(0, |_, samples| {
         for (index, channel) in clip.channels.iter_mut().enumerate() {
             channel.extend(samples.iter().skip(index).step_by(channels));
@@ -191,10 +212,17 @@ impl<'a> Render<'a> {
         }
         let mut renderer = Renderer::new(library, options.rate);
         renderer.conductor.set_midi(options.midi.clone());
+        if options.seconds.is_none() {
+            renderer.conductor.patience = Patience::Long;
+        }
         renderer.set_patch(patch, folder, &progress.stage(0.0, PREPARING))?;
         refuse_errors(renderer.problems())?;
-        if let (None, Some(unit)) = (options.seconds, renderer.conductor.plan.endless()) {
-            return Err(RenderError::Endless { node: unit.name.clone() });
+        let plan = &renderer.conductor.plan;
+        if let (None, Some(unit)) = (options.seconds, plan.endless()) {
+            return Err(match plan.undecided_script(unit) {
+                Some((script, seconds)) => RenderError::Undecided { script: script.name.clone(), seconds },
+                None => RenderError::Endless { node: unit.name.clone() },
+            });
         }
         let frames = options.seconds.map(|seconds| (seconds * f64::from(options.rate)).round() as u64);
         let log = options.events.as_deref().map(|path| EventLog::create(path, options.rate)).transpose()?;
@@ -260,6 +288,11 @@ impl<'a> Render<'a> {
 }
 
 impl RenderOptions {
+    /// Every file that a render into `out` writes.
+    pub fn outputs<'a>(&'a self, out: &'a Path) -> impl Iterator<Item = &'a Path> {
+        self.stems.iter().map(|stem| &*stem.path).chain(self.events.as_deref()).chain([out])
+    }
+
     fn check(&self) -> Result<(), String> {
         match self.seconds {
             Some(seconds) if !(seconds > 0.0 && seconds <= MOST_SECONDS) => {

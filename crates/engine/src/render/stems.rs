@@ -1,18 +1,13 @@
 //! Names a file for each of a patch's buses, and finds their signals in its plan.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use arras_formats::names::Names;
 use arras_graph::{Patch, Problem, Severity, flatten};
 
 use super::RenderError;
 use crate::Renderer;
 use crate::node::Library;
-
-/// Well within the 255 bytes that file systems allow, at four bytes a letter.
-const MOST_LETTERS: usize = 60;
-/// What some system does not allow in a file's name.
-const RESERVED: &str = r#"/\:*?"<>|"#;
 
 /// A node whose sound goes to a file of its own while the mix is rendered.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,19 +25,9 @@ pub fn stems(library: &Library, patch: &Patch, kind: &str, folder: &Path, mix: &
         return Err(format!("it has no {kind} node to make a stem of; wire each group of sounds through one"));
     }
     nodes.sort();
-    let mut taken = HashSet::new();
-    let stem = |node: &String| {
-        let safe = |letter: char| if letter.is_control() || RESERVED.contains(letter) { '-' } else { letter };
-        let plain: String = node.chars().map(safe).take(MOST_LETTERS).collect();
-        let (mut name, mut count) = (plain.clone(), 1);
-        // Many disks do not tell the cases of letters apart.
-        while !taken.insert(name.to_lowercase()) {
-            count += 1;
-            name = format!("{plain} {count}");
-        }
-        let path = folder.join(name).with_extension(mix.extension().unwrap_or("wav".as_ref()));
-        Stem { node: node.clone(), path }
-    };
+    let (mut names, extension) = (Names::default(), mix.extension().unwrap_or("wav".as_ref()).to_string_lossy());
+    let stem =
+        |node: &String| Stem { node: node.clone(), path: folder.join(names.take_like(&format!("{node}.{extension}"))) };
     Ok(nodes.into_iter().map(stem).collect())
 }
 

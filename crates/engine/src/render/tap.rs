@@ -1,6 +1,6 @@
 //! Finds a patch's outputs, and rewires them to hear one node alone.
 
-use arras_graph::{Edit, End, Flat, Made, Node, Patch, Problem, Wire};
+use arras_graph::{Catalog, Edit, End, Flat, Made, Node, Patch, Problem, Settings, Wire};
 
 use crate::node::Library;
 
@@ -15,7 +15,7 @@ pub fn missing_output(library: &Library, flat: &Flat) -> Option<Problem> {
     (!flat.patch.nodes().any(|(_, node)| may_be_output(node))).then(|| Problem::general(None, message))
 }
 
-/// The flat patch with only `end`, which is `node` or `node.port`, wired to an output like its first.
+/// The flat patch with only `end`, which is `node` or `node.port`, wired to an output that has the channels of its first.
 pub fn tap(library: &Library, written: &Patch, flat: &Flat, end: &str) -> Result<Patch, String> {
     let (catalog, patch) = (library.catalog(), &*flat.patch);
     let (path, level, address) = written.descend(end)?;
@@ -29,7 +29,7 @@ pub fn tap(library: &Library, written: &Patch, flat: &Flat, end: &str) -> Result
     let outputs: Vec<_> = patch.nodes().filter(|(_, node)| is_output(library, node)).collect();
     let output = outputs
         .first()
-        .map(|&(_, node)| (node.kind.as_str(), node.params.clone()))
+        .map(|&(_, node)| (node.kind.as_str(), without_gain(catalog, node)))
         .or_else(|| Some((catalog.specs().iter().find(|spec| spec.outputs.is_empty())?.kind, Default::default())));
     let output =
         output.map(|(kind, params)| Node { name: patch.free_name(kind), kind: kind.into(), params, ..Node::default() });
@@ -43,4 +43,11 @@ pub fn tap(library: &Library, written: &Patch, flat: &Flat, end: &str) -> Result
         apply(Edit::Connect(Wire::new(End { node: source, port }, output)))?;
     }
     Ok(tapped)
+}
+
+/// A node is rendered at its own level, as its stem is.
+fn without_gain(catalog: &Catalog, output: &Node) -> Settings {
+    let is_gain =
+        |name: &str| catalog.get(&output.kind).and_then(|spec| spec.param(name)).is_some_and(|it| it.is_gain());
+    output.params.clone().into_iter().filter(|(name, _)| !is_gain(name)).collect()
 }

@@ -14,7 +14,7 @@ use crate::node::material::{Failure, Job, Make, Material};
 /// Work that is not analysis is kept only if it took this long, so that dragging a slider does not fill the cache.
 const SLOW: Duration = Duration::from_millis(250);
 /// The memory that a node is taken to need, in multiples of its inputs.
-const WORKING_COPIES: usize = 2;
+pub(super) const WORKING_COPIES: usize = 2;
 
 static DISK: OnceLock<(Cache, Key)> = OnceLock::new();
 

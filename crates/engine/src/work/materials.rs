@@ -7,7 +7,7 @@ use std::sync::Arc;
 use arras_dsp::progress::Progress;
 use arras_graph::{NodeKey, Patch, Problem, ResolvedNode, Severity};
 
-use super::{Key, KeyMaker, Made, Poll, Workshop, lasting};
+use super::{Forecast, Key, KeyMaker, Made, Poll, Workshop, lasting};
 use crate::node::material::{Failure, Job, Make, Material, material_type};
 
 /// What there is, so far, of something that a node needs.
@@ -34,13 +34,19 @@ impl<'a> Evaluation<'a> {
     }
 
     /// The node's sources must have been evaluated before it.
-    pub fn evaluate(&mut self, key: NodeKey, node: &ResolvedNode, make: Make) {
+    pub fn evaluate(&mut self, key: NodeKey, node: &ResolvedNode, make: Make, forecast: &Forecast<'_>) {
+        let clips = node.links.iter().filter_map(|link| match self.output(link.source, link.output) {
+            Value::Ready(_, Material::Clip(clip)) => Some(forecast.bytes(key, &clip)),
+            _ => None,
+        });
+        self.workshop.bytes_to_come = clips.max().unwrap_or(0);
         let maker = KeyMaker::new(node.spec.kind).params(&node.params, self.folder);
         let value = self.run(key, node, maker, move |job, hash| {
             let (materials, hash) = lasting::materials(job, make, hash)?;
             let bytes = materials.iter().map(Material::bytes).sum();
             Ok(((materials, hash), bytes))
         });
+        self.workshop.bytes_to_come = 0;
         let filled = |mut materials: Vec<Material>| {
             if let Some(first) = materials.first().cloned() {
                 materials.resize(node.spec.outputs.len(), first);

@@ -55,6 +55,8 @@ struct Entry {
 }
 
 pub struct Workshop {
+    /// What the next job and those that follow from it will need. It is not started without room for that.
+    pub bytes_to_come: usize,
     entries: HashMap<Key, Entry>,
     /// The jobs that were running at the last sweep or have started since, cancelled ones too.
     running: Vec<Arc<OnceLock<Outcome>>>,
@@ -73,7 +75,7 @@ impl Default for Workshop {
         let threads = thread::available_parallelism().map_or(2, |cores| cores.get().max(2));
         let (entries, running, patience) = Default::default();
         let now = Instant::now();
-        Self { entries, running, threads, pass: 0, in_use: 0, last_watch: now, began: now, patience }
+        Self { bytes_to_come: 0, entries, running, threads, pass: 0, in_use: 0, last_watch: now, began: now, patience }
     }
 }
 
@@ -94,7 +96,7 @@ impl Workshop {
             return;
         }
         self.last_watch = Instant::now();
-        if !self.make_room(self.pass) {
+        if !self.make_room(0, self.pass) {
             for entry in self.entries.values_mut().filter(|entry| entry.outcome.get().is_none()) {
                 entry.is_starved = true;
                 entry.progress.cancel();
@@ -102,11 +104,11 @@ impl Workshop {
         }
     }
 
-    /// Whether there is memory to work in, if need be without the results that were last wanted before a pass.
-    fn make_room(&mut self, pass: u64) -> bool {
-        memory::has_room(0) || {
+    /// Whether there is memory for so many bytes, if need be without the results that were last wanted before a pass.
+    fn make_room(&mut self, bytes: usize, pass: u64) -> bool {
+        memory::has_room(bytes) || {
             self.entries.retain(|_, entry| entry.wanted >= pass);
-            memory::has_room(0)
+            memory::has_room(bytes)
         }
     }
 
@@ -176,7 +178,7 @@ impl Workshop {
             return Some(format!("{why}; use shorter parts of the recordings, or fewer nodes"));
         }
         // This pass has yet to ask for some of what the last one wanted.
-        (!self.make_room(self.pass.saturating_sub(1))).then(|| Shortage.to_string())
+        (!self.make_room(self.bytes_to_come, self.pass.saturating_sub(1))).then(|| Shortage.to_string())
     }
 
     fn start<T: Send + Sync + 'static>(

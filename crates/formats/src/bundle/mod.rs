@@ -12,10 +12,10 @@ use std::io::Read;
 use std::path::Path;
 
 pub use copying::copy_unless_other;
-pub use names::{Names, within};
+pub use names::within;
 pub use read::Bundle;
 pub use shelf::{Unpacked, name_on_shelf};
-pub use write::write;
+pub use write::{Member, write};
 
 use crate::input;
 

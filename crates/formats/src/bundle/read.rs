@@ -11,7 +11,8 @@ use arras_dsp::progress::Progress;
 use zip::{CompressionMethod, ZipArchive};
 
 use super::copying::{Tally, create};
-use super::{FREE_BYTES, Fault, MAX_BYTES, MAX_FILES, MAX_RATIO, Names, PATCH, within};
+use super::names::Entries;
+use super::{FREE_BYTES, Fault, MAX_BYTES, MAX_FILES, MAX_RATIO, PATCH, within};
 use crate::error::{Error, Problem};
 use crate::{input, paths, text};
 
@@ -143,7 +144,7 @@ fn total(entries: &[Entry]) -> u64 {
 }
 
 fn entries<R: Read + Seek>(zip: &ZipArchive<R>, size: u64) -> Result<Vec<Entry>, Fault> {
-    let (mut entries, mut names) = (Vec::new(), Names::default());
+    let (mut entries, mut names) = (Vec::new(), Entries::default());
     if zip.has_duplicate_names() {
         return Err(Fault::Damaged("two of its files have one name".into()));
     }

@@ -88,23 +88,6 @@ fn damage_is_an_error_and_never_other_contents() {
 }
 
 #[test]
-fn new_names_are_portable_and_distinct() {
-    let mut names = Names::with_patch();
-    for (wanted, expected) in [
-        ("sounds/鳥.wav", "sounds/鳥.wav"),
-        ("Patch.ron", "files 2/Patch.ron"),
-        ("SOUNDS", "files 2/SOUNDS"),
-        ("what?/12:30.wav", "what_/12_30.wav"),
-        ("what*/12|30.wav", "files 2/12_30.wav"),
-        ("aux.wav", "_aux.wav"),
-        ("etc./x", "etc._/x"),
-    ] {
-        assert_eq!(names.take_like(wanted), expected);
-        assert_eq!(within("", expected).as_deref(), Some(expected));
-    }
-}
-
-#[test]
 fn the_shelf_mends_damage_and_clears_only_what_is_not_in_use() {
     let shelf = tempfile::tempdir().unwrap();
     let shelve = |name: &str, shelf: &Path| {

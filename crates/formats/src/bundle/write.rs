@@ -13,11 +13,26 @@ use crate::atomic::AtomicFile;
 use crate::error::{Error, Problem};
 use crate::{input, paths, sound};
 
-/// Each of `files` is a name from [`Names`](super::Names), and the file to put there.
-pub fn write(out: &Path, patch: &str, files: &[(String, PathBuf)], progress: &Progress) -> Result<(), Error> {
+/// A file to go into a bundle.
+#[derive(Clone, Debug)]
+pub struct Member {
+    /// From [`Names`](crate::names::Names).
+    pub name: String,
+    pub file: PathBuf,
+    pub is_deflated: bool,
+}
+
+impl Member {
+    /// Recordings hardly deflate, so they are stored as they are.
+    pub fn new(name: String, file: PathBuf) -> Self {
+        Self { is_deflated: !paths::has_extension(Path::new(&name), sound::EXTENSIONS), name, file }
+    }
+}
+
+pub fn write(out: &Path, patch: &str, files: &[Member], progress: &Progress) -> Result<(), Error> {
     let open = |file: &Path| input::open(file).map_err(|problem| Error::new(file, problem));
     let bytes =
-        files.iter().try_fold(patch.len() as u64, |sum, (_, file)| open(file).map(|it| sum.saturating_add(it.1)))?;
+        files.iter().try_fold(patch.len() as u64, |sum, it| open(&it.file).map(|it| sum.saturating_add(it.1)))?;
     if files.len() >= MAX_FILES {
         return Err(Error::new(out, Fault::TooMany));
     }
@@ -28,18 +43,18 @@ pub fn write(out: &Path, patch: &str, files: &[(String, PathBuf)], progress: &Pr
     let (mut zip, mut tally) = (ZipWriter::new(&mut target), Tally::new(progress, bytes));
     // Whatever is deflated fits in what any bundle may unpack to, so that every bundle that is written also opens.
     let mut deflatable = FREE_BYTES;
-    let mut add = |name: &str, source: &mut dyn io::Read, size: u64| {
-        let deflates = size <= deflatable && !paths::has_extension(Path::new(name), sound::EXTENSIONS);
+    let mut add = |name: &str, source: &mut dyn io::Read, size: u64, is_deflated: bool| {
+        let deflates = size <= deflatable && is_deflated;
         deflatable -= if deflates { size } else { 0 };
         let method = if deflates { CompressionMethod::DEFLATE } else { CompressionMethod::STORE };
         let options = SimpleFileOptions::DEFAULT.compression_method(method).large_file(size >= u64::from(u32::MAX));
         zip.start_file(name, options).map_err(|error| Problem::Writing(error.into()))?;
         tally.copy(io::Read::take(source, size), &mut zip)
     };
-    add(PATCH, &mut patch.as_bytes(), patch.len() as u64).map_err(|problem| Error::new(out, problem))?;
-    for (name, file) in files {
+    add(PATCH, &mut patch.as_bytes(), patch.len() as u64, true).map_err(|problem| Error::new(out, problem))?;
+    for Member { name, file, is_deflated } in files {
         let (mut source, size) = open(file)?;
-        add(name, &mut source, size)
+        add(name, &mut source, size, *is_deflated)
             .map_err(|problem| Error::new(if matches!(problem, Problem::Reading(_)) { file } else { out }, problem))?;
     }
     zip.finish().map_err(|error| Error::writing(out, error.into()))?;

@@ -112,7 +112,12 @@ impl Sequence {
     }
 
     pub fn between(&self, times: Range<f64>) -> &[(f64, Message)] {
+        self.due(times, 0)
+    }
+
+    /// The same, after so many `late` ones from just before those times.
+    pub fn due(&self, times: Range<f64>, late: usize) -> &[(f64, Message)] {
         let first_at = |from: f64| self.messages.partition_point(|(time, _)| *time < from);
-        self.messages.get(first_at(times.start)..first_at(times.end)).unwrap_or_default()
+        self.messages.get(first_at(times.start).saturating_sub(late)..first_at(times.end)).unwrap_or_default()
     }
 }

@@ -21,7 +21,7 @@ impl Dither {
         Self { full_scale: f64::from(1 << (bits - 1)), random: Random::seed_from_u64(SEED), clipped: 0 }
     }
 
-    /// Samples past full scale are clipped, and one that is not a number becomes 0.
+    /// Samples past full scale are clipped.
     pub fn quantize(&mut self, sample: f32) -> i32 {
         self.clipped += u64::from(sample.abs() > 1.0);
         let mut steps = f64::from(sample) * self.full_scale;

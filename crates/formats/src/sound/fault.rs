@@ -44,7 +44,7 @@ pub(crate) enum Fault {
     AiffTooLong { limit_seconds: u64 },
     #[error("FLAC cannot hold 32-bit float samples; use 16 or 24 bits, or write a .wav file")]
     FlacFloat,
-    #[error("FLAC holds up to {max} channels, not {0}; write a .wav file", max = flacenc::constant::MAX_CHANNELS)]
+    #[error("FLAC holds up to {max} channels, not {0}; write a .wav file", max = flac_encoder::MAX_CHANNELS)]
     FlacChannels(usize),
     #[error("FLAC holds rates up to {max} Hz, not {0}; write a .wav file", max = flac_encoder::MAX_RATE)]
     FlacRate(u32),
@@ -58,6 +58,8 @@ pub(crate) enum Fault {
     Meter(String),
     #[error("{samples} samples do not make whole frames of {channels} channels; give each channel as many")]
     PartFrame { samples: usize, channels: usize },
+    #[error("the sound has grown past any number, so it cannot be written; turn down the gains that led to it")]
+    NotFinite,
     #[error("an earlier write failed, so the file was not saved; write it again")]
     Incomplete,
 }

@@ -1,108 +1,103 @@
-//! Writes FLAC (RFC 9639) a block at a time. flacenc encodes the blocks; the header is written here, because flacenc's
-//! own needs the whole stream in memory and stops at 96 kHz.
+//! Writes FLAC (RFC 9639), through flac-codec.
 
-use std::fmt::Display;
-use std::io::{Seek, Write};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use flacenc::bitsink::ByteSink;
-use flacenc::component::{BitRepr, StreamInfo};
-use flacenc::config::{self, OrderSel};
-use flacenc::error::{Verified, Verify};
-use flacenc::source::{Context, Fill, FrameBuf};
+use flac_codec::encode::{FlacSampleWriter, Options};
 
-use super::Fault;
 use super::write::{Bits, Format};
+use super::{Fault, Metadata};
 use crate::error::Problem;
 
 /// The highest rate that the reference decoder has always accepted, in Hz.
 pub(super) const MAX_RATE: u32 = 655_350;
-/// The highest rate that flacenc accepts, in Hz.
-const FLACENC_MAX_RATE: u32 = 96_000;
-/// A rate that no block's header can express. Given this, flacenc marks each block "as in the stream's header".
-const RATE_IN_STREAM_HEADER: u32 = 65_537;
+pub(super) const MAX_CHANNELS: usize = 8;
 /// The reference encoder's block size.
-const BLOCK_FRAMES: usize = 4096;
-/// The marker, then the heading of the only metadata block: the last, of type STREAMINFO, 34 bytes long.
-const OPENING: &[u8] = b"fLaC\x80\0\0\x22";
+const BLOCK_FRAMES: u16 = 4096;
+/// Where STREAMINFO packs the rate, the channels, the bits and the length into 64 bits.
+const LENGTH_AT: u64 = 18;
+const LENGTH_BITS: u32 = 36;
 
-pub(super) struct FlacEncoder {
-    format: Format,
-    config: Verified<config::Encoder>,
-    info: StreamInfo,
-    block: FrameBuf,
-    /// Counts the frames, and sums them for the header's MD5.
-    totals: Context,
-    pending: Vec<i32>,
+pub(super) struct FlacEncoder<W: Write + Seek> {
+    writer: FlacSampleWriter<BufWriter<Shared<W>>>,
+    file: Shared<W>,
 }
 
-impl FlacEncoder {
-    pub fn new(format: Format) -> Result<Self, Fault> {
-        let Format { rate, channels, bits } = format;
-        if bits == Bits::Float32 {
-            return Err(Fault::FlacFloat);
-        }
-        if channels > flacenc::constant::MAX_CHANNELS {
-            return Err(Fault::FlacChannels(channels));
-        }
-        if rate > MAX_RATE {
-            return Err(Fault::FlacRate(rate));
-        }
-        let mut config = config::Encoder::default();
-        // The default estimates each predictor's cost, and on loud 24-bit noise is wrong many times over.
-        config.subframe_coding.fixed.order_sel = OrderSel::BitCount;
-        let block_rate = if rate > FLACENC_MAX_RATE { RATE_IN_STREAM_HEADER } else { rate };
-        Ok(Self {
-            format,
-            config: config.into_verified().map_err(|(_, error)| failed(error))?,
-            info: StreamInfo::new(block_rate as usize, channels, bits.count()).map_err(failed)?,
-            block: FrameBuf::with_size(channels, BLOCK_FRAMES).map_err(failed)?,
-            totals: Context::new(bits.count(), channels),
-            pending: Vec::with_capacity(BLOCK_FRAMES * channels),
-        })
-    }
-
-    pub fn write(&mut self, file: &mut impl Write, samples: impl Iterator<Item = i32>) -> Result<(), Problem> {
-        for sample in samples {
-            self.pending.push(sample);
-            if self.pending.len() == BLOCK_FRAMES * self.format.channels {
-                self.write_block(file)?;
-            }
-        }
-        Ok(())
-    }
-
-    pub fn finish(&mut self, file: &mut (impl Write + Seek)) -> Result<(), Problem> {
-        if !self.pending.is_empty() {
-            self.write_block(file)?;
-        }
-        file.rewind().map_err(Problem::Writing)?;
-        self.write_header(file)
-    }
-
-    /// Describes the blocks written so far.
-    pub fn write_header(&self, file: &mut impl Write) -> Result<(), Problem> {
-        let Format { rate, channels, bits } = self.format;
-        let block_frames = (BLOCK_FRAMES as u16).to_be_bytes();
-        // Zero stands for "unknown", both in the blocks' least and greatest sizes and in a length past 36 bits.
-        let block_bytes = [0; 6];
-        let frames = Some(self.totals.total_samples() as u64).filter(|frames| frames >> 36 == 0).unwrap_or(0);
-        let packed = u64::from(rate) << 44 | (channels as u64 - 1) << 41 | (bits.count() as u64 - 1) << 36 | frames;
-        let md5 = self.totals.md5_digest();
-        let header = [OPENING, &block_frames, &block_frames, &block_bytes, &packed.to_be_bytes(), &md5].concat();
-        file.write_all(&header).map_err(Problem::Writing)
-    }
-
-    fn write_block(&mut self, file: &mut impl Write) -> Result<(), Problem> {
-        let number = self.totals.total_samples() / BLOCK_FRAMES;
-        (&mut self.block, &mut self.totals).fill_interleaved(&self.pending).map_err(failed)?;
-        self.pending.clear();
-        let encoded = flacenc::encode_fixed_size_frame(&self.config, &self.block, number, &self.info);
-        let mut bytes = ByteSink::new();
-        encoded.map_err(failed)?.write(&mut bytes).map_err(failed)?;
-        file.write_all(bytes.as_slice()).map_err(Problem::Writing)
+pub(super) fn check(Format { rate, channels, bits }: Format) -> Result<(), Fault> {
+    match () {
+        () if bits == Bits::Float32 => Err(Fault::FlacFloat),
+        () if channels > MAX_CHANNELS => Err(Fault::FlacChannels(channels)),
+        () if rate > MAX_RATE => Err(Fault::FlacRate(rate)),
+        () => Ok(()),
     }
 }
 
-fn failed(error: impl Display) -> Fault {
-    Fault::FlacEncoder(error.to_string())
+impl<W: Write + Seek> FlacEncoder<W> {
+    /// flac-codec writes a byte at a time, and so many wait for each lock of the file.
+    pub fn new(file: W, format: Format, metadata: &Metadata, buffer_bytes: usize) -> Result<Self, Problem> {
+        let options = Options::default().no_padding().no_seektable().fast_channel_correlation(true);
+        let mut options = options.block_size(BLOCK_FRAMES).map_err(|error| Fault::FlacEncoder(error.to_string()))?;
+        metadata.add_flac_blocks(format, &mut options);
+        let file = Shared(Arc::new(Mutex::new(file)));
+        let (bits, channels) = (format.bits.count() as u32, format.channels as u8);
+        let buffered = BufWriter::with_capacity(buffer_bytes, Shared(file.0.clone()));
+        let writer = FlacSampleWriter::new(buffered, options, format.rate, bits, channels, None);
+        Ok(Self { writer: writer.map_err(explain)?, file })
+    }
+
+    pub fn write(&mut self, samples: &[i32]) -> Result<(), Problem> {
+        self.writer.write(samples).map_err(explain)
+    }
+
+    /// Makes the header count the whole blocks among so many frames, and gives their length. It needs no buffer.
+    pub fn update_header(&mut self, Format { rate, channels, bits }: Format, frames: u64) -> io::Result<u64> {
+        let length = (frames - frames % u64::from(BLOCK_FRAMES)) % (1 << LENGTH_BITS);
+        let packed = u64::from(rate) << 44 | (channels as u64 - 1) << 41 | (bits.count() as u64 - 1) << LENGTH_BITS;
+        let mut file = self.file.lock();
+        file.seek(SeekFrom::Start(LENGTH_AT))?;
+        file.write_all(&(packed | length).to_be_bytes())?;
+        file.seek(SeekFrom::End(0)).map(|_| length)
+    }
+
+    pub fn finish(self) -> Result<W, Problem> {
+        match self.writer.finalize() {
+            // The header that is there already says that the length is unknown, which is how FLAC writes 0.
+            Ok(()) | Err(flac_codec::Error::NoSamples) => {}
+            Err(error) => return Err(explain(error)),
+        }
+        let file = Arc::into_inner(self.file.0).ok_or(Fault::Incomplete)?;
+        Ok(file.into_inner().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+fn explain(error: flac_codec::Error) -> Problem {
+    match error {
+        flac_codec::Error::Io(error) => Problem::Writing(error),
+        other => Fault::FlacEncoder(other.to_string()).into(),
+    }
+}
+
+/// flac-codec owns what it writes to, and never gives it back.
+struct Shared<W>(Arc<Mutex<W>>);
+
+impl<W> Shared<W> {
+    fn lock(&self) -> MutexGuard<'_, W> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<W: Write> Write for Shared<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.lock().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.lock().flush()
+    }
+}
+
+impl<W: Seek> Seek for Shared<W> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.lock().seek(position)
+    }
 }

@@ -1,10 +1,11 @@
-//! Holds a sound on the disk until its end, when its loudness (ITU-R BS.1770) is known and its gain can be set.
+//! Measures loudness (ITU-R BS.1770). A sound that is to have a given one waits on the disk until its end is known.
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 
+use arras_dsp::material::Clip;
 use arras_dsp::progress::Progress;
 use ebur128::{Channel, EbuR128, Mode};
 
@@ -19,6 +20,28 @@ pub(super) const LEAST_RATE: u32 = 8000;
 /// The standard measures blocks of this length. A shorter sound is measured with silence after it.
 const BLOCK_SECONDS: f64 = 0.4;
 const FRAMES_PER_READ: u64 = 4096;
+
+fn meter(channels: usize, rate: u32) -> Result<EbuR128, ebur128::Error> {
+    let mut meter = EbuR128::new(channels as u32, rate, Mode::I)?;
+    meter.set_channel_map(&vec![Channel::Center; channels]).map(|()| meter)
+}
+
+/// The integrated loudness of some frames of a clip, in LUFS. There is none under -70 LUFS, or under 0.4 s.
+pub fn loudness(clip: &Clip, frames: Range<usize>) -> Option<f64> {
+    let mut meter = meter(clip.channels.len(), clip.rate.max(LEAST_RATE)).ok()?;
+    meter.add_frames_planar_f32(&clip.channels.iter().map(|it| &it[frames.clone()]).collect::<Vec<_>>()).ok()?;
+    meter.loudness_global().ok().filter(|lufs| lufs.is_finite())
+}
+
+/// The loudness of a whole clip without the gates, however short it is. Silence has none.
+pub fn mean_loudness(clip: &Clip) -> Option<f64> {
+    let rate = clip.rate.max(LEAST_RATE);
+    let (mut meter, milliseconds) =
+        (meter(clip.channels.len(), rate).ok()?, (clip.frames() as u64 * 1000 / u64::from(rate)) as u32 + 1);
+    meter.set_max_window(milliseconds.max(1000)).ok()?;
+    meter.add_frames_planar_f32(&clip.channels.iter().map(Vec::as_slice).collect::<Vec<_>>()).ok()?;
+    meter.loudness_window(milliseconds).ok().filter(|lufs| lufs.is_finite())
+}
 
 pub(super) struct Spool {
     /// The file that it is for.
@@ -53,8 +76,7 @@ impl Spool {
         }
         let (path, channels) = (self.path.clone(), self.channels);
         let failed = |error: ebur128::Error| Error::new(&path, Fault::Meter(error.to_string()));
-        let mut meter = EbuR128::new(channels as u32, rate, Mode::I).map_err(failed)?;
-        meter.set_channel_map(&vec![Channel::Center; channels]).map_err(failed)?;
+        let mut meter = meter(channels, rate).map_err(failed)?;
         // Measured at full scale, so that the gate at -70 LUFS takes nothing from a sound that is merely quiet.
         let lift = 1.0 / f64::from(self.peak);
         self.replay(lift, progress, |samples| meter.add_frames_f32(samples).map_err(failed))?;

@@ -6,7 +6,7 @@ use arras_dsp::progress::Progress;
 use arras_dsp::units::db_to_amplitude;
 
 use super::loudness::{LEAST_RATE, LUFS, Spool};
-use super::{Bits, Fault, Writer, Written};
+use super::{Bits, Fault, Metadata, Writer, Written};
 use crate::Error;
 use crate::atomic::AtomicFile;
 
@@ -15,6 +15,7 @@ pub struct Mixdown {
     rate: u32,
     bits: Option<Bits>,
     lufs: Option<f64>,
+    metadata: Metadata,
     files: Vec<(Writer, Option<Spool>)>,
 }
 
@@ -29,7 +30,13 @@ pub struct Mixed {
 
 impl Mixdown {
     pub fn new(rate: u32, bits: Option<Bits>, lufs: Option<f64>) -> Self {
-        Self { rate, bits, lufs, files: Vec::new() }
+        Self { rate, bits, lufs, metadata: Metadata::default(), files: Vec::new() }
+    }
+
+    /// Gives every file this metadata.
+    #[must_use]
+    pub fn with_metadata(self, metadata: Metadata) -> Self {
+        Self { metadata, ..self }
     }
 
     /// Starts the next file. If its `frames` are known, a format too small for them is refused at once.
@@ -39,7 +46,7 @@ impl Mixdown {
             Some(_) if self.rate < LEAST_RATE => return Err(Error::new(path, Fault::LufsRate)),
             _ => {}
         }
-        let writer = Writer::create(path, self.rate, channels, self.bits)?;
+        let writer = Writer::with_metadata(path, self.rate, channels, self.bits, &self.metadata)?;
         writer.check_room(frames.unwrap_or(0)).map_err(|fault| Error::new(path, fault))?;
         self.files.push((writer, self.lufs.map(|_| Spool::create(path, channels)).transpose()?));
         Ok(())

@@ -5,16 +5,20 @@ mod blocks;
 mod container;
 mod decoder;
 mod dither;
+mod encoder;
 mod excerpt;
 mod fault;
 mod flac_encoder;
+mod flac_reader;
 mod lead_in;
 mod loudness;
+mod metadata;
 mod mixdown;
 mod opus;
 mod packets;
 mod read;
 mod source;
+mod take;
 mod vorbis;
 mod wav_encoder;
 mod write;
@@ -23,9 +27,11 @@ mod write;
 mod tests;
 
 pub(crate) use fault::Fault;
-pub use loudness::LUFS;
+pub use loudness::{LUFS, loudness, mean_loudness};
+pub use metadata::{Change, Metadata};
 pub use mixdown::{Mixdown, Mixed};
-pub use read::{Loaded, Selection, is_sound, read};
+pub use read::{Loaded, Selection, is_sound, read, seconds};
+pub use take::TakeWriter;
 pub use write::{Bits, WRITTEN_EXTENSIONS, Writer, Written, interleave, write};
 
 /// The extensions of the files that [`read`] opens, for file dialogs. Reading itself goes by a file's contents.
@@ -43,6 +49,10 @@ pub const MAX_RATE: u32 = 1_536_000;
 /// The most samples in one selection, over all its channels: 2 GiB, or 93 minutes of stereo at 48 kHz.
 /// The file itself may be of any length.
 pub const MAX_SAMPLES: u64 = 1 << 29;
+
+/// The largest magnitude of a sample that is no damage: 193 dB over full scale, above floats that are scaled as 32-bit
+/// integers. Sums and squares of such samples stay finite.
+const MAX_MAGNITUDE: f32 = 4_294_967_296.0;
 
 fn check_layout(rate: u32, channels: usize) -> Result<(), Fault> {
     if !(1..=MAX_RATE).contains(&rate) {

@@ -13,8 +13,9 @@ use arras_dsp::regions::Region;
 use super::blocks::BlockReader;
 use super::container::{self, Header, Marker, Sound};
 use super::decoder::Decoder;
+use super::flac_reader::FlacReader;
 use super::source::{Damage, Layout, Source};
-use super::{EXTENSIONS, Fault, MAX_SAMPLES};
+use super::{EXTENSIONS, Fault, MAX_MAGNITUDE, MAX_SAMPLES};
 use crate::error::{Error, Problem};
 use crate::{input, paths};
 
@@ -59,22 +60,37 @@ pub fn is_sound(path: &Path) -> bool {
     paths::has_extension(path, EXTENSIONS) || input::open(path).is_ok_and(|(file, _)| container::has_signature(&file))
 }
 
+/// How long a file says that its sound is. Little of it is decoded.
+pub fn seconds(path: &Path) -> Option<f64> {
+    let Layout { rate, frames, kept, .. } = contain_panic(|| Ok(open(path)?.0.layout())).ok()?;
+    Some(frames?.min(kept.end).saturating_sub(kept.start) as f64 / f64::from(rate))
+}
+
 /// Decoders can panic on a damaged file. All that they touch is dropped with them, so no broken state survives.
-pub(super) fn contain_panic(load: impl FnOnce() -> Result<Loaded, Problem>) -> Result<Loaded, Problem> {
+pub(super) fn contain_panic<T>(load: impl FnOnce() -> Result<T, Problem>) -> Result<T, Problem> {
     panic::catch_unwind(AssertUnwindSafe(load))
         .unwrap_or_else(|_| Err(Fault::Damaged("the decoder could not make sense of it".into()).into()))
 }
 
-fn load(path: &Path, selection: &Selection, progress: &Progress) -> Result<Loaded, Problem> {
+/// With whether the file is unfinished, and its markers.
+type Opened = (Box<dyn Source>, bool, Vec<Marker>);
+
+fn open(path: &Path) -> Result<Opened, Problem> {
     let (file, file_bytes) = input::open(path)?;
     if file_bytes == 0 {
         return Err(Fault::Empty.into());
     }
-    let Header { sound, is_unfinished, markers } = container::read(&file, file_bytes)?;
-    let mut source: Box<dyn Source> = match sound {
+    let Header { sound, is_unfinished, markers, .. } = container::read(&file, file_bytes)?;
+    let source: Box<dyn Source> = match sound {
         Sound::Blocks(blocks) => Box::new(BlockReader::open(file, blocks)?),
+        Sound::UnboundedFlac => Box::new(FlacReader::open(file)?),
         Sound::Packets(excerpt) => Box::new(Decoder::open(file.into(), excerpt)?),
     };
+    Ok((source, is_unfinished, markers))
+}
+
+fn load(path: &Path, selection: &Selection, progress: &Progress) -> Result<Loaded, Problem> {
+    let (mut source, is_unfinished, markers) = open(path)?;
     let (mut clip, reached) = gather(source.as_mut(), selection, progress)?;
     let wanted = selection.frames(clip.rate);
     let seconds = reached as f64 / f64::from(clip.rate);
@@ -83,7 +99,7 @@ fn load(path: &Path, selection: &Selection, progress: &Progress) -> Result<Loade
     }
 
     let Damage { packets, is_cut_short, has_sequel } = source.damage();
-    let silenced = zero_non_finite(&mut clip);
+    let silenced = silence_damage(&mut clip);
     let warnings = [
         (packets > 0).then(|| format!("the file is damaged; packets that could not be decoded: {packets}")),
         has_sequel.then(|| {
@@ -92,7 +108,9 @@ fn load(path: &Path, selection: &Selection, progress: &Progress) -> Result<Loade
         (is_cut_short || (is_unfinished && reached < wanted.end))
             .then(|| format!("the file is cut short, damaged or unfinished; using the {seconds:.3} s that it holds")),
         (reached == 0 && wanted.end > 0).then(|| "the file holds no samples".into()),
-        (silenced > 0).then(|| format!("samples that were infinite or not a number are now silent: {silenced}")),
+        (silenced > 0).then(|| {
+            format!("samples that were not a number, or far too large for any sound, are now silent: {silenced}")
+        }),
     ];
     clip.channels.iter_mut().for_each(Vec::shrink_to_fit);
     progress.report(1, 1)?;
@@ -110,9 +128,10 @@ fn gather(source: &mut dyn Source, selection: &Selection, progress: &Progress) -
     check_length(&clip, expected.unwrap_or(0))?;
     // It saves copying as the clip grows. If the header overstates the length, the rest is never touched.
     let frames = expected.unwrap_or(0) as usize;
-    if crate::memory::has_room(frames * channels.len() * size_of::<f32>()) {
-        clip.channels.iter_mut().for_each(|samples| _ = samples.try_reserve_exact(frames));
+    if !crate::memory::has_room(frames * channels.len() * size_of::<f32>()) {
+        return Err(Fault::OutOfMemory.into());
     }
+    clip.channels.iter_mut().for_each(|samples| _ = samples.try_reserve_exact(frames));
 
     let (mut position, mut interleaved) = (source.skip_towards(start)?, Vec::new());
     while position < end && source.next(&mut interleaved)? {
@@ -156,9 +175,9 @@ fn check_length(clip: &Clip, frames: u64) -> Result<(), Fault> {
     if frames > limit { Err(Fault::TooLong { limit_seconds: limit / u64::from(clip.rate) }) } else { Ok(()) }
 }
 
-fn zero_non_finite(clip: &mut Clip) -> usize {
+fn silence_damage(clip: &mut Clip) -> usize {
     let mut count = 0;
-    for sample in clip.channels.iter_mut().flatten().filter(|sample| !sample.is_finite()) {
+    for sample in clip.channels.iter_mut().flatten().filter(|sample| sample.is_nan() || sample.abs() > MAX_MAGNITUDE) {
         *sample = 0.0;
         count += 1;
     }

@@ -12,8 +12,8 @@ const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9
 /// The size of a `ds64` chunk with no table.
 const DS64_BYTES: usize = 28;
 
-/// All that comes before the samples. Its length does not depend on `frames`.
-pub(super) fn header(format: Format, frames: u64) -> Vec<u8> {
+/// All that comes before the samples, with `chunks` of metadata. Its length does not depend on `frames`.
+pub(super) fn header(format: Format, frames: u64, chunks: &[u8]) -> Vec<u8> {
     let data_bytes = frames * format.frame_bytes();
     let assemble = |riff_bytes: u64| {
         let is_rf64 = riff_bytes >= u64::from(u32::MAX);
@@ -26,7 +26,7 @@ pub(super) fn header(format: Format, frames: u64) -> Vec<u8> {
         };
         let description = chunk(b"fmt ", &describe(format));
         let fact = if format.bits == Bits::Float32 { chunk(b"fact", &short(frames)) } else { Vec::new() };
-        [id, &short(riff_bytes)[..], b"WAVE", &sizes, &description, &fact, b"data", &short(data_bytes)].concat()
+        [id, &short(riff_bytes)[..], b"WAVE", &sizes, &description, &fact, chunks, b"data", &short(data_bytes)].concat()
     };
     // The RIFF size leaves out the eight bytes of its own heading.
     assemble(assemble(0).len() as u64 - 8 + data_bytes.next_multiple_of(2))
@@ -56,6 +56,6 @@ fn describe(format: Format) -> Vec<u8> {
     body
 }
 
-fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
-    [id, &(body.len() as u32).to_le_bytes(), body].concat()
+pub(super) fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
 }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::Made;
 use crate::layout::arrange;
-use crate::note::{Note, NoteKey};
+use crate::note::NoteKey;
 use crate::patch::{End, Node, NodeKey, Patch, Wire, WireKey, numbered};
 
 /// The room that a pasted node gets if it has no place: that of a large card in the editor.
@@ -26,8 +26,8 @@ impl Patch {
         copy.graft(self, |key| nodes.contains(&key), |_, name| name.into());
         copy.stray_controls().into_iter().for_each(|wire| copy.remove_wire(wire));
         copy.retain_snapshots(|_| false);
-        for (_, note) in self.notes().filter(|(key, _)| notes.contains(key)) {
-            copy.notes.insert(note.clone());
+        for (key, note) in self.notes().filter(|(key, _)| notes.contains(key)) {
+            copy.notes.adopt(&self.notes, key, note.at);
         }
         copy.to_ron()
     }
@@ -76,7 +76,7 @@ impl Patch {
         for &key in &nodes {
             self.node_mut(key).at = self[key].at.map(moved);
         }
-        let notes = other.notes().map(|(_, note)| self.notes.insert(Note { at: moved(note.at), ..note.clone() }));
+        let notes = other.notes().map(|(key, note)| self.notes.adopt(&other.notes, key, moved(note.at)));
         let notes = notes.collect();
         self.tie_loose_wires();
         Made::Many { nodes, notes }

@@ -1,6 +1,7 @@
 //! Every change to a patch is one of these commands. A refused edit changes nothing.
 
 mod clipboard;
+mod replace;
 mod splice;
 mod wiring;
 
@@ -10,6 +11,7 @@ use crate::address::declared;
 use crate::details::{Detail, check_detail};
 use crate::note::{MAX_NOTES, Note, NoteKey};
 use crate::patch::{MAX_NODES, MAX_WIRES, Node, NodeKey, Owner, Patch, Record, Wire, WireKey, check_name, check_place};
+use crate::render::RenderSettings;
 use crate::resolve::{cycle_message, route};
 use crate::spec::Catalog;
 use crate::subpatch::{MAX_DEPTH, SUBPATCH, Side, too_deep};
@@ -45,6 +47,9 @@ pub enum Edit {
     SetTitle(String),
     SetDetail(Detail, String),
     SetSeed(u64),
+    SetRender(RenderSettings),
+    /// Takes all the contents of another patch.
+    Replace(Box<Patch>),
     /// Removes the wires that a file had to nodes that do not exist.
     DropLooseWires,
     AddNote(Note),
@@ -66,7 +71,7 @@ pub enum Edit {
     Collapse(Vec<NodeKey>),
     /// Replaces a subpatch with what it holds.
     Expand(NodeKey),
-    /// Edits the subpatch at the end of a path of subpatch nodes. The title, details, seed and snapshots are still the whole patch's.
+    /// Edits the subpatch at the end of a path of subpatch nodes. What only a whole patch has is still edited there.
     Within(Vec<NodeKey>, Box<Edit>),
     /// Within a subpatch, shows `param` or `wire.param` of a node on the outside, or hides it and removes its wires there.
     Expose {
@@ -132,7 +137,11 @@ impl Edit {
             self,
             Self::StoreSnapshot(_) | Self::RecallSnapshot(_) | Self::MorphSnapshots(..) | Self::RemoveSnapshot(_)
         );
-        if is_snapshot || matches!(self, Self::SetTitle(_) | Self::SetDetail(..) | Self::SetSeed(_)) {
+        let is_of_whole = matches!(
+            self,
+            Self::SetTitle(_) | Self::SetDetail(..) | Self::SetSeed(_) | Self::SetRender(_) | Self::Replace(_)
+        );
+        if is_snapshot || is_of_whole {
             path.clear();
         }
         (path, self)
@@ -203,6 +212,8 @@ impl Patch {
             Edit::SetTitle(title) => self.title = title,
             Edit::SetDetail(detail, text) => self.details[detail as usize] = text.into(),
             Edit::SetSeed(seed) => self.seed = seed,
+            Edit::SetRender(settings) => self.render = settings,
+            Edit::Replace(patch) => self.replace(&patch),
             Edit::DropLooseWires => self.loose.clear(),
             Edit::AddNote(note) => made = Made::Note(self.notes.insert(note)),
             Edit::SetNote(key, note) => self.notes.by_key[key] = note,
@@ -285,6 +296,7 @@ impl Patch {
             Edit::Collapse(keys) if keys.is_empty() => Err("choose the nodes that are to go into the subpatch".into()),
             Edit::Collapse(keys) => keys.iter().try_for_each(|&key| exists(key.into())),
             Edit::SetDetail(detail, text) => check_detail(*detail, text),
+            Edit::SetRender(_) | Edit::Replace(_) => Ok(()),
             Edit::SetTitle(_) | Edit::SetSeed(_) | Edit::DropLooseWires | Edit::Within(..) => Ok(()),
         }
     }

@@ -2,49 +2,32 @@
 
 use std::borrow::Cow;
 
+use super::tokens::{Token, tokens};
+
 /// Doubles the lone backslashes of each string that has one which begins no escape. No line moves.
 pub fn mended(text: &str) -> Cow<'_, str> {
-    let (mut out, mut copied, mut at) = (String::new(), 0, 0);
-    while let Some(found) = text[at..].find(['"', '/', '\'']) {
-        at += found;
-        let (before, rest) = text.split_at(at);
-        let through = |end: &str| rest[1..].find(end).map_or(rest.len(), |found| 1 + found + end.len());
-        let bare = before.trim_end_matches('#');
-        at += match rest.as_bytes() {
-            [b'/', b'/', ..] => through("\n"),
-            [b'/', b'*', ..] => comment_length(rest),
-            [b'\'', b'"', b'\'', ..] => 3,
-            [b'\'', b'\\', b'"', b'\'', ..] => 4,
-            [b'"', ..] if bare.ends_with('r') => through(&format!("\"{}", &before[bare.len()..])),
-            [b'"', ..] => {
-                let (length, lone) = scan_string(rest);
-                if lone.iter().any(|&backslash| !is_escape(&rest[backslash + 1..length])) {
-                    for backslash in lone {
-                        out.extend([&text[copied..at + backslash], "\\"]);
-                        copied = at + backslash;
-                    }
-                }
-                length
+    let (mut out, mut copied) = (String::new(), 0);
+    for (_, place) in tokens(text).filter(|(token, _)| *token == Token::String) {
+        let string = &text[place.clone()];
+        if lone_backslashes(string).any(|backslash| !is_escape(&string[backslash + 1..])) {
+            for backslash in lone_backslashes(string) {
+                out.extend([&text[copied..place.start + backslash], "\\"]);
+                copied = place.start + backslash;
             }
-            _ => 1,
-        };
+        }
     }
     if out.is_empty() { text.into() } else { (out + &text[copied..]).into() }
 }
 
-/// The length of the string that `text` begins with, and where it has backslashes that guard no backslash or quote.
-fn scan_string(text: &str) -> (usize, Vec<usize>) {
-    let (bytes, mut at, mut lone) = (text.as_bytes(), 1, Vec::new());
-    loop {
-        match bytes[at..] {
-            [] => return (at, lone),
-            [b'"', ..] => return (at + 1, lone),
-            [b'\\', b'\\' | b'"', ..] => at += 1,
-            [b'\\', ..] => lone.push(at),
-            _ => {}
-        }
-        at += 1;
-    }
+/// Where a string has backslashes that guard no backslash or quote.
+fn lone_backslashes(string: &str) -> impl Iterator<Item = usize> {
+    let mut guarded = None;
+    string.match_indices('\\').map(|(at, _)| at).filter(move |&at| {
+        let is_first = guarded != Some(at);
+        let guards = is_first && string[at + 1..].starts_with(['\\', '"']);
+        guarded = guards.then_some(at + 1);
+        is_first && !guards
+    })
 }
 
 fn is_escape(after_backslash: &str) -> bool {
@@ -53,20 +36,6 @@ fn is_escape(after_backslash: &str) -> bool {
         [b'x', high, low, ..] => high.is_ascii_hexdigit() && low.is_ascii_hexdigit(),
         _ => false,
     }
-}
-
-/// RON's block comments nest.
-fn comment_length(text: &str) -> usize {
-    let (bytes, mut at, mut depth) = (text.as_bytes(), 2, 1_usize);
-    while depth > 0 {
-        (at, depth) = match bytes[at..] {
-            [] => break,
-            [b'/', b'*', ..] => (at + 2, depth + 1),
-            [b'*', b'/', ..] => (at + 2, depth - 1),
-            _ => (at + 1, depth),
-        };
-    }
-    at
 }
 
 #[cfg(test)]

@@ -2,9 +2,13 @@
 
 mod backslashes;
 mod bulk;
+mod comments;
 mod lenient;
 mod read;
+mod tokens;
 mod write;
+
+pub(crate) use comments::{Comments, Place};
 
 /// The version of the format that is written, and the newest that is read.
 pub const FORMAT: u32 = 1;

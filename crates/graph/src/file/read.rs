@@ -5,12 +5,14 @@ use ron::extensions::Extensions;
 use ron::value::RawValue;
 use serde::Deserialize;
 
+use super::comments::{self, Found};
 use super::lenient::{Entries, ListOrText};
-use super::{FORMAT, backslashes};
+use super::{Comments, FORMAT, backslashes};
 use crate::details::{Detail, check_detail};
 use crate::note::Note;
 use crate::patch::{End, Node, Patch, Record, Wire, check_name, check_place};
 use crate::problem::{Problem, suggest};
+use crate::render::RenderSettings;
 use crate::subpatch::{Opening, SUBPATCH, Side, too_deep};
 use crate::value::{Settings, Value};
 
@@ -30,6 +32,8 @@ struct PatchText<'a> {
     description: String,
     #[serde(default)]
     seed: u64,
+    #[serde(default)]
+    render: RenderSettings,
     #[serde(default)]
     snapshots: Vec<String>,
     #[serde(borrow)]
@@ -136,6 +140,8 @@ impl Patch {
     pub fn from_ron(text: &str) -> Result<Self, Problem> {
         let text = &*backslashes::mended(text.trim_start_matches('\u{FEFF}'));
         super::bulk::check(text)?;
+        let (text, comments) = comments::separate(text);
+        let text = &*text;
         let file: PatchText = options().from_str(text).map_err(|error| {
             let format = options().from_str::<Header>(text).ok().map(|header| header.format);
             let format = format.or_else(|| leading_format(text));
@@ -143,14 +149,14 @@ impl Patch {
         })?;
         check_format(file.format)?;
         let source = Source { text, line_starts: text.match_indices('\n').map(|(at, _)| at + 1).collect() };
-        let PatchText { title, author, licence, description, seed, snapshots, nodes, wires, notes, .. } = file;
+        let PatchText { title, author, licence, description, seed, render, snapshots, nodes, wires, notes, .. } = file;
         let gap = if description.is_empty() || notes.text.is_empty() { "" } else { "\n" };
         let (details, notes) = ([author, licence, description + gap + &notes.text], notes.list);
         for (detail, text) in Detail::ALL.into_iter().zip(&details) {
             check_detail(detail, text).map_err(|why| Problem::general(None, why))?;
         }
-        let mut patch = source.patch(SubpatchText { nodes, wires, notes, ..SubpatchText::default() })?;
-        (patch.title, patch.details, patch.seed) = (title, details.map(Into::into), seed);
+        let mut patch = source.patch(SubpatchText { nodes, wires, notes, ..SubpatchText::default() }, comments)?;
+        (patch.title, patch.details, patch.seed, patch.render) = (title, details.map(Into::into), seed, render);
         patch.list_snapshots(snapshots).and_then(|()| patch.check_size()).map_err(|why| Problem::general(None, why))?;
         Ok(patch)
     }
@@ -207,23 +213,26 @@ impl Source<'_> {
         value.into_rust().map_err(|_| Problem::general(Some(self.line(value)), message()))
     }
 
-    fn patch(&self, text: SubpatchText) -> Result<Patch, Problem> {
+    fn patch(&self, text: SubpatchText, mut comments: Found) -> Result<Patch, Problem> {
         let mut patch = Patch::default();
-        for (name, node) in text.nodes.0 {
-            self.add_node(&mut patch, name, node)?;
+        for (index, (name, node)) in text.nodes.0.into_iter().enumerate() {
+            self.add_node(&mut patch, name, node, comments.take_item("nodes", index), comments.take_inner(index))?;
         }
-        for wire in text.wires {
-            let (params, record) = self.record(wire.from, wire.params, wire.snapshots)?;
+        for (index, wire) in text.wires.into_iter().enumerate() {
+            let (params, mut record) = self.record(wire.from, wire.params, wire.snapshots)?;
+            record.comments = comments.take_item("wires", index);
             wire.name.as_deref().map_or(Ok(()), check_name).map_err(|why| Problem::general(record.line, why))?;
             let from = self.string(wire.from, "from")?;
             patch.loose.push((Wire { from, to: wire.to, name: wire.name, params }, record));
         }
         patch.tie_loose_wires();
-        for NoteText { text, at, size, frame } in text.notes {
+        for (index, NoteText { text, at, size, frame }) in text.notes.into_iter().enumerate() {
             let note = Note { text: self.string(text, "text")?, at, size, frame };
             note.check().map_err(|why| Problem::general(Some(self.line(text)), why))?;
-            patch.notes.insert(note);
+            let key = patch.notes.insert(note);
+            patch.notes.comments.insert(key, comments.take_item("notes", index));
         }
+        patch.comments = comments.places.into();
         for (side, openings) in [(Side::Input, text.inputs), (Side::Output, text.outputs), (Side::Param, text.exposed)]
         {
             for (name, address) in openings.0 {
@@ -233,8 +242,16 @@ impl Source<'_> {
         Ok(patch)
     }
 
-    fn add_node(&self, patch: &mut Patch, name: String, text: NodeText) -> Result<(), Problem> {
-        let (params, record) = self.record(text.kind, text.params, text.snapshots)?;
+    fn add_node(
+        &self,
+        patch: &mut Patch,
+        name: String,
+        text: NodeText,
+        comments: Comments,
+        inner_comments: Found,
+    ) -> Result<(), Problem> {
+        let (params, mut record) = self.record(text.kind, text.params, text.snapshots)?;
+        record.comments = comments;
         let refuse = |message| Problem::general(record.line, message);
         check_name(&name).map_err(refuse)?;
         if patch.find(&name).is_some() {
@@ -244,7 +261,7 @@ impl Source<'_> {
         if text.patch.is_some() && kind != SUBPATCH {
             return Err(refuse(format!("\"{name}\" holds a `patch`, so its kind must be \"{SUBPATCH}\"")));
         }
-        let inner = text.patch.map(|inner| self.patch(inner)).transpose()?.map(Into::into);
+        let inner = text.patch.map(|inner| self.patch(inner, inner_comments)).transpose()?.map(Into::into);
         let at = text.at.filter(|&at| check_place(at).is_ok());
         patch.add_node(Node { name, kind, at, params, bypass: text.bypass, inner }, record);
         Ok(())

@@ -1,6 +1,6 @@
 //! Writes a patch in a stable order, with only what was set.
 
-use super::FORMAT;
+use super::{Comments, FORMAT, Place};
 use crate::details::Detail;
 use crate::note::Note;
 use crate::patch::{Node, Patch, Record, Wire};
@@ -12,20 +12,23 @@ const INDENT: &str = "    ";
 impl Patch {
     pub fn to_ron(&self) -> String {
         let mut text = Text::default();
+        let whole = self.comments.get(&Place::File).cloned().unwrap_or_default();
+        whole.before.iter().for_each(|comment| text.line(comment));
         text.block("(", ")", |text| {
-            text.line(&format!("format: {FORMAT},"));
-            if !self.title.is_empty() {
-                text.line(&format!("title: {},", quoted(&self.title)));
-            }
-            for detail in Detail::ALL.into_iter().filter(|&detail| !self.detail(detail).is_empty()) {
-                text.line(&format!("{}: {},", detail.name(), quoted(self.detail(detail))));
-            }
-            if self.seed != 0 {
-                text.line(&format!("seed: {},", self.seed));
-            }
-            text.list("snapshots: [", "],", self.snapshots().map(quoted));
+            let mut field = |name: &str, value: Option<String>| {
+                text.field(self, name, |text| value.iter().for_each(|value| text.line(&format!("{name}: {value},"))));
+            };
+            let unless_empty = |words: &str| (!words.is_empty()).then(|| quoted(words));
+            field("format", Some(FORMAT.to_string()));
+            field("title", unless_empty(&self.title));
+            Detail::ALL.into_iter().for_each(|detail| field(detail.name(), unless_empty(self.detail(detail))));
+            field("seed", (self.seed != 0).then(|| self.seed.to_string()));
+            let render = self.render.fields().join(", ");
+            field("render", (!render.is_empty()).then(|| format!("({render})")));
+            text.field(self, "snapshots", |text| text.list("snapshots: [", "],", self.snapshots().map(quoted)));
             text.contents(self);
         });
+        whole.after.iter().for_each(|comment| text.line(comment));
         text.written
     }
 
@@ -64,21 +67,54 @@ impl Text {
         }
     }
 
+    /// Writes something with its comments. They are written even if it comes to nothing, as a default does.
+    fn commented(&mut self, comments: Option<&Comments>, write: impl FnOnce(&mut Self)) {
+        let Some(Comments { before, after }) = comments else { return write(self) };
+        // Only the last comment on a line can be one that runs to its end.
+        let (others, last) = after.split_at(after.len().saturating_sub(1));
+        before.iter().chain(others).for_each(|comment| self.line(comment));
+        let start = self.written.len();
+        write(self);
+        match last {
+            [comment] if self.written.len() > start => {
+                self.written.insert_str(self.written.len() - 1, &format!(" {comment}"))
+            }
+            _ => last.iter().for_each(|comment| self.line(comment)),
+        }
+    }
+
+    fn field(&mut self, patch: &Patch, name: &str, write: impl FnOnce(&mut Self)) {
+        self.commented(patch.comments.get(&Place::Field(name.into())), write);
+    }
+
+    /// One of the lists of nodes, wires and notes.
+    fn items(&mut self, patch: &Patch, name: &str, [open, close]: [char; 2], write: impl FnOnce(&mut Self)) {
+        self.field(patch, name, |text| {
+            text.block(&format!("{name}: {open}"), &format!("{close},"), |text| {
+                write(text);
+                text.commented(patch.comments.get(&Place::EndOf(name.into())), |_| ());
+            });
+        });
+    }
+
     fn border(&mut self, patch: &Patch) {
-        for (side, open) in [(Side::Input, "inputs: {"), (Side::Output, "outputs: {"), (Side::Param, "exposed: {")] {
+        for (side, name) in [(Side::Input, "inputs"), (Side::Output, "outputs"), (Side::Param, "exposed")] {
             let openings = patch
                 .border
                 .on(side)
                 .map(|opening| format!("{}: {}", quoted(&opening.name), quoted(&patch.end_text(&opening.end()))));
-            self.list(open, "},", openings);
+            self.field(patch, name, |text| text.list(&format!("{name}: {{"), "},", openings));
         }
     }
 
     fn contents(&mut self, patch: &Patch) {
-        self.block("nodes: {", "},", |text| {
-            patch.nodes().for_each(|(key, node)| text.node(node, patch.record(key.into())));
+        self.items(patch, "nodes", ['{', '}'], |text| {
+            for (key, node) in patch.nodes() {
+                let record = patch.record(key.into());
+                text.commented(record.map(|record| &record.comments), |text| text.node(node, record));
+            }
         });
-        self.block("wires: [", "],", |text| {
+        self.items(patch, "wires", ['[', ']'], |text| {
             for (key, wire) in patch.wires() {
                 text.wire(&patch.end_text(&wire.from), &patch.end_text(&wire.to), wire, patch.record(key.into()));
             }
@@ -86,7 +122,16 @@ impl Text {
                 text.wire(&wire.from, &wire.to, wire, Some(record));
             }
         });
-        self.list("notes: [", "],", patch.notes().map(|(_, it)| note(it)));
+        if patch.notes().len() > 0 || patch.comments.contains_key(&Place::EndOf("notes".into())) {
+            self.items(patch, "notes", ['[', ']'], |text| {
+                for (key, it) in patch.notes() {
+                    text.commented(patch.notes.comments.get(key), |text| text.line(&(note(it) + ",")));
+                }
+            });
+        } else {
+            self.field(patch, "notes", |_| ());
+        }
+        self.commented(patch.comments.get(&Place::End), |_| ());
     }
 
     fn node(&mut self, node: &Node, record: Option<&Record>) {
@@ -105,7 +150,8 @@ impl Text {
 
     fn wire<E>(&mut self, from: &str, to: &str, wire: &Wire<E>, record: Option<&Record>) {
         let name = wire.name.as_ref().map(|name| format!(", name: {}", quoted(name))).unwrap_or_default();
-        self.item(format!("(from: {}, to: {}{name}{}", quoted(from), quoted(to), self.params(&wire.params)), record);
+        let head = format!("(from: {}, to: {}{name}{}", quoted(from), quoted(to), self.params(&wire.params));
+        self.commented(record.map(|record| &record.comments), |text| text.item(head, record));
     }
 
     /// Ends a node or wire with its part of each snapshot.

@@ -64,8 +64,15 @@ impl Patch {
         }
         let crossings = self.sound_crossings(catalog, &HashSet::from([key]))?;
         let incoming: Vec<_> = self.wires_into(key).map(|(wire, _)| wire).collect();
+        let own = self.record(key.into()).map(|record| &record.comments).into_iter();
+        let comments = own.chain(inner.comments.values()).flat_map(|it| it.before.iter().chain(&it.after));
+        let comments: Vec<_> = comments.cloned().collect();
         let graft =
             self.unfold(key, &inner, crossings, |patch, name| numbered(name, |name| patch.find(name).is_some()));
+        // The subpatch's own comments go to its first node.
+        if let Some((first, _)) = inner.nodes().next() {
+            self.record_mut(graft.nodes[&first].into()).comments.before.splice(..0, comments);
+        }
         // Wires from one source had to be numbered while they all went into the subpatch.
         for key in incoming {
             let Some(wire) = self.wire(key) else { continue };

@@ -1,3 +1,4 @@
+mod comments;
 mod drawing;
 mod editing;
 mod lists;

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::sync::atomic::{AtomicU32, AtomicU64};
 use std::sync::mpsc::{self, Sender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -25,9 +25,10 @@ const PATIENCE: Duration = Duration::from_secs(5);
 enum Job {
     Begin(Box<Result<Recipe, String>>),
     Choose(PathBuf),
-    Restore(Parcel),
+    Restore(Arc<Parcel>),
     Activate(u32, Sender<Guest>),
-    Save(Sender<Parcel>),
+    /// Is answered once all before it are done.
+    Finish(Sender<()>),
     Edit,
     Quit,
 }
@@ -50,6 +51,10 @@ struct Shared {
     asked: AtomicU64,
     ready: AtomicU64,
     report: Mutex<Report>,
+    /// What the host saves. It outlasts the worker.
+    parcel: Mutex<Arc<Parcel>>,
+    /// Tells the host that this has changed.
+    on_change: OnceLock<Box<dyn Fn() + Send + Sync>>,
     /// The values that a patch has brought for places of the bank. Only a window can give them to the host.
     brought: Mutex<Vec<(usize, f32)>>,
 }
@@ -87,13 +92,23 @@ impl Studio {
     }
 
     pub fn restore(&self, parcel: Parcel) {
-        self.send(Job::Restore(parcel));
+        let parcel = Arc::new(parcel);
+        self.send(Job::Restore(parcel.clone()));
+        if self.ask(Job::Finish).is_none() {
+            *lock(&self.shared.parcel) = parcel;
+        }
         self.wait(PATIENCE);
     }
 
-    /// That of the last patch that was asked for.
+    /// That of the last patch that was asked for, or of the last that was reached if the worker has died.
     pub fn parcel(&self) -> Parcel {
-        self.ask(Job::Save).unwrap_or_default()
+        self.ask(Job::Finish);
+        Parcel::clone(&lock(&self.shared.parcel))
+    }
+
+    /// `tell` is called on the worker's thread whenever the user has changed the patch.
+    pub fn on_change(&self, tell: impl Fn() + Send + Sync + 'static) {
+        self.shared.on_change.get_or_init(|| Box::new(tell));
     }
 
     pub fn guest(&self, rate: u32) -> Option<Guest> {
@@ -147,10 +162,42 @@ impl Studio {
 impl Drop for Studio {
     fn drop(&mut self) {
         self.send(Job::Quit);
-        self.thread.take().map(JoinHandle::join);
+        // In telling the host of a change, the worker may be the last to hold the instance.
+        self.thread.take().filter(|worker| worker.thread().id() != thread::current().id()).map(JoinHandle::join);
     }
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_host_is_told_of_the_users_changes_and_not_of_its_own() {
+        let folder = tempfile::tempdir().unwrap();
+        let (file, (studio, _)) = (folder.path().join("hum.ron"), Studio::open(None));
+        std::fs::write(&file, r#"(format: 1, nodes: {"out": (kind: "output")}, wires: [])"#).unwrap();
+        let (glass, (tell, told)) = (studio.parcel(), mpsc::channel());
+        studio.on_change(move || tell.send(()).unwrap());
+        studio.choose(file);
+        assert_ne!(studio.parcel().0, glass.0);
+        studio.restore(glass);
+        assert_eq!(told.try_iter().count(), 1);
+    }
+
+    #[test]
+    fn the_state_outlasts_the_worker() {
+        let (studio, _) = Studio::open(None);
+        let glass = studio.parcel();
+        assert_eq!(glass.name(), "Glass");
+        studio.send(Job::Quit);
+        assert_eq!(studio.parcel().0, glass.0);
+
+        let other = Parcel([("name".into(), "Other".into())].into());
+        studio.restore(other.clone());
+        assert_eq!(studio.parcel().0, other.0);
+    }
 }

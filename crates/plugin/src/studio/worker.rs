@@ -1,5 +1,6 @@
 //! The plug-in's own thread: opens and packs patches, follows the editor's saves, and drives the engine.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::process::Child;
 use std::sync::Arc;
@@ -23,7 +24,7 @@ const TICK: Duration = Duration::from_millis(40);
 pub struct Worker {
     shared: Arc<Shared>,
     engine: Hosted,
-    parcel: Parcel,
+    parcel: Arc<Parcel>,
     /// What is playing. It holds the unpacked files in their place.
     opened: Option<Opened>,
     macros: Vec<Macro>,
@@ -41,7 +42,7 @@ impl Worker {
         Self {
             shared,
             engine: Hosted::new(arras_nodes::library()),
-            parcel: Parcel::default(),
+            parcel: Arc::default(),
             opened: None,
             macros: Vec::new(),
             left_out: 0,
@@ -57,11 +58,13 @@ impl Worker {
             for job in jobs.try_iter() {
                 match job {
                     Job::Begin(recipe) => self.attempt(|worker| worker.begin(&(*recipe)?)),
-                    Job::Choose(file) => self.attempt(|worker| worker.begin(&recipes::read(&file)?)),
+                    Job::Choose(file) => {
+                        self.attempt(|worker| worker.begin(&recipes::read(&file)?).map(|()| worker.tell_host()))
+                    }
                     Job::Restore(parcel) => self.attempt(|worker| worker.restore(parcel)),
                     Job::Edit => self.attempt(Self::edit),
                     Job::Activate(rate, reply) => _ = reply.send(self.engine.guest(rate)),
-                    Job::Save(reply) => _ = reply.send(self.parcel.clone()),
+                    Job::Finish(reply) => _ = reply.send(()),
                     Job::Quit => return,
                 }
                 self.jobs_done += 1;
@@ -78,7 +81,9 @@ impl Worker {
 
     /// A failure also goes to the host's log, for those who use no window.
     fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Result<(), String>) {
-        self.failure = work(self).err();
+        let done = catch_unwind(AssertUnwindSafe(|| work(self)));
+        self.failure =
+            done.unwrap_or_else(|_| Err("It broke off; this is a fault in Arras, so please report it.".into())).err();
         self.failure.iter().for_each(|failure| nice_plug::nice_error!("{failure}"));
     }
 
@@ -88,14 +93,14 @@ impl Worker {
         let failed = |why| format!("{name} cannot be kept in the project: {why}");
         let parcel = Parcel::pack(opened, name, &places).map_err(failed)?;
         let opened = parcel.open().map_err(failed)?;
-        self.clear(parcel);
+        self.clear(parcel.into());
         self.play(opened);
         *lock(&self.shared.brought) = self.macros.iter().map(|it| (it.place, it.value)).collect();
         Ok(())
     }
 
     /// A host may give back the state that it has just taken, as for an undo of a knob, and the sound then goes on.
-    fn restore(&mut self, parcel: Parcel) -> Result<(), String> {
+    fn restore(&mut self, parcel: Arc<Parcel>) -> Result<(), String> {
         lock(&self.shared.brought).clear();
         if self.opened.is_none() || parcel.0 != self.parcel.0 {
             self.clear(parcel);
@@ -105,9 +110,19 @@ impl Worker {
         Ok(())
     }
 
-    fn clear(&mut self, parcel: Parcel) {
+    fn keep(&mut self, parcel: Arc<Parcel>) {
+        *lock(&self.shared.parcel) = parcel.clone();
+        self.parcel = parcel;
+    }
+
+    fn tell_host(&self) {
+        self.shared.on_change.get().into_iter().for_each(|tell| tell());
+    }
+
+    fn clear(&mut self, parcel: Arc<Parcel>) {
+        self.keep(parcel);
         self.engine.clear();
-        (self.parcel, self.opened, self.followed, self.editor) = (parcel, None, None, None);
+        (self.opened, self.followed, self.editor) = (None, None, None);
         (self.macros, self.left_out) = (Vec::new(), 0);
     }
 
@@ -126,7 +141,7 @@ impl Worker {
                 self.parcel.unpack(&self.free_folder()?).map_err(|why| format!("The patch cannot be copied: {why}"))?
             }
         };
-        let mut watch = Watch::new(&file);
+        let mut watch = Watch::new(&file, || ());
         watch.follow(recipes::read(&file).map(|recipe| files_of(&recipe.opened)).unwrap_or_default());
         self.followed = Some((file.clone(), watch));
         if self.editor.is_none() {
@@ -168,7 +183,8 @@ impl Worker {
         self.followed.iter_mut().for_each(|(_, watch)| watch.follow(files_of(&opened)));
         let (macros, _) = macros::find(&opened.patch, &self.parcel.places());
         let name = [opened.patch.title(), self.parcel.name()].into_iter().find(|name| !name.is_empty());
-        self.parcel = Parcel::pack(&opened, name.unwrap_or_default(), &macros::places(&macros))?;
+        self.keep(Parcel::pack(&opened, name.unwrap_or_default(), &macros::places(&macros))?.into());
+        self.tell_host();
         let changed = macros.iter().filter(|it| !self.macros.contains(it));
         lock(&self.shared.brought).extend(changed.map(|it| (it.place, it.value)));
         self.play(opened);
@@ -197,5 +213,5 @@ impl Worker {
 }
 
 fn files_of(opened: &Opened) -> Vec<PathBuf> {
-    opened.patch.files(catalog()).iter().map(|path| opened.folder.join(path)).collect()
+    arras_share::files_of(catalog(), &opened.patch, &opened.folder)
 }

@@ -1,6 +1,6 @@
 -- Makes the world that a program sees. It holds nothing that reaches the system, and nothing that can run for long
 -- inside C, where no line is counted.
-local charge, is_stopped, most_bytes = ...
+local charge_pattern, is_stopped, most_bytes = ...
 local error, native_next, native_pcall, select, type = error, next, pcall, select, type
 local native_string, native_table = {}, table
 for name, value in pairs(string) do native_string[name] = value end
@@ -108,21 +108,34 @@ function string.rep(text, count, separator)
     return native_string.rep(text, count, separator)
 end
 
--- A match backtracks, so it is charged beforehand for the worst that it could take.
-for _, name in ipairs({ "find", "match", "gmatch", "gsub" }) do
-    string[name] = function(text, pattern, ...)
-        text, pattern = tostring(text), tostring(pattern)
-        local length, steps = #text + 1.0, (#text + 1.0) * #pattern
-        if not (name == "find" and select(2, ...)) then
-            local bare = native_string.gsub(pattern, "%%[^b%d]", "")
-            local _, repeats = native_string.gsub(bare, "[*+%-%%]", "")
-            local _, options = native_string.gsub(bare, "?", "")
-            for chosen = 1, math.min(repeats, 1000) do steps = steps * (length + chosen) / chosen end
-            steps = steps * 2.0 ^ options
-        end
-        charge(steps / 100)
-        return native_string[name](text, pattern, ...)
+-- A match backtracks inside C, so its steps are counted and charged beforehand.
+local function charge_search(text, pattern, from, most, is_plain)
+    if type(text) == "number" then text = tostring(text) end
+    if type(pattern) == "number" then pattern = tostring(pattern) end
+    if type(text) == "string" and type(pattern) == "string" then
+        charge_pattern(text, pattern, math.tointeger(from) or 1, math.tointeger(most), is_plain and true or false)
     end
+end
+
+function string.find(text, pattern, from, is_plain)
+    charge_search(text, pattern, from, 1, is_plain or (type(pattern) == "string" and not native_string.find(pattern, "[%^$*+?.(%[%%%-]")))
+    return native_string.find(text, pattern, from, is_plain)
+end
+
+function string.match(text, pattern, from)
+    charge_search(text, pattern, from, 1)
+    return native_string.match(text, pattern, from)
+end
+
+function string.gmatch(text, pattern, from)
+    -- Here alone, a leading "^" is no anchor.
+    charge_search(text, type(pattern) == "string" and native_string.gsub(pattern, "^%^", "%%^") or pattern, from)
+    return native_string.gmatch(text, pattern, from)
+end
+
+function string.gsub(text, pattern, replacement, most)
+    charge_search(text, pattern, 1, most)
+    return native_string.gsub(text, pattern, replacement, most)
 end
 
 local random, randomseed = math.random, math.randomseed

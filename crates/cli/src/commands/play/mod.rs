@@ -56,7 +56,7 @@ fn place(typed: &str) -> Result<String, String> {
 }
 
 pub fn run(mut args: Args) -> Result<(), Error> {
-    let mut watch = Watch::new(&args.patch.path);
+    let mut watch = Watch::new(&args.patch.path, || ());
     let document = load(&args.patch)?;
     let mut remote = args.osc.as_deref().map(Remote::listen).transpose()?;
     watch.follow(document.files());
@@ -80,7 +80,7 @@ pub fn run(mut args: Args) -> Result<(), Error> {
                 let other = PatchArgs::plain(path);
                 load(&other).inspect(|_| {
                     session.player.stop();
-                    (watch, args.patch) = (Watch::new(&other.path), other);
+                    (watch, args.patch) = (Watch::new(&other.path, || ()), other);
                 })
             }
             None if watch.has_changed(Instant::now()) => load(&args.patch),

@@ -124,8 +124,7 @@ impl Painter<'_> {
 
     /// Marks where a control wire or a script has moved a slider's value.
     fn live_row(&self, frame: &mut Frame, row: &Row) {
-        let moved =
-            |it: Setting| it.param.travel(Some(&(*self.board.live.moving.get(&(it.owner, it.param.id))?).into()));
+        let moved = |it: Setting| it.param.position(*self.board.live.moving.get(&(it.owner, it.param.id))?);
         let Some(travel) = row.setting.and_then(moved) else { return };
         let area = self.board.camera.screen_area(row.slider());
         let (x, color) = (area.x + (area.width - 2.0) * travel as f32, self.palette.port(Some(PortType::Control)));

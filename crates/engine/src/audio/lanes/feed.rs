@@ -8,8 +8,9 @@ use rand::SeedableRng;
 use rtrb::{Consumer, Producer};
 
 use super::{CHUNKS, Chunk, Logbook, Opening, Request, SLOTS};
+use crate::audio::PANICKED;
 use crate::node::Values;
-use crate::node::stream::{Generator, Steering, Stream};
+use crate::node::stream::{Conflict, Generator, Steering, Stream};
 
 pub struct StreamFeed {
     recipe: Recipe,
@@ -95,6 +96,12 @@ impl StreamFeed {
             }
         }
         self.runs.first().is_some_and(|run| !run.requests.is_abandoned())
+    }
+
+    /// After a panic. Gives false, since it is to be served no more.
+    pub fn give_up(&mut self) -> bool {
+        self.logbook.note(Conflict { time: self.logbook.time(0).unwrap_or_default(), message: PANICKED.into() });
+        false
     }
 }
 

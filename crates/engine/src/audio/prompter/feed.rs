@@ -11,6 +11,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::{Desk, Direction, Directory, LANES, Lane, NUMBERS, PROMPTS, Prompt, Prompter, REQUESTS, Request, Wish};
 use super::{located, numbers};
+use crate::audio::PANICKED;
 use crate::node::Values;
 use crate::node::script::{Act, Call, Deed, Interface, Run, Script};
 
@@ -187,6 +188,16 @@ impl ScriptFeed {
             end.hand_over();
         }
         self.ends.first().is_some_and(|end| !end.requests.is_abandoned())
+    }
+
+    /// After a panic, ends every run, so that a render does not wait for one. Gives true, since later runs may go well.
+    pub fn give_up(&mut self) -> bool {
+        self.desk.remark(PANICKED.into());
+        for end in &mut self.ends {
+            let ending = |playing: Playing| Prompt { run: end.run, time: playing.reached, order: Direction::End };
+            end.backlog.extend(end.playing.take().map(ending));
+        }
+        true
     }
 }
 

@@ -17,7 +17,7 @@ mod triggers;
 use std::sync::atomic::Ordering::Relaxed;
 
 use arras_dsp::voice::{MAX_CHANNELS, VoiceMemory};
-use arras_dsp::{BLOCK, Block};
+use arras_dsp::{BLOCK, Block, resident};
 
 use super::taps::Taps;
 use super::{Asset, EDIT_SECONDS, Ear, Host, Inlet, Knobs, Link, Memory, Moves, Name, Role, Step};
@@ -133,9 +133,20 @@ impl Stage {
         }
     }
 
-    /// Goes back to frame 0. No instance is live.
+    /// See [`Runner::make_resident`](super::Runner::make_resident).
+    pub fn make_resident(&mut self) {
+        resident::map_spare(&mut self.started, usize::MAX);
+        resident::map_spare(&mut self.instances, usize::MAX);
+        resident::map_spare(&mut self.free, usize::MAX);
+        resident::map_spare(&mut self.launches, usize::MAX);
+        resident::map_spare(&mut self.loudness, usize::MAX);
+        self.memory.make_resident();
+        self.taps.make_resident();
+    }
+
+    /// Goes back to frame 0. Any instance that is still live is forgotten.
     pub fn rewind(&mut self) {
-        (self.frame, self.stolen, self.underruns) = (0, 0, 0);
+        (self.frame, self.voices, self.stolen, self.underruns) = (0, 0, 0, 0);
         self.instances.clear();
         self.free.clear();
         self.started.clear();
@@ -146,10 +157,12 @@ impl Stage {
         self.underruns += u64::from(self.ear.listen(from, self.rate, self.memory.sinc()));
     }
 
-    /// Is done with what a host said of this block, whether or not anything played in it.
-    pub fn part_from_host(&mut self) {
+    /// Is done with what a host said of this block. Its notes wait for the next only if a patch is playing.
+    pub fn part_from_host(&mut self, is_playing: bool) {
         if let Some(host) = &mut self.host {
             host.end_block(self.rate);
+        }
+        if !is_playing {
             self.inlet.drop_arrivals();
         }
     }

@@ -1,6 +1,8 @@
 //! The instances of a keyboard. Each note is a child of the keyboard's instance, and starts the sound as its own child,
 //! so its pitch and envelope reach any depth of nesting as every transform does.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use arras_dsp::BLOCK;
 use arras_dsp::voice::Touch;
 use arras_formats::midi::{self, Action, CHANNELS, Message};
@@ -42,6 +44,8 @@ pub struct Note {
 struct Keys {
     /// The fingerprint of the sequence that it follows, or 0 for the inlet.
     source: u64,
+    /// How many of that sequence's messages earlier blocks had no room for.
+    late: u64,
     bends: [i16; CHANNELS],
     pedals: [u8; CHANNELS],
 }
@@ -61,11 +65,13 @@ impl Stage {
             self.release(index, from, |_| true);
         }
         let (is_flooded, ends_at) = if let Some(sequence) = sequence {
-            let due = sequence.between(legacy.clock.position_at(from)..legacy.clock.position_at(self.horizon()));
+            let times = legacy.clock.position_at(from)..legacy.clock.position_at(self.horizon());
+            let due = sequence.due(times, keys.late as usize);
             for &(time, message) in due.iter().take(MOST_MESSAGES) {
-                self.obey(list, index, (&mut keys, &compass), (legacy.clock.frame_of(time), message));
+                self.obey(list, index, (&mut keys, &compass), (legacy.clock.frame_of(time).max(from), message));
             }
-            (due.len() > MOST_MESSAGES, legacy.clock.frame_of(sequence.seconds()))
+            keys.late = due.len().saturating_sub(MOST_MESSAGES) as u64;
+            (false, if keys.late > 0 { f64::INFINITY } else { legacy.clock.frame_of(sequence.seconds()) })
         } else {
             for place in 0..self.inlet.messages.len() {
                 let (frame, message) = self.inlet.messages[place];
@@ -76,7 +82,7 @@ impl Stage {
         if is_flooded {
             keys.pedals = [0; CHANNELS];
             self.release(index, from, |_| true);
-            self.stolen += 1;
+            self.taps.gauges().has_lost_midi.store(true, Relaxed);
         }
         if let Body::Template(state) = &mut self.instances[index].body {
             *state.get() = keys;

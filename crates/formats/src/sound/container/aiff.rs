@@ -3,7 +3,7 @@
 use std::fs::File;
 
 use super::chunks::{self, Chunks, Dialect, Fields, Order, Stated};
-use super::{Blocks, Coding, Header, Marker, Sound, label};
+use super::{Blocks, Coding, Extras, Family, Header, Marker, Sound, label};
 use crate::error::Problem;
 use crate::sound::aiff_encoder::{EXPONENT_BIAS, SOUND_PREAMBLE_BYTES};
 
@@ -43,9 +43,10 @@ pub(super) fn read(file: &File, file_bytes: u64, opening: &[u8]) -> Result<Heade
     let preamble = chunks.sound.start..chunks.sound.start + SOUND_PREAMBLE_BYTES;
     let offset = Fields(&chunks::read_at(file, preamble.clone())?, Order::Big).number(0, 4);
     let bytes = chunks.sound.end.min(preamble.end + offset)..chunks.sound.end;
-    let markers = markers(&chunks.find(b"MARK", &[])?.unwrap_or_default());
+    let markers = markers(&chunks::find(file, &chunks.others, b"MARK", &[])?.unwrap_or_default());
     let sound = Sound::Blocks(Blocks { rate, channels, coding, bytes });
-    Ok(Header { sound, is_unfinished: chunks.is_unfinished, markers })
+    let extras = Extras { family: Family::Aiff, chunks: chunks.others };
+    Ok(Header { sound, is_unfinished: chunks.is_unfinished, markers, extras })
 }
 
 /// After a count, each has an id, a frame, and a name that begins with its length.
@@ -53,7 +54,8 @@ fn markers(body: &[u8]) -> Vec<Marker> {
     let (fields, mut at) = (Fields(body, Order::Big), 2);
     let next = |_| {
         let letters = usize::from(*body.get(at + 6)?);
-        let marker = Marker { frame: fields.number(at + 2, 4), frames: 0, label: label(fields.bytes(at + 7, letters)) };
+        let (id, frame) = (fields.number(at, 2) as u32, fields.number(at + 2, 4));
+        let marker = Marker { id, frame, label: label(fields.bytes(at + 7, letters)), ..Marker::default() };
         at += (7 + letters).next_multiple_of(2);
         Some(marker)
     };

@@ -21,5 +21,5 @@ pub(super) fn read(file_bytes: u64, fields: Fields<'_>) -> Result<Header, Fault>
     let end = if size == UNKNOWN_SIZE { file_bytes } else { start + size };
     let bytes = start.min(file_bytes)..end.min(file_bytes);
     let sound = Sound::Blocks(Blocks { rate: rate as u32, channels: channels as usize, coding, bytes });
-    Ok(Header { sound, is_unfinished: end > file_bytes, markers: Vec::new() })
+    Ok(Header { is_unfinished: end > file_bytes, ..Header::of(sound) })
 }

@@ -3,7 +3,7 @@
 use std::fs::File;
 
 use super::chunks::{Chunks, Dialect, Fields, Order, Stated};
-use super::{Blocks, Coding, Header, Sound};
+use super::{Blocks, Coding, Extras, Family, Header, Sound};
 use crate::error::Problem;
 use crate::sound::excerpt::Excerpt;
 
@@ -23,7 +23,8 @@ const IS_LITTLE_ENDIAN: u64 = 2;
 
 pub(super) fn read(file: &File, file_bytes: u64) -> Result<Header, Problem> {
     let chunks = Chunks::walk(file, file_bytes, CAF, Stated { file_bytes, sound_bytes: None }, PREAMBLE_BYTES)?;
-    let header = |sound| Header { sound, is_unfinished: chunks.is_unfinished, markers: Vec::new() };
+    let extras = Extras { family: Family::Other, chunks: chunks.others.clone() };
+    let header = |sound| Header { is_unfinished: chunks.is_unfinished, extras, ..Header::of(sound) };
     let description = chunks.description(b"desc")?;
     let fields = Fields(&description, Order::Big);
     let (flags, packet_bytes, channels) = (fields.number(12, 4), fields.number(16, 4), fields.number(24, 4));

@@ -10,21 +10,21 @@ use crate::sound::Fault;
 /// Real files have fewer than twenty.
 pub(super) const MAX_CHUNKS: usize = 1000;
 /// The most that is read of a chunk other than the sound: room for 170,000 markers.
-const MAX_BODY_BYTES: u64 = 4 << 20;
+pub const MAX_BODY_BYTES: u64 = 4 << 20;
 /// Fewer stray bytes than this after the sound are padding. More are sound that the header was never told of.
 const MAX_STRAY_BYTES: u64 = 4096;
 /// What taggers add to the end of any kind of file.
 const TAGS: [&[u8]; 3] = [b"ID3", b"TAG", b"APETAGEX"];
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Order {
+pub enum Order {
     Little,
     Big,
 }
 
 /// Bytes that hold numbers at known offsets. Whatever lies past their end reads as nothing, or as 0.
 #[derive(Clone, Copy)]
-pub(super) struct Fields<'a>(pub &'a [u8], pub Order);
+pub struct Fields<'a>(pub &'a [u8], pub Order);
 
 impl<'a> Fields<'a> {
     pub fn bytes(self, at: usize, count: usize) -> &'a [u8] {
@@ -63,16 +63,17 @@ pub(super) struct Stated {
     pub sound_bytes: Option<u64>,
 }
 
-struct Chunk {
-    id: [u8; 4],
-    body: Range<u64>,
+#[derive(Clone)]
+pub struct Chunk {
+    pub id: [u8; 4],
+    pub body: Range<u64>,
 }
 
 pub(super) struct Chunks<'a> {
     file: &'a File,
     file_bytes: u64,
     dialect: Dialect,
-    others: Vec<Chunk>,
+    pub others: Vec<Chunk>,
     /// The body of the sound chunk, as far as the file holds it.
     pub sound: Range<u64>,
     pub is_unfinished: bool,
@@ -114,20 +115,10 @@ impl<'a> Chunks<'a> {
         if has_sound { Ok(chunks) } else { Err(Fault::Damaged("it ends before its sound begins".into()).into()) }
     }
 
-    /// The body of the first chunk that has this id, and that begins with `prefix`. The prefix is left out.
-    pub fn find(&self, id: &[u8; 4], prefix: &[u8]) -> Result<Option<Vec<u8>>, Problem> {
-        for Chunk { body, .. } in self.others.iter().filter(|chunk| chunk.id == *id) {
-            let start = body.start + prefix.len() as u64;
-            if read_at(self.file, body.start..start)? == prefix {
-                return read_at(self.file, start..body.end).map(Some);
-            }
-        }
-        Ok(None)
-    }
-
     /// The body of the chunk that says how the sound is stored.
     pub fn description(&self, id: &[u8; 4]) -> Result<Vec<u8>, Problem> {
-        self.find(id, &[])?.ok_or_else(|| Fault::Damaged("it does not say how its sound is stored".into()).into())
+        find(self.file, &self.others, id, &[])?
+            .ok_or_else(|| Fault::Damaged("it does not say how its sound is stored".into()).into())
     }
 
     fn chunk_at(&self, at: u64) -> Result<Option<Chunk>, Problem> {
@@ -164,8 +155,29 @@ impl<'a> Chunks<'a> {
     }
 }
 
+/// The body of the first chunk that has this id, and that begins with `prefix`. The prefix is left out.
+pub(super) fn find(file: &File, chunks: &[Chunk], id: &[u8; 4], prefix: &[u8]) -> Result<Option<Vec<u8>>, Problem> {
+    for Chunk { body, .. } in chunks.iter().filter(|chunk| chunk.id == *id) {
+        let start = body.start + prefix.len() as u64;
+        if read_at(file, body.start..start)? == prefix {
+            return read_at(file, start..body.end).map(Some);
+        }
+    }
+    Ok(None)
+}
+
+/// The id and body of each chunk in the body of a `LIST`, after its type.
+pub fn listed(mut list: &[u8], order: Order) -> impl Iterator<Item = (&[u8], &[u8])> {
+    std::iter::from_fn(move || {
+        let item = Some(Fields(list, order)).filter(|_| !list.is_empty())?;
+        let body = item.bytes(8, item.number(4, 4) as usize);
+        list = item.bytes(8 + body.len().next_multiple_of(2), usize::MAX);
+        Some((item.bytes(0, 4), body))
+    })
+}
+
 /// As many of these bytes as the file has, up to [`MAX_BODY_BYTES`].
-pub(super) fn read_at(mut file: &File, range: Range<u64>) -> Result<Vec<u8>, Problem> {
+pub(in crate::sound) fn read_at(mut file: &File, range: Range<u64>) -> Result<Vec<u8>, Problem> {
     let mut bytes = Vec::new();
     let count = range.end.saturating_sub(range.start).min(MAX_BODY_BYTES);
     file.seek(SeekFrom::Start(range.start)).map_err(Problem::Reading)?;

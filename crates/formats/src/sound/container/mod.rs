@@ -6,7 +6,8 @@
 mod aiff;
 mod au;
 mod caf;
-mod chunks;
+pub mod chunks;
+mod flac;
 pub mod mp4;
 mod wav;
 
@@ -19,7 +20,7 @@ use symphonia::core::codecs::audio::well_known::*;
 use super::Fault;
 use super::excerpt::Excerpt;
 use crate::error::Problem;
-use chunks::{Fields, Order};
+use chunks::{Chunk, Fields, Order};
 
 /// Enough to tell every kind of file, and to hold the fixed part of its header.
 const OPENING_BYTES: u64 = 64;
@@ -45,12 +46,37 @@ pub(super) struct Header {
     /// The file was cut short, or its sizes were never filled in.
     pub is_unfinished: bool,
     pub markers: Vec<Marker>,
+    pub extras: Extras,
+}
+
+impl Header {
+    /// For a file that has nothing but its sound, as far as is read here.
+    fn of(sound: Sound) -> Self {
+        Self { sound, is_unfinished: false, markers: Vec::new(), extras: Extras::default() }
+    }
+}
+
+/// The chunks other than the sound, which hold a file's metadata.
+#[derive(Default)]
+pub(super) struct Extras {
+    pub family: Family,
+    pub chunks: Vec<Chunk>,
+}
+
+/// The kinds of file in which a chunk's id and layout mean the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Family {
+    Riff,
+    Aiff,
+    #[default]
+    Other,
 }
 
 pub(super) enum Sound {
     Blocks(Blocks),
     /// symphonia finds the packets by itself.
     Packets(Excerpt),
+    UnboundedFlac,
 }
 
 /// Sound in blocks of one size, so that any frame's place can be worked out.
@@ -79,11 +105,16 @@ pub(super) enum Coding {
     Ima4,
 }
 
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Marker {
+    /// What loops and playlists call it by.
+    pub id: u32,
     pub frame: u64,
     /// It is 0 for a marker of one moment.
     pub frames: u64,
     pub label: String,
+    /// A comment besides the label.
+    pub note: String,
 }
 
 enum Kind {
@@ -91,6 +122,7 @@ enum Kind {
     Aiff,
     Caf,
     Au,
+    Flac,
     Unsupported(&'static str),
     /// One that symphonia knows by its signature.
     Packets,
@@ -104,9 +136,8 @@ pub(super) fn read(file: &File, file_bytes: u64) -> Result<Header, Problem> {
         Some(Kind::Caf) => caf::read(file, file_bytes),
         Some(Kind::Au) => Ok(au::read(file_bytes, Fields(&opening, Order::Big))?),
         Some(Kind::Unsupported(name)) => Err(Fault::Unsupported(name.into()).into()),
-        Some(Kind::Packets) | None => {
-            Ok(Header { sound: Sound::Packets(Excerpt::of(0..file_bytes)), is_unfinished: false, markers: Vec::new() })
-        }
+        Some(Kind::Flac) => flac::read(file, file_bytes, &opening),
+        Some(Kind::Packets) | None => Ok(Header::of(Sound::Packets(Excerpt::of(0..file_bytes)))),
     }
 }
 
@@ -128,7 +159,8 @@ fn kind(opening: &[u8]) -> Option<Kind> {
         b".snd" => Kind::Au,
         b"OggS" if has(28, b"Speex") => Kind::Unsupported("Speex"),
         b"OggS" if has_odd_mapping => Kind::Unsupported("Opus whose channels are Ambisonic or have no speakers"),
-        b"OggS" | b"fLaC" | b"\x1A\x45\xDF\xA3" | [b'I', b'D', b'3', _] => Kind::Packets,
+        b"fLaC" => Kind::Flac,
+        b"OggS" | b"\x1A\x45\xDF\xA3" | [b'I', b'D', b'3', _] => Kind::Packets,
         // The sync words of MPEG and ADTS. 0xFE would be a byte-order mark.
         [0xFF, 0xE2..=0xFD, ..] => Kind::Packets,
         _ if has(4, b"ftyp") => Kind::Packets,
@@ -188,7 +220,7 @@ impl Coding {
 }
 
 /// The text before the first zero byte. What is not UTF-8 is taken as Latin-1.
-fn label(bytes: &[u8]) -> String {
+pub(super) fn label(bytes: &[u8]) -> String {
     let bytes = bytes.split(|byte| *byte == 0).next().unwrap_or_default();
     let latin1 = |_| bytes.iter().map(|&byte| char::from(byte)).collect();
     String::from_utf8(bytes.to_vec()).unwrap_or_else(latin1).trim().to_owned()

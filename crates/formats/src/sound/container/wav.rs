@@ -5,8 +5,8 @@ use std::fs::File;
 
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_ADPCM_IMA_WAV, CODEC_ID_ADPCM_MS};
 
-use super::chunks::{Chunks, Dialect, Fields, Order, Stated};
-use super::{Blocks, Coding, Header, Marker, Sound, label};
+use super::chunks::{self, Chunk, Chunks, Dialect, Fields, Order, Stated};
+use super::{Blocks, Coding, Extras, Family, Header, Marker, Sound, label};
 use crate::error::Problem;
 use crate::sound::Fault;
 use crate::sound::excerpt::Excerpt;
@@ -53,9 +53,9 @@ pub(super) fn read(file: &File, file_bytes: u64, opening: &[u8]) -> Result<Heade
         let (channels, rate) = (fields.number(2, 2) as usize, fields.number(4, 4) as u32);
         Sound::Blocks(Blocks { rate, channels, coding: coding(format, fields)?, bytes: chunks.sound.clone() })
     };
-    let (cues, notes) = (chunks.find(b"cue ", &[])?, chunks.find(b"LIST", b"adtl")?);
-    let markers = markers(&cues.unwrap_or_default(), &notes.unwrap_or_default(), order);
-    Ok(Header { sound, is_unfinished: chunks.is_unfinished, markers })
+    let markers = markers(file, &chunks.others, order)?;
+    let family = if order == Order::Little { Family::Riff } else { Family::Other };
+    Ok(Header { sound, is_unfinished: chunks.is_unfinished, markers, extras: Extras { family, chunks: chunks.others } })
 }
 
 fn coding(format: u16, fields: Fields<'_>) -> Result<Coding, Fault> {
@@ -96,28 +96,31 @@ fn name(format: u16) -> Option<&'static str> {
     })
 }
 
-/// `cues` is the body of the `cue ` chunk, and `notes` that of the list which gives cues their names and lengths.
-fn markers(cues: &[u8], mut notes: &[u8], order: Order) -> Vec<Marker> {
-    let (mut labels, mut lengths) = (HashMap::new(), HashMap::new());
-    while !notes.is_empty() {
-        let note = Fields(notes, order);
-        let size = note.number(4, 4) as usize;
-        let body = Fields(note.bytes(8, size), order);
-        match note.bytes(0, 4) {
-            b"labl" => _ = labels.insert(body.number(0, 4), body.bytes(4, size)),
-            b"note" => _ = labels.entry(body.number(0, 4)).or_insert(body.bytes(4, size)),
-            b"ltxt" => _ = lengths.insert(body.number(0, 4), body.number(4, 4)),
+/// Those of the `cue ` chunk, with the names and lengths that the list of associated data gives them.
+pub(super) fn markers(file: &File, chunks: &[Chunk], order: Order) -> Result<Vec<Marker>, Problem> {
+    let cues = chunks::find(file, chunks, b"cue ", &[])?.unwrap_or_default();
+    let list = chunks::find(file, chunks, b"LIST", b"adtl")?.unwrap_or_default();
+    let mut described = HashMap::<_, Marker>::new();
+    for (kind, body) in chunks::listed(&list, order) {
+        let body = Fields(body, order);
+        let marker = described.entry(body.number(0, 4)).or_default();
+        match kind {
+            b"labl" => marker.label = label(body.bytes(4, usize::MAX)),
+            b"note" => marker.note = label(body.bytes(4, usize::MAX)),
+            b"ltxt" => marker.frames = body.number(4, 4),
             _ => {}
         }
-        notes = note.bytes(8 + body.0.len().next_multiple_of(2), usize::MAX);
     }
-    let count = Fields(cues, order).number(0, 4) as usize;
+    let count = Fields(&cues, order).number(0, 4) as usize;
     let cues = cues.get(4..).unwrap_or_default().chunks_exact(CUE_BYTES).take(count).map(|cue| Fields(cue, order));
     let marker = |cue: Fields<'_>| {
         // The offset in the sound is the last field. Some recorders fill in only the place in the playlist.
         let (id, place, offset) = (cue.number(0, 4), cue.number(4, 4), cue.number(20, 4));
-        let (frames, label) = (lengths.remove(&id).unwrap_or(0), labels.remove(&id).map(label).unwrap_or_default());
-        Marker { frame: if offset == 0 && place > count as u64 { place } else { offset }, frames, label }
+        let mut marker = described.remove(&id).unwrap_or_default();
+        if marker.label.is_empty() {
+            marker.label = std::mem::take(&mut marker.note);
+        }
+        Marker { id: id as u32, frame: if offset == 0 && place > count as u64 { place } else { offset }, ..marker }
     };
-    cues.map(marker).collect()
+    Ok(cues.map(marker).collect())
 }

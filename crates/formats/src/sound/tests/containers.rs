@@ -188,7 +188,7 @@ fn ten_seconds_load_from_the_middle_of_a_file_that_is_too_long_to_read() {
     use std::os::unix::fs::FileExt;
     let (_folder, path) = scratch("a.wav");
     let (file, frames) = (File::create(&path).unwrap(), 1 << 37);
-    let header = wav_encoder::header(Format { rate: RATE, channels: 2, bits: Bits::Int16 }, frames);
+    let header = wav_encoder::header(Format { rate: RATE, channels: 2, bits: Bits::Int16 }, frames, &[]);
     file.write_all_at(&header, 0).and_then(|()| file.set_len(header.len() as u64 + 4 * frames)).unwrap();
     file.write_all_at(&FRAME.repeat(80_000), header.len() as u64 + 4 * 8_000_000 * u64::from(RATE)).unwrap();
     let loaded = read_part(&path, Selection { start: 8e6, end: Some(8e6 + 10.0), channel: None }).unwrap();

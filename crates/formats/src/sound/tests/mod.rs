@@ -1,5 +1,8 @@
 mod containers;
+mod flac;
+mod metadata;
 mod packets;
+mod takes;
 mod writing;
 
 use std::fs::{self, File};
@@ -66,16 +69,14 @@ fn every_format_gives_back_the_same_samples() {
 }
 
 #[test]
-fn a_wav_of_no_frames_loads_with_a_warning_and_a_flac_is_explained() {
-    let (_folder, path) = scratch("a.wav");
-    write(&path, &noise(RATE, 2, 0), None).unwrap();
-    let loaded = read_all(&path).unwrap();
-    assert_eq!(loaded.clip, noise(RATE, 2, 0));
-    assert!(loaded.warnings.concat().contains("no samples"));
-
-    let flac = path.with_extension("flac");
-    write(&flac, &noise(RATE, 2, 0), None).unwrap();
-    assert_refused(read_all(&flac), "ends before its sound begins");
+fn a_file_of_no_frames_loads_with_a_warning() {
+    for name in ["a.wav", "a.flac"] {
+        let (_folder, path) = scratch(name);
+        write(&path, &noise(RATE, 2, 0), None).unwrap();
+        let loaded = read_all(&path).unwrap();
+        assert_eq!(loaded.clip, noise(RATE, 2, 0));
+        assert!(loaded.warnings.concat().contains("no samples"));
+    }
 }
 
 #[test]
@@ -134,7 +135,7 @@ fn a_file_cut_short_gives_what_it_has() {
 fn the_size_limit_applies_to_the_selection_and_to_what_is_really_there() {
     let (_folder, path) = scratch("a.wav");
     let mut file = File::create(&path).unwrap();
-    let header = wav_encoder::header(Format { rate: RATE, channels: 1, bits: Bits::Int16 }, MAX_SAMPLES + 1);
+    let header = wav_encoder::header(Format { rate: RATE, channels: 1, bits: Bits::Int16 }, MAX_SAMPLES + 1, &[]);
     file.write_all(&[&header[..], &[0; 200]].concat()).unwrap();
     assert_eq!(read_all(&path).unwrap().clip.frames(), 100);
 
@@ -182,7 +183,7 @@ fn a_damaged_header_gives_an_error_or_a_sound_clip() {
 
 #[test]
 fn a_decoder_that_panics_gives_an_error() {
-    assert_refused(read::contain_panic(|| panic!("index out of bounds")), "the file is damaged");
+    assert_refused(read::contain_panic::<()>(|| panic!("index out of bounds")), "the file is damaged");
 }
 
 #[test]

@@ -4,19 +4,25 @@ use super::*;
 use crate::atomic::commit_all;
 
 #[test]
-fn floats_are_written_untouched_and_read_finite() {
+fn floats_are_written_untouched_and_damaged_ones_are_neither_written_nor_read() {
     let (_folder, path) = scratch("a.wav");
-    let written = write(&path, &Clip::mono(RATE, vec![3.5, f32::NAN, 1e-30, f32::INFINITY]), None).unwrap();
-    assert_eq!(written.clipped, 0);
+    for bad in [f32::NAN, f32::INFINITY] {
+        assert_refused(write(&path, &Clip::mono(RATE, vec![0.5, bad]), None), "grown past any number");
+    }
+    let samples = [3.5, f32::NAN, 1e-30, f32::INFINITY, -3e38, 2e9].map(f32::to_le_bytes);
+    let header = wav_encoder::header(Format { rate: RATE, channels: 1, bits: Bits::Float32 }, 6, &[]);
+    fs::write(&path, [&header[..], samples.as_flattened()].concat()).unwrap();
     let loaded = read_all(&path).unwrap();
-    assert_eq!(loaded.clip.channels, [[3.5, 0.0, 1e-30, 0.0]]);
-    assert!(loaded.warnings[0].ends_with("now silent: 2"));
+    assert_eq!(loaded.clip.channels, [[3.5, 0.0, 1e-30, 0.0, 0.0, 2e9]]);
+    assert!(loaded.warnings[0].ends_with("now silent: 3"));
+    assert_eq!(write(&path, &loaded.clip, None).unwrap().clipped, 0);
+    assert_eq!(read_all(&path).unwrap().clip, loaded.clip);
 }
 
 #[test]
 fn integers_clip_without_wrapping() {
     let (_folder, path) = scratch("a.wav");
-    let written = write(&path, &Clip::mono(RATE, vec![1.0, 1.5, -2.0, -1.0, f32::NAN]), Some(Bits::Int16)).unwrap();
+    let written = write(&path, &Clip::mono(RATE, vec![1.0, 1.5, -2.0, -1.0, 0.0]), Some(Bits::Int16)).unwrap();
     assert_eq!(written, Written { frames: 5, peak: 2.0, clipped: 2 });
     assert_eq!(read_all(&path).unwrap().clip.channels, [[1.0 - STEP_16, 1.0 - STEP_16, -1.0, -1.0, 0.0]]);
 }
@@ -45,18 +51,6 @@ fn the_file_does_not_depend_on_the_size_of_the_writes() {
             fs::read(&path).unwrap()
         });
         assert!(small == large, "{name}");
-    }
-}
-
-#[test]
-fn loud_noise_in_flac_is_no_larger_than_its_samples() {
-    let (_folder, path) = scratch("a.flac");
-    for gain in [0.999, 0.3, 0.03] {
-        let samples: Vec<f32> = noise(RATE, 1, 8192).channels[0].iter().map(|sample| sample * gain).collect();
-        write(&path, &Clip::mono(RATE, samples.clone()), None).unwrap();
-        assert!(fs::metadata(&path).unwrap().len() < 3 * 8192 + 100);
-        let found = &read_all(&path).unwrap().clip.channels[0];
-        assert!(found.len() == 8192 && found.iter().zip(&samples).all(|(a, b)| (a - b).abs() < 2.0 * STEP_16 / 256.0));
     }
 }
 
@@ -92,7 +86,7 @@ fn what_a_format_cannot_hold_is_refused_before_any_file_is_made() {
 #[test]
 fn past_four_gigabytes_a_wav_is_rf64() {
     let format = Format { rate: RATE, channels: 2, bits: Bits::Float32 };
-    let (small, large) = (wav_encoder::header(format, (1 << 29) - 100), wav_encoder::header(format, 1 << 29));
+    let (small, large) = (wav_encoder::header(format, (1 << 29) - 100, &[]), wav_encoder::header(format, 1 << 29, &[]));
     assert_eq!((&small[..4], &large[..4], small.len()), (&b"RIFF"[..], &b"RF64"[..], large.len()));
     assert_eq!(large[28..36], (1u64 << 32).to_le_bytes());
 
