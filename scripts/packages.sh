@@ -18,6 +18,7 @@ packages_for() {
         lint) echo shellcheck ;;
         fuzz) echo g++ ;;
         peers) echo csound time ;;
+        ffmpeg) echo ffmpeg ;;
     esac
 }
 

@@ -114,8 +114,7 @@ fn a_bag_starts_what_plays_once_beside_its_first_draw() {
 #[test]
 fn a_timeline_becomes_a_patch_that_finds_its_files_from_elsewhere() {
     let scratch = Scratch::new();
-    sound::write(&scratch.path("pair.wav"), &Clip { rate: 44_100, channels: vec![vec![0.25], vec![-0.5]] }, None)
-        .unwrap();
+    sound::write(&scratch.path("pair.wav"), &Clip::new(44_100, vec![vec![0.25], vec![-0.5]]), None).unwrap();
     let file = "3 4\npair soundfile\n1 1 1 0.5 0.5 0.5\nC:\\old\\pair.wav\n";
     let rain = "4 5\nrain residue\n1 1 1 0.5 0.5 0.5\n10 10 0\n1/old/tone.wav\n0\n0\n9 1 0\n0.1 0.3 9 1 0 0\n";
     let (places, left) =

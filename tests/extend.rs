@@ -20,7 +20,7 @@ fn noise(seconds: usize, envelope: impl Fn(f32) -> f32) -> Vec<f32> {
 
 fn with_sound(rate: usize, channels: Vec<Vec<f32>>) -> Scratch {
     let scratch = Scratch::new();
-    sound::write(&scratch.path("in.wav"), &Clip { rate: rate as u32, channels }, None).unwrap();
+    sound::write(&scratch.path("in.wav"), &Clip::new(rate as u32, channels), None).unwrap();
     scratch
 }
 

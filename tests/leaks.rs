@@ -79,7 +79,7 @@ fn a_trimmed_bundle_gives_the_same_samples_and_holds_only_what_is_used() {
     let mut random = arras_dsp::Random::seed_from_u64(1);
     let mut sample = |frame: u32| 0.3 * (frame as f32 * 0.06).sin() + random.random_range(-0.05..0.05);
     let channels = [0, 1].map(|_| (0..20 * 48_000).map(&mut sample).collect()).into();
-    sound::write(&scratch.path("long.wav"), &Clip { rate: 48_000, channels }, Some(Bits::Int16)).unwrap();
+    sound::write(&scratch.path("long.wav"), &Clip::new(48_000, channels), Some(Bits::Int16)).unwrap();
     let peaks = r#""peaks": (kind: "sinusoidal_analyzer", params: {"start": 9, "end": 9.5}), "it": (kind: "tracker")"#;
     let band = r#""it": (kind: "band", params: {"start": 9, "end": 9.5, "low": 300, "high": 900})"#;
     for (part, nodes, wires) in [

@@ -5,7 +5,7 @@ use std::net::UdpSocket;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use rosc::{OscMessage, OscPacket, OscType};
+use rosc::{OscBundle, OscMessage, OscPacket, OscType};
 
 use crate::server::{self, Process, eventually};
 use crate::support::{Scratch, frequency};
@@ -64,6 +64,13 @@ impl Stage {
     fn send(&self, address: &str, args: impl IntoIterator<Item = OscType>) {
         let message = OscMessage { addr: address.into(), args: args.into_iter().collect() };
         self.socket.send(&rosc::encoder::encode(&OscPacket::Message(message)).unwrap()).unwrap();
+    }
+
+    fn bundle(&self, messages: &[(&str, &[OscType])]) {
+        let message = |&(address, args): &(&str, &[OscType])| OscMessage { addr: address.into(), args: args.into() };
+        let content = messages.iter().map(message).map(OscPacket::Message).collect();
+        let bundle = OscPacket::Bundle(OscBundle { timetag: (0, 1).into(), content });
+        self.socket.send(&rosc::encoder::encode(&bundle).unwrap()).unwrap();
     }
 
     fn status(&self) -> Vec<OscType> {
@@ -125,6 +132,24 @@ fn messages_change_what_a_null_sink_hears_and_bad_ones_are_counted() {
         stage.heard(Some(1000.0))
     });
     assert_eq!(stage.scratch.bytes("first.ron"), PATCH.as_bytes());
+}
+
+#[test]
+fn a_bundle_acts_in_its_order_and_a_pattern_reaches_every_match() {
+    let stage = Stage::new();
+    stage.bundle(&[("/load", &["second.ron".into()]), ("/start", &[]), ("/h?m/freq*", &[500.into()])]);
+    stage.hear(Some(500.0));
+    assert_eq!(stage.status()[7], "Second".into());
+    stage.socket.send(b"/stop\0\0\0").unwrap();
+    stage.hear(None);
+    stage.bundle(&[
+        ("/start", &[]),
+        ("/{hum,none}/gain", &[(-120).into()]),
+        ("/*t/start", &[]),
+        ("/x*/gain", &[0.into()]),
+    ]);
+    stage.hear(Some(880.0));
+    assert_eq!(stage.status()[6], 1.into());
 }
 
 #[test]

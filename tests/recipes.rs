@@ -69,7 +69,7 @@ fn layers(scratch: &Scratch, folder: &str, input: &Clip) -> [Clip; 3] {
 #[test]
 fn each_layer_gets_its_part_and_the_scene_renders_to_their_sum() {
     let (parts, left) = (parts(), sum(&parts()));
-    let input = Clip { rate: RATE, channels: vec![left.clone(), left.iter().map(|sample| -0.5 * sample).collect()] };
+    let input = Clip::new(RATE, vec![left.clone(), left.iter().map(|sample| -0.5 * sample).collect()]);
     let scratch = with_sound(&input);
     scratch.run("separate in.wav -o new/鳥", 0).told(&["2.00 s", "2 transients"]);
     let layers = layers(&scratch, "new/鳥", &input);
@@ -115,7 +115,7 @@ fn analysis_and_synthesis_line_up_with_the_source_at_any_rate() {
 fn analysis_takes_the_strongest_channel_or_the_one_asked_for() {
     let loud = samples(RATE, 1.0, swell(440.0, 0.0, 1.0));
     let quiet: Vec<_> = loud.iter().map(|sample| -0.5 * sample).collect();
-    let scratch = with_sound(&Clip { rate: RATE, channels: vec![quiet.clone(), loud.clone()] });
+    let scratch = with_sound(&Clip::new(RATE, vec![quiet.clone(), loud.clone()]));
     for (flags, expected) in [("", loud), ("--channel 1", quiet)] {
         scratch.run(&format!("analyze in.wav -o partials --format rbep {flags}"), 0);
         scratch.run("synth partials -o back.wav", 0);
@@ -144,7 +144,7 @@ fn odd_sounds_keep_their_shape_and_sum() {
     for (rate, channels, seconds) in
         [(48_000, 1, 0.0), (1, 1, 3.0), (48_000, 2, 0.01), (400, 1, 1.0), (8000, 20, 0.2), (1_536_000, 1, 0.05)]
     {
-        let input = Clip { rate, channels: vec![tone(rate, seconds); channels] };
+        let input = Clip::new(rate, vec![tone(rate, seconds); channels]);
         let scratch = with_sound(&input);
         scratch.run("separate in.wav -o out", 0);
         layers(&scratch, "out", &input);

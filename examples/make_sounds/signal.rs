@@ -120,7 +120,7 @@ pub fn master(channels: &[Signal]) -> Clip {
         let edge = |time: f64| ease(time.min(seconds - time) / EDGE_SECONDS);
         signal.iter().zip(times()).map(|(sample, time)| (sample * gain * edge(time)) as f32).collect()
     };
-    Clip { rate: RATE as u32, channels: channels.iter().map(finish).collect() }
+    Clip::new(RATE as u32, channels.iter().map(finish).collect())
 }
 
 fn spectrum(signal: &[f64], size: usize) -> Vec<Complex64> {

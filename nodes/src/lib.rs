@@ -25,6 +25,8 @@ mod trial;
 
 pub use playing::controller::learn;
 
+/// The highest frequency that a recording can hold.
+const HIGHEST_HZ: f64 = arras_formats::sound::MAX_RATE as f64 / 2.0;
 /// The latest time that a parameter can name, in seconds.
 const LATEST: f64 = 86_400.0;
 

@@ -231,3 +231,21 @@ fn each_node_has_its_own_random_stream() {
     assert_eq!(onsets(&format!("m loop density=80; b bus mute=true; a > m; m > b; b > out; {text}"), 2.0), alone);
     assert_ne!(onsets("k loop density=50 randomness=1; a > k; k > out", 2.0), alone);
 }
+
+#[test]
+fn a_fade_ends_with_a_whole_sound_or_with_the_timeline() {
+    let studio = Studio::new();
+    studio.add_mono("flat.wav", vec![0.5; frames(2.0)]);
+    let slow = "x transform stretch=1.5 ; a > x; x > t time=1 fade=1";
+    let endless = "x timeline repeat=2 duration=2; a > x; x > t time=1 fade=1";
+    let nested = "x timeline duration=1.5; a > x; x > t time=1 fade=1";
+    for (bar, end) in [("a > t time=1 fade=1", 3.0), (slow, 4.0), (nested, 2.5), (endless, 5.0), ("a > t fade=9", 2.0)]
+    {
+        let sound = studio.mono(&format!("a loader file=flat.wav; t timeline duration=5; t > out; {bar}"), 7.0);
+        let fade = if end == 2.0 { 2.0 } else { 1.0 };
+        for (before, level) in [(0.995, 0.5), (0.5, 0.25), (0.005, 0.0)] {
+            assert_near(sound[frames(end - before * fade)].into(), level, 0.01);
+        }
+        assert_eq!(peak(&sound[frames(end + 0.01)..]), 0.0, "{bar}");
+    }
+}

@@ -64,9 +64,20 @@ fn studio() -> Studio {
     studio
 }
 
-/// Those that are silent until the user acts get what the user would give.
 fn play<'a>(studio: &'a Studio, spec: &NodeSpec) -> Live<'a> {
+    play_at(studio, spec, RATE)
+}
+
+/// Those that are silent until the user acts get what the user would give.
+fn play_at<'a>(studio: &'a Studio, spec: &NodeSpec, rate: u32) -> Live<'a> {
     let mut live = studio.stopped(bench(spec));
+    live.renderer = arras_engine::Renderer::new(library(), rate);
+    // Playings of one loop share its random numbers, in an order that depends on the blocks.
+    let template = live.patch.find("template").unwrap().into();
+    for param in ["randomness", "periodicity"].into_iter().filter(|_| spec.kind == "instrument") {
+        let steady = Edit::Set { owner: template, param: param.into(), value: Some(1.0.into()) };
+        live.patch.apply(library().catalog(), steady).unwrap();
+    }
     if spec.kind == "input" {
         live.renderer.send_input(RATE, noise(0.1, 0.5, 1).into_iter().map(|sample| std::array::from_fn(|_| sample)));
     }
@@ -155,6 +166,43 @@ fn every_node_sounds_the_same_at_any_block_size_without_allocating() {
         assert!(peak(&first) > 0.001, "{} is silent", spec.kind);
         assert!(rest.iter().all(|sound| *sound == first), "{} depends on the block size", spec.kind);
     }
+}
+
+/// The level in dB and the spectral centroid in Hz, of what can be heard.
+fn level_and_pitch(samples: &[f32], rate: u32) -> (f64, f64) {
+    let fft = realfft::RealFftPlanner::new().plan_fft_forward(samples.len());
+    let mut bins = fft.make_output_vec();
+    fft.process(&mut samples.to_vec(), &mut bins).unwrap();
+    let hz = |bin: usize| bin as f64 * f64::from(rate) / samples.len() as f64;
+    let powers =
+        || bins.iter().map(|it| f64::from(it.norm_sqr())).enumerate().take_while(|(bin, _)| hz(*bin) < 16_000.0);
+    let power: f64 = powers().map(|(_, power)| power).sum();
+    (
+        10.0 * (power / (samples.len() as f64).powi(2)).log10(),
+        powers().map(|(bin, it)| hz(bin) * it).sum::<f64>() / power,
+    )
+}
+
+#[test]
+fn every_node_has_the_same_level_and_pitch_at_every_rate() {
+    let (studio, mut faults) = (studio(), Vec::new());
+    for spec in specs() {
+        // A texture takes another path at each rate, so only a long run of it is alike.
+        let seconds = if spec.family == "Textures" { 30 } else { 2 };
+        let measure = |rate: u32| {
+            let mut live = play_at(&studio, spec, rate);
+            let channels = live.renderer.channels();
+            let sound = live.frames(seconds * rate as usize, 4096);
+            level_and_pitch(&sound.into_iter().step_by(channels).collect::<Vec<_>>(), rate)
+        };
+        let (usual, tolerance) = (measure(RATE), if spec.family == "Textures" { 4.0 } else { 1.0 });
+        for (rate, (db, hz)) in [44_100, 96_000, 192_000].map(|rate| (rate, measure(rate))) {
+            if (db - usual.0).abs() > 0.5 * tolerance || (hz / usual.1 - 1.0).abs() > 0.05 * tolerance {
+                faults.push(format!("{} at {rate}: {db:.2} dB and {hz:.0} Hz, not {usual:.2?}", spec.kind));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
 #[test]

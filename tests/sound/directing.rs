@@ -12,7 +12,7 @@ const KINDS: [&str; 3] = ["grain_texture", "grain_texture method=self_similarity
 fn studio() -> Studio {
     let (studio, mut right) = (Studio::new(), vec![0.0; frames(2.0)]);
     right[frames(0.8)..frames(1.0)].copy_from_slice(&tone(880.0, 0.2, 0.3));
-    studio.add("yard.wav", &Clip { rate: RATE / 2, channels: vec![noise(2.0, 0.05, 1), right] });
+    studio.add("yard.wav", &Clip::new(RATE / 2, vec![noise(2.0, 0.05, 1), right]));
     studio.add_text("bell.txt", "1.6 2.0");
     studio
 }

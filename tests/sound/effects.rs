@@ -78,7 +78,7 @@ fn a_convolver_gives_the_sum_of_products_in_each_channel() {
     studio.add_mono("sound.wav", sound.clone());
     for length in [1, 4096, 4097, 13_000] {
         let responses = [2, 3].map(|seed| noise(0.3, 0.1, seed)[..length].to_vec());
-        studio.add("response.wav", &Clip { rate: RATE, channels: responses.to_vec() });
+        studio.add("response.wav", &Clip::new(RATE, responses.to_vec()));
         let text = "a loader file=sound.wav; r loader file=response.wav; c convolver normalize=false; out output
             a > c; r > c.response; c > out";
         for (heard, response) in studio.render(text, None).iter().zip(&responses) {

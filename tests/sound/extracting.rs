@@ -43,3 +43,14 @@ fn a_picked_note_sounds_at_once_and_alone() {
         assert_eq!(peak(&sound[frames(0.35)..]), 0.0);
     }
 }
+
+#[test]
+fn a_residue_loses_the_event_that_was_picked_wherever_that_now_plays() {
+    let studio = Studio::new();
+    studio.add("scene.wav", &scene());
+    let text = "a loader file=scene.wav; e transient_detector; p pick index=2 count=1; r residue; r > out
+                a > e; e > p; a > r.clip; p > r.events";
+    let sound = studio.mono(text, None);
+    let peaks = [12_000, 43_000, 70_000].map(|knock| peak(&sound[knock..knock + 500]) > 0.2);
+    assert_eq!(peaks, [true, false, true]);
+}

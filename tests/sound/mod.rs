@@ -1,6 +1,7 @@
 //! Tests that play patches and measure the sound.
 
 mod arranging;
+mod channels;
 mod conformance;
 mod directing;
 mod effects;
@@ -17,6 +18,7 @@ mod performing;
 mod playback;
 mod previews;
 mod random_edits;
+mod rates;
 mod scripts;
 mod signals;
 mod streams;

@@ -41,7 +41,7 @@ fn noise_keeps_its_timing_and_its_image_and_never_plays_the_same_twice() {
     let [shared, own] =
         [1, 2].map(|seed| [vec![0.0; frames(0.5)], noise(1.0, 0.3, seed), vec![0.0; frames(0.5)]].concat());
     let right = shared.iter().zip(own).map(|(shared, own)| -0.3 * shared + 0.4 * own).collect();
-    studio.add("burst.wav", &Clip { rate: RATE, channels: vec![shared.clone(), right] });
+    studio.add("burst.wav", &Clip::new(RATE, vec![shared.clone(), right]));
     let text = "a loader file=burst.wav; n noise_model; l loop density=0.5 periodicity=1 randomness=1; out output; a > n; n > l; l > out";
     let [left, right] = &studio.render(text, 4.0)[..] else { panic!() };
     assert_near(correlation(left, right), -0.6, 0.03);

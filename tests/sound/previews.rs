@@ -123,11 +123,7 @@ fn both_outlast_edits_while_the_patch_plays_on_unheard() {
 fn any_time_of_any_piece_is_safe() {
     let studio = studio();
     let empty = Tracks { channels: 1, start: 1.0, end: 1.0, tracks: Vec::new(), noise: None };
-    let tiny = [
-        Clip::silence(RATE, 2, 0),
-        Clip::mono(8000, vec![0.5]),
-        Clip { rate: RATE, channels: vec![vec![0.5; 100]; 70] },
-    ];
+    let tiny = [Clip::silence(RATE, 2, 0), Clip::mono(8000, vec![0.5]), Clip::new(RATE, vec![vec![0.5; 100]; 70])];
     let pieces = tiny.map(|clip| Piece::Clip(clip.into())).into_iter().chain([Piece::Tracks(empty.into())]);
     let mut live = studio.stopped(patch(PATCH));
     for piece in pieces.chain(glides(400.0, 30_000.0)) {

@@ -67,10 +67,7 @@ fn any_edit(patch: &Patch, random: &mut Random) -> Option<Edit> {
 fn run(seed: u64) {
     let (studio, mut random) = (Studio::new(), Random::seed_from_u64(seed));
     studio.add_mono("long.wav", tone(300.0, 30.0, 0.5));
-    studio.add(
-        "scene.wav",
-        &Clip { rate: RATE, channels: scene().channels.iter().map(|all| all[9600..24_000].to_vec()).collect() },
-    );
+    studio.add("scene.wav", &Clip::new(RATE, scene().channels.iter().map(|all| all[9600..24_000].to_vec()).collect()));
     let start = patch(&format!(
         "tone loader file=long.wav; higher transform pitch=1.5; fader bus; out output; mix bus; {SOURCES}
          tone > higher; higher > fader; fader > out channel=1; mix > out channel=2 width=1; template > mix"

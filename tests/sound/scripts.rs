@@ -237,3 +237,19 @@ fn ordinary_patterns_run() {
     assert_near(peak(&live.seconds(0.1)), 0.1, 1e-6);
     assert_eq!(said(&mut live), "");
 }
+
+#[test]
+fn sorting_is_stable_and_tables_as_keys_have_one_order() {
+    let studio = studio(
+        "local notes, voices, last = {}, {}, 0
+         for i = 1, 1000 do notes[i] = {key = math.min(i, 1001 - i), index = i} end
+         table.sort(notes, function(a, b) return a.key < b.key end)
+         for i = 1, 1000, 2 do assert(notes[i].index == (i + 1) // 2 and notes[i + 1].index > 500) end
+         for i = 299, 100, -1 do voices[{index = i}] = true end
+         for voice in pairs(voices) do assert(voice.index > last) last = voice.index end
+         assert(next(voices).index == 100)
+         play('click')",
+    );
+    let mut live = live(&studio, "");
+    assert_eq!((clicks(&live.seconds(0.1)), said(&mut live)), (vec![0], String::new()));
+}

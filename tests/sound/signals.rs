@@ -10,7 +10,7 @@ use super::studio::*;
 /// The first frame, where `a` is a mono click and `s` a stereo one of 1 and 0.5.
 fn assert_first_frame(text: &str, wanted: &[f64]) {
     let studio = Studio::new();
-    studio.add("stereo.wav", &Clip { rate: RATE, channels: vec![vec![1.0], vec![0.5]] });
+    studio.add("stereo.wav", &Clip::new(RATE, vec![vec![1.0], vec![0.5]]));
     let sound = studio.render(&format!("a loader file=click.wav; s loader file=stereo.wav; {text}"), None);
     let found: Vec<_> = sound.iter().map(|channel| f64::from(channel[0])).collect();
     let is_near = found.len() == wanted.len() && found.iter().zip(wanted).all(|(a, b)| (a - b).abs() < 1e-6);
@@ -33,7 +33,7 @@ fn wires_choose_their_output_channels() {
     assert_first_frame("out output channels=3; a > out channel=2 width=2", &[0.0, FRAC_1_SQRT_2, FRAC_1_SQRT_2]);
     let studio = Studio::new();
     let wide: Vec<_> = (1..=16).map(|channel| vec![channel as f32 / 16.0]).collect();
-    studio.add("wide.wav", &Clip { rate: RATE, channels: wide.clone() });
+    studio.add("wide.wav", &Clip::new(RATE, wide.clone()));
     assert_eq!(studio.render("w loader file=wide.wav; b bus; out output channels=16; w > b; b > out", None), wide);
 }
 

@@ -73,7 +73,7 @@ pub fn scene() -> Clip {
         }
         samples
     };
-    Clip { rate: RATE, channels: vec![channel(1), channel(2)] }
+    Clip::new(RATE, vec![channel(1), channel(2)])
 }
 
 pub struct Studio(tempfile::TempDir);

@@ -22,7 +22,7 @@ fn scene() -> Clip {
     let mut random = Random::seed_from_u64(1);
     let level = |frame: u32| 0.01 + 0.5 * (-(((frame + RATE / 4) % (RATE / 2)) as f32) / 500.0).exp();
     let mut channel = || (0..SECONDS * RATE).map(|frame| level(frame) * random.random_range(-1.0..1.0)).collect();
-    Clip { rate: RATE, channels: vec![channel(), channel()] }
+    Clip::new(RATE, vec![channel(), channel()])
 }
 
 fn benchmarks(criterion: &mut Criterion) {

@@ -85,7 +85,7 @@ impl Rectangle {
 
 pub fn cut(clip: &Clip, rectangle: &Rectangle, keep: Keep, progress: &Progress) -> Result<Clip, Cancelled> {
     let region = rectangle.frames(clip);
-    let mut piece = Clip::silence(clip.rate, clip.channels.len(), region.len());
+    let mut piece = clip.silence_like(region.len());
     if rectangle.has_frequencies(clip.rate) && !region.is_empty() {
         filter(clip, rectangle, region.start, &mut piece, progress)?;
     }
@@ -104,7 +104,7 @@ pub fn cut(clip: &Clip, rectangle: &Rectangle, keep: Keep, progress: &Progress) 
 
     let (mut whole, sign) = match keep {
         Keep::Trimmed => return Ok(piece),
-        Keep::Inside => (Clip::silence(clip.rate, clip.channels.len(), clip.frames()), 1.0),
+        Keep::Inside => (clip.silence_like(clip.frames()), 1.0),
         Keep::Outside => (clip.clone(), -1.0),
     };
     for (whole, piece) in whole.channels.iter_mut().zip(&piece.channels) {

@@ -2,7 +2,9 @@
 //!
 //! This crate is internal to Arras. Programs use the `arras` crate.
 
+pub mod channels;
 pub mod material;
+mod prediction;
 pub mod progress;
 pub mod regions;
 pub mod shapes;

@@ -79,7 +79,7 @@ pub fn pick(events: &Events, choice: &Choice, progress: &Progress) -> Result<Pic
     let least = choice.threshold_db.map_or(0.0, |db| loudest * db_to_amplitude(db).powi(2));
 
     let passes = |&index: &usize| {
-        let Event { time, piece } = &events[index];
+        let Event { time, piece, .. } = &events[index];
         choice.times.contains(time) && choice.lengths.contains(&piece.seconds()) && powers[index] >= least
     };
     let key = |index: usize| match choice.order {

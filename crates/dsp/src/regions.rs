@@ -61,8 +61,8 @@ impl Regions {
         let cut = |frames: Range<usize>| {
             let gain = |at: usize| raised_cosine((at.min(frames.len() - 1 - at) as f64 + 0.5) / edge) as f32;
             let faded = |all: &Vec<f32>| all[frames.clone()].iter().enumerate().map(|(at, it)| it * gain(at)).collect();
-            let piece = Clip { rate: self.clip.rate, channels: self.clip.channels.iter().map(faded).collect() };
-            Event { time: frames.start as f64 / f64::from(self.clip.rate), piece: Piece::Clip(piece.into()) }
+            let piece = self.clip.with_samples(self.clip.channels.iter().map(faded).collect());
+            Event::new(frames.start as f64 / f64::from(self.clip.rate), Piece::Clip(piece.into()))
         };
         let frames = self.regions.iter().map(|region| self.frames(region));
         Events { events: frames.filter(|frames| !frames.is_empty()).map(cut).collect() }

@@ -24,7 +24,7 @@ fn allocator_calls(work: impl FnOnce()) -> u32 {
 /// Noise, and some tracks, of one shape.
 fn pieces(rate: u32, channels: usize, frames: usize, random: &mut Random) -> [Piece; 2] {
     let noise = |_| (0..frames).map(|_| random.random_range(-1.0..1.0)).collect();
-    let clip = Clip { rate, channels: (0..channels).map(noise).collect() };
+    let clip = Clip::new(rate, (0..channels).map(noise).collect());
     let end = clip.seconds();
     let track = |_| Track {
         times: vec![0.0, end / 3.0, end],

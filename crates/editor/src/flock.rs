@@ -33,7 +33,7 @@ pub fn recording_of(patch: &Patch, node: NodeKey) -> NodeKey {
 
 /// The gain of a flock of one event, or else of the loudest. Without a recording, it is as loud as that event.
 pub fn gain_db(events: &Events, index: Option<usize>, recording: Option<&Clip>) -> Option<f64> {
-    let Event { time, piece } = events.events.get(index.or_else(|| loudest(events))?)?;
+    let Event { time, piece, .. } = events.events.get(index.or_else(|| loudest(events))?)?;
     let event = opening(piece)?;
     let Some(event_lufs) = mean_loudness(&event) else { return Some(0.0) };
     let wanted = recording.and_then(|clip| {
@@ -52,7 +52,7 @@ fn opening(piece: &Piece) -> Option<Clip> {
     match piece {
         Piece::Clip(clip) => {
             let channels = clip.channels.iter().map(|channel| channel[..clip.frame_at(EVENT_SECONDS)].to_vec());
-            Some(Clip { rate: clip.rate, channels: channels.collect() })
+            Some(clip.with_samples(channels.collect()))
         }
         Piece::Tracks(tracks) => {
             let mut tracks = Tracks::clone(tracks);

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use arras_dsp::channels::Channels;
 use arras_dsp::material::Piece;
 use arras_dsp::progress::{Cancelled, Progress};
 use arras_formats::midi::Message;
@@ -100,6 +101,11 @@ impl Renderer {
         self.channels
     }
 
+    /// The channels with their layout.
+    pub fn channel_set(&self) -> Channels {
+        self.conductor.plan.channel_set()
+    }
+
     pub fn problems(&mut self) -> Vec<Problem> {
         self.conductor.collect_faults();
         self.conductor.problems()
@@ -134,12 +140,11 @@ impl Renderer {
     }
 
     /// Has a node's own audio kept, and gives its channels. A node that is not being played has none.
-    pub(crate) fn keep(&mut self, node: &str) -> Option<usize> {
+    pub(crate) fn keep(&mut self, node: &str) -> Option<Channels> {
         let plan = &self.conductor.plan;
         let (unit, seat) = plan.units.iter().zip(&plan.seating.seats).find(|(unit, _)| unit.name == node)?;
-        let channels = plan.seating.widths[seat.buffer?];
-        self.runner.keep(unit.id, channels);
-        Some(channels)
+        self.runner.keep(unit.id, plan.seating.widths[seat.buffer?]);
+        Some(seat.channel_set)
     }
 
     /// Adds the first `frames` of the last pull to a list for each node that is kept, interleaved.

@@ -16,6 +16,6 @@ pub fn is_readable(file: &Path) -> bool {
         || scale::read(file).is_ok()
         || scale::read_times(file).is_ok()
         || scale::Keyboard::read(file).is_ok()
-        || labels::read(file).is_ok_and(|labels| !labels.is_empty())
+        || labels::read(file).is_ok_and(|labels| !labels.regions.is_empty())
         || motion::read(file, motion::Options::default(), &progress).is_ok()
 }

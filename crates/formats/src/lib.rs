@@ -5,6 +5,7 @@
 pub mod atomic;
 pub mod bundle;
 pub mod cache;
+mod cells;
 pub mod exchange;
 pub mod guard;
 pub mod kinds;

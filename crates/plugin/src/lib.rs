@@ -5,6 +5,7 @@
 mod clap;
 mod host;
 mod launch;
+mod notes;
 mod params;
 mod parcel;
 mod plugin;

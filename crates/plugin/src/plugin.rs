@@ -4,11 +4,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use arras_engine::{Guest, Position, RATES};
-use arras_formats::midi::Message;
-use nice_plug::midi::MidiResult;
 use nice_plug::prelude::*;
 
 use crate::host::HostLink;
+use crate::notes::Notes;
 use crate::params::Bank;
 use crate::studio::Studio;
 
@@ -16,6 +15,7 @@ pub struct Arras {
     bank: Arc<Bank>,
     host: Arc<HostLink>,
     guest: Option<Guest>,
+    notes: Notes,
     /// A bounce may be kept waiting, and live playing may not.
     is_bounce: bool,
 }
@@ -24,7 +24,13 @@ impl Default for Arras {
     fn default() -> Self {
         let file = std::env::var_os("ARRAS_PLUGIN_PATCH").filter(|file| !file.is_empty());
         let (studio, macros) = Studio::open(file.map(Into::into));
-        Self { bank: Arc::new(Bank::new(studio, macros)), host: HostLink::take(), guest: None, is_bounce: false }
+        Self {
+            bank: Arc::new(Bank::new(studio, macros)),
+            host: HostLink::take(),
+            guest: None,
+            notes: Notes::default(),
+            is_bounce: false,
+        }
     }
 }
 
@@ -100,7 +106,7 @@ impl Plugin for Arras {
             let frame = (event.timing() as usize).clamp(done, frames);
             guest.fill(&mut left[done..frame], &mut right[done..frame], is_bounce);
             done = frame;
-            message_of(event).into_iter().for_each(|message| guest.send(message));
+            self.notes.translate(event, |message| guest.send(message));
         }
         guest.fill(&mut left[done..], &mut right[done..], is_bounce);
         studio.measure([left, right]);
@@ -110,13 +116,6 @@ impl Plugin for Arras {
 
     fn deactivate(&mut self) {
         self.guest = None;
-    }
-}
-
-fn message_of(event: NoteEvent<()>) -> Option<Message> {
-    match event.as_midi()? {
-        MidiResult::Basic(bytes) => Message::from_bytes(&bytes),
-        MidiResult::SysEx(..) => None,
     }
 }
 

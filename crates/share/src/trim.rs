@@ -82,7 +82,7 @@ impl Part {
         let metadata = Metadata::of_regions(if used.has_markers { &regions } else { &[] }, clip.rate);
         let create = |extension| {
             let file = stem.with_extension(extension);
-            Writer::with_metadata(&file, clip.rate, clip.channels.len(), bits, &metadata).map(|writer| (writer, file))
+            Writer::with_metadata(&file, clip.rate, clip.channel_set(), bits, &metadata).map(|writer| (writer, file))
         };
         // FLAC holds no floats, and only so many channels.
         let (mut writer, file) = bits.and_then(|_| create("flac").ok()).map_or_else(|| create("wav"), Ok)?;

@@ -7,11 +7,9 @@ use arras_engine::node::material::{Failure, Job, Material};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_graph::{NodeSpec, Param, Params, Port, PortType, Unit};
 
-use crate::LATEST;
+use crate::{HIGHEST_HZ, LATEST};
 
 const USUAL: Rectangle = Rectangle::WHOLE;
-/// All that a recording at 192 kHz holds.
-const HIGHEST_HZ: f64 = 96_000.0;
 
 /// In the order of [`MODE`]'s options.
 const MODES: [Keep; 3] = [Keep::Trimmed, Keep::Inside, Keep::Outside];

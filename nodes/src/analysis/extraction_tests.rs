@@ -84,7 +84,7 @@ fn every_parameter_of_band_and_hpss_changes_the_sound() {
 #[test]
 fn tiny_clips_stay_finite_and_keep_their_channels_at_every_extreme() {
     for (rate, frames) in [(8000, 0), (8000, 1), (8000, 100), (192_000, 100)] {
-        let clip = Clip { rate, channels: vec![knocks().channels[0][..frames].to_vec(); 3] };
+        let clip = Clip::new(rate, vec![knocks().channels[0][..frames].to_vec(); 3]);
         for kind in [&BAND, &HPSS] {
             for param in kind.spec.params {
                 for value in extremes(param) {

@@ -44,8 +44,8 @@ const THRESHOLD: Param = Param::linear("threshold", -140.0..=0.0, -20.0)
     .optional("any")
     .help("Events quieter than this, measured from the loudest, are passed over.");
 const TIMING: Param = Param::choice("timing", &["at_once", "original", "in_turn"]).help(
-    "When the picked events sound: moved up so that the earliest starts at once; at their times in the recording, \
-     which a residue needs; or one after another, as they were counted.",
+    "When the picked events sound: moved up so that the earliest starts at once; at their times in the recording; \
+     or one after another, as they were counted.",
 );
 
 pub static PICK: NodeKind = NodeKind {
@@ -106,7 +106,7 @@ mod tests {
     fn run(given: &[(f64, usize, f32)], settings: &[(&str, Value)]) -> ([Listing; 2], String) {
         let event = |&(time, frames, level): &(f64, usize, f32)| {
             let samples = [level, -level].into_iter().cycle().take(frames).collect();
-            Event { time, piece: Piece::Clip(Clip::mono(1000, samples).into()) }
+            Event::new(time, Piece::Clip(Clip::mono(1000, samples).into()))
         };
         let inputs = [(0, Material::Events(Events { events: given.iter().map(event).collect() }.into()))];
         let (outputs, warnings) = with_job(&PICK, settings, &inputs, choose);

@@ -71,7 +71,7 @@ mod tests {
     }
 
     fn events(times: &[f64], milliseconds: usize) -> (usize, Material) {
-        let event = |&time: &f64| Event { time, piece: Piece::Clip(Clip::silence(1000, 1, milliseconds).into()) };
+        let event = |&time: &f64| Event::new(time, Piece::Clip(Clip::silence(1000, 1, milliseconds).into()));
         (2, Material::Events(Events { events: times.iter().map(event).collect() }.into()))
     }
 

@@ -9,11 +9,11 @@ use arras_engine::node::{Behaviour, NodeKind};
 use arras_formats::memory;
 use arras_graph::{NodeSpec, Param, Params, Port, PortType, Unit};
 
-use crate::LATEST;
+use crate::{HIGHEST_HZ, LATEST};
 
 const USUAL: PeakSettings = PeakSettings::TONAL;
-/// All that a recording at 192 kHz holds.
-const HIGHEST_HZ: f64 = 96_000.0;
+/// A recording at a higher rate than this may have been made for its ultrasound.
+const AUDIO_RATE: u32 = 48_000;
 
 const RESOLUTION: Param =
     Param::log("resolution", RESOLUTION_HZ, 100.0).unit(Unit::Hz).optional("automatic").main().help(
@@ -31,8 +31,9 @@ const LOW: Param = Param::skewed("low", 0.0..=HIGHEST_HZ, USUAL.low_hz, 100.0)
     .help("The lowest frequency of a peak.");
 const HIGH: Param = Param::skewed("high", 0.0..=HIGHEST_HZ, USUAL.high_hz, 100.0)
     .unit(Unit::Hz)
+    .optional("automatic")
     .main()
-    .help("The highest frequency of a peak.");
+    .help("The highest frequency of a peak. Unset, it is 20 kHz, or half the rate of a recording at over 48 kHz.");
 const MAX_PEAKS: Param = Param::log("max_peaks", 1.0..=2000.0, USUAL.max_peaks as f64)
     .whole()
     .help("The most peaks at any one time. The strongest are kept.");
@@ -74,7 +75,7 @@ fn analyze(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
         start: params.number(&START),
         end: params.optional(&END),
         low_hz: params.number(&LOW),
-        high_hz: params.number(&HIGH),
+        high_hz: params.optional(&HIGH).unwrap_or(if clip.rate > AUDIO_RATE { HIGHEST_HZ } else { USUAL.high_hz }),
         max_peaks: params.whole(&MAX_PEAKS),
         threshold_db: params.number(&THRESHOLD),
         tilt_db: params.number(&TILT),

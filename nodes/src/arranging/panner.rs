@@ -56,8 +56,8 @@ impl Template for Panner {
         self.is_endless
     }
 
-    fn channels(&self) -> usize {
-        self.speakers
+    fn ring(&self) -> Option<usize> {
+        Some(self.speakers)
     }
 
     fn passage(&self, node: Values<'_>, _: Values<'_>) -> Passage {

@@ -25,7 +25,8 @@ pub const LENGTH: Param = Param::log("length", 0.001..=LONGEST, 1.0)
     .optional("whole")
     .help("How long the sound plays each time, after which it fades.");
 pub const FADE: Param = Param::log("fade", 0.001..=600.0, 1.0).unit(Unit::Seconds).optional("quick").help(
-    "How long the sound goes on, fading, once it is stopped. Unset, it starts nothing more and is gone in 30 ms.",
+    "How long it takes to fade out: after its length, or else up to its own end or the timeline's. Unset, a sound that \
+     is stopped starts nothing more and is gone in 30 ms.",
 );
 
 pub fn transform(values: Values<'_>) -> Transform {

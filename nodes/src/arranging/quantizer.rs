@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use arras_engine::node::template::{Onset, Passage, Shaper, State, Template};
 use arras_engine::node::{Behaviour, Cue, NodeKind, Setup, Values};
+use arras_formats::midi::MOST;
 use arras_formats::scale::{self, Keyboard, Tuning};
 use arras_graph::{NodeSpec, Param, Port, PortType, Unit, Value};
 use bytemuck::{Pod, Zeroable};
@@ -17,8 +18,8 @@ const SCALE: Param = Param::table("scale", scales::NAMES).main().help(
      A file is a Scala scale, a TAPESTREA pitch table, or a list of numbers.",
 );
 const KEYBOARD: Param = Param::file("keyboard", &["kbm"]).optional("none").help(
-    "A Scala keyboard mapping, which chooses among the scale's degrees and tunes them. \
-     The sound's own pitch counts as its middle key in equal temperament.",
+    "A Scala keyboard mapping, which chooses among the scale's degrees and tunes them. An instrument's keys play the degrees that it gives them. \
+     Any other sound's own pitch counts as its middle key in equal temperament.",
 );
 const MODE: Param = Param::choice("mode", &["nearest", "sequence", "off"])
     .main()
@@ -56,10 +57,12 @@ struct Quantizer {
     period: f64,
     degrees: Vec<f64>,
     intervals: Vec<f64>,
+    /// With a keyboard mapping, the factor on each key's pitch in equal temperament.
+    keys: Vec<f64>,
 }
 
 fn build(setup: &mut Setup<'_>) -> Result<Arc<dyn Template>, String> {
-    let Tuning { root, degrees: melody } = tuning(setup)?;
+    let (Tuning { root, degrees: melody }, keys) = tuning(setup)?;
     let last = melody.last().copied().unwrap_or(2.0);
     if last <= 1.0 && setup.params.whole(&MODE) == NEAREST {
         return Err(format!(
@@ -72,10 +75,10 @@ fn build(setup: &mut Setup<'_>) -> Result<Arc<dyn Template>, String> {
     let mut intervals = table(setup, &GRID, scale::read_times)?;
     intervals.iter().try_for_each(|&interval| GRID.check(&interval.into()))?;
     intervals.sort_by(f64::total_cmp);
-    Ok(Arc::new(Quantizer { is_endless: setup.has_endless_child, root, melody, period, degrees, intervals }))
+    Ok(Arc::new(Quantizer { is_endless: setup.has_endless_child, root, melody, period, degrees, intervals, keys }))
 }
 
-fn tuning(setup: &mut Setup<'_>) -> Result<Tuning, String> {
+fn tuning(setup: &mut Setup<'_>) -> Result<(Tuning, Vec<f64>), String> {
     let degrees = table(setup, &SCALE, scale::read)?;
     let keyboard = setup.params.value(&KEYBOARD).and_then(Value::text).filter(|file| !file.is_empty());
     if degrees.is_empty() {
@@ -83,9 +86,11 @@ fn tuning(setup: &mut Setup<'_>) -> Result<Tuning, String> {
     } else if let Some(file) = keyboard {
         let keyboard = Keyboard::read(&setup.folder.join(file)).map_err(|error| error.to_string())?;
         let cause = "on this scale its keys do not rise, or lie over twenty octaves away";
-        return keyboard.tune(&degrees).ok_or_else(|| format!("{file}: {cause}; choose the scale that goes with it"));
+        let tuning =
+            keyboard.tune(&degrees).ok_or_else(|| format!("{file}: {cause}; choose the scale that goes with it"))?;
+        return Ok((tuning, (0..=MOST).map(|key| keyboard.retuning(key, &degrees).unwrap_or(0.0)).collect()));
     }
-    Ok(Tuning { root: 1.0, degrees })
+    Ok((Tuning { root: 1.0, degrees }, Vec::new()))
 }
 
 /// The list that a parameter holds or names. It is empty if the value is no list.
@@ -161,6 +166,12 @@ impl Shaper for Quantizer {
             SEQUENCE => self.root * self.melody[ticket as usize % self.melody.len()],
             _ => pitch,
         }
+    }
+
+    /// A bend or a transposition is kept, and a pitch from further upstream becomes an interval of the scale.
+    fn tune_key(&self, key: u8, upstream: f64, values: Values<'_>) -> Option<f64> {
+        let factor = self.keys.get(usize::from(key)).filter(|_| values.whole(&MODE) == NEAREST)?;
+        Some(factor * self.shape_pitch(upstream * self.root, 0, values) / (upstream * self.root))
     }
 
     fn intervals(&self) -> &[f64] {

@@ -13,7 +13,7 @@ use super::passage::{FADE, GAIN, LENGTH, LONGEST, PAN, PITCH, STRETCH, TAPE, lev
 const DURATION: Param = Param::log("duration", 0.001..=LONGEST, 60.0)
     .unit(Unit::Seconds)
     .main()
-    .help("When it ends. Endless sounds fade then, and others ring on to their own end.");
+    .help("When it ends. Endless sounds end then, and others ring on to their own end.");
 const REPEAT: Param = Param::log("repeat", 0.001..=LONGEST, 10.0)
     .unit(Unit::Seconds)
     .optional("never")

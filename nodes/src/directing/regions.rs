@@ -11,7 +11,7 @@ use arras_graph::{NodeSpec, Param, Port, PortType, Unit, counted, suggest};
 const MARKS: Param = Param::lines("marks")
     .help("A line for each region: its start and end in seconds, and a label if you like, as in \"1.5 2.25 door\".");
 const FILE: Param = Param::file("file", labels::EXTENSIONS)
-    .help("More regions, from a file of labels as Audacity exports it. A relative path starts at the patch's folder.");
+    .help("More regions, from a table of labels, such as Audacity or Raven exports. A relative path starts at the patch's folder.");
 const LABEL: Param = Param::text("label").main().help("Keeps only the regions with this label. Empty keeps them all.");
 const LENGTH: Param = Param::log("length", 0.01..=60.0, 0.25)
     .unit(Unit::Seconds)
@@ -33,9 +33,11 @@ pub static REGIONS: NodeKind = NodeKind {
 fn mark(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     let (clip, params) = (job.clip(0)?, job.params);
     let lines = params.lines(&MARKS).collect::<Vec<_>>().join("\n");
-    let mut marked = labels::parse(Path::new("\"marks\""), lines.as_bytes())?;
+    let mut marked = labels::parse_typed(Path::new("\"marks\""), &lines)?;
     if let Some(file) = params.files().find(|file| !file.is_empty()) {
-        marked.extend(labels::read(&job.folder.join(file))?);
+        let loaded = labels::read(&job.folder.join(file))?;
+        marked.extend(loaded.regions);
+        loaded.warnings.into_iter().for_each(|warning| job.warn(format!("{file}: {warning}")));
     }
     if marked.is_empty() {
         job.warn("nothing is marked yet; add to its \"marks\", or set its \"file\"");

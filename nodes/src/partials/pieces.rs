@@ -84,6 +84,10 @@ pub fn reshape_into<const N: usize>(
         _ if whole.is_some() => Vec::new(),
         _ => return Err("it has nothing to reshape; wire tracks or events to it".into()),
     };
+    let events =
+        job.all(1).filter_map(|it| if let Material::Events(events) = it { Some(&events.events) } else { None });
+    let of_tracks = events.flatten().filter(|event| matches!(event.piece, Piece::Tracks(_)));
+    let source_times: Vec<f64> = of_tracks.map(|event| event.source_time).collect();
     let given = || whole.into_iter().chain(pieces.iter().map(|piece| piece.1));
     let (mut results, mut breakpoints, steps) = (Vec::new(), 0, given().count() as f32);
     for (step, tracks) in given().enumerate() {
@@ -112,7 +116,13 @@ pub fn reshape_into<const N: usize>(
                 flattened(&placed().map(|(time, tracks)| (time, &**tracks)).collect::<Vec<_>>(), job.progress)?.into()
             }
         }));
-        let events = placed().map(|(time, tracks)| Event { time, piece: Piece::Tracks(tracks.clone()) }).collect();
+        let kept = pieces.iter().zip(&source_times).zip(results).filter(|(_, result)| sounds(&result[output]));
+        let event = |((piece, source_time), result): ((&(f64, _), &f64), &[Arc<Tracks>; N])| Event {
+            time: piece.0,
+            source_time: *source_time,
+            piece: Piece::Tracks(result[output].clone()),
+        };
+        let events = kept.map(event).collect();
         all_events.push(Material::Events(Events { events }.into()));
     }
     Ok([all_tracks, all_events].concat())

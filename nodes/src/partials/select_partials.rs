@@ -10,12 +10,12 @@ use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
 
 use super::pieces::{self, EVENTS, TRACKS};
 
-const LOW: Param = Param::log("low", 10.0..=24_000.0, 200.0)
+const LOW: Param = Param::log("low", 10.0..=crate::HIGHEST_HZ, 200.0)
     .unit(Unit::Hz)
     .optional("any")
     .main()
     .help("Partials whose mean frequency is under this are passed over.");
-const HIGH: Param = Param::log("high", 10.0..=24_000.0, 20_000.0)
+const HIGH: Param = Param::log("high", 10.0..=crate::HIGHEST_HZ, 20_000.0)
     .unit(Unit::Hz)
     .optional("any")
     .main()

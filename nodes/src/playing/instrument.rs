@@ -27,7 +27,8 @@ const OCTAVE: Param = Param::linear("octave", -4.0..=4.0, 0.0).whole().help("Tra
 const SEMITONE: Param = Param::linear("semitone", -12.0..=12.0, 0.0).whole().help("Transposes by semitones.");
 const CENT: Param = Param::linear("cent", -100.0..=100.0, 0.0).unit(Unit::Cents).help("Tunes it finely.");
 const PITCH: Param = Param { main: false, ..passage::PITCH };
-const BEND: Param = Param::linear("bend", 0.0..=48.0, 2.0).help("The semitones that the pitch wheel reaches each way.");
+const BEND: Param = Param::linear("bend", 0.0..=48.0, 2.0)
+    .help("The semitones that the pitch wheel reaches each way, until MIDI sets its own range.");
 const VELOCITY: Param = Param::linear("velocity", 0.0..=1.0, 1.0)
     .help("How much a soft key is quieter. At 1, half the velocity is 12 dB down. At 0, all are alike.");
 const VOICES: Param = Param::log("voices", 1.0..=256.0, 32.0)
@@ -139,7 +140,8 @@ impl Keyboard for Instrument {
     }
 
     fn voicing(&self, stroke: Stroke, values: Values<'_>) -> Voicing {
-        let pitch = ratio(f64::from(stroke.key) - values.get(&ROOT) + stroke.bend * values.get(&BEND));
+        let bend = stroke.bend * stroke.bend_range.unwrap_or_else(|| values.get(&BEND));
+        let pitch = ratio(f64::from(stroke.key) - values.get(&ROOT) + stroke.tuning + bend);
         // The square is the curve that General MIDI recommends.
         let amplitude = (f64::from(stroke.velocity) / TOP).powf(2.0 * values.get(&VELOCITY));
         let [attack, decay, sustain, release] = [&ATTACK, &DECAY, &SUSTAIN, &RELEASE].map(|param| values.get(param));

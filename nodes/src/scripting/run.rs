@@ -104,7 +104,9 @@ impl LuaRun {
                     Action::Press { key, velocity } => {
                         ("note", (key, share(velocity), channel + 1).into_lua_multi(lua))
                     }
-                    Action::Release { key } => ("note", (key, 0.0, channel + 1).into_lua_multi(lua)),
+                    Action::Release { key } | Action::Choke { key } => {
+                        ("note", (key, 0.0, channel + 1).into_lua_multi(lua))
+                    }
                     Action::Control { number, value } => {
                         ("control", (number, share(value), channel + 1).into_lua_multi(lua))
                     }

@@ -1,12 +1,17 @@
 //! Plays a sound through another, as through a room whose echo that is.
 
 use std::any::Any;
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use arras_dsp::Block;
+use arras_dsp::channels::ChannelLayout;
 use arras_dsp::material::Clip;
+use arras_dsp::mix::add_ramped;
+use arras_dsp::progress::Progress;
 use arras_dsp::resample::convert_rate;
 use arras_dsp::signals::{Convolution, Response};
+use arras_dsp::{BLOCK, Block};
+use arras_engine::DEFAULT_RATE;
 use arras_engine::node::material::{Failure, Job};
 use arras_engine::node::signal::{Kit, Layout, MAX_CHANNELS, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind};
@@ -16,6 +21,8 @@ use super::{INPUTS, OUTPUTS, mix_wet};
 
 /// A minute at 48 kHz. Both the work and the memory grow with it.
 const MOST_FRAMES: f64 = 2_880_000.0;
+/// How far resampling spreads a sharp end.
+const RINGING_FRAMES: usize = 512;
 
 const MIX: Param =
     Param::linear("mix", 0.0..=1.0, 1.0).main().help("0 is the dry sound alone, and 1 the convolved sound alone.");
@@ -28,7 +35,8 @@ pub static CONVOLVER: NodeKind = NodeKind {
         kind: "convolver",
         family: super::FAMILY,
         help: "Plays a sound through any clip, which answers each sample as a room would. The clip may be a room's \
-               recorded echo, or a bell, or rain. There is no latency.",
+               recorded echo, or a bell, or rain. Four channels on a stereo sound are true stereo: left to left, left \
+               to right, right to left and right to right. There is no latency.",
         inputs: &[INPUTS[0], Port::new("response", PortType::Clip)],
         outputs: OUTPUTS,
         params: &[MIX, NORMALIZE],
@@ -37,8 +45,16 @@ pub static CONVOLVER: NodeKind = NodeKind {
 };
 
 struct Convolver {
-    channels: Vec<Convolution>,
+    paths: Vec<Path>,
+    wet: Vec<Block>,
     is_ringing: bool,
+}
+
+/// From one channel of the sound into one of the result.
+struct Path {
+    from: usize,
+    into: usize,
+    convolution: Convolution,
 }
 
 fn prepare(job: &mut Job<'_>, rate: u32) -> Result<Kit, Failure> {
@@ -47,28 +63,76 @@ fn prepare(job: &mut Job<'_>, rate: u32) -> Result<Kit, Failure> {
     if clip.seconds() > most_seconds {
         return Err(format!("its response is longer than {most_seconds:.0} s; load a shorter part").into());
     }
-    let heard = Clip { rate: clip.rate, channels: clip.channels.iter().take(MAX_CHANNELS).cloned().collect() };
-    let heard = if clip.rate == rate { heard } else { convert_rate(&heard, rate, job.progress)? };
-    let energy: f64 = heard.channels.iter().flatten().map(|&sample| f64::from(sample).powi(2)).sum();
-    let gain = if energy == 0.0 {
+    if clip.peak() == 0.0 {
         job.warn("its response is silent");
-        0.0
-    } else if job.params.switch(&NORMALIZE) {
-        (heard.channels.len() as f64 / energy).sqrt()
+    }
+    let own =
+        responses(&clip.with_samples(clip.channels.iter().take(MAX_CHANNELS).cloned().collect()), job, rate, 1.0)?;
+    let is_ambisonic = matches!(clip.layout, ChannelLayout::AmbiX | ChannelLayout::FuMa);
+    // What a stereo sound goes through, if the response has more channels: each as [from, into].
+    let stereo: Vec<([usize; 2], _)> = match clip.channels.len() {
+        ..=2 => Vec::new(),
+        4 if !is_ambisonic => {
+            [[0, 0], [0, 1], [1, 0], [1, 1]].into_iter().zip(responses(clip, job, rate, 2.0)?).collect()
+        }
+        _ => [[0, 0], [1, 1]].into_iter().zip(responses(&in_stereo(clip), job, rate, 1.0)?).collect(),
+    };
+    let layout = if own.len() > 1 { Layout::Spread } else { Layout::AsInputs };
+    let bytes = own.iter().chain(stereo.iter().map(|path| &path.1)).map(|response| response.bytes()).sum();
+    // Spectra take twice the room of their samples.
+    let held_seconds = clip.seconds() * stereo.len().max(2) as f64;
+    let build = move |channels| {
+        let each = own.iter().cycle().take(channels).enumerate().map(|(channel, it)| ([channel; 2], it.clone()));
+        let paths = if channels == 2 && !stereo.is_empty() { stereo.clone() } else { each.collect() };
+        let path =
+            |([from, into], response): ([usize; 2], _)| Path { from, into, convolution: Convolution::new(response) };
+        Convolver { paths: paths.into_iter().map(path).collect(), wet: vec![[0.0; BLOCK]; channels], is_ringing: false }
+    };
+    Ok(Kit::new(layout, bytes, build).holding(held_seconds))
+}
+
+/// One for each channel. `paths` of them add up in each channel of the result.
+fn responses(clip: &Clip, job: &Job<'_>, rate: u32, paths: f64) -> Result<Vec<Arc<Response>>, Failure> {
+    let heard = at_rate(clip, rate, job.progress)?;
+    // At a higher rate, more samples add up.
+    let gain = if job.params.switch(&NORMALIZE) {
+        let measured = if rate == DEFAULT_RATE { heard.clone() } else { at_rate(clip, DEFAULT_RATE, job.progress)? };
+        let energy: f64 = measured.channels.iter().flatten().map(|&sample| f64::from(sample).powi(2)).sum();
+        let level = (clip.channels.len() as f64 / paths / energy).sqrt();
+        if energy > 0.0 { level * f64::from(DEFAULT_RATE) / f64::from(rate) } else { 0.0 }
     } else {
-        // At a higher rate, more samples add up.
         f64::from(clip.rate) / f64::from(rate)
     };
-    let responses: Vec<_> =
-        heard.channels.iter().map(|samples| Arc::new(Response::new(samples, gain as f32))).collect();
-    let layout = if responses.len() > 1 { Layout::Spread } else { Layout::AsInputs };
-    let bytes = responses.iter().map(|response| response.bytes()).sum();
-    let build = move |channels| Convolver {
-        channels: responses.iter().cycle().take(channels).cloned().map(Convolution::new).collect(),
-        is_ringing: false,
-    };
-    // Spectra take twice the room of their samples.
-    Ok(Kit::new(layout, bytes, build).holding(2.0 * clip.seconds()))
+    Ok(heard.channels.iter().map(|samples| Arc::new(Response::new(samples, gain as f32))).collect())
+}
+
+/// Resampling spreads a sharp start to before time 0. That part is mirrored onto what follows, which keeps its level.
+fn at_rate<'a>(clip: &'a Clip, rate: u32, progress: &Progress) -> Result<Cow<'a, Clip>, Failure> {
+    if clip.rate == rate {
+        return Ok(Cow::Borrowed(clip));
+    }
+    // A whole second is a whole number of frames at both rates.
+    let (lead, silence) = (rate as usize, vec![0.0; clip.rate as usize]);
+    let delayed = clip.with_samples(
+        clip.channels.iter().map(|samples| [&silence, &samples[..], &[0.0; RINGING_FRAMES]].concat()).collect(),
+    );
+    let mut converted = convert_rate(&delayed, rate, progress)?;
+    for samples in &mut converted.channels {
+        let (before, after) = samples.split_at_mut(lead);
+        after.iter_mut().skip(1).zip(before.iter().rev()).for_each(|(after, before)| *after += before);
+        samples.drain(..lead);
+    }
+    Ok(Cow::Owned(converted))
+}
+
+fn in_stereo(clip: &Clip) -> Clip {
+    let mut stereo = Clip::silence(clip.rate, 2, clip.frames());
+    for (channel, samples) in clip.channels.iter().enumerate() {
+        for (side, gain) in stereo.channels.iter_mut().zip(clip.channel_set().route(channel, 2.into())) {
+            side.iter_mut().zip(samples).for_each(|(side, sample)| *side += gain * sample);
+        }
+    }
+    stereo
 }
 
 impl Processor for Convolver {
@@ -76,12 +140,14 @@ impl Processor for Convolver {
         let mix = signal.values.map(|values| values.get(&MIX));
         signal.mix_into(out);
         self.is_ringing = false;
-        for (block, convolution) in out.iter_mut().zip(&mut self.channels) {
-            let mut wet = *block;
-            convolution.process(&mut wet);
-            mix_wet(block, &wet, mix);
+        self.wet.fill([0.0; BLOCK]);
+        for Path { from, into, convolution } in &mut self.paths {
+            let mut block = out.get(*from).copied().unwrap_or([0.0; BLOCK]);
+            convolution.process(&mut block);
+            add_ramped(&mut self.wet[*into], &block, 1.0, 1.0);
             self.is_ringing |= mix[1] > 0.0 && convolution.is_ringing();
         }
+        out.iter_mut().zip(&self.wet).for_each(|(block, wet)| mix_wet(block, wet, mix));
     }
 
     fn is_ringing(&self) -> bool {
@@ -89,11 +155,15 @@ impl Processor for Convolver {
     }
 
     fn reset(&mut self) {
-        self.channels.iter_mut().for_each(Convolution::reset);
+        self.paths.iter_mut().for_each(|path| path.convolution.reset());
     }
 
     fn take_over(&mut self, narrower: &mut dyn Any) {
-        let old = narrower.downcast_mut::<Self>().into_iter().flat_map(|old| &mut old.channels);
-        self.channels.iter_mut().zip(old).for_each(|(new, old)| std::mem::swap(new, old));
+        for old in narrower.downcast_mut::<Self>().into_iter().flat_map(|old| &mut old.paths) {
+            let same = self.paths.iter_mut().find(|new| (new.from, new.into) == (old.from, old.into));
+            same.filter(|new| new.convolution.has_response_of(&old.convolution))
+                .into_iter()
+                .for_each(|new| std::mem::swap(new, old));
+        }
     }
 }

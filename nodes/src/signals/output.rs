@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use arras_dsp::Block;
 use arras_dsp::units::db_to_amplitude;
-use arras_engine::node::signal::{Layout, MAX_CHANNELS, Processor, Signal, fold};
+use arras_engine::node::signal::{Layout, MAX_CHANNELS, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind, Setup};
 use arras_graph::{NodeSpec, Param, Port, PortType};
 
@@ -61,11 +61,14 @@ impl Processor for Output {
             let first = wire.whole(&CHANNEL).saturating_sub(1) % out.len();
             let own = if input.is_mono && wire.optional(&CHANNEL).is_some() { 1 } else { count };
             let width = wire.optional(&WIDTH).map_or(own, |width| width as usize).min(out.len() - first);
+            let to = if width < count { input.channel_set.narrowed(width) } else { input.channel_set };
             for channel in 0..count {
-                let (place, share) = fold(channel, count, width);
-                // The two sides of a centred mono sound add up to what it was.
-                let share = if input.is_mono && width < count { FRAC_1_SQRT_2 } else { share };
-                input.add(channel, &mut out[first + place], amplitudes.map(|amplitude| amplitude * share));
+                let shares = out[first..].iter_mut().zip(input.channel_set.route(channel, to));
+                for (out, share) in shares.filter(|(_, share)| *share != 0.0) {
+                    // The two sides of a centred mono sound add up to what it was.
+                    let share = if input.is_mono && width < count { FRAC_1_SQRT_2 } else { share.into() };
+                    input.add(channel, out, amplitudes.map(|amplitude| amplitude * share));
+                }
             }
         }
     }

@@ -120,7 +120,7 @@ mod tests {
     /// Steady noise, with the right channel opposed to the left and half as strong.
     fn bed() -> Clip {
         let left = knocks().channels[0][..12_000].to_vec();
-        Clip { rate: 8000, channels: vec![left.clone(), left.iter().map(|sample| -0.5 * sample).collect()] }
+        Clip::new(8000, vec![left.clone(), left.iter().map(|sample| -0.5 * sample).collect()])
     }
 
     fn grow(params: &str, rate: u32) -> Clip {

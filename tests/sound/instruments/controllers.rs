@@ -57,3 +57,20 @@ fn a_controller_follows_a_file_that_is_wired_to_it() {
     assert_near(f64::from(sound[frames(0.19)]), 0.5 * 10f64.powf(-0.9), 1e-4);
     assert_near(f64::from(sound[frames(0.49)]), 0.5, 1e-4);
 }
+
+#[test]
+fn a_reset_moves_the_wheel_and_the_pedals_and_leaves_the_volume() {
+    let studio = studio();
+    for (number, wanted) in [(1, 0.0), (11, 1.0), (66, 0.0), (7, 32.0 / 127.0)] {
+        let (moved, reset) = ([0xB0, number, 32], [0xB0, 121, 0]);
+        std::fs::write(studio.folder().join("a.mid"), midi_file(&[&[(0, &moved), (100, &reset)]])).unwrap();
+        let nodes = format!(
+            "flat loader file=flat.wav; knob controller number={number}; fader bus gain=-18; out output channels=1
+             flat > fader; fader > out; knob > fader.gain depth=0.125"
+        );
+        let filed = studio.play(patch(&format!("{nodes}; song midi_file file=a.mid; song > knob"))).seconds(0.5);
+        for sound in [filed, perform(studio.play(patch(&nodes)), &[(0.0, moved), (0.1, reset)], 0.5)] {
+            assert_near(f64::from(sound[frames(0.49)]), 0.5 * 10f64.powf(-0.9 * (1.0 - wanted)), 1e-4);
+        }
+    }
+}

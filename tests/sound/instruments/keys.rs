@@ -32,6 +32,46 @@ fn key_root_tuning_and_bend_add_up() {
 }
 
 #[test]
+fn registered_parameters_set_the_bend_range_and_the_tuning_of_their_channel() {
+    let (studio, set) = (studio(), |number, high, low| vec![[101, 0], [100, number], [6, high], [38, low]]);
+    for (controls, channel, wanted) in [
+        (set(0, 12, 50), 0, -625.0),
+        (set(0, 12, 0), 1, -100.0),
+        ([set(1, 96, 0), set(2, 67, 0)].concat(), 0, 250.0),
+        // A reset keeps the range, and chooses no parameter. Nor is an unregistered one taken for it.
+        ([set(0, 12, 0), vec![[121, 0], [6, 1]]].concat(), 0, -600.0),
+        ([set(0, 12, 0), vec![[99, 0], [98, 0], [6, 1]]].concat(), 0, -600.0),
+    ] {
+        let controls = controls.into_iter().map(|[number, value]| [0xB0 + channel, number, value]);
+        let messages: Vec<_> = controls.chain([[0xE0, 0, 32], down(69)]).map(|bytes| (0.0, bytes)).collect();
+        let sound = perform(keys(&studio, "sine.txt", ""), &messages, 0.5);
+        assert_near(cents(frequency(part(&sound, 0.1, 0.5)) / 440.0), wanted, 0.1);
+    }
+}
+
+#[test]
+fn a_keyboard_mapping_gives_each_key_its_degree() {
+    let (studio, step) = (studio(), 1200.0 / 31.0);
+    let degrees: String = (1..=31).map(|degree| format!("{:.6}\n", f64::from(degree) * step)).collect();
+    std::fs::write(studio.folder().join("even.scl"), format!("Even\n31\n{degrees}")).unwrap();
+    let play = |mapping: &str, key, bend| {
+        std::fs::write(studio.folder().join("keys.kbm"), mapping.replace(' ', "\n")).unwrap();
+        let live = studio.play(patch(
+            "sound import file=sine.txt; keys instrument; tuned quantizer scale=even.scl keyboard=keys.kbm
+             out output channels=1; sound > keys; keys > tuned; tuned > out",
+        ));
+        perform(live, &[(0.0, [0xE0, 0, bend]), (0.0, down(key))], 0.5)
+    };
+    let (linear, gapped) = ("0 0 127 60 69 440 0", "3 0 127 69 69 440 31 0 x 18");
+    for (mapping, key, bend, wanted) in
+        [(linear, 69, 64, 0.0), (linear, 73, 64, 4.0 * step), (linear, 38, 32, -1300.0), (gapped, 71, 64, 18.0 * step)]
+    {
+        assert_near(cents(frequency(part(&play(mapping, key, bend), 0.1, 0.5)) / 440.0), wanted, 0.1);
+    }
+    assert_eq!(peak(&play(gapped, 70, 64)), 0.0);
+}
+
+#[test]
 fn the_envelope_and_the_velocity_set_the_level() {
     let (studio, settings) = (studio(), "attack=0.1 decay=0.3 sustain=0.25 release=0.6");
     let sound = perform(keys(&studio, "flat.wav", settings), &[(0.0107, down(69)), (1.0, up(69))], 1.9);

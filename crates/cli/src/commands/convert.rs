@@ -95,13 +95,13 @@ fn to_sound(
     let convert = |progress: &Progress| {
         let loaded = sound::read(input, part, &progress.stage(0.0, 0.4)).map_err(Error::new)?;
         let (mut clip, mut warnings) = (loaded.clip, loaded.warnings);
-        let (source_rate, rate, channels) = (clip.rate, rate.unwrap_or(clip.rate), clip.channels.len());
+        let (source_rate, rate, channels) = (clip.rate, rate.unwrap_or(clip.rate), clip.channel_set());
         // A format that cannot hold the sound is told before any slow work.
         if !output.exists() || output.is_file() {
             Mixdown::new(rate, bits, lufs).add(output, channels, None).map_err(Error::new)?;
         }
         if rate != clip.rate {
-            if clip.seconds() * f64::from(rate) * channels as f64 > MAX_SAMPLES as f64 {
+            if clip.seconds() * f64::from(rate) * channels.count() as f64 > MAX_SAMPLES as f64 {
                 return Err(refusal(input, format!("at {rate} Hz it would pass the limit of {MAX_SAMPLES} samples")));
             }
             let bytes = clip.bytes() as f64 * f64::from(rate) / f64::from(clip.rate);
@@ -124,6 +124,7 @@ fn to_sound(
             (!lost.is_empty())
                 .then(|| format!("{}: it lacks some of the input's metadata: {}", output.display(), lost.join(", "))),
         );
+        warnings.extend(sound::layout_caveat(output, channels));
         let mut mixdown = Mixdown::new(rate, bits, lufs).with_metadata(metadata);
         mixdown.add(output, channels, Some(frames)).map_err(Error::new)?;
         let writing = progress.stage(0.7, 0.9);
@@ -134,7 +135,11 @@ fn to_sound(
         let Mixed { files, written, gain_db } = mixdown.finish(&progress.stage(0.9, 1.0)).map_err(Error::new)?;
         atomic::commit_all(files).map_err(Error::new)?;
         let (seconds, Written { peak, clipped, .. }) = (clip.seconds(), written[0]);
-        Ok((RenderReport { seconds, channels, peak, clipped, gain_db, ..RenderReport::default() }, rate, warnings))
+        Ok((
+            RenderReport { seconds, channels: channels.count(), peak, clipped, gain_db, ..RenderReport::default() },
+            rate,
+            warnings,
+        ))
     };
     let (report, rate, warnings) = progress::watch("Converting", convert)?;
     warnings.iter().for_each(|warning| tell(format!("warning: {warning}")));

@@ -76,7 +76,7 @@ pub fn run(args: Args) -> Result<(), Error> {
     let clip = found.clip(SOURCE);
     args.check(clip)?;
     let seconds = args.seconds.unwrap_or_else(|| found.clip(GUIDE).seconds());
-    let (rate, channels) = (clip.rate, clip.channels.len());
+    let (rate, channels, channel_set) = (clip.rate, clip.channels.len(), clip.channel_set());
     drop(found);
 
     let document = args.document(channels)?;
@@ -85,7 +85,7 @@ pub fn run(args: Args) -> Result<(), Error> {
         return render::to_file(&document, &options, output);
     }
     let report = progress::watch("Rendering", |progress| {
-        let mut writer = Writer::create(output, rate, channels, args.bits).map_err(Error::new)?;
+        let mut writer = Writer::create(output, rate, channel_set, args.bits).map_err(Error::new)?;
         let (clip, report) = args.grow(&document, (seconds, rate, channels), &progress.stage(0.0, RENDERING))?;
         writer.write_clip(&clip, &progress.stage(RENDERING, 1.0)).map_err(Error::new)?;
         let written = writer.finish().map_err(Error::new)?;

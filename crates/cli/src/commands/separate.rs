@@ -73,7 +73,7 @@ fn write(found: &Findings, scene: &str, folder: &Path, progress: &Progress) -> R
     let mut files = Vec::new();
     for (layer, output) in LAYERS {
         let clip = found.clip(output);
-        let mut writer = Writer::create(&layer_path(folder, layer), clip.rate, clip.channels.len(), None)?;
+        let mut writer = Writer::create(&layer_path(folder, layer), clip.rate, clip.channel_set(), None)?;
         writer.write_clip(clip, &stage(files.len()))?;
         files.push(writer.complete()?.0);
     }

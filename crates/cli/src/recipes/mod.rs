@@ -52,7 +52,6 @@ pub fn analysis(file: &str) -> Patch {
     let analyzer = [
         ("resolution", peaks.resolution_hz.map(Value::from)),
         ("low", number(peaks.low_hz)),
-        ("high", number(peaks.high_hz)),
         ("max_peaks", number(peaks.max_peaks as f64)),
         ("threshold", number(peaks.threshold_db)),
         ("tilt", number(peaks.tilt_db)),

@@ -109,7 +109,7 @@ pub fn group(tracks: &Tracks, grouping: &Grouping, progress: &Progress) -> Resul
         if is_loud && group.end - group.start >= grouping.min_length {
             let start = ((group.start * GRID_HZ).floor() / GRID_HZ).min(group.start);
             let piece = Tracks { start, end: group.end, tracks: members, noise: None, ..*tracks };
-            events.push(Event { time: start, piece: Piece::Tracks(piece.into()) });
+            events.push(Event::new(start, Piece::Tracks(piece.into())));
         } else {
             rest.tracks.extend(members);
         }

@@ -60,7 +60,7 @@ pub fn separate(clip: &Clip, settings: &Settings, progress: &Progress) -> Result
     let plan = Plan::new(clip, settings, progress);
     let tile_hops = (TILE_CELLS / plan.transform.bins()).max(TILE_REACHES * plan.time_reach.max(OVERLAP));
     let tile_frames = tile_hops * plan.transform.hop();
-    let [mut harmonic, mut percussive] = [(); 2].map(|()| Clip::silence(clip.rate, clip.channels.len(), clip.frames()));
+    let [mut harmonic, mut percussive] = [(); 2].map(|()| clip.silence_like(clip.frames()));
 
     let mut tiles: Vec<Vec<[&mut [f32]; 2]>> = (0..clip.frames().div_ceil(tile_frames)).map(|_| Vec::new()).collect();
     for (harmonic, percussive) in harmonic.channels.iter_mut().zip(&mut percussive.channels) {

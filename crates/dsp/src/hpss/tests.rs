@@ -82,7 +82,7 @@ fn channels_share_one_mask_and_level_changes_nothing() {
     for level in [1e-15, 1.0, 1e30] {
         let gains = [level, -level, 0.25 * level];
         let channels = gains.map(|gain| left.iter().map(|x| gain * x).collect()).into();
-        let harmonic = run(&Clip { rate: 8000, channels }, &Settings::DEFAULT).harmonic;
+        let harmonic = run(&Clip::new(8000, channels), &Settings::DEFAULT).harmonic;
         for (channel, gain) in harmonic.channels.iter().zip(gains) {
             assert!(mix(&mono.channels[0], -1.0 / gain, channel).iter().all(|error| error.abs() < 1e-4), "{gain}");
         }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Clip, Curve, Events, Motion, Tracks};
+use crate::channels::Channels;
 use crate::regions::Regions;
 use crate::sinusoids::Peaks;
 
@@ -18,6 +19,18 @@ pub enum Material {
 }
 
 impl Material {
+    /// Those of its clip or its events.
+    pub fn channel_set(&self) -> Option<Channels> {
+        let clip = match self {
+            Self::Clip(clip) => clip,
+            Self::Peaks(peaks) => &peaks.clip,
+            Self::Regions(regions) => &regions.clip,
+            Self::Events(events) => return Some(events.events.first()?.piece.channel_set()),
+            _ => return None,
+        };
+        Some(clip.channel_set())
+    }
+
     /// A few words on what it holds.
     pub fn summary(&self) -> String {
         let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });

@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 pub use any::Material;
 
+use crate::channels::{ChannelLayout, Channels};
+
 /// Recorded sound.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Clip {
@@ -13,15 +15,34 @@ pub struct Clip {
     pub rate: u32,
     /// At least one, all of the same length, and every sample finite. They may be empty.
     pub channels: Vec<Vec<f32>>,
+    pub layout: ChannelLayout,
 }
 
 impl Clip {
+    pub fn new(rate: u32, channels: Vec<Vec<f32>>) -> Self {
+        Self { rate, channels, layout: ChannelLayout::Plain }
+    }
+
     pub fn mono(rate: u32, samples: Vec<f32>) -> Self {
-        Self { rate, channels: vec![samples] }
+        Self::new(rate, vec![samples])
+    }
+
+    /// Other samples, at its rate and in its layout.
+    pub fn with_samples(&self, channels: Vec<Vec<f32>>) -> Self {
+        Self { channels, ..*self }
+    }
+
+    /// So many frames of silence, at its rate and in its channels.
+    pub fn silence_like(&self, frames: usize) -> Self {
+        self.with_samples(vec![vec![0.0; frames]; self.channels.len()])
+    }
+
+    pub fn channel_set(&self) -> Channels {
+        Channels::new(self.channels.len(), self.layout)
     }
 
     pub fn silence(rate: u32, channels: usize, frames: usize) -> Self {
-        Self { rate, channels: vec![vec![0.0; frames]; channels] }
+        Self::new(rate, vec![vec![0.0; frames]; channels])
     }
 
     pub fn frames(&self) -> usize {
@@ -203,6 +224,10 @@ pub enum Piece {
 }
 
 impl Piece {
+    pub fn channel_set(&self) -> Channels {
+        if let Self::Clip(clip) = self { clip.channel_set() } else { self.channels().into() }
+    }
+
     /// Its own time when it begins.
     pub fn start(&self) -> f64 {
         match self {
@@ -237,9 +262,18 @@ impl Piece {
 /// A piece cut from a recording.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Event {
-    /// Where in the recording the piece begins, in seconds.
+    /// When the piece begins among its events, in seconds.
     pub time: f64,
+    /// Where it begins in the recording, which differs once it has been moved.
+    pub source_time: f64,
     pub piece: Piece,
+}
+
+impl Event {
+    /// At its time in the recording.
+    pub fn new(time: f64, piece: Piece) -> Self {
+        Self { time, source_time: time, piece }
+    }
 }
 
 /// Pieces cut from one recording, in order of time.

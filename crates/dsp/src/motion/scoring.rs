@@ -50,6 +50,6 @@ pub fn score(sounds: &Regions, movements: &[Match], scoring: &Scoring) -> (Regio
 
     let pieces = sounds.events().events;
     let turns = calls.iter().filter(|call| call.end.is_finite()).zip(pieces.iter().cycle());
-    let events = turns.map(|(call, sound)| Event { time: call.start, piece: sound.piece.clone() }).collect();
+    let events = turns.map(|(call, sound)| Event::new(call.start, sound.piece.clone())).collect();
     (Regions { calls, ..sounds.clone() }, Events { events })
 }

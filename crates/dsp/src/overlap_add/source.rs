@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::tally::Tally;
 use crate::grain::Unfit;
 use crate::material::Clip;
+use crate::seam::Tones;
 
 /// Powers are summed in cells of this many frames.
 const CELL_FRAMES: usize = 64;
@@ -19,6 +20,7 @@ pub struct Source {
     pub(super) clip: Arc<Clip>,
     /// Each channel's offset, which is left out: a crossfade would turn it into a thump.
     pub(super) offsets: Vec<f32>,
+    pub(super) tones: Tones,
     /// The channel on which waveforms are compared.
     pub(super) strongest: usize,
     /// The squares of the sound and of its slope, summed over the channels: its loudness and its treble.
@@ -52,6 +54,7 @@ impl Source {
             squares: [tally(&energy), tally(&slope)],
             floor: POWER_FLOOR * f64::from(clip.peak()).powi(2) + f64::MIN_POSITIVE,
             is_unfit: Unfit::of(&clip).is_some(),
+            tones: Tones::of(&clip),
             offsets,
             clip,
         }

@@ -20,7 +20,7 @@ fn every_choice() -> impl Iterator<Item = Choosing> {
 }
 
 fn source(channels: Vec<Vec<f32>>) -> Arc<Source> {
-    Source::new(Clip { rate: RATE as u32, channels }.into()).into()
+    Source::new(Clip::new(RATE as u32, channels).into()).into()
 }
 
 /// Six seconds of noise that swells and sinks by 20 dB, three times.
@@ -121,14 +121,13 @@ fn each_distance_finds_the_segment_that_it_is_meant_to() {
 }
 
 #[test]
-fn a_choice_by_waveform_joins_a_tone_in_phase() {
+fn every_choice_joins_a_tone_in_phase() {
     let source = source(vec![(0..4 * RATE).map(|at| (TAU * (at % 40) as f32 / 40.0).sin()).collect()]);
     let deepest_dip = |distance| {
         let grown = grow(&source, &Choosing { distance, size: Some(0.2), randomness: 0.01, ..STUDY }, 1.0, 10);
         grown[0][RATE..].chunks(40).map(|cycle| decibels(2.0 * power(cycle))).fold(0.0, f32::min)
     };
-    assert!(deepest_dip(None) < -6.0);
-    assert!(Distance::ALL[..3].iter().all(|&distance| deepest_dip(Some(distance)) > -0.5));
+    assert!(Distance::ALL.into_iter().map(Some).chain([None]).all(|distance| deepest_dip(distance) > -0.5));
 }
 
 #[test]
@@ -162,4 +161,22 @@ fn the_shortest_clip_grows_at_every_extreme_and_a_shorter_one_is_silent() {
         }
     }
     assert_eq!(power(&grow(&shorter, &Choosing::DEFAULT, 1.0, 1)[0]), 0.0);
+}
+
+#[test]
+fn steady_tones_keep_their_level_through_every_join() {
+    for (seconds, tones) in [(4.0, &[100.0][..]), (4.0, &[50.0, 150.0, 250.0]), (3.0, &[60.0, 437.3]), (0.6, &[50.0])] {
+        let wave = |hz: f64, at: usize| num_complex::Complex64::cis(std::f64::consts::TAU * hz * at as f64 / 8000.0);
+        let hiss = crate::wavelet::signals::noise((seconds * 8000.0) as usize, 1).into_iter().enumerate();
+        let samples = hiss.map(|(at, it)| 0.02 * it + tones.iter().map(|&hz| wave(hz, at).re as f32).sum::<f32>());
+        let source = Source::new(crate::material::Clip::mono(8000, samples.collect()).into());
+        let mut out = [vec![0.0; 160_000]];
+        Texture::new(source.into(), rand::SeedableRng::seed_from_u64(1)).fill(&mut out, &Choosing::DEFAULT, 1.0);
+        for (&hz, part) in tones.iter().flat_map(|hz| out[0].chunks(400).skip(1).map(move |part| (hz, part))) {
+            let weighted = part.iter().zip(crate::shapes::hann(400)).map(|(it, weight)| f64::from(it * weight));
+            let sum: num_complex::Complex64 = weighted.enumerate().map(|(at, it)| wave(hz, at) * it).sum();
+            let db = 20.0 * (sum.norm() / 100.0).log10();
+            assert!(db.abs() < 0.5, "{hz} Hz of {tones:?}: {db} dB");
+        }
+    }
 }

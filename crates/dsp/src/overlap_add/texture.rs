@@ -1,5 +1,6 @@
 //! The generator: crossfades the chosen segments, and hands out the result.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::SeedableRng;
@@ -8,10 +9,12 @@ use super::chooser::{Chooser, Choosing, Segment};
 use super::source::Source;
 use crate::Random;
 use crate::grain::Stretcher;
-use crate::seam::Seam;
+use crate::seam::{Reading, crossfade};
 
 /// The most frames that are made at once.
 const BATCH: usize = 1024;
+/// How far a segment may be moved either way, to where its tones are in phase: half a period of 20 Hz.
+const SLACK_SECONDS: f64 = 0.025;
 
 /// One endless, seeded stream of background sound, at its source's rate. It allocates, so it belongs on a worker.
 pub struct Texture {
@@ -25,8 +28,8 @@ impl Texture {
     pub fn new(source: Arc<Source>, mut random: Random) -> Self {
         let stretcher = Stretcher::new(source.clip.rate, source.channels(), Random::from_rng(&mut random));
         let chooser = Chooser::new(source.clone(), random);
-        let (old, new) = (chooser.opening(), chooser.opening());
-        Self { chain: Chain { source, chooser, old, new, seam: Seam::new(0, 0.0), done: 0 }, stretcher, position: 0.0 }
+        let (segment, fade) = (chooser.opening(), Vec::new());
+        Self { chain: Chain { source, chooser, segment, fade, done: 0 }, stretcher, position: 0.0 }
     }
 
     /// Writes the next frames into buffers of equal length, one for each channel of the source. New controls
@@ -45,39 +48,48 @@ impl Texture {
 struct Chain {
     source: Arc<Source>,
     chooser: Chooser,
-    old: Segment,
-    new: Segment,
-    seam: Seam,
-    /// Frames since the new segment began.
+    segment: Segment,
+    /// Its opening in each channel, crossfaded with the tail of the one before.
+    fade: Vec<Vec<f32>>,
+    /// Frames since it began.
     done: usize,
 }
 
 impl Chain {
     /// Adds at least one frame to each channel.
     fn advance(&mut self, channels: &mut [Vec<f32>], choosing: &Choosing) {
-        let inputs = &self.source.clip.channels;
-        if self.done == self.new.hop {
-            let (old, new) = (self.new, self.chooser.next(&self.new, choosing));
-            self.seam = Seam::between(
-                inputs.iter().map(|all| (&all[old.start + old.hop..][..old.tail], &all[new.start..][..old.tail])),
-            );
-            (self.old, self.new, self.done) = (old, new, 0);
+        if self.done == self.segment.hop {
+            self.join(choosing);
         }
-        let (old, new, done) = (self.old, self.new, self.done);
-        let end = new.hop.min(done + BATCH);
-        let fading: Vec<_> = (done..end.min(self.seam.frames())).map(|at| self.seam.gains(at)).collect();
-        for ((output, input), offset) in channels.iter_mut().zip(inputs).zip(&self.source.offsets) {
-            let read = |segment: Segment, from: usize, to: usize| {
-                input[segment.start..][from..to].iter().map(move |sample| (sample - offset) * segment.gain)
-            };
-            let mut rising = read(new, done, end);
-            if !fading.is_empty() {
-                let falling = read(old, old.hop + done, old.hop + done + fading.len());
-                let pairs = fading.iter().zip(falling).zip(&mut rising);
-                output.extend(pairs.map(|(((fall, rise), old), new)| fall * old + rise * new));
-            }
-            output.extend(rising);
+        let (done, end) = (self.done, self.segment.hop.min(self.done + BATCH));
+        for (channel, (output, fade)) in channels.iter_mut().zip(&self.fade).enumerate() {
+            let faded = &fade[done.min(fade.len())..end.min(fade.len())];
+            output.extend(faded);
+            output.extend(self.read(channel, self.segment, done + faded.len()..end));
         }
         self.done = end;
+    }
+
+    fn join(&mut self, choosing: &Choosing) {
+        let (old, mut new) = (self.segment, self.chooser.next(&self.segment, choosing));
+        let Source { clip, tones, .. } = &*self.source;
+        let measure = |segment: Segment, from: usize| tones.measure(clip, segment.start + from, old.tail, segment.gain);
+        let ending = measure(old, old.hop);
+        if !tones.is_empty() && old.hop > 0 {
+            let slack = self.source.frames_in(SLACK_SECONDS) as usize;
+            let [back, on] = [new.start, clip.frames() - new.frames().end].map(|room| room.min(slack) as isize);
+            new.start = new.start.saturating_add_signed(tones.best_shift(&ending, &measure(new, 0), -back..=on));
+        }
+        let reading = |segment: Segment, from: usize, phasors| {
+            let channels = (0..clip.channels.len()).map(|it| self.read(it, segment, from..from + old.tail).collect());
+            Reading { channels: channels.collect(), phasors }
+        };
+        let fade = crossfade(reading(old, old.hop, ending), reading(new, 0, measure(new, 0)), tones);
+        (self.segment, self.fade, self.done) = (new, fade, 0);
+    }
+
+    fn read(&self, channel: usize, segment: Segment, frames: Range<usize>) -> impl Iterator<Item = f32> {
+        let (samples, offset) = (&self.source.clip.channels[channel], self.source.offsets[channel]);
+        samples[segment.start..][frames].iter().map(move |sample| (sample - offset) * segment.gain)
     }
 }

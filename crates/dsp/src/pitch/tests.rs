@@ -57,7 +57,7 @@ fn noise_an_offset_and_opposite_channels_do_not_hide_it() {
     let left: Vec<_> =
         voice(32_000, vibrato, &[1, 2, 3]).iter().zip(noise(32_000, 0.08)).map(|(a, b)| a + b + 0.3).collect();
     let right = left.iter().map(|sample| -sample).collect();
-    let error = error(&Clip { rate: 32_000, channels: vec![left, right] }, vibrato);
+    let error = error(&Clip::new(32_000, vec![left, right]), vibrato);
     assert!(error < 15.0, "{error} cents");
 }
 

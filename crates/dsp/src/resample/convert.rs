@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use rubato::audioadapter_buffers::direct::SequentialSlice;
 use rubato::{Fft, FixedSync, Resampler, WindowFunction};
 
+use super::Margins;
 use crate::material::Clip;
 use crate::progress::{Cancelled, Progress};
 
@@ -15,11 +16,11 @@ const MAX_FILTER_FRAMES: usize = 1 << 18;
 /// The same sound at another rate: not delayed, and as long as before to the nearest frame (but never emptied).
 pub fn convert_rate(clip: &Clip, rate: u32, progress: &Progress) -> Result<Clip, Cancelled> {
     if clip.rate == rate || clip.frames() == 0 {
-        return Ok(Clip { rate, channels: clip.channels.clone() });
+        return Ok(Clip { rate, ..clip.clone() });
     }
     let frames = ((clip.seconds() * f64::from(rate)).round() as usize).max(1);
     let convert = |source: &Vec<f32>| convert_channel(source, resampler(clip.rate, rate), frames, progress);
-    Ok(Clip { rate, channels: clip.channels.par_iter().map(convert).collect::<Result<_, _>>()? })
+    Ok(Clip { rate, channels: clip.channels.par_iter().map(convert).collect::<Result<_, _>>()?, layout: clip.layout })
 }
 
 fn resampler(from: u32, to: u32) -> Fft<f32> {
@@ -40,15 +41,13 @@ fn convert_channel(
 ) -> Result<Vec<f32>, Cancelled> {
     const SIZED: &str = "the buffers have the sizes that the resampler asked for";
     let (chunk_in, chunk_out) = (resampler.input_frames_next(), resampler.output_frames_next());
-    let delay = resampler.output_delay();
+    // A chunk of the margin goes first.
+    let (delay, margins) = (chunk_out + resampler.output_delay(), Margins::with_frames(source, chunk_in));
     let mut input = vec![0.0; chunk_in];
     let mut output = vec![0.0; (delay + frames).next_multiple_of(chunk_out)];
-    let mut chunks = source.chunks(chunk_in);
     for (index, out) in output.chunks_exact_mut(chunk_out).enumerate() {
         progress.report(index * chunk_out, frames)?;
-        let chunk = chunks.next().unwrap_or_default();
-        input[..chunk.len()].copy_from_slice(chunk);
-        input[chunk.len()..].fill(0.0);
+        margins.copy_around(source, (index as i64 - 1) * chunk_in as i64, &mut input);
         let input = SequentialSlice::new(&input, 1, chunk_in).expect(SIZED);
         let mut out = SequentialSlice::new_mut(out, 1, chunk_out).expect(SIZED);
         resampler.process_into_buffer(&input, &mut out, None).expect(SIZED);

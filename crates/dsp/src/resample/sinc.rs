@@ -9,6 +9,7 @@ use std::sync::LazyLock;
 
 use pulp::{Arch, Simd, WithSimd};
 
+use super::Margins;
 use crate::BLOCK;
 use crate::vectors::narrowed;
 
@@ -65,25 +66,20 @@ impl Sinc {
     /// Fills `out` with the source at `position`, `position + step` and so on, taking it as silent outside its ends.
     /// `step` is kept within `0..=MAX_STEP`. A step of 1 from a whole position copies the samples unchanged.
     pub fn read(&self, source: &[f32], position: f64, step: f64, out: &mut [f32]) {
+        self.read_within(source, Margins::SILENT, position, step, out);
+    }
+
+    /// As [`read`](Self::read), with margins outside the source's ends.
+    pub(crate) fn read_within(&self, source: &[f32], margins: &Margins, position: f64, step: f64, out: &mut [f32]) {
         let step = step.clamp(0.0, Self::MAX_STEP);
         if step == 1.0 && position == position as i64 as f64 {
-            return copy_padded(source, position as i64, out);
+            return margins.copy_around(source, position as i64, out);
         }
         match self.kernels.iter().find(|kernel| step <= kernel.max_step) {
-            Some(kernel) => self.arch.dispatch(Read { kernel, source, position, step, out }),
+            Some(kernel) => self.arch.dispatch(Read { kernel, source, margins, position, step, out }),
             None => out.fill(0.0),
         }
     }
-}
-
-/// Copies `source[first..]` into `out`, with zeros for whatever lies outside the source.
-pub(crate) fn copy_padded(source: &[f32], first: i64, out: &mut [f32]) {
-    let before = first.saturating_neg().clamp(0, out.len() as i64) as usize;
-    let rest = &source[first.clamp(0, source.len() as i64) as usize..];
-    let count = rest.len().min(out.len() - before);
-    out[..before].fill(0.0);
-    out[before..before + count].copy_from_slice(&rest[..count]);
-    out[before + count..].fill(0.0);
 }
 
 /// A low-pass filter at every fraction of a frame.
@@ -144,6 +140,7 @@ impl WithSimd for CountLanes {
 struct Read<'a> {
     kernel: &'a Kernel,
     source: &'a [f32],
+    margins: &'a Margins,
     position: f64,
     step: f64,
     out: &'a mut [f32],
@@ -155,7 +152,7 @@ impl WithSimd for Read<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         const ONE: f64 = (1u64 << FRACTION_BITS) as f64;
-        let Self { kernel, source, position, step, out } = self;
+        let Self { kernel, source, margins, position, step, out } = self;
         let table = &kernel.table[kernel.aligned..];
         for (index, out) in out.chunks_mut(BLOCK).enumerate() {
             let position = position + (index * BLOCK) as f64 * step;
@@ -167,7 +164,7 @@ impl WithSimd for Read<'_> {
                 Some(inside) => inside,
                 None => {
                     padded = [0.0; BLOCK * Sinc::MAX_STEP as usize + 2 * Sinc::REACH];
-                    copy_padded(source, first, &mut padded[..length]);
+                    margins.copy_around(source, first, &mut padded[..length]);
                     &padded[..length]
                 }
             };

@@ -5,7 +5,7 @@
 
 use pulp::{Arch, Scalar, Simd, WithSimd};
 
-use super::sinc::{Sinc, copy_padded};
+use super::{Margins, Sinc, copy_padded};
 use crate::{BLOCK, Block};
 
 const TAPS: usize = 4;
@@ -15,6 +15,9 @@ const FRACTION_MASK: u32 = (1 << FRACTION_BITS) - 1;
 const ONE: f64 = (1 << FRACTION_BITS) as f64;
 /// It holds the taps of every such position, so no index needs a check.
 const WINDOW: usize = (1 << (u32::BITS - FRACTION_BITS)) + TAPS;
+
+/// The frames of each margin that have knots too.
+const MARGIN: usize = 4;
 
 /// One channel of a clip, which can be read at any step up to [`Sinc::FULL_BAND_STEP`].
 #[derive(Debug)]
@@ -26,9 +29,9 @@ pub(crate) struct Spline {
 impl Spline {
     pub const KNOTS_PER_FRAME: usize = 4;
 
-    pub fn new(sinc: &Sinc, source: &[f32]) -> Self {
-        let mut knots = vec![0.0; Self::KNOTS_PER_FRAME * source.len()];
-        sinc.read(source, 0.0, 1.0 / Self::KNOTS_PER_FRAME as f64, &mut knots);
+    pub fn new(sinc: &Sinc, source: &[f32], margins: &Margins) -> Self {
+        let mut knots = vec![0.0; Self::KNOTS_PER_FRAME * (source.len() + 2 * MARGIN)];
+        sinc.read_within(source, margins, -(MARGIN as f64), 1.0 / Self::KNOTS_PER_FRAME as f64, &mut knots);
         // At its knots the spline smooths by [4, 13, 4] / 21. This pole, run each way, undoes that.
         let pole = (105f32.sqrt() - 13.0) / 8.0;
         let sharpen = |last: f32, knot: &mut f32| {
@@ -50,7 +53,7 @@ impl Spline {
     #[inline]
     pub fn read(&self, position: f64, step: f64, out: &mut [f32]) {
         let scale = Self::KNOTS_PER_FRAME as f64 * ONE;
-        let (position, step) = ((position * scale) as i64, (step * scale + 0.5) as u32);
+        let (position, step) = (((position + MARGIN as f64) * scale) as i64, (step * scale + 0.5) as u32);
         let (first, mut padded) = ((position >> FRACTION_BITS) - 1, None);
         let inside = usize::try_from(first).ok().and_then(|first| self.knots.get(first..)?.first_chunk());
         let window = inside.unwrap_or_else(|| self.pad(first, &mut padded));

@@ -15,13 +15,13 @@ fn greatest_error(a: &[f32], b: &[f32]) -> f32 {
 }
 
 #[test]
-fn a_converted_tone_keeps_its_length_and_phase() {
+fn a_converted_tone_keeps_its_length_and_phase_to_its_very_ends() {
     for (from, to) in [(44_100, 48_000), (48_000, 44_100), (8_000, 192_000), (192_000, 8_000), (11_127, 48_000)] {
         let clip = Clip::mono(from, tone(1000.0 / f64::from(from), from as usize));
         let out = convert_rate(&clip, to, &Progress::default()).unwrap();
-        let (ideal, middle) = (tone(1000.0 / f64::from(to), to as usize), to as usize / 4..to as usize * 3 / 4);
+        let ideal = tone(1000.0 / f64::from(to), to as usize);
         assert_eq!((out.rate, out.frames()), (to, to as usize));
-        let error = greatest_error(&out.channels[0][middle.clone()], &ideal[middle]);
+        let error = greatest_error(&out.channels[0], &ideal);
         assert!(error < 1e-4, "{from} to {to}: {error}");
     }
 }
@@ -56,7 +56,7 @@ fn every_instruction_set_reads_the_ideal_tone() {
 fn a_spline_reads_as_its_source_does() {
     let source = tone(0.42, 1000);
     for sinc in [Sinc::shared(), &Sinc::new(Arch::Scalar)] {
-        let spline = Spline::new(sinc, &source);
+        let spline = Spline::new(sinc, &source, Margins::SILENT);
         for step in [0.01, 0.5, 0.9, Sinc::FULL_BAND_STEP] {
             for (position, frames) in [(100.3, 64), (900.7, 64), (500.0, 17), (1e30, 64)] {
                 let (mut direct, mut quick) = (vec![1.0; frames], vec![2.0; frames]);

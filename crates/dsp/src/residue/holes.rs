@@ -90,9 +90,8 @@ fn filling(
 ) -> Result<Vec<Vec<f32>>, Cancelled> {
     let size = transform.size();
     let frames = size + hole.len() + size;
-    let [before, after] = contexts.map(|context| Clip {
-        rate: clip.rate,
-        channels: clip.channels.iter().map(|channel| channel[context.clone()].to_vec()).collect(),
+    let [before, after] = contexts.map(|context| {
+        Clip::new(clip.rate, clip.channels.iter().map(|channel| channel[context.clone()].to_vec()).collect())
     });
     // Learned sound has no offset, so the background's is taken out here and put back at the end.
     let offsets: Vec<f32> = before.offsets().iter().zip(after.offsets()).map(|(a, b)| 0.5 * (a + b)).collect();

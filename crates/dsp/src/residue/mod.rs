@@ -12,7 +12,7 @@ mod tests;
 use std::collections::BTreeMap;
 
 use crate::bank;
-use crate::material::{Clip, Events, Piece, Tracks};
+use crate::material::{Clip, Event, Events, Piece, Tracks};
 use crate::progress::{Cancelled, Progress};
 
 /// A clip in two parts that sum to it, to within the rounding of one subtraction.
@@ -22,7 +22,7 @@ pub struct Separation {
     pub removed: Clip,
 }
 
-/// Takes tracks and events out of a clip, at their own times. Whatever lies outside the clip is ignored.
+/// Takes tracks and events out of a clip, where they lay in the recording. Whatever lies outside the clip is ignored.
 ///
 /// Tracks with another count of channels than the clip's are mixed to one, which is taken from every channel.
 pub fn separate(
@@ -35,12 +35,12 @@ pub fn separate(
     let mut spans = Vec::new();
     // Pitched events are gathered, so that the clip's length is synthesised once and not once for each.
     let mut gathered = BTreeMap::new();
-    for event in events {
-        match &event.piece {
-            Piece::Clip(piece) => spans.push(clip.frame_at(event.time)..clip.frame_at(event.time + piece.seconds())),
+    for &Event { source_time: time, ref piece, .. } in events {
+        match piece {
+            Piece::Clip(piece) => spans.push(clip.frame_at(time)..clip.frame_at(time + piece.seconds())),
             Piece::Tracks(piece) => {
                 let empty = Tracks { channels: piece.channels, start: 0.0, end: 0.0, tracks: Vec::new(), noise: None };
-                place(gathered.entry(piece.channels).or_insert(empty), piece, event.time);
+                place(gathered.entry(piece.channels).or_insert(empty), piece, time);
             }
         }
     }

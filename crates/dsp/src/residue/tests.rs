@@ -17,9 +17,8 @@ fn run(clip: &Clip, tracks: Option<&Tracks>, events: Option<&Events>) -> Separat
 }
 
 fn holes(spans: &[Range<usize>]) -> Events {
-    let event = |span: &Range<usize>| Event {
-        time: span.start as f64 / f64::from(RATE),
-        piece: Piece::Clip(Arc::new(Clip::silence(RATE, 1, span.len()))),
+    let event = |span: &Range<usize>| {
+        Event::new(span.start as f64 / f64::from(RATE), Piece::Clip(Arc::new(Clip::silence(RATE, 1, span.len()))))
     };
     Events { events: spans.iter().map(event).collect() }
 }
@@ -47,9 +46,9 @@ fn difference(left: &[f32], right: &[f32]) -> Vec<f32> {
 
 #[test]
 fn tracks_cancel_in_each_channel_whether_given_alone_or_as_an_event() {
-    let clip = Clip { rate: RATE, channels: vec![tone(0.5, 0.0), tone(0.2, 2.0)] };
+    let clip = Clip::new(RATE, vec![tone(0.5, 0.0), tone(0.2, 2.0)]);
     let track = |start| tone_track(&[0.5, 0.2], &[0.0, 2.0], start);
-    let events = Events { events: vec![Event { time: 0.0, piece: Piece::Tracks(Arc::new(track(3.0))) }] };
+    let events = Events { events: vec![Event::new(0.0, Piece::Tracks(Arc::new(track(3.0))))] };
     for parts in [run(&clip, Some(&track(0.0)), None), run(&clip, None, Some(&events))] {
         assert!(parts.residue.channels.iter().all(|channel| decibels(power(&channel[500..31_500])) < -70.0));
     }
@@ -67,7 +66,7 @@ fn only_the_tone_of_a_track_with_a_bandwidth_and_a_vibrato_is_taken_away() {
 #[test]
 fn tracks_of_another_shape_are_mixed_to_one_and_cut_to_the_clip() {
     for (clip_channels, amplitudes) in [(2, &[0.5][..]), (1, &[0.4, 0.6]), (3, &[0.4, 0.6])] {
-        let clip = Clip { rate: RATE, channels: vec![tone(0.5, 0.0)[..8000].to_vec(); clip_channels] };
+        let clip = Clip::new(RATE, vec![tone(0.5, 0.0)[..8000].to_vec(); clip_channels]);
         let parts = run(&clip, Some(&tone_track(amplitudes, &vec![0.0; amplitudes.len()], 0.0)), None);
         assert!(parts.residue.channels.iter().all(|channel| decibels(power(&channel[500..])) < -70.0));
     }
@@ -133,7 +132,7 @@ fn the_filling_moves_from_the_level_before_to_the_level_after() {
         }
     };
     let samples: Vec<f32> = noise(32_000, 3).iter().enumerate().map(|(at, sample)| 0.25 + sample * gain(at)).collect();
-    let clip = Clip { rate: RATE, channels: vec![samples.iter().map(|sample| -sample).collect(), samples] };
+    let clip = Clip::new(RATE, vec![samples.iter().map(|sample| -sample).collect(), samples]);
     let residue = run(&clip, None, Some(&holes(&[12_000..16_000, 16_000..20_000]))).residue;
     let level = |at: usize| decibels(power(&difference(&residue.channels[1][at..at + 800], &[0.25; 800])) / 1e-4);
     assert!(
@@ -155,7 +154,7 @@ fn a_knock_in_silence_leaves_silence() {
 #[test]
 fn events_that_cover_a_clip_or_miss_it_remove_all_or_nothing() {
     for frames in [0, 1, 100, 5000] {
-        let clip = Clip { rate: RATE, channels: vec![noise(frames, 4); 2] };
+        let clip = Clip::new(RATE, vec![noise(frames, 4); 2]);
         assert_eq!(run(&clip, None, Some(&holes(&[0..9000, 10..20]))).removed, clip);
         assert_eq!(run(&clip, None, Some(&holes(&[6000..9000, 40..40]))).residue, clip);
     }

@@ -166,6 +166,10 @@ impl Convolution {
         }
     }
 
+    pub fn has_response_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.response, &other.response)
+    }
+
     pub fn is_ringing(&self) -> bool {
         self.quiet < self.response.frames + BLOCK
     }

@@ -5,14 +5,12 @@ mod echo;
 mod filter;
 mod harmonics;
 mod noise;
-mod ring;
 
 pub use convolution::{Convolution, Response};
 pub use echo::{Echo, EchoSettings};
 pub use filter::{Filter, Tuning};
 pub use harmonics::Harmonics;
 pub use noise::NoiseColours;
-pub use ring::ring_gains;
 
 use crate::BLOCK;
 

@@ -36,7 +36,7 @@ impl Surroundings {
             Cow::Borrowed(*clip)
         } else {
             let channels = clip.channels.iter().map(|channel| channel[region.clone()].to_vec()).collect();
-            Cow::Owned(Clip { rate: clip.rate, channels })
+            Cow::Owned(Clip::new(clip.rate, channels))
         };
         let ambience = Ambience::new(source, &progress.stage(0.0, 0.5))?;
         Ok(Self { ambience, knocks: Knocks::find(&part, &progress.stage(0.5, 1.0))? })

@@ -3,6 +3,8 @@
 //! SPEAR predicts the frequency itself. Here the steps between frequencies are predicted, so that a steady glide is
 //! carried on however long a gap lasts, and the model is fitted afresh only every few frames.
 
+use crate::prediction::burg;
+
 /// SPEAR's order: enough for a glide and two rates of vibrato.
 const ORDER: usize = 6;
 /// The most steps that a model is fitted to, as in SPEAR.
@@ -33,7 +35,8 @@ impl Predictor {
         self.steps.extend(std::iter::repeat_n(change_hz / hops as f32, hops));
         self.unfitted += hops;
         if self.unfitted >= REFIT_STEPS {
-            self.coefficients = Some(burg(&self.steps[self.steps.len().saturating_sub(HISTORY)..]));
+            self.coefficients =
+                Some(burg::<_, ORDER, HISTORY>(&self.steps[self.steps.len().saturating_sub(HISTORY)..], LEAST_ERROR));
             self.unfitted = 0;
         }
         self.recent.iter_mut().zip(self.steps.iter().rev()).for_each(|(recent, step)| *recent = *step);
@@ -52,37 +55,6 @@ impl Predictor {
         }
         Some(self.change_hz)
     }
-}
-
-/// The weights that best predict a value from those before it, nearest first.
-fn burg(values: &[f32]) -> [f32; ORDER] {
-    let count = values.len();
-    let mut forward = [0.0; HISTORY];
-    forward[..count].copy_from_slice(values);
-    let mut backward = forward;
-    let least = LEAST_ERROR * dot(values, values) + f32::MIN_POSITIVE;
-    let mut weights = [0.0; ORDER];
-    for stage in 0..ORDER.min(count / 3) {
-        let (forward, backward) = (&mut forward[stage + 1..count], &mut backward[..count - stage - 1]);
-        let reflection = 2.0 * dot(forward, backward) / (dot(forward, forward) + dot(backward, backward) + least);
-        for (forward, backward) in forward.iter_mut().zip(backward) {
-            (*forward, *backward) = (*forward - reflection * *backward, *backward - reflection * *forward);
-        }
-        let before = weights;
-        (0..stage).for_each(|lag| weights[lag] -= reflection * before[stage - 1 - lag]);
-        weights[stage] = reflection;
-    }
-    weights
-}
-
-/// Keeps four sums, which lets the compiler vectorise it.
-fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a_fours.iter().zip(b_fours) {
-        (0..4).for_each(|lane| sums[lane] += a[lane] * b[lane]);
-    }
-    sums.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
 }
 
 #[cfg(test)]

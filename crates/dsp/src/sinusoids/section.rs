@@ -88,7 +88,7 @@ mod tests {
     use crate::sinusoids::tests::noise;
 
     fn section(samples: Vec<f32>, settings: &PeakSettings) -> Section {
-        let clip = Clip { rate: 16_000, channels: vec![samples; 2] };
+        let clip = Clip::new(16_000, vec![samples; 2]);
         let peaks = find_peaks(&clip.into(), settings, &Progress::default()).unwrap();
         assert!(peaks.section(settings.start - 0.01).is_none());
         peaks.section(0.6).unwrap()

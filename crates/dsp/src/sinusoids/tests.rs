@@ -301,7 +301,7 @@ fn level_and_offset_change_nothing() {
 fn channels_share_tracks_and_keep_their_own_amplitude_and_phase() {
     let (opposed, one_sided) = (struck(2.0, 0.2, 0.4, 500.0), struck(2.0, 0.5, 0.2, 1700.0));
     let right: Vec<_> = opposed.iter().map(|x| -x).collect();
-    let clip = Clip { rate: RATE, channels: vec![mix(&[&opposed, &one_sided]), right] };
+    let clip = Clip::new(RATE, vec![mix(&[&opposed, &one_sided]), right]);
     let tracks = analyze_clip(clip.clone(), &PeakSettings::TONAL, &TrackSettings::TONAL);
     assert_eq!(pitches(&tracks, 1.0), [500, 1700]);
     for (truth, estimate) in clip.channels.iter().zip(resynthesize(&tracks, RATE, clip.frames())) {
@@ -370,7 +370,7 @@ fn tiny_silent_and_extreme_input_gives_valid_tracks() {
     let loose = TrackSettings { max_jump_hz: Some(5000.0), max_gap: 2.0, refinement: 4, ..TrackSettings::FAITHFUL };
     for (rate, channels, frames) in [(8000, 1, 0), (8000, 2, 1), (8000, 64, 100), (192_000, 1, 1920), (8000, 1, 9000)] {
         for resolution_hz in [None, Some(2.0), Some(2000.0)] {
-            let clip = Clip { rate, channels: (0..channels).map(|seed| noise(frames, 1.0, seed)).collect() };
+            let clip = Clip::new(rate, (0..channels).map(|seed| noise(frames, 1.0, seed)).collect());
             let peaks = PeakSettings { resolution_hz, low_hz: 0.0, high_hz: 96_000.0, ..PeakSettings::FAITHFUL };
             assert_eq!(analyze_clip(clip.clone(), &peaks, &loose).channels, channels as usize);
             let backwards = PeakSettings { start: 0.5, end: Some(0.1), ..peaks };

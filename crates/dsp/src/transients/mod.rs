@@ -110,7 +110,7 @@ pub fn detect(clip: &Clip, detection: &Detection, progress: &Progress) -> Result
         };
         let span = onset.saturating_sub(frames(LEAD_SECONDS))..onset + length;
         let piece = cut(clip, &offsets, &span, onset - span.start, frames(FADE_OUT_SECONDS).min(length / 4));
-        Event { time: span.start as f64 / rate, piece: Piece::Clip(Arc::new(piece)) }
+        Event::new(span.start as f64 / rate, Piece::Clip(Arc::new(piece)))
     };
     Ok(Events { events: onsets.par_iter().enumerate().map(event).collect() })
 }
@@ -176,5 +176,5 @@ fn cut(clip: &Clip, offsets: &[f32], span: &Range<usize>, fade_in: usize, fade_o
         piece.iter_mut().rev().take(fade_out).enumerate().for_each(|(at, sample)| *sample *= rise(at, fade_out));
         piece
     };
-    Clip { rate: clip.rate, channels: clip.channels.iter().zip(offsets).map(cut_channel).collect() }
+    clip.with_samples(clip.channels.iter().zip(offsets).map(cut_channel).collect())
 }

@@ -39,7 +39,7 @@ fn level_offset_and_opposed_channels_change_nothing() {
     let plain = knocks(32_000, 30.0).channels.remove(0);
     let mapped = |change: fn(f32) -> f32| plain.iter().copied().map(change).collect::<Vec<_>>();
     for channels in [vec![mapped(|x| x * 1e-4)], vec![mapped(|x| x + 0.5)], vec![mapped(|x| x), mapped(|x| -x)]] {
-        let clip = Clip { rate: 32_000, channels };
+        let clip = Clip::new(32_000, channels);
         METHODS.into_iter().for_each(|method| assert_onsets(&clip, by(method), &ONSETS));
     }
 }
@@ -140,7 +140,7 @@ fn a_piece_is_the_recording_with_faded_ends_and_stops_at_the_next_onset() {
 #[test]
 fn tiny_clips_and_extreme_controls_give_ordered_pieces_inside_the_clip() {
     for frames in [0, 1, 100, 400, 5000] {
-        let clip = Clip { rate: 8000, channels: vec![noise(frames, 8); 3] };
+        let clip = Clip::new(8000, vec![noise(frames, 8); 3]);
         for (method, time) in METHODS.into_iter().flat_map(|method| [(method, 0.0), (method, 100.0)]) {
             let (attack, decay, memory, short_frame, long_frame) = (time, time, time, time, time);
             let times = Detection { attack, decay, memory, short_frame, long_frame, max_length: time, ..by(method) };

@@ -3,9 +3,10 @@
 use pulp::Arch;
 
 use super::MAX_CHANNELS;
+use super::band::page_samples;
 use super::noise::Noisemaker;
 use super::spectrum::Spectra;
-use super::vocoder::page_samples;
+use super::vocoder::BANDS;
 use crate::bank::{Canvas, SPAN};
 use crate::resample::Sinc;
 use crate::{BLOCK, Block, resident};
@@ -21,7 +22,7 @@ const CURSOR_PAGES_PER_VOICE: usize = 4;
 const VOCODER_PAGES_PER_VOICE: usize = 2;
 /// However few the voices, there is room for 131,072 tracks at once, and for the widest clip to change vocoders.
 const MIN_CURSOR_PAGES: usize = 4096;
-const MIN_VOCODER_PAGES: usize = 2 * MAX_CHANNELS;
+const MIN_VOCODER_PAGES: usize = 2 * BANDS * MAX_CHANNELS;
 /// The vocoder pages that are mapped for live playing: those of twice as many stereo voices as a core can play.
 const LIVE_VOCODER_PAGES: usize = 2048;
 
@@ -70,6 +71,7 @@ impl VoiceMemory {
     /// Takes real memory for all that live playing can use, so that the audio thread never waits for a page.
     pub fn make_resident(&mut self) {
         resident::map_spare(&mut self.cursors.items, usize::MAX);
+        self.spectra.make_resident();
         resident::map_spare(&mut self.amplitudes, usize::MAX);
         resident::map_spare(&mut self.spans.items, usize::MAX);
         resident::map_spare(&mut self.samples.items, LIVE_VOCODER_PAGES * self.samples.page_len);

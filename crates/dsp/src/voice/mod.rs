@@ -5,7 +5,10 @@
 
 mod ahead;
 mod attacks;
+mod band;
 mod clip;
+mod copies;
+mod crossover;
 mod memory;
 mod noise;
 mod page;
@@ -20,13 +23,13 @@ mod tracks;
 mod vocoder;
 
 use crate::bank::Colour;
-use crate::material::Clip;
 use crate::{BLOCK, Block};
+pub use band::ROUND_UP_FROM;
 use clip::ClipVoice;
 pub use memory::VoiceMemory;
 pub use scrub::Scrub;
 pub use sound::Sound;
-use sound::Source;
+use sound::{ClipSource, Source};
 pub use touch::Touch;
 use tracks::TracksVoice;
 
@@ -72,6 +75,10 @@ impl Pace {
         (self.pitch * self.stretch - 1.0).abs() <= TAPE_TOLERANCE
     }
 
+    fn resamples(self, source: &ClipSource) -> bool {
+        self.is_tape() && (self.pitch != 1.0 || source.is_converted)
+    }
+
     /// Cycles played for each cycle of the source.
     fn cycle_ratio(self) -> f64 {
         if self.is_tape() { 1.0 } else { self.pitch * self.stretch }
@@ -96,6 +103,8 @@ pub struct Voice {
     /// In the sound's own time: seconds while the voice is idle, and frames while it plays.
     position: f64,
     seed: u64,
+    /// The part of a frame by which its first frame comes after its true onset.
+    lateness: f64,
     /// That of the last touch that it followed.
     place: Option<f64>,
     state: State,
@@ -134,6 +143,11 @@ impl Passage {
     fn is_tape(&self) -> bool {
         self.pace.is_tape() && !self.is_looped
     }
+
+    /// Where tape would play it from: a whole frame, if that gives the very samples of the clip.
+    fn tape_position(&self, source: &ClipSource) -> f64 {
+        if self.pace.resamples(source) { self.position } else { self.position.round() }
+    }
 }
 
 impl Voice {
@@ -145,6 +159,12 @@ impl Voice {
     /// Voices with different seeds play different noise.
     pub fn seeded(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// Says that its first frame comes this part of a frame after its onset, which was rounded by [`ROUND_UP_FROM`].
+    /// Resampled tape allows for that, so that playings which follow on join without a click.
+    pub fn set_lateness(&mut self, frames: f64) {
+        self.lateness = if frames.abs() < FRAME_TOLERANCE { 0.0 } else { frames };
     }
 
     /// Has a voice that has not yet played begin this much further in.
@@ -188,17 +208,20 @@ impl Voice {
             out.fill([0.0; BLOCK])
         }
         let idle = matches!(self.state, State::Idle);
-        let reached = if idle { (self.position * sound.rate).round() } else { self.position };
+        let (pace, from) = (pace.tidied(), offset.min(BLOCK));
+        let pace = Pace { stretch: (pace.stretch * touch.speed.recip()).min(Pace::STILL), ..pace };
+        let is_resampled = || matches!(&sound.source, Source::Clip(source) if pace.resamples(source));
+        let lead = || if is_resampled() { self.lateness * pace.pitch } else { 0.0 };
+        let reached = if idle { (self.position * sound.rate).round() + lead() } else { self.position };
         let position = match &self.state {
             State::Tracks(voice) if !voice.can_leap() => reached,
             _ => touch.steer(reached, sound.frames, self.place.replace(touch.place)),
         };
-        let (pace, from) = (pace.tidied(), offset.min(BLOCK));
-        let pace = Pace { stretch: (pace.stretch * touch.speed.recip()).min(Pace::STILL), ..pace };
         let is_looped = touch.section.is_some() && sound.frames >= 1.0;
         // A branch, which is nearly always foreseen, lets the samples be read before the divisions above are done.
         let is_far_from_end = is_looped || (sound.frames - position) * pace.stretch > (2 * BLOCK) as f64;
-        let left = if is_far_from_end { usize::MAX } else { frames_left(sound.frames - position, pace) };
+        let left =
+            if is_far_from_end { usize::MAX } else { frames_left(sound.frames - position, pace, is_resampled()) };
         if left == 0 {
             return Rendered::Ended { frames: from };
         }
@@ -237,23 +260,7 @@ impl Voice {
     }
 }
 
-/// The output frames that so many frames of a sound last.
-fn frames_left(frames: f64, pace: Pace) -> usize {
-    (frames * pace.stretch - FRAME_TOLERANCE).ceil() as usize
-}
-
-/// The clip made `ratio` times as long (from 0.01 to 100), at the same pitch, just as a voice would play it.
-pub fn stretch(clip: &Clip, ratio: f64) -> Clip {
-    let sound = Sound::for_stretching(clip);
-    let mut memory = VoiceMemory::new(clip.rate, 1);
-    let pace = Pace { pitch: 1.0, stretch: ratio }.tidied();
-    let mut out = Clip::silence(clip.rate, sound.channels(), frames_left(sound.frames, pace));
-    let (mut voice, mut blocks) = (Voice::default(), vec![[0.0; BLOCK]; sound.channels()]);
-    for frame in (0..out.frames()).step_by(BLOCK) {
-        voice.render(&sound, &mut memory, pace, 0, &mut blocks);
-        for (channel, block) in out.channels.iter_mut().zip(&blocks) {
-            channel[frame..].iter_mut().zip(block).for_each(|(out, sample)| *out = *sample);
-        }
-    }
-    out
+/// The output frames that so many frames of a sound last. Resampled tape ends where an onset at its end would begin.
+fn frames_left(frames: f64, pace: Pace, is_resampled: bool) -> usize {
+    (frames * pace.stretch - if is_resampled { ROUND_UP_FROM } else { FRAME_TOLERANCE }).ceil() as usize
 }

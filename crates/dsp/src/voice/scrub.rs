@@ -2,7 +2,7 @@
 
 use super::noise::NoiseVoice;
 use super::sound::Source;
-use super::vocoder::Vocoder;
+use super::vocoder::{Predecessor, Vocoder};
 use super::{Pace, Passage, Sound, VoiceMemory};
 use crate::bank::{Colour, Hold};
 use crate::{BLOCK, Block};
@@ -22,7 +22,7 @@ impl Scrub {
     /// This allocates, and rendering does not.
     pub fn new(sound: &Sound, memory: &mut VoiceMemory) -> Self {
         let method = match &sound.source {
-            Source::Clip(source) => Method::Clip(Vocoder::start(source, memory, passage(0.0))),
+            Source::Clip(source) => Method::Clip(Vocoder::start(source, memory, passage(0.0), Predecessor::None)),
             Source::Tracks(source) => {
                 let noise = source.noise.as_ref().and_then(|noise| NoiseVoice::start(noise, memory, 0));
                 Method::Tracks(Hold::new(&source.lanes, sound.rate), noise)

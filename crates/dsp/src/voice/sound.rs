@@ -2,21 +2,20 @@
 
 use std::sync::Arc;
 
+use super::MAX_CHANNELS;
 use super::attacks::find_attacks;
-use super::{MAX_CHANNELS, Pace};
+use super::copies::{Copies, RateCopy};
+use super::crossover::find_crossover;
 use crate::bank::{Clock, Hiss, Lanes, Moment};
+use crate::channels::ChannelLayout;
 use crate::material::{Clip, Noise, Piece, Tracks};
 use crate::progress::{Cancelled, Progress};
-use crate::resample::{Sinc, Spline, convert_rate};
+use crate::resample::{Sinc, Spline};
 
 /// Loudness is kept for this many equal parts of a sound. Stealing a voice needs only a rough figure.
 const LOUDNESS_PARTS: usize = 256;
-/// The highest octave copy, at which the highest pitch reads fewer than two frames for each that it plays.
-pub(super) const TOP_OCTAVE: usize = (Pace::MAX as u32).ilog2() as usize;
 /// Clips up to this long get splines. They are the grains, which are played by the thousand.
 const SPLINE_SECONDS: f64 = 1.0;
-/// Frames decimated between one report of progress and the next.
-const REPORT_FRAMES: usize = 1 << 16;
 
 /// A piece made ready to play at one rate.
 #[derive(Debug)]
@@ -37,8 +36,13 @@ pub(super) enum Source {
 
 #[derive(Debug)]
 pub(super) struct ClipSource {
-    /// The clip at the engine's rate, then at half that rate, and so on.
-    octaves: Vec<Arc<Clip>>,
+    pub copies: Copies,
+    /// At the engine's rate, where it need not be a whole number.
+    pub frames: f64,
+    /// The clip has another rate than the engine.
+    pub is_converted: bool,
+    /// In cycles a frame. Under it the vocoder needs long frames.
+    pub crossover: Option<f64>,
     /// One for each channel, or none if the clip is long.
     pub splines: Vec<Spline>,
     /// Frames, rising.
@@ -65,13 +69,8 @@ impl TracksSource {
 }
 
 impl ClipSource {
-    pub fn frames(&self) -> f64 {
-        self.octaves[0].frames() as f64
-    }
-
-    pub fn channels(&self, octave: usize) -> &[Vec<f32>] {
-        let channels = &self.octaves[octave].channels;
-        &channels[..channels.len().min(MAX_CHANNELS)]
+    pub fn channels(&self) -> usize {
+        self.copies[0].channels().len()
     }
 }
 
@@ -79,21 +78,7 @@ impl Sound {
     pub fn prepare(piece: &Piece, rate: u32, progress: &Progress) -> Result<Self, Cancelled> {
         match piece {
             Piece::Tracks(tracks) => Self::of_tracks(tracks, rate, progress),
-            Piece::Clip(clip) => {
-                let clip = if clip.rate == rate {
-                    clip.clone()
-                } else {
-                    convert_rate(clip, rate, &progress.stage(0.0, 0.5))?.into()
-                };
-                let mut octaves = vec![clip];
-                for octave in 0..TOP_OCTAVE {
-                    // Each octave is half the work of the one before.
-                    let left = 0.5f32.powi(octave as i32 + 1);
-                    octaves.push(halve(&octaves[octave], &progress.stage(1.0 - left, 1.0 - left / 2.0))?.into());
-                }
-                let splines = splines(&octaves[0]);
-                Ok(Self::of_copies(octaves, splines))
-            }
+            Piece::Clip(clip) => Self::of_clip(clip, rate, progress),
         }
     }
 
@@ -104,32 +89,31 @@ impl Sound {
             Piece::Clip(clip) => {
                 let one = clip.bytes() as f64 * f64::from(rate) / f64::from(clip.rate);
                 let knots = if clip.seconds() <= SPLINE_SECONDS { Spline::KNOTS_PER_FRAME } else { 0 };
-                (one * (1 + usize::from(clip.rate != rate) + knots) as f64) as usize
+                (Copies::added_bytes(clip, rate) + one * knots as f64) as usize
             }
         }
     }
 
-    /// A sound that can only be played at its own pitch, which needs no octave copies.
-    pub(super) fn for_stretching(clip: &Clip) -> Self {
-        Self::of_copies(vec![Arc::new(clip.clone())], Vec::new())
-    }
-
-    fn of_copies(octaves: Vec<Arc<Clip>>, splines: Vec<Spline>) -> Self {
-        let clip = octaves[0].clone();
-        let source = ClipSource { attacks: find_attacks(&clip), octaves, splines };
-        let edge = |part: usize| part * clip.frames() / LOUDNESS_PARTS;
+    fn of_clip(clip: &Arc<Clip>, rate: u32, progress: &Progress) -> Result<Self, Cancelled> {
+        let copies = Copies::new(clip, rate, progress)?;
+        let (widest, played) = (copies[0].clip(), &copies[copies.octave(0)]);
+        let edge = |part: usize| part * widest.frames() / LOUDNESS_PARTS;
         let peak = |part: usize| {
-            let frames = edge(part)..(edge(part + 1) + 1).min(clip.frames());
-            let samples = source.channels(0).iter().flat_map(|channel| &channel[frames.clone()]);
+            let frames = edge(part)..(edge(part + 1) + 1).min(widest.frames());
+            let samples = copies[0].channels().iter().flat_map(|channel| &channel[frames.clone()]);
             samples.fold(0.0f32, |peak, sample| peak.max(sample.abs()))
         };
-        Self {
-            rate: f64::from(clip.rate),
-            frames: source.frames(),
-            channels: source.channels(0).len(),
-            loudness: greatest_to_come((0..LOUDNESS_PARTS).map(peak).collect()),
-            source: Source::Clip(source),
-        }
+        let loudness = greatest_to_come((0..LOUDNESS_PARTS).map(peak).collect());
+        let source = ClipSource {
+            frames: clip.frames() as f64 * f64::from(rate) / f64::from(clip.rate),
+            is_converted: clip.rate != rate,
+            crossover: find_crossover(&copies, rate),
+            splines: splines(played),
+            attacks: find_attacks(played.clip()),
+            copies,
+        };
+        let (rate, frames, channels) = (f64::from(rate), source.frames, source.channels());
+        Ok(Self { rate, frames, channels, loudness, source: Source::Clip(source) })
     }
 
     fn of_tracks(tracks: &Tracks, rate: u32, progress: &Progress) -> Result<Self, Cancelled> {
@@ -166,6 +150,10 @@ impl Sound {
         self.channels
     }
 
+    pub fn layout(&self) -> ChannelLayout {
+        if let Source::Clip(source) = &self.source { source.copies[0].clip().layout } else { ChannelLayout::Plain }
+    }
+
     pub fn seconds(&self) -> f64 {
         self.frames / self.rate
     }
@@ -174,7 +162,7 @@ impl Sound {
     pub fn bytes(&self) -> usize {
         let source = match &self.source {
             Source::Clip(clip) => {
-                clip.octaves.iter().map(|octave| octave.bytes()).sum::<usize>()
+                clip.copies.bytes()
                     + clip.splines.iter().map(Spline::bytes).sum::<usize>()
                     + size_of_val(&clip.attacks[..])
             }
@@ -190,22 +178,9 @@ impl Sound {
     }
 }
 
-fn splines(clip: &Clip) -> Vec<Spline> {
-    let channels = if clip.seconds() <= SPLINE_SECONDS { MAX_CHANNELS } else { 0 };
-    clip.channels.iter().take(channels).map(|source| Spline::new(Sinc::shared(), source)).collect()
-}
-
-/// The clip at half its rate.
-fn halve(clip: &Clip, progress: &Progress) -> Result<Clip, Cancelled> {
-    let mut half = Clip::silence(clip.rate / 2, clip.channels.len().min(MAX_CHANNELS), clip.frames().div_ceil(2));
-    let frames = half.frames();
-    for first in (0..frames).step_by(REPORT_FRAMES) {
-        progress.report(first, frames)?;
-        for (source, out) in clip.channels.iter().zip(&mut half.channels) {
-            Sinc::shared().read(source, 2.0 * first as f64, 2.0, &mut out[first..frames.min(first + REPORT_FRAMES)]);
-        }
-    }
-    Ok(half)
+fn splines(copy: &RateCopy) -> Vec<Spline> {
+    let channels = copy.with_margins().filter(|_| copy.clip().seconds() <= SPLINE_SECONDS);
+    channels.map(|(source, margins)| Spline::new(Sinc::shared(), source, margins)).collect()
 }
 
 /// The greatest amplitude of one lane in each part of the `seconds` from `start`.

@@ -2,157 +2,150 @@
 //!
 //! In that order the frames are cut from the clip itself, so they resolve it equally well at any pitch, and a change of
 //! pitch is heard at once. Since the whole clip is at hand, frames are made ahead of the reading, and there is no latency.
+//!
+//! Most clips play in one [`Band`]. A clip with a [crossover](super::crossover) has another, of long frames, for its
+//! bass, and one with ultrasound has a third while that is slowed into hearing.
 
-use num_complex::Complex32;
-
-use super::clip::{octave_for, octave_scale};
-use super::memory::Chain;
+use super::band::{Band, Edges, Phases};
+use super::copies::MIN_STEP;
+use super::crossover::{PASSBAND, WIDTH_BINS};
 use super::sound::ClipSource;
-use super::spectrum::{MIN_SIZE, OVERLAP};
-use super::time_map::TimeMap;
+use super::spectrum::{MIN_SIZE, REALIGN_HZ};
 use super::{Pace, Passage, VoiceMemory};
+use crate::Block;
 use crate::resample::Sinc;
-use crate::{BLOCK, Block};
 
-/// Only a short clip makes a frame smaller than this share of the full size, which would no longer resolve a tone.
+/// The bass is cut from the copy that is this many octaves down, in frames of half the usual size.
+pub(super) const BASS_OCTAVE: usize = 3;
+/// Only a short clip makes a frame smaller than this share of the usual size, which would no longer resolve a tone.
 const MAX_SHRINK: usize = 8;
 /// A frame is at most this share of the clip, or there would be nothing between its two ends to stretch.
-const CLIP_SHARE: f64 = 0.25;
+pub(super) const CLIP_SHARE: f64 = 0.25;
 /// And at most this share of the stretched clip, or the middle would never be heard.
 const STRETCHED_SHARE: f64 = 0.5;
 /// A vocoder is replaced when the pace calls for frames this many times as long as its own.
 const OUTGROWN: usize = 4;
-/// Reading an octave copy more slowly than this would leave the top of the treble empty.
-const MIN_STEP: f64 = 0.9;
 /// Turning phases spreads a little of the sound past its end, where it is cut. This fade hides the cut.
 const END_FADE_SECONDS: f64 = 0.002;
 /// But it takes no more than this share of the sound.
 const END_FADE_SHARE: f64 = 0.125;
-/// Positions are rounded up from here, not from one half, where simple ratios would leave them to rounding errors.
-const ROUND_UP_FROM: f64 = 0.4993;
+/// The time in which the slowest phase goes half a turn, and the longest frames are then heard out.
+const REALIGN_SECONDS: f64 = 0.5 / REALIGN_HZ + 0.4;
 
-/// The samples in the page of one channel: its last spectrum, then the stretched sound.
-pub(super) fn page_samples(max_size: usize) -> usize {
-    let read_at_once = (BLOCK + 1) * Sinc::MAX_STEP as usize + 2 * Sinc::REACH;
-    spectrum_samples(max_size) + read_at_once + max_size / OVERLAP + max_size
-}
-
-fn spectrum_samples(size: usize) -> usize {
-    2 * (size / 2 + 1)
-}
-
-fn split_page(page: &mut [f32], size: usize) -> (&mut [Complex32], &mut [f32]) {
-    let (spectrum, stretched) = page.split_at_mut(spectrum_samples(size));
-    (bytemuck::cast_slice_mut(spectrum), stretched)
-}
+pub(super) const BANDS: usize = 3;
+const MAIN: usize = 0;
+const BASS: usize = 1;
+const ULTRASONIC: usize = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Vocoder {
-    pages: Chain,
-    /// Without one, each frame is cut at the position of its passage, wherever that goes. A frame takes its
-    /// turn from its own back frame, so the position may stand still or leap.
-    map: Option<TimeMap>,
-    /// The octave copy that frames are cut from, and their size.
-    octave: usize,
-    size: usize,
-    /// Where in the stretched sound the next output frame is read.
-    read: f64,
-    /// Where the next frame will be added. All that lies before is finished.
-    finished: usize,
-    /// Whether the last frame reached past an end of the clip.
-    cut: bool,
+    bands: [Option<Band>; BANDS],
+    /// Where its [time map](super::time_map) begins. Without one, each frame is cut at the position of its passage,
+    /// wherever that goes. A frame takes its turn from its own back frame, so the position may stand still or leap.
+    origin: Option<f64>,
+    /// The frames of the clip that it has played since its pace became that of tape.
+    realigned: f64,
+}
+
+/// What a new vocoder takes its phases from, so that a crossfade to it cancels no tone.
+#[derive(Clone, Copy)]
+pub(super) enum Predecessor<'a> {
+    None,
+    /// With its position.
+    Tape(f64),
+    Vocoder(&'a Vocoder),
 }
 
 impl Vocoder {
-    pub fn start(source: &ClipSource, memory: &mut VoiceMemory, passage: Passage) -> Option<Self> {
-        let octave = octave_for(passage.pace.pitch);
-        let (size, scale) = (frame_size(source, memory, passage.pace, octave), octave_scale(octave));
-        let pages = memory.samples.take(source.channels(0).len())?;
-        // With no last spectrum to follow, the first frame keeps its own phases.
-        memory.samples.for_each(pages, |_, page| page[..spectrum_samples(size) + size].fill(0.0));
-        let map = Some(TimeMap::new(&source.attacks, passage.position, (size / 2) as f64 / scale));
-        // Reading begins where the frames first overlap fully.
-        let read = (size - size / OVERLAP + Sinc::REACH) as f64 + (passage.position * scale).fract();
-        Some(Self { pages, map, octave, size, read, finished: 0, cut: false })
+    pub fn start(
+        source: &ClipSource,
+        memory: &mut VoiceMemory,
+        passage: Passage,
+        from: Predecessor<'_>,
+    ) -> Option<Self> {
+        let mut vocoder = Self { bands: [None; BANDS], origin: Some(passage.position), realigned: 0.0 };
+        for (index, copy) in copies_at(source, passage.pace.pitch).into_iter().enumerate() {
+            let Some(copy) = copy else { continue };
+            let phases = match from {
+                Predecessor::None => None,
+                Predecessor::Tape(position) => Some(Phases::OfClip(position)),
+                Predecessor::Vocoder(old) => old.bands[index].as_ref().map(Phases::OfBand),
+            };
+            let size = frame_size(source, memory, passage.pace, index, copy);
+            vocoder.bands[index] = Band::start(source, memory, (copy, size), passage.position, phases);
+            if vocoder.bands[index].is_none() {
+                vocoder.release(memory);
+                return None;
+            }
+        }
+        Some(vocoder)
     }
 
-    /// Whether it can go on at this pace with its octave copy and its frame size.
+    /// Whether it can go on at this pace with its copies and its frame sizes.
     pub fn suits(&self, source: &ClipSource, memory: &VoiceMemory, pace: Pace) -> bool {
-        let step = pace.pitch * octave_scale(self.octave);
-        step <= Sinc::MAX_STEP
-            && (step >= MIN_STEP || self.octave == 0)
-            && frame_size(source, memory, pace, self.octave) < OUTGROWN * self.size
+        let wanted = copies_at(source, pace.pitch);
+        let reads_well = |index: usize, band: Band| {
+            let step = pace.pitch * source.copies[band.copy].scale;
+            let is_widest = wanted[index].is_none_or(|copy| copy >= band.copy);
+            step <= Sinc::MAX_STEP && (step >= MIN_STEP || is_widest)
+        };
+        let is_outgrown = |band: Band| frame_size(source, memory, pace, MAIN, band.copy) >= OUTGROWN * band.size;
+        self.bands[MAIN].is_some_and(|band| reads_well(MAIN, band) && !is_outgrown(band))
+            && self.bands[ULTRASONIC].map_or(wanted[ULTRASONIC].is_none(), |band| reads_well(ULTRASONIC, band))
+    }
+
+    /// Whether it has played at the pace of tape for so long that it has the clip's own phases again.
+    pub fn is_realigned(&self, rate: f64) -> bool {
+        self.realigned > REALIGN_SECONDS * rate
     }
 
     /// Overwrites the frames of the passage.
     pub fn render(&mut self, source: &ClipSource, memory: &mut VoiceMemory, passage: Passage, out: &mut [Block]) {
-        let Passage { pace, from, to, .. } = passage;
+        let frames = passage.from..passage.to;
         if passage.roams() {
-            self.map = None;
+            self.origin = None;
         }
-        let step = (pace.pitch * octave_scale(self.octave)).min(Sinc::MAX_STEP);
-        let advance = step * (to - from) as f64;
-        // Voices that start together work ahead by different amounts, so that their frames fall in different blocks.
-        let ahead = self.pages.id() / source.channels(0).len() * BLOCK % (self.size / OVERLAP);
-        while self.finished <= (self.read + advance) as usize + Sinc::REACH + ahead {
-            self.add_frame(source, memory, passage);
+        if passage.is_tape() && !passage.roams() {
+            self.origin.get_or_insert(passage.position);
+            self.realigned += frames.len() as f64 * passage.pace.pitch;
+        } else {
+            self.realigned = 0.0;
         }
-        memory.samples.for_each(self.pages, |channel, page| {
-            if let Some(out) = out.get_mut(channel) {
-                memory.sinc.read(split_page(page, self.size).1, self.read, step, &mut out[from..to]);
-                fade_end(&mut out[from..to], source, passage, memory.rate);
-            }
-        });
-        self.read += advance;
-    }
-
-    fn add_frame(&mut self, source: &ClipSource, memory: &mut VoiceMemory, passage: Passage) {
-        let (size, hop, scale) = (self.size, self.size / OVERLAP, octave_scale(self.octave));
-        let ratio = passage.pace.cycle_ratio();
-        let even = passage.position + ((self.finished + size / 2) as f64 - self.read) / (ratio * scale);
-        let centre =
-            self.map.map_or(passage.position, |map| map.position(&source.attacks, source.frames(), ratio, even));
-        let first = (centre * scale - ROUND_UP_FROM).ceil() as i64 - size as i64 / 2;
-
-        let VoiceMemory { samples, spectra, .. } = memory;
-        spectra.begin(size);
-        samples.for_each(self.pages, |channel, page| {
-            if let Some(source) = source.channels(self.octave).get(channel) {
-                spectra.analyse(source, first, split_page(page, size).0);
-            }
-        });
-        let cut = first < hop as i64 || first as f64 + size as f64 > source.frames() * scale;
-        let last_cut = std::mem::replace(&mut self.cut, cut);
-        spectra.lock(self.map.is_some_and(|map| map.meets_attack(&source.attacks, centre)), cut || last_cut);
-
-        // What has been read is dropped, to make room.
-        let spent = (self.read as usize).saturating_sub(Sinc::REACH).min(self.finished);
-        let at = self.finished - spent;
-        samples.for_each(self.pages, |_, page| {
-            let (spectrum, stretched) = split_page(page, size);
-            stretched.copy_within(spent..self.finished + size - hop, 0);
-            stretched[at + size - hop..at + size].fill(0.0);
-            spectra.synthesize(spectrum, &mut stretched[at..at + size]);
-        });
-        self.read -= spent as f64;
-        self.finished = at + hop;
+        let width = WIDTH_BINS / memory.spectra.max_size() as f64;
+        let (bass, top) = (source.crossover, self.bands[ULTRASONIC].map(|_| PASSBAND));
+        let edges = [(bass, top), (None, bass), (top, None)].map(|(low, high)| Edges { low, high, width });
+        out.iter_mut().take(source.channels()).for_each(|block| block[frames.clone()].fill(0.0));
+        for (band, edges) in self.bands.iter_mut().zip(edges) {
+            band.iter_mut().for_each(|band| band.add(source, memory, passage, (self.origin, edges), out));
+        }
+        for block in out.iter_mut().take(source.channels()) {
+            fade_end(&mut block[frames.clone()], source, passage, memory.rate);
+        }
     }
 
     pub fn release(self, memory: &mut VoiceMemory) {
-        memory.samples.give_back(self.pages);
+        self.bands.into_iter().flatten().for_each(|band| band.release(memory));
     }
 }
 
-fn frame_size(source: &ClipSource, memory: &VoiceMemory, pace: Pace, octave: usize) -> usize {
-    let (full, frames) = (memory.spectra.max_size(), source.frames() * octave_scale(octave));
+/// The copy that each band is cut from at a pitch.
+fn copies_at(source: &ClipSource, pitch: f64) -> [Option<usize>; BANDS] {
+    let (copies, main) = (&source.copies, source.copies.audible_at(pitch));
+    [Some(main), source.crossover.map(|_| main.max(copies.octave(BASS_OCTAVE))), copies.ultrasonic_at(pitch)]
+}
+
+fn frame_size(source: &ClipSource, memory: &VoiceMemory, pace: Pace, band: usize, copy: usize) -> usize {
+    let (usual, scale) = (memory.spectra.max_size(), source.copies[copy].scale);
+    let lengthening = if band == BASS { f64::from(1 << (BASS_OCTAVE - 1)) } else { 1.0 };
+    let (longest, frames) = ((usual as f64 * (scale * lengthening).min(1.0)) as usize, source.frames * scale);
     let stretched = (frames * pace.cycle_ratio() * STRETCHED_SHARE) as usize;
-    let size = (full >> octave).min(stretched).max(full / MAX_SHRINK).min((frames * CLIP_SHARE) as usize);
+    let size = longest.min(stretched).max(usual / MAX_SHRINK).min((frames * CLIP_SHARE) as usize);
     1 << size.max(MIN_SIZE).ilog2()
 }
 
 fn fade_end(out: &mut [f32], source: &ClipSource, passage: Passage, rate: f64) {
-    let left = (source.frames() - passage.position) * passage.pace.stretch;
-    let fade = (END_FADE_SECONDS * rate).min(END_FADE_SHARE * source.frames() * passage.pace.stretch);
+    let left = (source.frames - passage.position) * passage.pace.stretch;
+    let fade = (END_FADE_SECONDS * rate).min(END_FADE_SHARE * source.frames * passage.pace.stretch);
     if left < fade + out.len() as f64 && !passage.is_looped {
         out.iter_mut()
             .enumerate()

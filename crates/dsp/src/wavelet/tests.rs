@@ -12,7 +12,7 @@ use crate::wavelet::signals::{decibels, low_passed, noise, power};
 const RATE: usize = 32_000;
 
 fn texture(channels: Vec<Vec<f32>>, levels: u32, seed: u64) -> Texture {
-    let source = Source::new(Arc::new(Clip { rate: RATE as u32, channels }));
+    let source = Source::new(Arc::new(Clip::new(RATE as u32, channels)));
     Texture::new(Arc::new(source), levels, Random::seed_from_u64(seed))
 }
 

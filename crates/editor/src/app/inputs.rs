@@ -70,7 +70,7 @@ impl Inputs {
     }
 
     pub fn is_waiting(&self) -> bool {
-        self.osc.is_some() || self.learning.is_some()
+        self.osc.is_some() || self.learning.is_some() || !self.midi.is_empty()
     }
 }
 
@@ -212,7 +212,10 @@ impl App {
     pub(super) fn input_lamps(&self) -> Row<'_, Message> {
         let palette = self.palette;
         let states = Input::ALL.into_iter().filter_map(|input| Some((input.name(), self.state_of(input)?)));
-        let midi = self.inputs.midi.iter().map(|device| ("MIDI", Ok(device.name().to_owned())));
+        let midi = self.inputs.midi.iter().map(|device| match device.is_connected() {
+            true => ("MIDI", Ok(device.name().to_owned())),
+            false => ("MIDI unplugged", Err(format!("{} will be heard again when it is plugged in", device.name()))),
+        });
         let lamps = states.chain(midi).map(|(name, state)| {
             let color = if state.is_ok() { palette.success } else { palette.warning };
             palette.tip(palette.caption(name).color(color), state.unwrap_or_else(|why| why), Position::Top)

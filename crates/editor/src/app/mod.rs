@@ -215,7 +215,7 @@ impl App {
         self.palette.theme()
     }
 
-    /// No timer runs unless a file is being written or OSC or MIDI learn is on, so an idle window never wakes.
+    /// No timer runs unless a file is being written or OSC or MIDI is on, so an idle window never wakes.
     pub fn subscription(&self) -> Subscription<Message> {
         let close = window::close_requests().map(|_| Message::Command(Command::Quit));
         let is_writing = self.job.is_some() || self.bundling.is_some() || self.recorder.is_busy();

@@ -98,7 +98,7 @@ pub fn label(document: &Document, marker: NodeKey) -> &str {
 pub fn marks(document: &Document, marker: NodeKey) -> Vec<Mark> {
     let (wanted, length) = (label(document, marker).to_lowercase(), document.number(marker.into(), LENGTH));
     let mark = |(line, text): (usize, &str)| {
-        let region = labels::parse(Path::new(MARKS), text.as_bytes()).ok()?.pop()?;
+        let region = labels::parse_typed(Path::new(MARKS), text).ok()?.pop()?;
         let end = if region.end > region.start { region.end } else { region.end + length? };
         let is_used = wanted.is_empty() || region.label.to_lowercase() == wanted;
         is_used.then_some(Mark { line, times: region.start..end, label: region.label })

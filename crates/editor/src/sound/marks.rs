@@ -57,7 +57,7 @@ impl Marks {
         let (mut tracks, mut spans): (Vec<_>, _) = (found.tracks.iter().map(|it| it.0.clone()).collect(), Vec::new());
         for events in &found.events {
             let mut gathered: Option<Tracks> = None;
-            for Event { time, piece } in &events.events {
+            for Event { time, piece, .. } in &events.events {
                 let time = *times.get(&address(piece)).unwrap_or(time);
                 spans.push(time..time + piece.seconds());
                 let Piece::Tracks(own) = piece else { continue };

@@ -157,9 +157,9 @@ impl Inlet {
         // What was lost came after all that is waiting.
         self.is_flooded =
             self.letters.is_empty() && self.arrivals.is_empty() && self.has_overflowed.swap(false, Relaxed);
-        for &(_, Message { channel, action }) in &self.messages {
-            if let Action::Control { number, value } = action {
-                for row in [usize::from(channel), CHANNELS] {
+        for (_, message) in &self.messages {
+            for (number, value) in message.positions() {
+                for row in [usize::from(message.channel), CHANNELS] {
                     self.positions[row][usize::from(number & MOST)] = Some(value.min(MOST));
                 }
             }

@@ -35,7 +35,7 @@ pub(crate) use schedule::{Asset, Link, Memory, Role, Schedule, Sounds, Step};
 pub use stage::VOICES;
 pub(crate) use stage::{Performance, Started};
 pub(crate) use swap::Moves;
-pub(crate) use taps::{Beat, Meter, Outlets, fit};
+pub(crate) use taps::{Beat, Meter, Outlets};
 
 /// What a node says once its code has panicked.
 pub(crate) const PANICKED: &str =

@@ -4,6 +4,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 use std::sync::Arc;
 
+use arras_dsp::channels::{ChannelLayout, Channels};
 use arras_dsp::mix::add_ramped;
 use arras_dsp::shapes::ease;
 use arras_dsp::voice::{Pace, Scrub, Sound, Voice, VoiceMemory};
@@ -11,7 +12,7 @@ use arras_dsp::{BLOCK, Block};
 use arras_graph::Param;
 
 use super::EDIT_SECONDS;
-use crate::node::signal::{Processor, Signal, fold};
+use crate::node::signal::{Processor, Signal};
 
 /// Where a scrub is, as a share of its sound. It glides as any knob does.
 pub const PLACE: Param = Param::linear("place", 0.0..=1.0, 0.0);
@@ -86,7 +87,7 @@ impl Processor for Needle {
                         let at = (*frame + index) as f64 - offset as f64;
                         (at - passage.start as f64).min(passage.end as f64 - at)
                     };
-                    mix(scratch, |index| ease(inside(index) / (EDGE_SECONDS * *rate)), out);
+                    mix(scratch, sound.layout(), |index| ease(inside(index) / (EDGE_SECONDS * *rate)), out);
                     let count = (BLOCK - offset).min(passage.end - *frame);
                     (offset, *frame) = (offset + count, *frame + count);
                     if *frame == passage.end && *looped {
@@ -98,7 +99,12 @@ impl Processor for Needle {
             Motion::Scrubbing { scrub, seconds, frames_played } => {
                 *seconds = signal.now().get(&PLACE) * sound.seconds();
                 scrub.render(sound, memory, *seconds, scratch);
-                mix(scratch, |index| ease((*frames_played + index as f64) / (EDIT_SECONDS * *rate)), out);
+                mix(
+                    scratch,
+                    sound.layout(),
+                    |index| ease((*frames_played + index as f64) / (EDIT_SECONDS * *rate)),
+                    out,
+                );
                 *frames_played += BLOCK as f64;
             }
         }
@@ -117,7 +123,7 @@ impl Processor for Needle {
 }
 
 /// Adds the channels to `out` at a gain for each frame, and at the level of a centred voice.
-fn mix(channels: &mut [Block], gain: impl Fn(usize) -> f64, out: &mut [Block]) {
+fn mix(channels: &mut [Block], layout: ChannelLayout, gain: impl Fn(usize) -> f64, out: &mut [Block]) {
     let (gains, count): (Block, _) = (std::array::from_fn(|frame| gain(frame) as f32), channels.len());
     for (channel, block) in channels.iter_mut().enumerate() {
         block.iter_mut().zip(gains).for_each(|(sample, gain)| *sample *= gain);
@@ -126,8 +132,8 @@ fn mix(channels: &mut [Block], gain: impl Fn(usize) -> f64, out: &mut [Block]) {
                 .into_iter()
                 .for_each(|out| add_ramped(out, block, FRAC_1_SQRT_2 as f32, FRAC_1_SQRT_2 as f32));
         } else {
-            let (place, share) = fold(channel, count, out.len());
-            add_ramped(&mut out[place], block, share as f32, share as f32);
+            let shares = Channels::new(count, layout).route(channel, out.len().into());
+            out.iter_mut().zip(shares).for_each(|(out, share)| add_ramped(out, block, share, share));
         }
     }
 }

@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use arras_dsp::channels::Channels;
 use arras_dsp::shapes::ease;
 use arras_dsp::{BLOCK, Block};
 use arras_formats::midi::Message;
@@ -67,7 +68,7 @@ pub struct Runner {
     /// A schedule, and the blocks until all its fades are over.
     settling: (u64, u32),
     out: Vec<Block>,
-    channels: usize,
+    channels: Channels,
     /// Frames of `out` that have been handed out.
     taken: usize,
     /// Where in `out` the patch ran out of sound, if it has.
@@ -77,6 +78,7 @@ pub struct Runner {
 /// Some frames of one block.
 pub struct Frames<'a> {
     pub channels: &'a [Block],
+    pub channel_set: Channels,
     pub range: Range<usize>,
     /// Where in the block the patch ran out of sound, if it has.
     pub end: Option<usize>,
@@ -103,7 +105,7 @@ impl Runner {
             stopping: None,
             settling: (0, 0),
             out: vec![[0.0; BLOCK]; MAX_CHANNELS],
-            channels: 1,
+            channels: 1.into(),
             taken: BLOCK,
             end: None,
         };
@@ -132,7 +134,7 @@ impl Runner {
         }
         let range = self.taken..BLOCK.min(self.taken.saturating_add(most));
         self.taken = range.end;
-        Frames { channels: &self.out[..self.channels], range, end: self.end }
+        Frames { channels: &self.out[..self.channels.count()], channel_set: self.channels, range, end: self.end }
     }
 
     /// Says that so many frames may be asked for at once, with no pause in which a script could catch up.
@@ -164,7 +166,12 @@ impl Runner {
     /// The last `frames` frames that were handed out, of each step that is kept.
     pub fn kept(&self, frames: usize) -> impl Iterator<Item = Frames<'_>> {
         let range = self.taken - frames..self.taken;
-        self.stage.taps.kept.iter().map(move |(_, channels)| Frames { channels, range: range.clone(), end: self.end })
+        self.stage.taps.kept.iter().map(move |(_, channels)| Frames {
+            channels,
+            channel_set: channels.len().into(),
+            range: range.clone(),
+            end: self.end,
+        })
     }
 
     /// The voices that began in the last block.
@@ -245,10 +252,10 @@ impl Runner {
     fn run_block(&mut self) {
         let Some(schedule) = &mut self.schedule else {
             self.end = Some(0);
-            return self.out[..self.channels].fill([0.0; BLOCK]);
+            return self.out[..self.channels.count()].fill([0.0; BLOCK]);
         };
         self.channels = schedule.channels;
-        let out = &mut self.out[..self.channels];
+        let out = &mut self.out[..self.channels.count()];
         out.fill([0.0; BLOCK]);
         let left = schedule.run(&mut self.stage, out).round() - self.stage.frame as f64;
         self.end = (left < BLOCK as f64).then_some(left as usize);
@@ -258,13 +265,13 @@ impl Runner {
             schedule.links.iter_mut().for_each(|link| link.is_new = false);
         }
         self.fade_to_stop();
-        self.stage.taps.record(&self.out[..self.channels]);
+        self.stage.taps.record(&self.out[..self.channels.count()], self.channels);
         self.report(serial);
     }
 
     fn fade_to_stop(&mut self) {
         let Some(left) = self.stopping else { return };
-        for block in &mut self.out[..self.channels] {
+        for block in &mut self.out[..self.channels.count()] {
             for (frame, sample) in block.iter_mut().enumerate() {
                 let left = f64::from(left) - (frame + 1) as f64 / BLOCK as f64;
                 *sample *= ease(left / f64::from(self.edit_blocks)) as f32;

@@ -7,6 +7,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
+use arras_dsp::channels::{ChannelLayout, Channels};
 use arras_dsp::mix::add_ramped;
 use arras_dsp::voice::Sound;
 use arras_dsp::{BLOCK, Block, Random};
@@ -25,7 +26,7 @@ pub struct Schedule {
     /// Counts the schedules that one runner is sent, from 1.
     pub serial: u64,
     pub rate: u32,
-    pub channels: usize,
+    pub channels: Channels,
     /// Sources first.
     pub steps: Vec<Step>,
     /// One for each step.
@@ -71,6 +72,10 @@ pub struct Step {
     pub outlet: Option<(usize, usize)>,
     /// For a script, the asset that prompts it.
     pub prompter: Option<usize>,
+    /// Those of its buffer.
+    pub channel_set: Channels,
+    /// That of the sounds in its asset.
+    pub asset_layout: ChannelLayout,
     pub is_mono: bool,
     pub is_endless: bool,
     /// Rises whenever something new is wired anywhere upstream.

@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
+use arras_dsp::channels::{ChannelMatrix, Channels};
 use arras_dsp::{BLOCK, Block};
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::Gauges;
-use crate::node::signal::{MAX_CHANNELS, fold};
+use crate::node::signal::MAX_CHANNELS;
 use crate::node::template::Transform;
 
 const BEATS: usize = 4096;
@@ -144,7 +145,7 @@ impl Taps {
         }
     }
 
-    pub fn record(&mut self, blocks: &[Block]) {
+    pub fn record(&mut self, blocks: &[Block], from: Channels) {
         let channels = self.gauges.recorded_channels.load(Relaxed).min(MAX_CHANNELS);
         if channels == 0 {
             return;
@@ -152,23 +153,14 @@ impl Taps {
         let Ok(chunk) = self.recorded.write_chunk_uninit(BLOCK * channels) else {
             return self.gauges.has_gap.store(true, Relaxed);
         };
+        let matrix = ChannelMatrix::new(
+            from,
+            if channels < from.count() { from.narrowed(channels) } else { Channels::new(channels, from.layout()) },
+        );
         chunk.fill_from_iter((0..BLOCK).flat_map(|index| {
             let mut frame = [0.0; MAX_CHANNELS];
-            fit(blocks.iter().map(|block| block[index]), &mut frame[..channels]);
+            matrix.apply(blocks.iter().map(|block| block[index]), &mut frame[..channels]);
             frame.into_iter().take(channels)
         }));
-    }
-}
-
-/// A mono patch goes to both speakers. Channels that `frame` lacks are folded into those that it has.
-pub fn fit(samples: impl ExactSizeIterator<Item = f32>, frame: &mut [f32]) {
-    frame.fill(0.0);
-    let channels = samples.len();
-    for (channel, sample) in samples.enumerate() {
-        let (place, share) = fold(channel, channels, frame.len());
-        frame[place] += sample * share as f32;
-    }
-    if let (1, [left, right, ..]) = (channels, frame) {
-        *right = *left;
     }
 }

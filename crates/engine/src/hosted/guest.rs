@@ -3,10 +3,11 @@
 use std::sync::Weak;
 
 use arras_dsp::BLOCK;
-use arras_formats::midi::{ALL_SOUND_OFF, Action, CHANNELS, Message, RESET_CONTROLLERS};
+use arras_dsp::channels::ChannelMatrix;
+use arras_formats::midi::{ALL_SOUND_OFF, Action, CHANNELS, Message, SUSTAIN_PEDAL};
 
 use super::{Feeds, serve};
-use crate::audio::{Position, Runner, fit};
+use crate::audio::{Position, Runner};
 
 /// All that it is told takes effect [`LATENCY`](Self::LATENCY) frames after the next frame that it fills.
 pub struct Guest {
@@ -44,7 +45,9 @@ impl Guest {
     /// Ends all notes and echoes.
     pub fn hush(&mut self) {
         for channel in 0..CHANNELS as u8 {
-            for number in [RESET_CONTROLLERS, ALL_SOUND_OFF] {
+            // Controllers stay where they are, as real knobs do.
+            self.send(Message { channel, action: Action::Bend(0) });
+            for number in [SUSTAIN_PEDAL, ALL_SOUND_OFF] {
                 self.send(Message { channel, action: Action::Control { number, value: 0 } });
             }
         }
@@ -62,9 +65,10 @@ impl Guest {
         let mut frames = left.iter_mut().zip(right);
         while frames.len() > 0 {
             let pulled = self.runner.pull(frames.len());
+            let matrix = ChannelMatrix::new(pulled.channel_set, 2.into());
             for (index, (left, right)) in pulled.range.clone().zip(&mut frames) {
                 let mut frame = [0.0; 2];
-                fit(pulled.channels.iter().map(|block| block[index]), &mut frame);
+                matrix.apply(pulled.channels.iter().map(|block| block[index]), &mut frame);
                 [*left, *right] = frame;
             }
             if pulled.range.end == BLOCK {

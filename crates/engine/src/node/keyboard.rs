@@ -31,6 +31,10 @@ pub struct Stroke {
     pub velocity: u8,
     /// From -1 to 1, smoothed.
     pub bend: f64,
+    /// The semitones that a full bend reaches, if its channel has been sent that.
+    pub bend_range: Option<f64>,
+    /// The semitones by which its channel is tuned.
+    pub tuning: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

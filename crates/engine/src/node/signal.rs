@@ -5,9 +5,10 @@ use std::f64::consts::{FRAC_PI_4, SQRT_2};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use arras_dsp::channels::Channels;
 use arras_dsp::mix::add_ramped;
 use arras_dsp::{Block, Random};
-use arras_formats::midi::{Action, Message};
+use arras_formats::midi::Message;
 
 use super::Values;
 use super::material::{Failure, Job};
@@ -15,7 +16,7 @@ pub use crate::audio::{GAMEPAD, INPUT_CHANNELS};
 use crate::audio::{Gauges, Inlet, Knobs, Link, Step, due_at};
 
 /// The most channels in a signal.
-pub const MAX_CHANNELS: usize = 16;
+pub const MAX_CHANNELS: usize = arras_dsp::channels::MAX_SIGNAL_CHANNELS;
 
 /// Makes a processor for a rate, away from the audio thread. It then lives for as long as its node is heard.
 pub type Build = fn(u32, &mut Random) -> Box<dyn Processor>;
@@ -130,10 +131,7 @@ impl Signal<'_> {
         let Some(sequence) = open.find_map(|link| self.steps[link.source].sequence()) else {
             return self.inlet.position(channel, wanted);
         };
-        let value = |message: Message| match message.action {
-            Action::Control { number, value } if number == wanted => Some(value),
-            _ => None,
-        };
+        let value = |message: Message| Some(message.positions().find(|(number, _)| *number == wanted)?.1);
         let due = due_at(sequence, self.frame, self.rate).iter().rev().map(|(_, message)| *message);
         due.filter(|message| channel.is_none_or(|channel| channel == message.channel)).find_map(value)
     }
@@ -149,6 +147,7 @@ impl Signal<'_> {
             let source = &self.steps[link.source];
             Some(Input {
                 channels: &self.buffers[source.buffer?],
+                channel_set: source.channel_set,
                 is_mono: source.is_mono,
                 values: [self.knobs.before(link.knobs.clone()), self.knobs.now(link.knobs.clone())],
                 presence: [link.fade.before(), link.fade.now()],
@@ -159,6 +158,7 @@ impl Signal<'_> {
 
 pub struct Input<'a> {
     pub channels: &'a [Block],
+    pub channel_set: Channels,
     /// It holds only mono sounds, though they may be panned.
     pub is_mono: bool,
     pub values: [Values<'a>; 2],
@@ -181,10 +181,4 @@ pub fn sides(pan: f64, is_mono: bool) -> [f64; 2] {
         let gain = if nearness == 1.0 { 1.0 } else { SQRT_2 * (nearness * FRAC_PI_4).sin() };
         if is_mono { gain } else { gain.min(1.0) }
     })
-}
-
-/// Where a channel goes when `from` channels must fit in `into`, and its gain there. Those that meet are averaged.
-pub fn fold(channel: usize, from: usize, into: usize) -> (usize, f64) {
-    let place = channel % into;
-    (place, 1.0 / (from - place).div_ceil(into) as f64)
 }

@@ -19,9 +19,9 @@ pub trait Template: Send + Sync {
     /// Whether an instance goes on until it is stopped.
     fn is_endless(&self) -> bool;
 
-    /// The channels that it spreads a mono sound over.
-    fn channels(&self) -> usize {
-        1
+    /// The speakers in the ring that it places its sounds around, if it does.
+    fn ring(&self) -> Option<usize> {
+        None
     }
 
     /// What the node does to all that comes through one wire.
@@ -58,6 +58,12 @@ pub trait Shaper {
 
     /// Called in every block of each event, with the product of the pitches upstream.
     fn shape_pitch(&self, pitch: f64, ticket: u64, values: Values<'_>) -> f64;
+
+    /// What to multiply the pitch of a note's event by, in place of [`shape_pitch`](Self::shape_pitch), if the shaper
+    /// tunes keys. `upstream` is the product of the pitches upstream of the note. A factor of 0 is a silent key.
+    fn tune_key(&self, _key: u8, _upstream: f64, _values: Values<'_>) -> Option<f64> {
+        None
+    }
 
     /// The only intervals that loops and bags upstream should draw, rising. Empty if any will do.
     fn intervals(&self) -> &[f64];
@@ -125,7 +131,7 @@ pub struct Passage {
     pub transform: Transform,
     /// Seconds of the parent's time, after which a child fades.
     pub length: Option<f64>,
-    /// Seconds of the parent's time that a child plays on for while it fades. Without it, the child starts nothing
+    /// Seconds of the parent's time that a child takes to fade: after its length, or else up to its end. Without it, the child starts nothing
     /// more, and what is sounding fades quickly.
     pub fade: Option<f64>,
     pub pieces: Pieces,
@@ -148,7 +154,7 @@ pub enum Pieces {
 
 /// What one instance remembers from block to block. It begins as zeros.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct State([u64; 16]);
+pub struct State([u64; 26]);
 
 impl State {
     /// The state as a type of the template's choosing. One that does not fit fails to compile.

@@ -3,10 +3,12 @@
 //! A thread reads packets into a bounded inbox. The owner of the patch empties that at its own pace, so a flood costs
 //! a bounded share of one core, and reaches the audio thread as no more edits than a hand on a slider makes.
 
+mod packet;
+mod pattern;
 mod request;
 mod socket;
 
-use std::collections::HashSet;
+use std::collections::{HashSet, VecDeque};
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -16,10 +18,11 @@ use rosc::OscType;
 
 use crate::{Player, Status, Transport};
 use request::{Context, Request};
-use socket::{Letter, Socket};
+use socket::{Letter, MOST_LETTERS, Socket};
 
 /// The most of each that one serving acts on.
-const MOST_TRIGGERS: usize = 16;
+const MOST_TRIGGERS: usize = 64;
+const MOST_PATTERNS: usize = 16;
 const MOST_REPLIES: usize = 4;
 /// Loading a patch, or starting the transport again, takes more than a flood should be able to ask for.
 const REST: Duration = Duration::from_millis(250);
@@ -31,9 +34,15 @@ pub struct Osc {
     heeded: u64,
     ignored: u64,
     last_complaint: Option<String>,
-    /// The last load, start or stop that waits for its turn, and when one last had it.
-    upheaval: Option<Request>,
-    last_upheaval: Option<Instant>,
+    /// Messages that wait for the ones before them to take effect.
+    waiting: VecDeque<Letter>,
+    /// Starts of templates and calls to scripts, which wait for the edits that came before them.
+    deferred: Vec<Request>,
+    /// After a load, a start or a stop: how many commands the player must have acted on, once that is known.
+    barrier: Option<Option<u64>>,
+    /// When a patch was last loaded, and the transport last started.
+    last_load: Option<Instant>,
+    last_start: Option<Instant>,
 }
 
 /// What only the owner of the patch can do.
@@ -43,12 +52,47 @@ pub struct Asked {
     pub load: Option<PathBuf>,
 }
 
+/// What one serving has gathered.
+#[derive(Default)]
+struct Serving {
+    /// With what they set.
+    sets: Vec<(String, Vec<Edit>)>,
+    replies: Vec<SocketAddr>,
+    load: Option<PathBuf>,
+    triggers: usize,
+    patterns: usize,
+}
+
+fn perform(player: &Player, request: Request) {
+    match request {
+        Request::Trigger(node, starts) => player.trigger(node, starts),
+        Request::Call(node, call) => player.call(node, call),
+        _ => {}
+    }
+}
+
 impl Osc {
-    /// `place` is a port on 127.0.0.1, or `ADDRESS:PORT`. Port 0 is any that is free. `on_news` is called on another
-    /// thread when there is something to [`serve`](Self::serve).
-    pub fn listen(place: &str, catalog: &'static Catalog, on_news: impl Fn() + Send + 'static) -> Result<Self, String> {
+    /// `place` is a port on 127.0.0.1, or `ADDRESS:PORT`. Port 0 is any that is free. `on_news` is called, on any
+    /// thread, when there is something to [`serve`](Self::serve).
+    pub fn listen(
+        place: &str,
+        catalog: &'static Catalog,
+        on_news: impl Fn() + Send + Sync + 'static,
+    ) -> Result<Self, String> {
         let socket = Socket::bind(Self::parse(place)?, on_news)?;
-        Ok(Self { socket, catalog, heeded: 0, ignored: 0, last_complaint: None, upheaval: None, last_upheaval: None })
+        let (waiting, deferred, barrier, last_load, last_start) = Default::default();
+        Ok(Self {
+            socket,
+            catalog,
+            heeded: 0,
+            ignored: 0,
+            last_complaint: None,
+            waiting,
+            deferred,
+            barrier,
+            last_load,
+            last_start,
+        })
     }
 
     pub fn parse(place: &str) -> Result<SocketAddr, String> {
@@ -69,55 +113,97 @@ impl Osc {
 
     /// What was wrong with the last bad message.
     pub fn last_complaint(&self) -> Option<String> {
-        self.last_complaint
-            .clone()
-            .or_else(|| (self.socket.refused() > 0).then(|| "a packet was no OSC, or one of too many".into()))
+        self.last_complaint.clone().or_else(|| {
+            (self.socket.refused() > 0)
+                .then(|| "a message was no OSC, had a type of no use, or was one of too many".into())
+        })
     }
 
-    /// Acts on all that has come. `patch` is the one that the player was given last.
+    /// Acts on what has come, in its order. `patch` is the one that the player was given last, and the player must be
+    /// given what is asked before this is called again.
     pub fn serve(&mut self, player: &Player, patch: &Patch) -> Asked {
+        self.deferred.drain(..).for_each(|request| perform(player, request));
+        self.waiting.extend(self.socket.take());
+        self.ignored += self.waiting.drain(..self.waiting.len().saturating_sub(MOST_LETTERS)).len() as u64;
         let status = player.status();
+        if self.barrier.as_mut().is_some_and(|wanted| status.commands < *wanted.get_or_insert(player.commands())) {
+            return Asked::default();
+        }
+        self.barrier = None;
         let context = Context { patch, catalog: self.catalog, status: &status };
-        let (mut sets, mut triggers, mut replies) = (Vec::new(), 0, Vec::new());
-        for letter in self.socket.take() {
-            let outcome = context.read(&letter).and_then(|request| {
-                match request {
-                    Request::Edit(target, edits) => sets.push((target, edits)),
-                    Request::Trigger(..) if triggers == MOST_TRIGGERS => return Err("it is one start too many".into()),
-                    Request::Trigger(node, starts) => {
-                        triggers += 1;
-                        player.trigger(node, starts);
-                    }
-                    Request::Call(node, call) => player.call(node, call),
-                    Request::Status(_) if replies.len() == MOST_REPLIES => {
-                        return Err("it is one query too many".into());
-                    }
-                    Request::Status(to) => replies.push(to),
-                    Request::Load(_) | Request::Transport(_) => self.upheaval = Some(request),
-                    Request::Nothing => {}
+        let mut serving = Serving::default();
+        while self.barrier.is_none()
+            && serving.patterns < MOST_PATTERNS
+            && let Some(letter) = self.waiting.pop_front()
+        {
+            let requests = match context.read(&letter) {
+                Err(_) if pattern::is_pattern(&letter.address) => {
+                    serving.patterns += 1;
+                    context.read_pattern(&letter)
                 }
-                Ok(())
-            });
+                request => request.map(|request| vec![request]),
+            };
+            if requests.iter().flatten().any(|request| self.must_wait(request, &serving)) {
+                // A flood of loads or starts comes to its last.
+                if self.waiting.iter().any(|later| later.address == letter.address && later.arguments != [0.0.into()]) {
+                    self.count(&letter, Ok(()));
+                    continue;
+                }
+                self.waiting.push_front(letter);
+                break;
+            }
+            let outcome =
+                requests.and_then(|all| all.into_iter().try_for_each(|it| self.act(player, it, &mut serving)));
             self.count(&letter, outcome);
         }
-        replies.into_iter().for_each(|to| self.socket.send(to, "/status", self.report(&status)));
+        serving.replies.into_iter().for_each(|to| self.socket.send(to, "/status", self.report(&status)));
+        if !self.deferred.is_empty() || serving.patterns == MOST_PATTERNS {
+            self.socket.wake();
+        }
 
         // Of the messages to one address, the last counts.
         let mut seen = HashSet::new();
-        let kept: Vec<_> = sets.into_iter().rev().filter(|(target, _)| seen.insert(target.clone())).collect();
-        let mut asked = Asked { edits: kept.into_iter().rev().flat_map(|(_, edits)| edits).collect(), load: None };
-        if let Some(request) = self.upheaval.take_if(|_| self.last_upheaval.is_none_or(|at| at.elapsed() >= REST)) {
-            self.last_upheaval = Some(Instant::now());
-            match request {
-                Request::Load(file) => asked.load = Some(file),
-                Request::Transport(true) => {
-                    player.stop();
+        let kept: Vec<_> = serving.sets.into_iter().rev().filter(|(target, _)| seen.insert(target.clone())).collect();
+        Asked { edits: kept.into_iter().rev().flat_map(|(_, edits)| edits).collect(), load: serving.load }
+    }
+
+    fn must_wait(&self, request: &Request, serving: &Serving) -> bool {
+        let is_resting = |last: Option<Instant>| last.is_some_and(|at| at.elapsed() < REST);
+        match request {
+            Request::Load(_) => is_resting(self.last_load),
+            Request::Transport(true) => is_resting(self.last_start) || !serving.sets.is_empty(),
+            _ => false,
+        }
+    }
+
+    fn act(&mut self, player: &Player, request: Request, serving: &mut Serving) -> Result<(), String> {
+        match request {
+            Request::Edit(target, edits) => serving.sets.push((target, edits)),
+            Request::Trigger(..) if serving.triggers == MOST_TRIGGERS => return Err("it is one start too many".into()),
+            Request::Trigger(..) | Request::Call(..) => {
+                serving.triggers += usize::from(matches!(request, Request::Trigger(..)));
+                if serving.sets.is_empty() { perform(player, request) } else { self.deferred.push(request) }
+            }
+            Request::Status(_) if serving.replies.len() == MOST_REPLIES => {
+                return Err("it is one query too many".into());
+            }
+            Request::Status(to) => serving.replies.push(to),
+            Request::Load(file) => {
+                self.deferred.clear();
+                (serving.load, self.last_load, self.barrier) = (Some(file), Some(Instant::now()), Some(None));
+            }
+            Request::Transport(starts) => {
+                self.deferred.clear();
+                self.barrier = Some(None);
+                player.stop();
+                if starts {
+                    self.last_start = Some(Instant::now());
                     player.play();
                 }
-                _ => player.stop(),
             }
+            Request::Nothing => {}
         }
-        asked
+        Ok(())
     }
 
     fn count(&mut self, letter: &Letter, outcome: Result<(), String>) {

@@ -3,8 +3,9 @@
 use std::net::SocketAddr;
 use std::path::PathBuf;
 
-use arras_graph::{Addressed, Catalog, Edit, NodeKey, ParamKind, Patch, PortType, Value};
+use arras_graph::{Addressed, Catalog, Edit, NodeKey, ParamKind, Patch, PortType, Value, route};
 
+use super::pattern;
 use super::socket::Letter;
 use crate::node::script::Call;
 use crate::{Status, Transport};
@@ -28,6 +29,10 @@ pub struct Context<'a> {
     pub status: &'a Status,
 }
 
+/// The addresses that belong to no node.
+const VERBS: [&str; 6] = ["status", "load", "start", "stop", "recall", "morph"];
+/// The most addresses that one pattern reaches.
+const MOST_MATCHES: usize = 1024;
 const ONLY_LOOPBACK: &str = "only a program on this computer may name a file";
 
 fn is_local(letter: &Letter) -> bool {
@@ -44,6 +49,59 @@ fn pressed(letter: &Letter, request: Request) -> Result<Request, String> {
 }
 
 impl Context<'_> {
+    /// What each address that a pattern matches would ask for, if it takes the arguments.
+    pub fn read_pattern(&self, letter: &Letter) -> Result<Vec<Request>, String> {
+        let parts: Vec<_> = letter.address.split('/').skip(1).collect();
+        let verbs = VERBS.into_iter().filter(|verb| matches!(parts[..], [only] if pattern::matches(only, verb)));
+        let mut addresses: Vec<_> = verbs.map(|verb| format!("/{verb}")).collect();
+        self.expand(self.patch, (&[], ""), &parts, &mut addresses);
+        addresses.sort();
+        addresses.dedup();
+        let (mut requests, mut complaint) = (Vec::new(), "it matches no address".to_owned());
+        for address in addresses.into_iter().take(MOST_MATCHES) {
+            match self.read(&Letter { address, ..letter.clone() }) {
+                Ok(request) => requests.push(request),
+                Err(why) => complaint = why,
+            }
+        }
+        if requests.is_empty() { Err(complaint) } else { Ok(requests) }
+    }
+
+    /// Adds the addresses that some parts match, within the subpatch that has this path and this address.
+    fn expand(&self, level: &Patch, (path, within): (&[NodeKey], &str), parts: &[&str], found: &mut Vec<String>) {
+        let [first, rest @ ..] = parts else { return };
+        for (key, node) in level.nodes().filter(|(_, node)| pattern::matches(first, &node.name)) {
+            let here = format!("{within}/{}", node.name);
+            match *rest {
+                [last] => {
+                    let params = level.spec(self.catalog, key).map(|spec| spec.params).unwrap_or_default();
+                    let script =
+                        self.status.flat.output(path, key, 0).and_then(|(flat, _)| self.status.scripts.get(&flat));
+                    let scripted =
+                        script.into_iter().flat_map(|it| it.sliders.iter().map(|it| &it.name).chain(&it.calls));
+                    let names =
+                        params.iter().map(|param| param.name).chain(["start", "stop"]).chain(scripted.map(|it| &**it));
+                    found
+                        .extend(names.filter(|name| pattern::matches(last, name)).map(|name| format!("{here}/{name}")));
+                }
+                [name, last] => {
+                    for (_, wire) in
+                        level.wires_into(key).filter(|(_, wire)| pattern::matches(name, level.wire_name(wire)))
+                    {
+                        let params =
+                            route(level, self.catalog, &wire.from, &wire.to).map(|it| it.params).unwrap_or_default();
+                        let fitting = params.iter().filter(|param| pattern::matches(last, param.name));
+                        found.extend(fitting.map(|param| format!("{here}/{}/{}", level.wire_name(wire), param.name)));
+                    }
+                }
+                _ => {}
+            }
+            if let Some(inner) = &node.inner {
+                self.expand(inner, (&[path, &[key]].concat(), &here), rest, found);
+            }
+        }
+    }
+
     pub fn read(&self, letter: &Letter) -> Result<Request, String> {
         let parts: Vec<_> = letter.address.split('/').skip(1).collect();
         let snapshots = |edit: Edit| {

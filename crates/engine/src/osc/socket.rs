@@ -10,13 +10,12 @@ use std::time::{Duration, Instant};
 use arras_graph::Value;
 use rosc::{OscMessage, OscPacket, OscType};
 
+use super::packet;
+
 /// The most messages that wait. Older ones are dropped, so the last value of a slider is never lost.
-const MOST_LETTERS: usize = 512;
-const MOST_ARGUMENTS: usize = 64;
+pub const MOST_LETTERS: usize = 512;
 /// The most that UDP carries.
 const PACKET_BYTES: usize = 1 << 16;
-/// The decoder recurses into bundles, and one packet can nest three thousand.
-const STACK_BYTES: usize = 64 << 20;
 /// After so much work it pauses, and the system drops what it cannot hold.
 const STINT: Duration = Duration::from_millis(1);
 const PAUSE: Duration = Duration::from_millis(9);
@@ -41,17 +40,18 @@ struct Shared {
     inbox: Mutex<VecDeque<Letter>>,
     refused: AtomicU64,
     is_closed: AtomicBool,
+    on_news: Box<dyn Fn() + Send + Sync>,
 }
 
 impl Socket {
-    pub fn bind(wanted: SocketAddr, on_news: impl Fn() + Send + 'static) -> Result<Self, String> {
+    pub fn bind(wanted: SocketAddr, on_news: impl Fn() + Send + Sync + 'static) -> Result<Self, String> {
         let open = || {
             let socket = UdpSocket::bind(wanted)?;
             socket.set_read_timeout(Some(TIMEOUT))?;
             let (address, (inbox, refused, is_closed)) = (socket.local_addr()?, Default::default());
-            let shared = Arc::new(Shared { socket, inbox, refused, is_closed });
+            let shared = Arc::new(Shared { socket, inbox, refused, is_closed, on_news: Box::new(on_news) });
             let (reader, builder) = (shared.clone(), thread::Builder::new().name("arras osc".into()));
-            let thread = builder.stack_size(STACK_BYTES).spawn(move || reader.read(on_news))?;
+            let thread = builder.spawn(move || reader.read())?;
             Ok(Self { shared, address, thread: Some(thread) })
         };
         open().map_err(|error: std::io::Error| format!("OSC cannot listen on {wanted}: {error}; choose another port"))
@@ -67,6 +67,11 @@ impl Socket {
 
     pub fn take(&self) -> VecDeque<Letter> {
         std::mem::take(&mut self.shared.inbox.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Has the owner come back, as a packet would.
+    pub fn wake(&self) {
+        (self.shared.on_news)();
     }
 
     /// UDP promises nothing, so a failure is not told.
@@ -85,13 +90,13 @@ impl Drop for Socket {
 }
 
 impl Shared {
-    fn read(&self, on_news: impl Fn()) {
+    fn read(&self) {
         let (mut bytes, mut worked) = (vec![0; PACKET_BYTES], Duration::ZERO);
         while !self.is_closed.load(Relaxed) {
             let Ok((length, from)) = self.socket.recv_from(&mut bytes) else { continue };
             let began = Instant::now();
             self.unpack(&bytes[..length], from);
-            on_news();
+            (self.on_news)();
             // Receiving costs a few microseconds too.
             worked += began.elapsed() + STINT / 200;
             if worked >= STINT {
@@ -102,41 +107,12 @@ impl Shared {
     }
 
     fn unpack(&self, bytes: &[u8], from: SocketAddr) {
-        let mut packets = Vec::from_iter(rosc::decoder::decode_udp(bytes).ok().map(|(_, packet)| packet));
-        let mut refused = usize::from(packets.is_empty());
+        let messages = packet::messages(bytes);
+        let refused = messages.iter().filter(|message| message.is_none()).count();
         let mut inbox = self.inbox.lock().unwrap_or_else(PoisonError::into_inner);
-        while let Some(packet) = packets.pop() {
-            match packet {
-                OscPacket::Bundle(bundle) => packets.extend(bundle.content.into_iter().rev()),
-                OscPacket::Message(OscMessage { addr: address, args }) => {
-                    match args
-                        .into_iter()
-                        .map(value)
-                        .collect::<Option<Vec<_>>>()
-                        .filter(|it| it.len() <= MOST_ARGUMENTS)
-                    {
-                        Some(arguments) => inbox.push_back(Letter { from, address, arguments }),
-                        None => refused += 1,
-                    }
-                }
-            }
-        }
+        inbox.extend(messages.into_iter().flatten().map(|(address, arguments)| Letter { from, address, arguments }));
         let excess = inbox.len().saturating_sub(MOST_LETTERS);
         inbox.drain(..excess);
         self.refused.fetch_add((refused + excess) as u64, Relaxed);
     }
-}
-
-fn value(argument: OscType) -> Option<Value> {
-    let number = match argument {
-        OscType::String(text) => return Some(Value::Text(text)),
-        OscType::Bool(on) => return Some(on.into()),
-        OscType::Int(number) => number.into(),
-        OscType::Long(number) => number as f64,
-        // By way of its digits, so that 0.1 stays 0.1, and within a range that ends there.
-        OscType::Float(number) => number.to_string().parse().ok()?,
-        OscType::Double(number) => number,
-        _ => return None,
-    };
-    number.is_finite().then_some(Value::Number(number))
 }

@@ -27,7 +27,8 @@ impl Drafter<'_, '_> {
             self.evaluation.want(node, key, move |progress| prepare(&material, rate, progress))
         });
         let asset = sounds.then(|key, made| {
-            let channels = made.value.sounds.iter().map(Sound::channels).max().unwrap_or(1);
+            let count = made.value.sounds.iter().map(Sound::channels).max().unwrap_or(1);
+            let channels = self.evaluation.channels_of(node, count);
             let id = current(old, key).map_or_else(|| self.new_id(), |old| old.id);
             Value::Ready(
                 key,
@@ -58,7 +59,8 @@ impl Drafter<'_, '_> {
         });
         let asset = stream.then(|source, stream| {
             // Lanes are used up as they play, so each take has its own, and none is opened before it is needed.
-            let (hash, channels) = (KeyMaker::new("lanes").with((source, seed, take)).key(), stream.channels());
+            let hash = KeyMaker::new("lanes").with((source, seed, take)).key();
+            let channels = self.evaluation.channels_of(key, stream.channels());
             if take.is_none() {
                 return Value::Ready(
                     hash,

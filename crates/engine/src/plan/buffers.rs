@@ -1,8 +1,11 @@
 //! Gives a buffer to each unit whose audio is read. It is free for another once its last reader has run.
 
+use std::cmp::Ordering;
 use std::collections::HashMap;
 
-use super::{Part, Plan};
+use arras_dsp::channels::{ChannelLayout, Channels};
+
+use super::{Part, Plan, Target, Unit};
 use crate::node::signal::Layout;
 
 #[derive(Clone, Default)]
@@ -11,11 +14,15 @@ pub struct Seating {
     pub seats: Vec<Seat>,
     /// The channels of each buffer.
     pub widths: Vec<usize>,
+    /// Those of the patch's output.
+    pub output: Channels,
 }
 
 #[derive(Clone)]
 pub struct Seat {
     pub buffer: Option<usize>,
+    /// Those of its buffer, or of the one that it would have.
+    pub channel_set: Channels,
     pub is_mono: bool,
     /// The buffers that it reads.
     pub reads: Vec<usize>,
@@ -36,19 +43,27 @@ impl Seating {
             sounding.for_each(|source| last_reader[source] = Some(reader));
         }
 
-        let mut seating = Self::default();
-        let (mut carried, mut free) = (Vec::<usize>::new(), HashMap::<usize, Vec<usize>>::new());
+        let mut carried = Vec::new();
+        for unit in &plan.units {
+            carried.push(Carried::by(unit, unit.sources().map(|source| carried[places[&source]])));
+        }
+        let outputs = || plan.units.iter().zip(&carried).filter(|(unit, _)| unit.speakers() == Some(most));
+        let is_routed = outputs().any(|(unit, _)| routes_by_number(unit));
+        let reaching = outputs().map(|(_, carried)| *carried).reduce(Carried::and).filter(|_| !is_routed);
+        let output = reaching.map_or(most.into(), |reaching| reaching.in_output(most));
+
+        let mut seating = Self { output, ..Self::default() };
+        let mut free = HashMap::<usize, Vec<usize>>::new();
         for (index, unit) in plan.units.iter().enumerate() {
             let sources: Vec<_> = unit.sources().map(|source| places[&source]).collect();
-            let least = match &unit.part {
-                Part::Signal(Layout::Spread, _) => 2,
-                Part::Template(template) => template.channels(),
-                _ => 1,
+            let widest = carried[index].widest;
+            let channel_set = match unit.speakers() {
+                Some(count) => Channels::new(count, output.layout()),
+                None if widest.count() <= 2 => most.min(2).into(),
+                None if widest.count() > most || matches!(output.layout(), ChannelLayout::Speakers(_)) => output,
+                None => widest,
             };
-            let own = unit.assets().iter().map(|asset| asset.channels);
-            let channels = sources.iter().map(|&source| carried[source]).chain(own).fold(least, usize::max);
-            carried.push(channels);
-            let width = unit.speakers().or(last_reader[index].map(|_| channels.max(2).min(most)));
+            let width = (unit.speakers().is_some() || last_reader[index].is_some()).then_some(channel_set.count());
             let buffer = width.map(|width| {
                 free.entry(width).or_default().pop().unwrap_or_else(|| {
                     seating.widths.push(width);
@@ -63,8 +78,58 @@ impl Seating {
                     free.entry(seating.widths[buffer]).or_default().push(buffer);
                 }
             }
-            seating.seats.push(Seat { buffer, is_mono: channels == 1, reads });
+            seating.seats.push(Seat { buffer, channel_set, is_mono: widest.count() == 1, reads });
         }
         seating
     }
+}
+
+/// The sounds that pass through a unit.
+#[derive(Clone, Copy)]
+struct Carried {
+    widest: Channels,
+    /// Some are mono or stereo, and so lie in the first two channels.
+    has_narrow: bool,
+}
+
+impl Carried {
+    fn of(channels: Channels) -> Self {
+        Self { widest: channels, has_narrow: channels.count() <= 2 }
+    }
+
+    fn by(unit: &Unit, sources: impl Iterator<Item = Self>) -> Self {
+        if let Part::Template(template) = &unit.part
+            && let Some(speakers) = template.ring()
+        {
+            return Self::of(Channels::new(speakers, ChannelLayout::Ring));
+        }
+        let own = match &unit.part {
+            Part::Signal(Layout::Spread, _) => Self { widest: 2.into(), has_narrow: false },
+            part => Self { widest: 1.into(), has_narrow: matches!(part, Part::Signal(Layout::Source, _)) },
+        };
+        sources.chain(unit.assets().iter().map(|asset| Self::of(asset.channels))).fold(own, Self::and)
+    }
+
+    /// Among equals, a ring counts before speakers, and those before all else.
+    fn and(self, other: Self) -> Self {
+        let rank = |it: &Channels| (it.count(), it.layout() == ChannelLayout::Ring, it.speakers().count());
+        let widest = std::cmp::max_by_key(other.widest, self.widest, rank);
+        Self { widest, has_narrow: self.has_narrow || other.has_narrow }
+    }
+
+    /// An output takes the layout of its widest sound, if that fills it and leaves a place for any stereo.
+    fn in_output(self, count: usize) -> Channels {
+        let fitted = match self.widest.count().cmp(&count) {
+            Ordering::Less => count.into(),
+            Ordering::Equal => self.widest,
+            Ordering::Greater => self.widest.narrowed(count),
+        };
+        if self.has_narrow && !fitted.begins_with_stereo() { Channels::usual_speakers(count) } else { fitted }
+    }
+}
+
+/// Whether a wire into an output says which channels it takes.
+fn routes_by_number(output: &Unit) -> bool {
+    let inputs = output.wires.iter().filter(|wire| matches!(wire.target, Target::Input(_)));
+    inputs.flat_map(|wire| wire.params.iter()).any(|(_, value)| value.is_some())
 }

@@ -59,7 +59,7 @@ pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), open
     let mut schedule = Schedule {
         serial,
         rate,
-        channels: plan.channels(),
+        channels: plan.channel_set(),
         steps: Vec::new(),
         memories: Vec::new(),
         meters: plan.units.iter().map(|_| Meter::default()).collect(),
@@ -93,7 +93,7 @@ pub fn lay_out(plan: &Plan, old: Option<&Plan>, (serial, rate): (u64, u32), open
     }
     schedule.buffers = plan.seating.widths.iter().map(|&width| vec![[0.0; BLOCK]; width].into()).collect();
     for (step, seat) in schedule.steps.iter_mut().zip(&plan.seating.seats) {
-        (step.buffer, step.is_mono) = (seat.buffer, seat.is_mono);
+        (step.buffer, step.channel_set, step.is_mono) = (seat.buffer, seat.channel_set, seat.is_mono);
     }
     (schedule, feeds)
 }
@@ -157,6 +157,8 @@ fn add_step(schedule: &mut Schedule, unit: &Unit, role: Role, places: &HashMap<I
         buffer: None,
         outlet: None,
         prompter: unit.script.as_ref().map(|_| schedule.assets.len() - 1),
+        channel_set: 1.into(),
+        asset_layout: unit.assets().first().map(|asset| asset.channels.layout()).unwrap_or_default(),
         is_mono: true,
         is_endless: unit.is_endless,
         novelty,

@@ -23,6 +23,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use arras_dsp::Random;
+use arras_dsp::channels::Channels;
 use arras_formats::midi::Sequence;
 use arras_graph::{NodeKey, NodeSpec, Param, Params, WireKey};
 
@@ -106,7 +107,7 @@ pub enum Build {
 pub struct Asset {
     pub id: Id,
     pub key: Key,
-    pub channels: usize,
+    pub channels: Channels,
     /// A stream has none: its lanes belong to the schedule.
     pub sounds: Option<Arc<Sounds>>,
     /// Only a stream whose lanes are open has one.
@@ -172,6 +173,10 @@ impl Plan {
             upstream.contains(&unit.id).then(|| upstream.extend(unit.sources()))?;
             Some((unit, unit.script.as_ref()?.outline.left_at?))
         })
+    }
+
+    pub fn channel_set(&self) -> Channels {
+        Channels::new(self.channels(), self.seating.output.layout())
     }
 
     pub fn has_sound(&self) -> bool {

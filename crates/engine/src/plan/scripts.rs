@@ -53,7 +53,7 @@ impl Drafter<'_, '_> {
                 }
             };
             desk.map(|(id, desk)| {
-                let asset = Asset { id, key: hash, channels: 1, sounds: None, logbook: None, closed: None };
+                let asset = Asset { id, key: hash, channels: 1.into(), sounds: None, logbook: None, closed: None };
                 (part, Scripted { asset, desk, outline }, hash)
             })
         });

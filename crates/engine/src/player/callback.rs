@@ -4,13 +4,15 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
+use arras_dsp::channels::ChannelMatrix;
 use arras_dsp::limiter::Limiter;
 use arras_dsp::shapes::ease;
 use arras_dsp::units::db_to_amplitude;
 use cpal::{FromSample, SizedSample};
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use crate::audio::{Gauges, Runner, fit};
+use super::outputs::Outputs;
+use crate::audio::{Gauges, Runner};
 
 /// A stream may open in the middle of a sound.
 const FADE_IN_SECONDS: f64 = 0.02;
@@ -25,6 +27,8 @@ pub struct Callback {
     limiter: Limiter,
     rate: f64,
     frame: Vec<f32>,
+    outputs: Outputs,
+    matrix: ChannelMatrix,
     frames_played: u64,
     /// The amplitude that the monitor volume has reached.
     monitor: f32,
@@ -35,13 +39,28 @@ impl Callback {
         mut runner: Box<Runner>,
         gauges: Arc<Gauges>,
         rate: u32,
-        channels: usize,
+        outputs: Outputs,
     ) -> (Self, Consumer<Box<Runner>>) {
         runner.make_resident();
+        let (channels, matrix) = (outputs.count, outputs.matrix(2.into()));
         let (home, homecoming) = RingBuffer::new(1);
         let (limiter, frame) = (Limiter::new(rate, channels), vec![0.0; channels.max(1)]);
         let (rate, monitor) = (f64::from(rate), monitor_amplitude(&gauges));
-        (Self { runner: Some(runner), home, gauges, limiter, rate, frame, frames_played: 0, monitor }, homecoming)
+        (
+            Self {
+                runner: Some(runner),
+                home,
+                gauges,
+                limiter,
+                rate,
+                frame,
+                outputs,
+                matrix,
+                frames_played: 0,
+                monitor,
+            },
+            homecoming,
+        )
     }
 
     /// For a stream that opens before the sound starts, whose first attack must stay whole.
@@ -59,8 +78,11 @@ impl Callback {
         let (monitor, easing) = (monitor_amplitude(&self.gauges), (MONITOR_SECONDS * self.rate).recip() as f32);
         while frames.len() > 0 {
             let pulled = runner.pull(frames.len());
+            if pulled.channel_set != self.matrix.from {
+                self.matrix = self.outputs.matrix(pulled.channel_set);
+            }
             for (index, out) in pulled.range.zip(&mut frames) {
-                fit(pulled.channels.iter().map(|block| block[index]), &mut self.frame);
+                self.matrix.apply(pulled.channels.iter().map(|block| block[index]), &mut self.frame);
                 self.monitor += (monitor - self.monitor) * easing;
                 let gain = self.monitor * ease(self.frames_played as f64 / (FADE_IN_SECONDS * self.rate)) as f32;
                 self.frames_played += 1;
@@ -101,24 +123,11 @@ impl Drop for Callback {
 mod tests {
     use super::*;
 
-    fn fitted<const N: usize>(samples: &[f32]) -> [f32; N] {
-        let mut frame = [9.0; N];
-        fit(samples.iter().copied(), &mut frame);
-        frame
-    }
-
-    #[test]
-    fn any_patch_fits_any_device() {
-        assert_eq!(fitted(&[0.5]), [0.5, 0.5, 0.0]);
-        assert_eq!(fitted(&[0.5, 0.25]), [0.375]);
-        assert_eq!(fitted(&[0.5, 0.25]), [0.5, 0.25, 0.0, 0.0]);
-        assert_eq!(fitted(&[1.0, 0.25, 0.5]), [0.75, 0.25]);
-    }
-
     #[test]
     fn the_monitor_volume_glides_down_and_never_up_from_unity() {
         let (runner, remote) = Runner::new(48_000);
-        let (mut callback, _home) = Callback::new(Box::new(runner), remote.gauges.clone(), 48_000, 1);
+        let (mut callback, _home) =
+            Callback::new(Box::new(runner), remote.gauges.clone(), 48_000, Outputs::in_wav_order(1));
         for (db, frames, amplitudes) in
             [(-20.0f32, 48, 0.9..0.95), (-20.0, 9600, 0.099..0.101), (6.0, 9600, 0.99..1.001)]
         {
@@ -131,7 +140,8 @@ mod tests {
     #[test]
     fn the_runner_outlives_its_stream() {
         let (runner, remote) = Runner::new(48_000);
-        let (mut callback, mut homecoming) = Callback::new(Box::new(runner), remote.gauges, 48_000, 2);
+        let (mut callback, mut homecoming) =
+            Callback::new(Box::new(runner), remote.gauges, 48_000, Outputs::in_wav_order(2));
         let mut samples = [1u16; 882];
         callback.fill(&mut samples);
         assert_eq!(samples, [32_768; 882]);

@@ -9,6 +9,7 @@ use rtrb::Consumer;
 
 use super::callback::Callback;
 use super::device::{Choice, Device, Health};
+use super::outputs::count_for;
 use crate::audio::Runner;
 use crate::conductor::{Conductor, Transport};
 
@@ -118,7 +119,7 @@ impl Connection {
                 self.close(message);
                 return true;
             }
-            Ok(output) => conductor.plan.channels() > output.device.channels.max(self.tried.1),
+            Ok(output) => count_for(conductor.plan.channel_set()) > output.device.channels.max(self.tried.1),
             Err(_) => conductor.transport != Transport::Stopped && self.tried.0.elapsed() >= RETRY,
         };
         if must_reopen {
@@ -140,17 +141,17 @@ impl Connection {
     }
 
     fn open(&mut self, conductor: &mut Conductor) -> Result<Output, String> {
-        let channels = conductor.plan.channels();
-        self.tried = (Instant::now(), channels);
+        let channels = conductor.plan.channel_set();
+        self.tried = (Instant::now(), count_for(channels));
         // What is playing can go on only at its own rate.
         let rate = (conductor.transport == Transport::Playing).then(|| conductor.rate());
         let choice = Choice::find(self.wanted.as_deref(), rate, channels)?;
-        let (device, mut failure) = (choice.device.clone(), String::new());
+        let (device, outputs, mut failure) = (choice.device.clone(), choice.outputs(), String::new());
         for buffer_size in choice.buffer_sizes() {
             let runner = self.runner.take().filter(|_| device.rate == conductor.rate());
             let runner = runner.unwrap_or_else(|| Box::new(conductor.replace_runner(device.rate)));
             let (gauges, health) = (conductor.gauges().clone(), Arc::<Health>::default());
-            let (mut callback, mut homecoming) = Callback::new(runner, gauges.clone(), device.rate, device.channels);
+            let (mut callback, mut homecoming) = Callback::new(runner, gauges.clone(), device.rate, outputs.clone());
             if conductor.transport == Transport::Stopped {
                 callback.skip_fade_in();
             }

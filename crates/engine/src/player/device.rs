@@ -3,11 +3,13 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use arras_dsp::channels::Channels;
 use arras_graph::suggest;
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig, SupportedBufferSize};
 
 use super::callback::Callback;
+use super::outputs::{self, Outputs};
 use crate::RATES;
 use crate::audio::Gauges;
 
@@ -38,7 +40,7 @@ impl Device {
 
 /// The outputs of every sound system that is built in.
 pub fn devices() -> Vec<Device> {
-    outputs().filter_map(|handle| Choice::of(handle, None, 2).ok()).map(|choice| choice.device).collect()
+    outputs().filter_map(|handle| Choice::of(handle, None, 2.into()).ok()).map(|choice| choice.device).collect()
 }
 
 pub fn hosts() -> impl Iterator<Item = cpal::Host> {
@@ -61,6 +63,19 @@ pub fn labels(handle: &cpal::Device) -> [String; 2] {
     [id, name]
 }
 
+/// How many channels of a device it is of any use to open for a patch.
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+fn usable_channels(id: &str, patch: Channels) -> usize {
+    let wanted = outputs::count_for(patch);
+    #[cfg(target_os = "linux")]
+    if let Some(name) = id.strip_prefix("alsa:").filter(|_| wanted > 2) {
+        // Whatever a sound server has, it folds speakers that it knows into that.
+        let unknown = if outputs::has_speakers(patch) && wanted <= 8 { wanted } else { 2 };
+        return super::alsa_outputs::heard_channels(name, wanted).unwrap_or(unknown);
+    }
+    wanted
+}
+
 /// A device, and the way to open it.
 pub struct Choice {
     pub device: Device,
@@ -69,8 +84,8 @@ pub struct Choice {
 }
 
 impl Choice {
-    /// Keeps to `rate`, and gives at least `channels`, where the device can.
-    pub fn find(wanted: Option<&str>, rate: Option<u32>, channels: usize) -> Result<Self, String> {
+    /// Keeps to `rate`, and gives each of `channels` a place, where the device can.
+    pub fn find(wanted: Option<&str>, rate: Option<u32>, channels: Channels) -> Result<Self, String> {
         let Some(wanted) = wanted else {
             let mut choices = hosts().filter_map(|host| host.default_output_device());
             let found = choices.find_map(|handle| Self::of(handle, rate, channels).ok());
@@ -88,12 +103,12 @@ impl Choice {
         Err(format!("there is no sound device \"{wanted}\"{}", hint.unwrap_or("; `arras devices` lists them".into())))
     }
 
-    fn of(handle: cpal::Device, rate: Option<u32>, channels: usize) -> Result<Self, String> {
+    fn of(handle: cpal::Device, rate: Option<u32>, channels: Channels) -> Result<Self, String> {
         let [id, name] = labels(&handle);
         let default =
             handle.default_output_config().map_err(|error| format!("\"{name}\" cannot be opened: {error}"))?;
         let rate = rate.unwrap_or(default.sample_rate()).clamp(*RATES.start(), *RATES.end());
-        let least = channels.max(default.channels().into());
+        let least = usable_channels(&id, channels).max(default.channels().into());
         let supported = handle.supported_output_configs().into_iter().flatten();
         let config = supported
             .filter(|range| range.sample_format() == default.sample_format())
@@ -111,6 +126,14 @@ impl Choice {
         }
         let device = Device { id, name, rate: config.sample_rate(), channels: config.channels().into() };
         Ok(Self { device, handle, config })
+    }
+
+    pub fn outputs(&self) -> Outputs {
+        #[cfg(target_os = "linux")]
+        if let Some(name) = self.device.id.strip_prefix("alsa:") {
+            return super::alsa_outputs::outputs(name, self.device.channels);
+        }
+        Outputs::in_wav_order(self.device.channels)
     }
 
     /// The buffer sizes to try, best first.

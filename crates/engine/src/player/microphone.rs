@@ -79,7 +79,7 @@ fn record(path: PathBuf, finished: &Receiver<Ending>, publish: impl Fn(&Take, f3
         })
     })?;
 
-    let (mut take, mut last_heard) = (Take::start(path, rate, channels), Instant::now());
+    let (mut take, mut last_heard) = (Take::start(path, rate, channels.into()), Instant::now());
     publish(&take, 0.0);
     while take.is_running() {
         let order = finished.recv_timeout(TICK);

@@ -1,5 +1,7 @@
 //! Plays a patch on a sound device, and follows its edits.
 
+#[cfg(target_os = "linux")]
+mod alsa_outputs;
 mod callback;
 mod capture;
 mod connection;
@@ -8,6 +10,7 @@ mod gamepad;
 mod input;
 mod microphone;
 mod midi;
+mod outputs;
 #[cfg(target_os = "linux")]
 mod priority;
 mod recorder;
@@ -16,6 +19,7 @@ mod watch;
 mod worker;
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
@@ -39,6 +43,7 @@ use worker::{Command, Worker};
 /// A handle to the thread that runs the engine. No method blocks, but dropping it waits for the sound to fade.
 pub struct Player {
     commands: Sender<Command>,
+    sent: AtomicU64,
     status: Arc<Mutex<Arc<Status>>>,
     midi: MidiSender,
     thread: Option<JoinHandle<()>>,
@@ -77,7 +82,7 @@ impl Player {
             let failed = Status { device: Err(format!("the engine could not start: {error}")), ..Status::default() };
             *status.lock().unwrap_or_else(PoisonError::into_inner) = Arc::new(failed);
         });
-        Self { commands, status, midi, thread: thread.ok() }
+        Self { commands, sent: AtomicU64::new(0), status, midi, thread: thread.ok() }
     }
 
     /// `folder` is what the patch's paths are relative to.
@@ -180,7 +185,13 @@ impl Player {
         self.status.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
+    /// How many commands it has been given, to compare with [`Status::commands`].
+    pub(crate) fn commands(&self) -> u64 {
+        self.sent.load(Relaxed)
+    }
+
     fn send(&self, command: Command) {
+        self.sent.fetch_add(1, Relaxed);
         if let (Ok(()), Some(thread)) = (self.commands.send(command), &self.thread) {
             thread.thread().unpark();
         }

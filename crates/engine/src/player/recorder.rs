@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 
+use arras_dsp::channels::Channels;
 use arras_formats::sound::TakeWriter;
 use rtrb::Consumer;
 
@@ -31,7 +32,7 @@ pub struct Take {
 }
 
 impl Take {
-    pub fn start(path: PathBuf, rate: u32, channels: usize) -> Self {
+    pub fn start(path: PathBuf, rate: u32, channels: Channels) -> Self {
         let (writer, state) = match TakeWriter::create(&path, rate, channels) {
             Ok(writer) => (Some(writer), RecordingState::Running),
             Err(error) => (None, RecordingState::Failed(error.to_string())),
@@ -78,11 +79,11 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn start(path: PathBuf, conductor: &mut Conductor) -> Self {
-        let (channels, rate) = (conductor.current_plan().channels(), conductor.rate());
+        let (channels, rate) = (conductor.current_plan().channel_set(), conductor.rate());
         let take = Take::start(path, rate, channels);
         while conductor.outlets().recorded.pop().is_ok() {}
         conductor.gauges().has_gap.store(false, Relaxed);
-        conductor.gauges().recorded_channels.store(if take.is_running() { channels } else { 0 }, Relaxed);
+        conductor.gauges().recorded_channels.store(if take.is_running() { channels.count() } else { 0 }, Relaxed);
         Self { take, rate }
     }
 

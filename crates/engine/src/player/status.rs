@@ -27,6 +27,8 @@ pub struct Status {
     pub is_starting: bool,
     /// How many times the transport has been asked to start.
     pub plays: u64,
+    /// How many commands the player has acted on.
+    pub commands: u64,
     pub readings: Readings,
     /// For each output that is playing. An output node has one too, under 0.
     pub activity: HashMap<(NodeKey, usize), Activity>,
@@ -61,6 +63,7 @@ impl Default for Status {
             device: Err("looking for a sound device".into()),
             is_starting: true,
             plays: 0,
+            commands: 0,
             readings: Readings::default(),
             activity: HashMap::new(),
             moving: HashMap::new(),

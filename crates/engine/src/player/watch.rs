@@ -119,7 +119,7 @@ impl Watch {
     /// Reads the meters.
     pub fn read(&mut self, conductor: &Conductor) -> (HashMap<(NodeKey, usize), Activity>, Vec<StepInfo>) {
         let plan = conductor.current_plan();
-        let (Seating { seats, widths }, old_loads) = (&plan.seating, std::mem::take(&mut self.loads));
+        let (Seating { seats, widths, .. }, old_loads) = (&plan.seating, std::mem::take(&mut self.loads));
         let (mut activity, mut steps) = (HashMap::new(), Vec::new());
         for (index, (unit, seat)) in plan.units.iter().zip(seats).enumerate() {
             let mut load = 0.0;

@@ -50,6 +50,7 @@ pub struct Worker {
     conductor: Conductor,
     connection: Connection,
     plays: u64,
+    commands: u64,
     watch: Watch,
     recorder: Option<Recorder>,
     input: Option<Input>,
@@ -66,6 +67,7 @@ impl Worker {
             conductor,
             connection,
             plays: 0,
+            commands: 0,
             watch: Watch::default(),
             recorder: None,
             input: None,
@@ -80,7 +82,12 @@ impl Worker {
             // Of a run of edits, only the last is compiled.
             let mut patch = None;
             for command in commands.try_iter() {
-                has_news = true;
+                (has_news, self.commands) = (true, self.commands + 1);
+                if let Some((patch, folder)) =
+                    patch.take_if(|_| matches!(command, Command::Trigger(..) | Command::Call(..)))
+                {
+                    self.conductor.set_patch(patch, folder);
+                }
                 if matches!(command, Command::Audition(Some(_)) | Command::Preview(Some(_)) | Command::Scrub(Some(_))) {
                     self.wake();
                 }
@@ -193,6 +200,7 @@ impl Worker {
             device: self.connection.device(),
             is_starting: false,
             plays: self.plays,
+            commands: self.commands,
             activity,
             steps,
             moving: conductor.moving(),

@@ -12,9 +12,9 @@ use arras_dsp::material::Clip;
 use arras_dsp::progress::{Cancelled, Progress};
 use arras_formats::atomic::{self, AtomicFile, NewFolders};
 use arras_formats::midi::Sequence;
-use arras_formats::sound::{Bits, MAX_SAMPLES, Mixdown, Mixed, Written};
+use arras_formats::sound::{Bits, MAX_SAMPLES, Mixdown, Mixed, Written, layout_caveat};
 use arras_formats::{guard, memory, results};
-use arras_graph::{Patch, Problem, flatten, resolve};
+use arras_graph::{Patch, Problem, Severity, flatten, resolve};
 
 use crate::node::Library;
 use crate::plan::Patience;
@@ -135,17 +135,19 @@ pub fn render_to_file(
     let _new_folders = folders.collect::<Result<Vec<_>, _>>()?;
     // A wrong name or folder is told before any slow work. Dropping the mixdown leaves nothing behind.
     if !out.exists() || out.is_file() {
-        mixdown().add(out, 1, None)?;
+        mixdown().add(out, 1.into(), None)?;
     }
     let rendering = if options.lufs.is_some() { 1.0 - LEVELLING } else { 1.0 };
     let mut render = Render::prepare(library, patch, folder, options, &progress.stage(0.0, rendering))?;
     let (stems, unheard) = stems::keep(&mut render.renderer, &options.stems)?;
     let (mut mixdown, frames) = (mixdown(), render.frames.filter(|_| !options.may_end_sooner));
-    mixdown.add(out, render.renderer.channels(), frames)?;
+    mixdown.add(out, render.renderer.channel_set(), frames)?;
     stems.iter().try_for_each(|(stem, channels)| mixdown.add(&stem.path, *channels, frames))?;
     let mut report = render.run(stems.len(), |file, samples| Ok(mixdown.write(file, samples)?))?;
     let Mixed { files, written, gain_db } = mixdown.finish(&progress.stage(rendering, 1.0))?;
-    report.warnings.extend(unheard);
+    let caveat = layout_caveat(out, render.renderer.channel_set());
+    let warning = |message| Problem { severity: Severity::Warning, ..Problem::general(None, message) };
+    report.warnings.extend(unheard.into_iter().chain(caveat.map(warning)));
     let stems: Vec<_> = stems.iter().map(|(stem, _)| stem.path.clone()).collect();
     render.finish(files)?;
     results::note(&stems);
@@ -169,7 +171,7 @@ pub fn render_to_clip(
     };
     let frames = render.frames.unwrap_or(0);
     fits(frames)?;
-    let mut clip = Clip::silence(options.rate, channels, 0);
+    let mut clip = Clip { layout: render.renderer.channel_set().layout(), ..Clip::silence(options.rate, channels, 0) };
     if !options.may_end_sooner {
         let room = memory::require(frames as usize * channels * size_of::<f32>());
         room.map_err(|shortage| RenderError::Option(shortage.to_string()))?;

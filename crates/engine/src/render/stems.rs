@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use arras_dsp::channels::Channels;
 use arras_formats::names::Names;
 use arras_graph::{Patch, Problem, Severity, flatten};
 
@@ -32,7 +33,7 @@ pub fn stems(library: &Library, patch: &Patch, kind: &str, folder: &Path, mix: &
 }
 
 /// A stem, and its channels.
-type Kept<'a> = (&'a Stem, usize);
+type Kept<'a> = (&'a Stem, Channels);
 
 /// Has the renderer keep the stems that it plays. Gives those, and a warning for each of the rest.
 pub(super) fn keep<'a>(

@@ -5,6 +5,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use arras_dsp::progress::Progress;
+use std::collections::{HashSet, VecDeque};
+
+use arras_dsp::channels::Channels;
 use arras_graph::{NodeKey, Patch, Problem, ResolvedNode, Severity};
 
 use super::{Forecast, Key, KeyMaker, Made, Poll, Workshop, lasting};
@@ -31,6 +34,24 @@ pub struct Evaluation<'a> {
 impl<'a> Evaluation<'a> {
     pub fn new(patch: &'a Patch, folder: &'a Path, workshop: &'a mut Workshop) -> Self {
         Self { patch, folder, workshop, values: HashMap::new(), problems: Vec::new(), working: HashMap::new() }
+    }
+
+    /// So many channels of a node's sound, in the layout of the nearest clip at or before it that has as many. Tracks
+    /// and textures have none of their own.
+    pub fn channels_of(&self, node: NodeKey, count: usize) -> Channels {
+        let (mut queue, mut seen) = (VecDeque::from([node]), HashSet::from([node]));
+        while let Some(node) = queue.pop_front().filter(|_| count > 2) {
+            let outputs = (0..).map(|output| self.output(node, output));
+            let materials =
+                outputs.map_while(|it| if let Value::Ready(_, material) = it { Some(material) } else { None });
+            if let Some(found) =
+                materials.filter_map(|it| it.channel_set()).find(|it| it.count() == count && *it != count.into())
+            {
+                return found;
+            }
+            queue.extend(self.patch.wires_into(node).map(|(_, wire)| wire.from.node).filter(|&it| seen.insert(it)));
+        }
+        count.into()
     }
 
     /// The node's sources must have been evaluated before it.

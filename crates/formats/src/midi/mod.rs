@@ -3,12 +3,11 @@
 mod read;
 #[cfg(test)]
 mod tests;
+mod track;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
-use midly::MidiMessage;
-use midly::live::LiveEvent;
 pub(crate) use read::Fault;
 pub use read::{EXTENSIONS, Reading, read};
 
@@ -17,6 +16,8 @@ pub const CHANNELS: usize = 16;
 pub const MOST: u8 = 127;
 
 /// The controllers that have a meaning of their own.
+const MODULATION: u8 = 1;
+const EXPRESSION: u8 = 11;
 pub const SUSTAIN_PEDAL: u8 = 64;
 pub const ALL_SOUND_OFF: u8 = 120;
 pub const RESET_CONTROLLERS: u8 = 121;
@@ -39,6 +40,10 @@ pub enum Action {
     Release {
         key: u8,
     },
+    /// Ends a key's notes at once, whatever their release. Only a plug-in's host sends it.
+    Choke {
+        key: u8,
+    },
     /// From -8192 to 8191.
     Bend(i16),
     Control {
@@ -50,8 +55,15 @@ pub enum Action {
 impl Message {
     /// Reads one message as a device sends it. Any that Arras has no use for gives nothing.
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        let Ok(LiveEvent::Midi { channel, message }) = LiveEvent::parse(bytes) else { return None };
-        Self::new(channel.as_int(), message)
+        let &[status, first @ 0..=MOST, second @ 0..=MOST, ..] = bytes else { return None };
+        let action = match status >> 4 {
+            0x9 if second > 0 => Action::Press { key: first, velocity: second },
+            0x8 | 0x9 => Action::Release { key: first },
+            0xB => Action::Control { number: first, value: second },
+            0xE => Action::Bend((i16::from(second) << 7 | i16::from(first)) - 0x2000),
+            _ => return None,
+        };
+        Some(Self { channel: status & 0xF, action })
     }
 
     /// What lifts the pedal and every key of a channel.
@@ -59,19 +71,12 @@ impl Message {
         [SUSTAIN_PEDAL, ALL_NOTES_OFF].map(|number| Self { channel, action: Action::Control { number, value: 0 } })
     }
 
-    fn new(channel: u8, message: MidiMessage) -> Option<Self> {
-        let action = match message {
-            MidiMessage::NoteOn { key, vel } if vel.as_int() > 0 => {
-                Action::Press { key: key.as_int(), velocity: vel.as_int() }
-            }
-            MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } => Action::Release { key: key.as_int() },
-            MidiMessage::PitchBend { bend } => Action::Bend(bend.as_int()),
-            MidiMessage::Controller { controller, value } => {
-                Action::Control { number: controller.as_int(), value: value.as_int() }
-            }
-            _ => return None,
-        };
-        Some(Self { channel, action })
+    /// The controllers that it moves, and where to. A reset moves those that MIDI's RP-015 lists.
+    pub fn positions(self) -> impl Iterator<Item = (u8, u8)> {
+        const RESET: [(u8, u8); 6] =
+            [(MODULATION, 0), (EXPRESSION, MOST), (SUSTAIN_PEDAL, 0), (65, 0), (66, 0), (67, 0)];
+        let own = if let Action::Control { number, value } = self.action { Some((number, value)) } else { None };
+        own.into_iter().chain(RESET.into_iter().filter(move |_| matches!(own, Some((RESET_CONTROLLERS, _)))))
     }
 }
 

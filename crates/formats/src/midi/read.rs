@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use midly::{Format, MetaMessage, Smf, Timing, TrackEvent, TrackEventKind};
-
+use super::track::{self, Event};
 use super::{Action, Message, Sequence};
 use crate::error::{Error, Problem};
 use crate::text::read_bytes;
@@ -12,6 +11,8 @@ use crate::text::read_bytes;
 pub const EXTENSIONS: &[&str] = &["mid", "midi", "smf", "rmi"];
 /// About half a million notes.
 const MOST_BYTES: u64 = 4 << 20;
+/// The format whose tracks are separate pieces.
+const SEQUENTIAL: u8 = 2;
 /// 120 beats a minute, which holds until a file sets a tempo.
 const FIRST_BEAT_SECONDS: f64 = 0.5;
 
@@ -21,6 +22,8 @@ pub(crate) enum Fault {
     NotMidi,
     #[error("track {0} is damaged or cut short; export the file again")]
     Damaged(usize),
+    #[error("its header counts {stated} tracks, but it holds {found}; export the file again")]
+    TooFewTracks { stated: usize, found: usize },
     #[error("its header gives a beat or a second no ticks; export the file again")]
     NoTicks,
     #[error("there is no track {wanted}; choose one from 1 to {count}")]
@@ -46,14 +49,18 @@ pub fn read(path: &Path, reading: Reading) -> Result<Sequence, Error> {
 }
 
 pub(super) fn parse(bytes: &[u8], reading: Reading) -> Result<Sequence, Fault> {
-    check_header(bytes)?;
-    let Smf { header, tracks } = Smf::parse(bytes).map_err(|_| Fault::NotMidi)?;
-    // The parser stops quietly at the first thing that it cannot read.
-    let is_whole = |track: &Vec<TrackEvent<'_>>| {
-        track.iter().rev().any(|event| matches!(event.kind, TrackEventKind::Meta(MetaMessage::EndOfTrack)))
+    let mut rest = after(bytes, b"MThd").ok_or(Fault::NotMidi)?;
+    let Some(&[0, 0, 0, 6..=0xFF, 0, format @ 0..=SEQUENTIAL, high, low, unit, ticks]) = rest.split_off(..10) else {
+        return Err(Fault::NotMidi);
     };
-    if let Some(index) = tracks.iter().position(|track| !is_whole(track)).or(tracks.is_empty().then_some(0)) {
-        return Err(Fault::Damaged(index + 1));
+    let (stated, mut tracks) = (track::number(&[high, low]) as usize, Vec::new());
+    // Padding and other chunks may lie between the tracks.
+    while let Some(next) = after(rest, b"MTrk") {
+        rest = next;
+        tracks.push(track::read(&mut rest).ok_or(Fault::Damaged(tracks.len() + 1))?);
+    }
+    if tracks.len() < stated.max(1) {
+        return Err(Fault::TooFewTracks { stated, found: tracks.len() });
     }
     if let Some(wanted) = reading.track.filter(|wanted| !(1..=tracks.len()).contains(wanted)) {
         return Err(Fault::NoSuchTrack { wanted, count: tracks.len() });
@@ -61,22 +68,24 @@ pub(super) fn parse(bytes: &[u8], reading: Reading) -> Result<Sequence, Fault> {
     let (mut events, mut tick) = (Vec::new(), 0);
     for (track, number) in tracks.iter().zip(1..) {
         let is_taken = reading.track.is_none_or(|wanted| wanted == number);
-        // The tracks of format 2 are separate pieces. In the others, any track may set the tempo of all.
-        match header.format {
-            Format::Sequential if !is_taken => continue,
-            Format::Sequential => {}
+        // In the other formats, any track may set the tempo of all.
+        match format {
+            SEQUENTIAL if !is_taken => continue,
+            SEQUENTIAL => {}
             _ => tick = 0,
         }
-        for event in track {
-            tick += u64::from(event.delta.as_int());
-            events.push((tick, event.kind, is_taken));
+        for &(ticks, event) in track {
+            tick += u64::from(ticks);
+            events.push((tick, event, is_taken));
         }
     }
     events.sort_by_key(|event| event.0);
 
-    let tick_seconds = |beat_seconds: f64| match header.timing {
-        Timing::Metrical(ticks) => beat_seconds / f64::from(ticks.as_int()),
-        Timing::Timecode(frames, ticks) => 1.0 / (f64::from(frames.as_f32()) * f64::from(ticks)),
+    // A negative unit is the frames in a second of timecode.
+    let tick_seconds = |beat_seconds: f64| match unit.cast_signed() {
+        0.. => beat_seconds / f64::from(track::number(&[unit, ticks])),
+        -29 => 1.001 / (30.0 * f64::from(ticks)),
+        frames => 1.0 / (-f64::from(frames) * f64::from(ticks)),
     };
     // The last change of tempo: its tick, its time, and the seconds in each tick since.
     let mut tempo = (0, 0.0, tick_seconds(FIRST_BEAT_SECONDS));
@@ -87,12 +96,8 @@ pub(super) fn parse(bytes: &[u8], reading: Reading) -> Result<Sequence, Fault> {
     for (tick, kind, is_taken) in events {
         time = tempo.1 + (tick - tempo.0) as f64 * tempo.2;
         match kind {
-            TrackEventKind::Meta(MetaMessage::Tempo(microseconds)) => {
-                tempo = (tick, time, tick_seconds(f64::from(microseconds.as_int()) / 1e6));
-            }
-            TrackEventKind::Midi { channel, message } if is_taken => {
-                messages.extend(Message::new(channel.as_int(), message).map(|it| (time / reading.speed, it)));
-            }
+            Event::Tempo(beat_seconds) => tempo = (tick, time, tick_seconds(beat_seconds)),
+            Event::Message(message) if is_taken => messages.push((time / reading.speed, message)),
             _ => {}
         }
     }
@@ -100,10 +105,8 @@ pub(super) fn parse(bytes: &[u8], reading: Reading) -> Result<Sequence, Fault> {
     Ok(Sequence::new(messages, time / reading.speed))
 }
 
-/// The parser overflows on a rate of -128 frames a second, so that never reaches it.
-fn check_header(bytes: &[u8]) -> Result<(), Fault> {
-    let is_bad = |header: &[u8]| header.starts_with(b"MThd") && header[12] == 0x80;
-    if bytes.windows(13).any(is_bad) { Err(Fault::NotMidi) } else { Ok(()) }
+fn after<'a>(bytes: &'a [u8], id: &[u8; 4]) -> Option<&'a [u8]> {
+    bytes.windows(4).position(|it| it == id).map(|at| &bytes[at + 4..])
 }
 
 /// Where notes on one key overlap, each press ends the note before, so an earlier release would end the wrong one.

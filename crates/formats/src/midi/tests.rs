@@ -49,11 +49,24 @@ fn of_overlapping_notes_on_one_key_the_last_release_counts() {
 }
 
 #[test]
+fn files_that_bend_the_specification_keep_their_notes() {
+    let after_text = [&TUNE[..4], &[0, 0xFF, 1, 2, b'h', b'i', 0, 0xF0, 2, 1, 0xF7], &TUNE[4..]].concat();
+    let no_end = [&file(0, [0, 100], &[])[..], b"MTrk\0\0\0\x0E", TUNE].concat();
+    let wrapped = [&b"RIFF\0\0\0\0RMIDdata\0\0\0\0"[..], &file(0, [0, 100], &[TUNE])].concat();
+    let mut padded = file(1, [0, 100], &[&[], TUNE]);
+    padded.splice(26..26, [0x85, 0]);
+    for bytes in [file(0, [0, 100], &[&after_text]), no_end, wrapped, padded] {
+        assert_eq!(notes(&bytes, Reading::WHOLE), [0.0, -250.0, 750.0, -1000.0]);
+    }
+}
+
+#[test]
 fn bad_files_are_refused_with_their_cause_and_never_panic() {
     let (whole, told) =
         (file(1, [0, 100], &[TEMPO, TUNE]), |bytes: &[u8], reading| parse(bytes, reading).unwrap_err().to_string());
     assert!(told(b"RIFF", Reading::WHOLE).contains("not a standard MIDI file"));
     assert!(told(&whole[..whole.len() - 6], Reading::WHOLE).contains("track 2 is damaged"));
+    assert!(told(&whole[..33], Reading::WHOLE).contains("counts 2 tracks, but it holds 1"));
     assert!(told(&file(0, [0, 0], &[TUNE]), Reading::WHOLE).contains("no ticks"));
     assert!(told(&whole, Reading { track: Some(3), speed: 1.0 }).contains("from 1 to 2"));
     for (place, byte) in (0..whole.len()).flat_map(|place| (0..=u8::MAX).map(move |byte| (place, byte))) {

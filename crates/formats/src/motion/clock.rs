@@ -4,18 +4,12 @@ use arras_dsp::material::Motion;
 use arras_dsp::reshape::Line;
 
 use super::{Fault, MAX_VALUES, check_timing, check_value};
+use crate::cells::{seconds_in, words};
 
 /// The first words of the names of a column of times, and of one that counts frames.
 const TIMES: [&str; 12] =
     ["time", "t", "timestamp", "seconds", "secs", "sec", "elapsed", "zeit", "temps", "tiempo", "tempo", "tijd"];
 const COUNTERS: [&str; 5] = ["frame", "frames", "index", "sample", "row"];
-const UNITS: [(&[&str], f64); 5] = [
-    (&["s", "sec", "secs", "seconds"], 1.0),
-    (&["ms", "msec", "millis", "milliseconds"], 1e-3),
-    (&["us", "\u{B5}s", "\u{3BC}s", "micros", "microseconds"], 1e-6),
-    (&["ns", "nanoseconds"], 1e-9),
-    (&["min", "minutes"], 60.0),
-];
 /// How far a row may lie from an even grid, in steps, and still be taken as on it. Times are often rounded.
 const ROUNDING: f64 = 0.25;
 /// The widest grid for rows that are not even, such as key frames, in seconds.
@@ -44,15 +38,14 @@ pub fn is_named_clock(name: &str) -> bool {
 
 fn named_clock(name: &str) -> Option<Clock> {
     let name = name.to_lowercase();
-    let words: Vec<_> = name.split(|it: char| !it.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    let unit = |word: &&str| UNITS.iter().find(|(names, _)| names.contains(word)).map(|(_, seconds)| *seconds);
+    let words = words(&name);
     match words[..] {
         [] => (name == "#").then_some(Clock::Counter),
         [only] | [only, "number" | "no" | "id" | "index"] if COUNTERS.contains(&only) => Some(Clock::Counter),
         // "t.x" is a part of something called t.
         [_, .., "x" | "y" | "z"] => None,
-        [first, ..] if TIMES.contains(&first) => Some(Clock::Times(words.iter().rev().find_map(unit).unwrap_or(1.0))),
-        ["ms" | "millis" | "milliseconds"] => words.iter().find_map(unit).map(Clock::Times),
+        [first, ..] if TIMES.contains(&first) => Some(Clock::Times(seconds_in(&words).unwrap_or(1.0))),
+        ["ms" | "millis" | "milliseconds"] => seconds_in(&words).map(Clock::Times),
         _ => None,
     }
 }

@@ -1,7 +1,6 @@
 //! Reads motion: tables of curves as spreadsheets save them, and Biovision's BVH skeletons.
 
 mod bvh;
-mod cells;
 mod clock;
 mod table;
 #[cfg(test)]

@@ -2,9 +2,9 @@
 
 use arras_dsp::progress::Progress;
 
-use super::cells::{Cell, Dialect, Row, SAMPLE};
 use super::clock::{self, Sheet};
 use super::{Fault, Loaded, Options, check_size, excerpt};
+use crate::cells::{Cell, Dialect, Row, SAMPLE};
 use crate::error::Problem;
 
 /// Where the numbers of a table lie.

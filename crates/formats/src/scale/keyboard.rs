@@ -1,7 +1,7 @@
 //! Scala's keyboard mappings (`.kbm`), which put a scale's degrees on keys and give one key a frequency.
 //!
-//! A sound has no key, so its own pitch is taken to be the mapping's middle key in equal temperament, as a sampler
-//! would take it. The pattern goes on beyond the mapping's first and last keys.
+//! A note takes the frequency of its key. Any other sound has no key, so its own pitch is taken to be the mapping's
+//! middle key in equal temperament, as a sampler would take it. The pattern goes on beyond the mapping's first and last keys.
 
 use std::path::Path;
 
@@ -76,10 +76,17 @@ impl Keyboard {
         let (first, unison) = (0..size).find_map(|key| Some((key, self.ratio(key, scale)?)))?;
         let degrees: Vec<_> =
             (first + 1..=first + size).filter_map(|key| Some(self.ratio(key, scale)? / unison)).collect();
-        let own_hz = CONCERT_A.1 * (f64::from(self.middle - CONCERT_A.0) / 12.0).exp2();
-        let root = self.reference_hz * (unison / self.ratio(self.reference - self.middle, scale)?) / own_hz;
+        let root =
+            self.reference_hz * (unison / self.ratio(self.reference - self.middle, scale)?) / equal_hz(self.middle);
         let is_near = degrees.iter().chain([&root]).all(|ratio| (MAX_RATIO.recip()..=MAX_RATIO).contains(ratio));
         (is_near && degrees.last()?.log2() * CENTS_PER_OCTAVE >= MIN_PERIOD_CENTS).then_some(Tuning { root, degrees })
+    }
+
+    /// The ratio of a key's frequency to that which it has in equal temperament. A silent key has none.
+    pub fn retuning(&self, key: u8, scale: &[f64]) -> Option<f64> {
+        let scale = Some(scale.strip_prefix(&[1.0]).unwrap_or(scale)).filter(|scale| !scale.is_empty())?;
+        let [ratio, reference] = [key.into(), self.reference].map(|key| self.ratio(key - self.middle, scale));
+        Some(self.reference_hz * (ratio? / reference?) / equal_hz(key.into())).filter(|ratio| ratio.is_normal())
     }
 
     /// That of a key, counted from the middle one, to the scale's unison.
@@ -95,6 +102,10 @@ impl Keyboard {
         let octave = degree(if self.octave == 0 { degrees } else { self.octave });
         Some(degree(self.keys[key.rem_euclid(keys) as usize]?) * octave.powi(key.div_euclid(keys)))
     }
+}
+
+fn equal_hz(key: i32) -> f64 {
+    CONCERT_A.1 * (f64::from(key - CONCERT_A.0) / 12.0).exp2()
 }
 
 fn whole((word, expected): (Word<'_>, &'static str)) -> Result<i32, Fault> {

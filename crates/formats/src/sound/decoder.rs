@@ -1,12 +1,10 @@
 //! Decodes sound that lies in packets, and keeps going past damage where it can.
 
-use std::fs::File;
-use std::sync::Arc;
+use arras_dsp::channels::ChannelLayout;
 
-use super::excerpt::Excerpt;
 use super::packets::{Ending, Packets};
 use super::source::{Damage, Layout, Source};
-use super::{Fault, check_layout, lead_in};
+use super::{Fault, check_layout};
 use crate::error::Problem;
 
 /// How much is decoded before a selection, for the codec to settle: a second, or four of the longest Vorbis packets.
@@ -14,8 +12,6 @@ const RUN_UP_SECONDS: u64 = 1;
 const LEAST_RUN_UP_FRAMES: u64 = 16_384;
 
 pub(super) struct Decoder {
-    file: Arc<File>,
-    excerpt: Excerpt,
     packets: Packets,
     layout: Layout,
     /// The length that the header states, where that is not a guess.
@@ -33,13 +29,12 @@ pub(super) struct Decoder {
 }
 
 impl Decoder {
-    pub fn open(file: Arc<File>, excerpt: Excerpt) -> Result<Self, Problem> {
-        let mut packets = Packets::open(&file, &excerpt)?;
-        let stated = packets.params.sample_rate.zip(packets.params.channels.as_ref().map(|channels| channels.count()));
+    pub fn open(mut packets: Packets) -> Result<Self, Problem> {
+        let stated = packets.stated;
         let (mut opening, mut damaged_packets, mut last_damage) = (Vec::new(), 0, None);
         let ((rate, channels), first_tick, ending) = loop {
             match packets.next()? {
-                Ok(packet) => match packets.decode(&packet, &mut opening) {
+                Ok(packet) => match packets.codec.decode(&packet, &mut opening) {
                     Ok(_) if opening.is_empty() => {}
                     Ok(layout) => break (layout, packet.pts.saturating_add(packet.trim_start).get(), None),
                     Err(problem) => (damaged_packets, last_damage) = (damaged_packets + 1, Some(problem)),
@@ -48,13 +43,9 @@ impl Decoder {
             }
         };
         check_layout(rate, channels)?;
-        let kept = lead_in::kept_frames(&mut packets, &file, excerpt.len(), rate)?;
-        let frames = packets.track.num_frames;
-        // ffmpeg rounds the length of a CAF file up to whole packets.
-        let promised_frames = frames.filter(|_| !packets.is_length_a_guess && packets.container() != "caf");
+        let (kept, (frames, is_promised)) = (packets.kept(), packets.length(rate));
+        let promised_frames = frames.filter(|_| is_promised);
         Ok(Self {
-            file,
-            excerpt,
             packets,
             layout: Layout { rate, channels, frames, kept },
             promised_frames,
@@ -79,10 +70,13 @@ impl Decoder {
                 }
             };
             let frame_at = |tick: i64| (tick.saturating_sub(self.first_tick) as f64 * tick_frames).round() as u64;
-            let length = if self.packets.is_length_a_guess { packet.block_dur() } else { packet.dur };
+            let length = if self.promised_frames.is_none() { packet.block_dur() } else { packet.dur };
             let start = frame_at(packet.pts.get());
             end = frame_at(packet.pts.saturating_add(length).get());
-            if end > frame - run_up && self.packets.decode(&packet, &mut samples).is_ok() && end > frame - run_up / 2 {
+            if end > frame - run_up
+                && self.packets.codec.decode(&packet, &mut samples).is_ok()
+                && end > frame - run_up / 2
+            {
                 self.ahead = Some(samples);
                 return Ok(start);
             }
@@ -95,6 +89,10 @@ impl Source for Decoder {
         self.layout.clone()
     }
 
+    fn channel_layout(&self) -> Option<ChannelLayout> {
+        self.packets.codec.layout(self.layout.channels)
+    }
+
     fn skip_towards(&mut self, frame: u64) -> Result<u64, Problem> {
         let run_up = (RUN_UP_SECONDS * u64::from(self.layout.rate)).max(LEAST_RUN_UP_FRAMES);
         let opening_frames = (self.packet_samples / self.layout.channels) as u64;
@@ -102,14 +100,12 @@ impl Source for Decoder {
         let Some(tick_seconds) = self.packets.tick_seconds().filter(|_| is_far) else { return Ok(0) };
         let tick_frames = tick_seconds * f64::from(self.layout.rate);
         let tick = self.first_tick.saturating_add(((frame - run_up) as f64 / tick_frames) as i64);
-        // symphonia's search of a CAF file's packets is right only from its first. Passing them by is quick.
-        if self.packets.container() != "caf" && !self.packets.seek(tick) {
-            self.packets = Packets::open(&self.file, &self.excerpt)?;
-        }
+        self.packets.seek(tick)?;
         self.position = self.run_up_to(frame, run_up, tick_frames)?;
         if self.position > frame || (self.position == 0 && self.ending.is_some()) {
             // The file's times have a gap, or its index leads nowhere, so only counting from the start will do.
-            *self = Self::open(self.file.clone(), self.excerpt.clone())?;
+            self.packets.rewind()?;
+            (self.position, self.ahead, self.ending) = (0, None, None);
         }
         Ok(self.position)
     }
@@ -121,7 +117,7 @@ impl Source for Decoder {
         if let Some(ahead) = self.ahead.take() {
             *interleaved = ahead;
         } else {
-            match self.packets.next()?.map(|packet| self.packets.decode(&packet, interleaved)) {
+            match self.packets.next()?.map(|packet| self.packets.codec.decode(&packet, interleaved)) {
                 Ok(Ok(layout)) if layout == (self.layout.rate, self.layout.channels) => {
                     self.packet_samples = interleaved.len();
                 }
@@ -145,6 +141,11 @@ impl Source for Decoder {
             (Some(_), Some(promised)) => self.position < promised,
             (Some(ending), None) => ending == Ending::Broken,
         };
-        Damage { packets: self.damaged_packets, is_cut_short, has_sequel: self.ending == Some(Ending::NewStream) }
+        Damage {
+            packets: self.damaged_packets,
+            is_cut_short,
+            has_sequel: self.ending == Some(Ending::NewStream),
+            other_tracks: self.packets.other_tracks,
+        }
     }
 }

@@ -3,6 +3,8 @@
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
+use arras_dsp::channels::Channels;
+
 use super::dither::Dither;
 use super::flac_encoder::{self, FlacEncoder};
 use super::write::{Bits, Format, Written};
@@ -31,9 +33,10 @@ impl Container {
     }
 
     /// Without `bits`, WAV is float and the others have 24.
-    pub fn format(self, rate: u32, channels: usize, bits: Option<Bits>) -> Result<Format, Fault> {
+    pub fn format(self, rate: u32, channels: Channels, bits: Option<Bits>) -> Result<Format, Fault> {
+        let (channels, layout) = (channels.count(), channels.layout());
         check_layout(rate, channels)?;
-        let format = Format { rate, channels, bits: bits.unwrap_or(self.usual_bits()) };
+        let format = Format { rate, channels, layout, bits: bits.unwrap_or(self.usual_bits()) };
         if self == Self::Flac { flac_encoder::check(format).map(|()| format) } else { Ok(format) }
     }
 
@@ -66,6 +69,7 @@ impl<W: Write + Seek> Encoder<W> {
         metadata: &Metadata,
         buffer_bytes: usize,
     ) -> Result<Self, Problem> {
+        let metadata = &metadata.with_layout(container, format);
         let pcm = |file, chunks| {
             let mut pcm = Pcm { file, is_aiff: container == Container::Aiff, chunks, bytes: Vec::new() };
             pcm.write_header(format, 0).map(|()| Coder::Pcm(pcm)).map_err(Problem::Writing)

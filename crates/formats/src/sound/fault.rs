@@ -1,7 +1,12 @@
 //! What can be wrong with a sound file, or with what is asked of one.
 
+use std::io::ErrorKind;
+
+use symphonia::core::errors::Error as SymphoniaError;
+
 use super::loudness::{LEAST_RATE, LUFS};
 use super::{MAX_CHANNELS, MAX_RATE, MAX_SAMPLES, flac_encoder};
+use crate::error::Problem;
 
 const CONVERT: &str = "convert it to WAV or FLAC, for example with `ffmpeg -i FILE out.flac`";
 
@@ -62,4 +67,24 @@ pub(crate) enum Fault {
     NotFinite,
     #[error("an earlier write failed, so the file was not saved; write it again")]
     Incomplete,
+}
+
+pub(super) fn explain(error: SymphoniaError) -> Problem {
+    match error {
+        SymphoniaError::IoError(error) if error.raw_os_error().is_some() => Problem::Reading(error),
+        SymphoniaError::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => {
+            Fault::Damaged("it ends before its sound begins".into()).into()
+        }
+        SymphoniaError::Unsupported(what) if what.contains("no suitable format reader") => Fault::Unrecognised.into(),
+        SymphoniaError::Unsupported(what) if what.contains("missing") => Fault::Damaged(what.into()).into(),
+        SymphoniaError::Unsupported(what) if what.starts_with("aac:") || what.contains("program config") => {
+            Fault::Unsupported("AAC beyond its low-complexity profile, or in more than two channels".into()).into()
+        }
+        SymphoniaError::Unsupported(what) if what.contains("vorbis: unknown channel map") => {
+            Fault::Unsupported("Vorbis in more than eight channels".into()).into()
+        }
+        SymphoniaError::Unsupported(what) => Fault::Unsupported(format!("this kind of file ({what})")).into(),
+        SymphoniaError::DecodeError(what) => Fault::Damaged(what.into()).into(),
+        other => Fault::Damaged(other.to_string()).into(),
+    }
 }

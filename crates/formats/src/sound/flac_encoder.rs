@@ -23,7 +23,7 @@ pub(super) struct FlacEncoder<W: Write + Seek> {
     file: Shared<W>,
 }
 
-pub(super) fn check(Format { rate, channels, bits }: Format) -> Result<(), Fault> {
+pub(super) fn check(Format { rate, channels, bits, .. }: Format) -> Result<(), Fault> {
     match () {
         () if bits == Bits::Float32 => Err(Fault::FlacFloat),
         () if channels > MAX_CHANNELS => Err(Fault::FlacChannels(channels)),
@@ -50,7 +50,7 @@ impl<W: Write + Seek> FlacEncoder<W> {
     }
 
     /// Makes the header count the whole blocks among so many frames, and gives their length. It needs no buffer.
-    pub fn update_header(&mut self, Format { rate, channels, bits }: Format, frames: u64) -> io::Result<u64> {
+    pub fn update_header(&mut self, Format { rate, channels, bits, .. }: Format, frames: u64) -> io::Result<u64> {
         let length = (frames - frames % u64::from(BLOCK_FRAMES)) % (1 << LENGTH_BITS);
         let packed = u64::from(rate) << 44 | (channels as u64 - 1) << 41 | (bits.count() as u64 - 1) << LENGTH_BITS;
         let mut file = self.file.lock();

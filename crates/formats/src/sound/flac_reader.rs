@@ -2,25 +2,28 @@
 //! headers, so that it can seek, and passes over any that is far larger than its neighbours.
 
 use std::fs::File;
-use std::io::{BufReader, Seek};
+use std::io::BufReader;
+use std::sync::Arc;
 
+use flac_codec::Error;
 use flac_codec::decode::{FlacSampleReader, Metadata};
 
+use super::excerpt::{Excerpt, Reader};
 use super::source::{Damage, Layout, Source};
 use super::{Fault, check_layout};
 use crate::error::Problem;
 
 pub(super) struct FlacReader {
-    reader: FlacSampleReader<BufReader<File>>,
-    is_cut_short: bool,
+    reader: FlacSampleReader<BufReader<Reader>>,
+    damage: Damage,
 }
 
 impl FlacReader {
-    pub fn open(mut file: File) -> Result<Self, Problem> {
-        file.rewind().map_err(Problem::Reading)?;
+    pub fn open(file: Arc<File>, excerpt: &Excerpt) -> Result<Self, Problem> {
+        let file = excerpt.reader(file);
         let reader = FlacSampleReader::new(BufReader::new(file)).map_err(|error| Fault::Damaged(error.to_string()))?;
         check_layout(reader.sample_rate(), reader.channel_count().into())?;
-        Ok(Self { reader, is_cut_short: false })
+        Ok(Self { reader, damage: Damage::default() })
     }
 }
 
@@ -39,13 +42,16 @@ impl Source for FlacReader {
         interleaved.clear();
         match self.reader.fill_buf() {
             Ok(samples) => interleaved.extend(samples.iter().map(|&sample| sample as f32 * step)),
-            Err(_) => self.is_cut_short = true,
+            Err(Error::SampleRateMismatch | Error::ChannelsMismatch | Error::BitsPerSampleMismatch) => {
+                self.damage.has_sequel = true;
+            }
+            Err(_) => self.damage.is_cut_short = true,
         }
         self.reader.consume(interleaved.len());
         Ok(!interleaved.is_empty())
     }
 
     fn damage(&self) -> Damage {
-        Damage { is_cut_short: self.is_cut_short, ..Damage::default() }
+        self.damage
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use arras_dsp::channels::Channels;
 use arras_dsp::progress::Progress;
 use arras_dsp::units::db_to_amplitude;
 
@@ -40,7 +41,7 @@ impl Mixdown {
     }
 
     /// Starts the next file. If its `frames` are known, a format too small for them is refused at once.
-    pub fn add(&mut self, path: &Path, channels: usize, frames: Option<u64>) -> Result<(), Error> {
+    pub fn add(&mut self, path: &Path, channels: Channels, frames: Option<u64>) -> Result<(), Error> {
         match self.lufs {
             Some(lufs) if !LUFS.contains(&lufs) => return Err(Error::new(path, Fault::Lufs(lufs))),
             Some(_) if self.rate < LEAST_RATE => return Err(Error::new(path, Fault::LufsRate)),

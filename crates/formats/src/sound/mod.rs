@@ -2,6 +2,7 @@
 
 mod aiff_encoder;
 mod blocks;
+mod codec;
 mod container;
 mod decoder;
 mod dither;
@@ -10,11 +11,11 @@ mod excerpt;
 mod fault;
 mod flac_encoder;
 mod flac_reader;
-mod lead_in;
 mod loudness;
 mod metadata;
 mod mixdown;
 mod opus;
+mod packet_table;
 mod packets;
 mod read;
 mod source;
@@ -32,12 +33,12 @@ pub use metadata::{Change, Metadata};
 pub use mixdown::{Mixdown, Mixed};
 pub use read::{Loaded, Selection, is_sound, read, seconds};
 pub use take::TakeWriter;
-pub use write::{Bits, WRITTEN_EXTENSIONS, Writer, Written, interleave, write};
+pub use write::{Bits, WRITTEN_EXTENSIONS, Writer, Written, interleave, layout_caveat, write};
 
 /// The extensions of the files that [`read`] opens, for file dialogs. Reading itself goes by a file's contents.
 pub const EXTENSIONS: &[&str] = &[
     "wav", "wave", "bwf", "rf64", "bw64", "w64", "amb", "aif", "aiff", "aifc", "caf", "au", "snd", "flac", "mp3",
-    "mp2", "ogg", "oga", "opus", "m4a", "m4b", "aac", "mp4", "mov", "mka", "mkv", "webm",
+    "mp2", "ogg", "oga", "opus", "m4a", "m4b", "aac", "mp4", "mov", "3gp", "mka", "mkv", "webm",
 ];
 
 /// The most channels in a file: those of seventh-order Ambisonics.

@@ -1,39 +1,45 @@
-//! The packets of a file's sound track, as symphonia finds and decodes them.
+//! The packets of a file's sound track, from a table or as symphonia finds them.
 
 use std::fs::File;
-use std::io::ErrorKind;
+use std::ops::Range;
 use std::sync::Arc;
 
-use symphonia::core::codecs::audio::well_known::*;
-use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
+use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::codecs::audio::well_known::CODEC_ID_AAC;
 use symphonia::core::errors::Error as SymphoniaError;
 use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, Track, TrackType};
+use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, Track, TrackFlags};
 use symphonia::core::io::MediaSourceStream;
 use symphonia::core::packet::Packet;
 use symphonia::core::units::Timestamp;
 
+use super::Fault;
+use super::blocks::BlockDecoder;
+use super::codec::{self, Codec};
+use super::container::BlockFormat;
 use super::excerpt::Excerpt;
-use super::opus::{self, Opus};
-use super::vorbis::Vorbis;
-use super::{Fault, check_layout};
+use super::fault::explain;
+use super::packet_table::PacketTable;
 use crate::error::Problem;
 
-/// Streams with no header of their own. Their length is a guess from the bit rate, unless the encoder left a tag.
-const BARE_STREAMS: [&str; 4] = ["mp1", "mp2", "mp3", "aac"];
-
 pub(super) struct Packets {
-    pub format: Box<dyn FormatReader>,
-    pub track: Track,
-    pub params: AudioCodecParameters,
+    file: Arc<File>,
+    demuxer: Demuxer,
     pub codec: Codec,
-    pub is_length_a_guess: bool,
+    /// The rate and the channels that the header states.
+    pub stated: Option<(u32, usize)>,
+    /// How many sound tracks are left out.
+    pub other_tracks: usize,
 }
 
-pub(super) enum Codec {
-    Symphonia(Box<dyn AudioDecoder>),
-    Opus(Opus),
-    Vorbis(Box<Vorbis>),
+enum Demuxer {
+    /// With the index of the next packet.
+    Table(PacketTable, usize),
+    Symphonia {
+        excerpt: Excerpt,
+        format: Box<dyn FormatReader>,
+        track: Box<Track>,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,52 +49,99 @@ pub(super) enum Ending {
     NewStream,
 }
 
+pub(super) fn probe(file: &Arc<File>, excerpt: &Excerpt) -> Result<Box<dyn FormatReader>, Problem> {
+    let stream = MediaSourceStream::new(Box::new(excerpt.reader(file.clone())), Default::default());
+    symphonia::default::get_probe().probe(&Hint::new(), stream, Default::default(), Default::default()).map_err(explain)
+}
+
+pub(super) fn audio_params(track: &Track) -> Option<&AudioCodecParameters> {
+    track.codec_params.as_ref()?.audio()
+}
+
+fn stated(params: &AudioCodecParameters) -> Option<(u32, usize)> {
+    params.sample_rate.zip(params.channels.as_ref().map(|channels| channels.count()))
+}
+
 impl Packets {
-    pub fn open(file: &Arc<File>, excerpt: &Excerpt) -> Result<Self, Problem> {
-        let stream = MediaSourceStream::new(excerpt.reader(file.clone()), Default::default());
-        let format = symphonia::default::get_probe()
-            .probe(&Hint::new(), stream, Default::default(), Default::default())
-            .map_err(explain)?;
-        let track = format.default_track(TrackType::Audio).or(format.first_track(TrackType::Audio));
-        let track = track.ok_or(Fault::NoTrack)?.clone();
-        let params = track.codec_params.as_ref().and_then(|params| params.audio()).ok_or(Fault::NoTrack)?.clone();
-        let channels = params.channels.as_ref().map(|channels| channels.count());
-        if let (Some(rate), Some(channels)) = (params.sample_rate, channels) {
-            check_layout(rate, channels)?;
-        }
-        let is_length_a_guess = BARE_STREAMS.contains(&format.format_info().short_name) && track.delay.is_none();
-        let registry = symphonia::default::get_codecs();
-        let codec = if params.codec == CODEC_ID_OPUS {
-            Codec::Opus(Opus::new(params.extra_data.as_deref().unwrap_or_default(), channels.unwrap_or(0))?)
-        } else if registry.get_audio_decoder(params.codec).is_some() {
-            // Trimming to a length that is only a guess would throw sound away.
-            let options = AudioDecoderOptions::default().gapless(!is_length_a_guess);
-            // It is made in either case, since it checks the headers before it believes their sizes.
-            let decoder = registry.make_audio_decoder(&params, &options).map_err(explain)?;
-            if params.codec == CODEC_ID_VORBIS && channels.is_some_and(|channels| channels > 2) {
-                Codec::Vorbis(Vorbis::new(params.extra_data.as_deref().unwrap_or_default())?.into())
-            } else {
-                Codec::Symphonia(decoder)
-            }
-        } else {
-            return Err(Fault::Unsupported(codec_name(params.codec).into()).into());
-        };
-        Ok(Self { format, track, params, codec, is_length_a_guess })
+    pub fn of_table(file: Arc<File>, table: PacketTable) -> Result<Self, Problem> {
+        let (codec, stated) = (Codec::new(&table.params, true)?, stated(&table.params));
+        Ok(Self { file, demuxer: Demuxer::Table(table, 0), codec, stated, other_tracks: 0 })
     }
 
-    pub fn container(&self) -> &'static str {
-        self.format.format_info().short_name
+    /// Takes the default track, or else the first that can be decoded.
+    pub fn find(
+        file: Arc<File>,
+        excerpt: Excerpt,
+        wav_track: Option<Result<BlockFormat, Fault>>,
+    ) -> Result<Self, Problem> {
+        let format = probe(&file, &excerpt)?;
+        let mut tracks: Vec<_> = format.tracks().iter().filter_map(|it| Some((it, audio_params(it)?))).collect();
+        tracks.sort_by_key(|(track, params)| {
+            (codec::check_is_known(params).is_err(), !track.flags.contains(TrackFlags::DEFAULT))
+        });
+        let (track, codec, stated) = match (tracks.first(), wav_track) {
+            (Some(&(track, params)), _) => (track, Codec::new(params, false)?, stated(params)),
+            (None, Some(blocks)) => {
+                let (track, blocks) = (format.tracks().iter().rfind(|track| track.codec_params.is_none()), blocks?);
+                (
+                    track.ok_or(Fault::NoTrack)?,
+                    Codec::Blocks(BlockDecoder::new(blocks)?),
+                    Some((blocks.rate, blocks.channels)),
+                )
+            }
+            (None, None) => return Err(Fault::NoTrack.into()),
+        };
+        let (track, other_tracks) = (Box::new(track.clone()), tracks.len().saturating_sub(1));
+        Ok(Self { file, demuxer: Demuxer::Symphonia { excerpt, format, track }, codec, stated, other_tracks })
     }
 
     /// How long one of the track's ticks lasts. Most files count in frames.
     pub fn tick_seconds(&self) -> Option<f64> {
-        self.track.time_base.map(|base| f64::from(base.numer.get()) / f64::from(base.denom.get()))
+        match &self.demuxer {
+            Demuxer::Table(table, _) => Some(table.ticks_a_second.recip()),
+            Demuxer::Symphonia { track, .. } => {
+                track.time_base.map(|it| f64::from(it.numer.get()) / f64::from(it.denom.get()))
+            }
+        }
+    }
+
+    /// How many frames to expect at a rate, and whether a file that gives fewer has been cut short.
+    pub fn length(&self, rate: u32) -> (Option<u64>, bool) {
+        match &self.demuxer {
+            Demuxer::Table(table, _) => {
+                (Some((table.ticks as f64 / table.ticks_a_second * f64::from(rate)).round() as u64), false)
+            }
+            // That of bare AAC is a guess, and ffmpeg rounds that of CAF up to whole packets.
+            Demuxer::Symphonia { format, track, .. } => {
+                (track.num_frames, !matches!(format.format_info().short_name, "aac" | "caf"))
+            }
+        }
+    }
+
+    /// The frames between the encoder's lead-in and its padding. symphonia's decoder of Vorbis trims its own.
+    pub fn kept(&self) -> Range<u64> {
+        let track = if let Demuxer::Symphonia { track, .. } = &self.demuxer { Some(&**track) } else { None };
+        let is_aac = track.and_then(audio_params).is_some_and(|params| params.codec == CODEC_ID_AAC);
+        match (&self.codec, track.and_then(|track| track.delay).map(u64::from)) {
+            (Codec::Opus(opus), delay) => delay.unwrap_or(opus.pre_skip.into())..u64::MAX,
+            (_, Some(delay)) if is_aac => {
+                delay..delay.saturating_add(track.and_then(|it| it.num_frames).unwrap_or(u64::MAX))
+            }
+            _ => 0..u64::MAX,
+        }
     }
 
     pub fn next(&mut self) -> Result<Result<Packet, Ending>, Problem> {
+        let (format, track) = match &mut self.demuxer {
+            Demuxer::Table(table, next) => {
+                *next += 1;
+                return Ok(table.read(&self.file, *next - 1)?.ok_or(Ending::Clean));
+            }
+            Demuxer::Symphonia { format, track, .. } => (format, track),
+        };
         loop {
-            match self.format.next_packet() {
-                Ok(Some(packet)) if packet.track_id == self.track.id => return Ok(Ok(packet)),
+            match format.next_packet() {
+                Ok(Some(packet)) if packet.track_id == track.id => return Ok(Ok(packet)),
                 Ok(Some(_)) => {}
                 Ok(None) => return Ok(Err(Ending::Clean)),
                 Err(SymphoniaError::ResetRequired) => return Ok(Err(Ending::NewStream)),
@@ -100,66 +153,29 @@ impl Packets {
         }
     }
 
-    /// Whether it could move to a packet at or before this tick. If not, its place is lost.
-    pub fn seek(&mut self, tick: i64) -> bool {
-        if let Codec::Symphonia(decoder) = &mut self.codec {
-            decoder.reset();
-        }
-        let to = SeekTo::Timestamp { ts: Timestamp::new(tick), track_id: self.track.id };
-        self.format.seek(SeekMode::Accurate, to).is_ok_and(|reached| reached.actual_ts.get() <= tick)
-    }
-
-    /// Gives the rate and channels of the packet's sound.
-    pub fn decode(&mut self, packet: &Packet, interleaved: &mut Vec<f32>) -> Result<(u32, usize), Problem> {
-        match &mut self.codec {
-            Codec::Symphonia(decoder) => {
-                let sound = decoder.decode(packet).map_err(explain)?;
-                sound.copy_to_vec_interleaved(interleaved);
-                Ok((sound.spec().rate(), sound.spec().channels().count()))
-            }
-            Codec::Vorbis(vorbis) => {
-                let trim = [packet.trim_start, packet.trim_end].map(|frames| frames.get() as usize);
-                Ok(vorbis.decode(&packet.data, trim, interleaved)?)
-            }
-            Codec::Opus(opus) => {
-                opus.decode(&packet.data, interleaved).map_err(|what| Fault::Damaged(what.into()))?;
-                let padding = (packet.trim_end.get() as usize).saturating_mul(opus.channels);
-                interleaved.truncate(interleaved.len().saturating_sub(padding));
-                Ok((opus::RATE, opus.channels))
+    /// Moves to a packet at or before a tick, or else to the first.
+    pub fn seek(&mut self, tick: i64) -> Result<(), Problem> {
+        self.codec.reset();
+        match &mut self.demuxer {
+            Demuxer::Table(table, next) => *next = table.index_at(tick.max(0) as u64),
+            // symphonia's search of a CAF file's packets is right only from its first. Passing them by is quick.
+            Demuxer::Symphonia { format, .. } if format.format_info().short_name == "caf" => {}
+            Demuxer::Symphonia { format, track, .. } => {
+                let to = SeekTo::Timestamp { ts: Timestamp::new(tick), track_id: track.id };
+                if !format.seek(SeekMode::Accurate, to).is_ok_and(|reached| reached.actual_ts.get() <= tick) {
+                    self.rewind()?;
+                }
             }
         }
+        Ok(())
     }
-}
 
-pub(super) fn explain(error: SymphoniaError) -> Problem {
-    match error {
-        SymphoniaError::IoError(error) if error.raw_os_error().is_some() => Problem::Reading(error),
-        SymphoniaError::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => {
-            Fault::Damaged("it ends before its sound begins".into()).into()
+    pub fn rewind(&mut self) -> Result<(), Problem> {
+        self.codec.reset();
+        match &mut self.demuxer {
+            Demuxer::Table(_, next) => *next = 0,
+            Demuxer::Symphonia { excerpt, format, .. } => *format = probe(&self.file, excerpt)?,
         }
-        SymphoniaError::Unsupported(what) if what.contains("no suitable format reader") => Fault::Unrecognised.into(),
-        SymphoniaError::Unsupported(what) if what.contains("missing") => Fault::Damaged(what.into()).into(),
-        SymphoniaError::Unsupported(what) if what.contains("aac too complex") => {
-            Fault::Unsupported("AAC beyond its low-complexity profile, or in more than two channels".into()).into()
-        }
-        SymphoniaError::Unsupported(what) => Fault::Unsupported(format!("this kind of file ({what})")).into(),
-        SymphoniaError::DecodeError(what) => Fault::Damaged(what.into()).into(),
-        other => Fault::Damaged(other.to_string()).into(),
-    }
-}
-
-fn codec_name(codec: AudioCodecId) -> &'static str {
-    match codec {
-        CODEC_ID_AC3 | CODEC_ID_EAC3 | CODEC_ID_AC4 => "Dolby Digital (AC-3)",
-        CODEC_ID_TRUEHD => "Dolby TrueHD",
-        CODEC_ID_DCA => "DTS",
-        CODEC_ID_WAVPACK => "WavPack",
-        CODEC_ID_TTA => "True Audio",
-        CODEC_ID_MUSEPACK => "Musepack",
-        CODEC_ID_SPEEX => "Speex",
-        CODEC_ID_WMA => "Windows Media Audio",
-        CODEC_ID_ATRAC1 | CODEC_ID_ATRAC3 | CODEC_ID_ATRAC3PLUS => "ATRAC",
-        CODEC_ID_RA10 | CODEC_ID_RA20 | CODEC_ID_SIPR | CODEC_ID_COOK | CODEC_ID_RALF => "RealAudio",
-        _ => "this file's codec",
+        Ok(())
     }
 }

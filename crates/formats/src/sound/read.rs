@@ -5,7 +5,9 @@
 use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
+use std::sync::Arc;
 
+use arras_dsp::channels::{ChannelLayout, Channels};
 use arras_dsp::material::Clip;
 use arras_dsp::progress::Progress;
 use arras_dsp::regions::Region;
@@ -14,8 +16,9 @@ use super::blocks::BlockReader;
 use super::container::{self, Header, Marker, Sound};
 use super::decoder::Decoder;
 use super::flac_reader::FlacReader;
+use super::packets::Packets;
 use super::source::{Damage, Layout, Source};
-use super::{EXTENSIONS, Fault, MAX_MAGNITUDE, MAX_SAMPLES};
+use super::{EXTENSIONS, Fault, MAX_MAGNITUDE, MAX_SAMPLES, Metadata};
 use crate::error::{Error, Problem};
 use crate::{input, paths};
 
@@ -62,7 +65,7 @@ pub fn is_sound(path: &Path) -> bool {
 
 /// How long a file says that its sound is. Little of it is decoded.
 pub fn seconds(path: &Path) -> Option<f64> {
-    let Layout { rate, frames, kept, .. } = contain_panic(|| Ok(open(path)?.0.layout())).ok()?;
+    let Layout { rate, frames, kept, .. } = contain_panic(|| Ok(open(path)?.layout)).ok()?;
     Some(frames?.min(kept.end).saturating_sub(kept.start) as f64 / f64::from(rate))
 }
 
@@ -72,38 +75,60 @@ pub(super) fn contain_panic<T>(load: impl FnOnce() -> Result<T, Problem>) -> Res
         .unwrap_or_else(|_| Err(Fault::Damaged("the decoder could not make sense of it".into()).into()))
 }
 
-/// With whether the file is unfinished, and its markers.
-type Opened = (Box<dyn Source>, bool, Vec<Marker>);
+struct Opened {
+    source: Box<dyn Source>,
+    layout: Layout,
+    channel_layout: Option<ChannelLayout>,
+    is_unfinished: bool,
+    other_tracks: usize,
+    markers: Vec<Marker>,
+}
 
 fn open(path: &Path) -> Result<Opened, Problem> {
     let (file, file_bytes) = input::open(path)?;
     if file_bytes == 0 {
         return Err(Fault::Empty.into());
     }
-    let Header { sound, is_unfinished, markers, .. } = container::read(&file, file_bytes)?;
+    let Header { sound, is_unfinished, layout: channel_layout, kept, other_tracks, markers, .. } =
+        container::read(&file, file_bytes)?;
+    let file = Arc::new(file);
     let source: Box<dyn Source> = match sound {
         Sound::Blocks(blocks) => Box::new(BlockReader::open(file, blocks)?),
-        Sound::UnboundedFlac => Box::new(FlacReader::open(file)?),
-        Sound::Packets(excerpt) => Box::new(Decoder::open(file.into(), excerpt)?),
+        Sound::UnboundedFlac(excerpt) => Box::new(FlacReader::open(file, &excerpt)?),
+        Sound::Table(table) => Box::new(Decoder::open(Packets::of_table(file, table)?)?),
+        Sound::Packets { excerpt, wav_track } => Box::new(Decoder::open(Packets::find(file, excerpt, wav_track)?)?),
     };
-    Ok((source, is_unfinished, markers))
+    let mut layout = source.layout();
+    if let Some(kept) = kept {
+        let [start, end] = [kept.start, kept.end].map(|seconds| (seconds * f64::from(layout.rate)).round() as u64);
+        layout.kept = start..end.max(start);
+    }
+    Ok(Opened { source, layout, channel_layout, is_unfinished, other_tracks, markers })
 }
 
 fn load(path: &Path, selection: &Selection, progress: &Progress) -> Result<Loaded, Problem> {
-    let (mut source, is_unfinished, markers) = open(path)?;
-    let (mut clip, reached) = gather(source.as_mut(), selection, progress)?;
+    let Opened { mut source, layout, channel_layout, is_unfinished, other_tracks, markers } = open(path)?;
+    let (mut clip, reached) = gather(source.as_mut(), &layout, selection, progress)?;
+    if clip.channels.len() > 2 {
+        let tagged = Metadata::read(path).ok().and_then(|metadata| metadata.layout());
+        let stated = tagged.or(source.channel_layout()).or(channel_layout).unwrap_or_default();
+        clip.layout = Channels::new(clip.channels.len(), stated).layout();
+    }
     let wanted = selection.frames(clip.rate);
     let seconds = reached as f64 / f64::from(clip.rate);
     if wanted.start > 0 && reached <= wanted.start && reached < wanted.end {
         return Err(Fault::StartsTooLate { start: selection.start, seconds }.into());
     }
 
-    let Damage { packets, is_cut_short, has_sequel } = source.damage();
-    let silenced = silence_damage(&mut clip);
+    let Damage { packets, is_cut_short, has_sequel, other_tracks: passed_over } = source.damage();
+    let (silenced, tracks) = (silence_damage(&mut clip), 1 + other_tracks + passed_over);
     let warnings = [
         (packets > 0).then(|| format!("the file is damaged; packets that could not be decoded: {packets}")),
         has_sequel.then(|| {
             "the file joins several recordings, and only the first is used; split it to use the others".into()
+        }),
+        (tracks > 1).then(|| {
+            format!("the file has {tracks} sound tracks, and only one is used; `ffmpeg -i FILE -map 0:a:1 out.flac` gives the second")
         }),
         (is_cut_short || (is_unfinished && reached < wanted.end))
             .then(|| format!("the file is cut short, damaged or unfinished; using the {seconds:.3} s that it holds")),
@@ -119,8 +144,12 @@ fn load(path: &Path, selection: &Selection, progress: &Progress) -> Result<Loade
 }
 
 /// Gives also the frame that it reached, which is the length of a file that ends before the selection does.
-fn gather(source: &mut dyn Source, selection: &Selection, progress: &Progress) -> Result<(Clip, u64), Problem> {
-    let layout = source.layout();
+fn gather(
+    source: &mut dyn Source,
+    layout: &Layout,
+    selection: &Selection,
+    progress: &Progress,
+) -> Result<(Clip, u64), Problem> {
     let (wanted, channels) = (selection.frames(layout.rate), selection.channels(layout.channels)?);
     let [start, end] = [wanted.start, wanted.end].map(|at| at.saturating_add(layout.kept.start).min(layout.kept.end));
     let mut clip = Clip::silence(layout.rate, channels.len(), 0);
@@ -137,7 +166,7 @@ fn gather(source: &mut dyn Source, selection: &Selection, progress: &Progress) -
     while position < end && source.next(&mut interleaved)? {
         let next = position.saturating_add((interleaved.len() / layout.channels) as u64);
         let offset = |frame: u64| (frame.clamp(position, next) - position) as usize * layout.channels;
-        append(&mut clip, &interleaved[offset(start)..offset(end)], &layout, channels.start)?;
+        append(&mut clip, &interleaved[offset(start)..offset(end)], layout, channels.start)?;
         position = next;
         progress.report(clip.frames(), expected.unwrap_or(end - start) as usize)?;
     }

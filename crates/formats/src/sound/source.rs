@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use arras_dsp::channels::ChannelLayout;
+
 use crate::error::Problem;
 
 /// What a file says of its sound. Frames are counted as they are decoded, with the encoder's lead-in.
@@ -18,6 +20,11 @@ pub(super) struct Layout {
 /// A file's sound, a little at a time.
 pub(super) trait Source {
     fn layout(&self) -> Layout;
+
+    /// The one that its codec gives its channels, if that has a say.
+    fn channel_layout(&self) -> Option<ChannelLayout> {
+        None
+    }
 
     /// Moves to a frame at or before this one, without decoding the sound that it passes, and gives that frame.
     /// It is called once, before [`next`](Self::next).
@@ -38,4 +45,6 @@ pub(super) struct Damage {
     pub is_cut_short: bool,
     /// Another recording follows, in the same file.
     pub has_sequel: bool,
+    /// How many sound tracks were left out.
+    pub other_tracks: usize,
 }

@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use arras_dsp::channels::Channels;
+
 use super::Metadata;
 use super::encoder::{Container, Encoder};
 use crate::error::{Error, Problem};
@@ -31,9 +33,9 @@ struct Checkpoint {
 
 impl TakeWriter {
     /// Starts a file in the format that a [`Writer`](super::Writer) would give it. No other file is ever replaced.
-    pub fn create(path: &Path, rate: u32, channels: usize) -> Result<Self, Error> {
+    pub fn create(path: &Path, rate: u32, channels: impl Into<Channels>) -> Result<Self, Error> {
         let container = Container::of(path).map_err(|fault| Error::new(path, fault))?;
-        let format = container.format(rate, channels, None).map_err(|fault| Error::new(path, fault))?;
+        let format = container.format(rate, channels.into(), None).map_err(|fault| Error::new(path, fault))?;
         let file = File::create_new(path).map_err(|error| Error::writing(path, error))?;
         let encoder = file.try_clone().map_err(Problem::Writing);
         let encoder =

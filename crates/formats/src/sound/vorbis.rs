@@ -40,18 +40,13 @@ impl Vorbis {
         Ok(Self { ident, setup, overlap: PreviousWindowRight::new() })
     }
 
-    /// Leaves out so many frames at the packet's start and end. Gives the rate and the channels.
-    pub fn decode(
-        &mut self,
-        packet: &[u8],
-        trim: [usize; 2],
-        interleaved: &mut Vec<f32>,
-    ) -> Result<(u32, usize), Fault> {
+    /// Gives the rate and the channels.
+    pub fn decode(&mut self, packet: &[u8], interleaved: &mut Vec<f32>) -> Result<(u32, usize), Fault> {
         let channels: Vec<Vec<f32>> = read_audio_packet_generic(&self.ident, &self.setup, packet, &mut self.overlap)
             .map_err(|error| Fault::Damaged(error.to_string()))?;
         let frames = channels.iter().map(Vec::len).min().unwrap_or(0);
         interleaved.clear();
-        for frame in trim[0]..frames.saturating_sub(trim[1]) {
+        for frame in 0..frames {
             interleaved.extend(wav_order(channels.len()).map(|channel| channels[channel][frame]));
         }
         Ok((self.ident.audio_sample_rate, self.ident.audio_channels.into()))

@@ -2,6 +2,8 @@
 //!
 //! As EBU Tech 3306 advises, a `JUNK` chunk keeps room for the `ds64` chunk, so the choice can wait until the end.
 
+use arras_dsp::channels::ChannelLayout;
+
 use super::write::{Bits, Format};
 
 pub(super) const FORMAT_INTEGER: u16 = 1;
@@ -9,6 +11,8 @@ pub(super) const FORMAT_FLOAT: u16 = 3;
 pub(super) const FORMAT_EXTENSIBLE: u16 = 0xFFFE;
 /// What follows the format's number in the GUID of an extensible file.
 const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
+/// The same for Ambisonic B-format, as in `.amb` files.
+pub(super) const B_FORMAT_GUID_TAIL: [u8; 14] = [0, 0, 0x21, 0x07, 0xD3, 0x11, 0x86, 0x44, 0xC8, 0xC1, 0xCA, 0, 0, 0];
 /// The size of a `ds64` chunk with no table.
 const DS64_BYTES: usize = 28;
 
@@ -32,7 +36,7 @@ pub(super) fn header(format: Format, frames: u64, chunks: &[u8]) -> Vec<u8> {
     assemble(assemble(0).len() as u64 - 8 + data_bytes.next_multiple_of(2))
 }
 
-/// The body of the `fmt ` chunk. Past two channels it is extensible, and ties no channel to a speaker.
+/// The body of the `fmt ` chunk. Past two channels it is extensible, and has a speaker mask.
 fn describe(format: Format) -> Vec<u8> {
     let encoding = if format.bits == Bits::Float32 { FORMAT_FLOAT } else { FORMAT_INTEGER };
     let is_extensible = format.channels > 2;
@@ -45,8 +49,9 @@ fn describe(format: Format) -> Vec<u8> {
     body.extend((format.frame_bytes() as u16).to_le_bytes());
     body.extend(bits);
     if is_extensible {
-        let speaker_mask = 0u32.to_le_bytes();
-        let extension = [&bits[..], &speaker_mask, &encoding.to_le_bytes(), &GUID_TAIL].concat();
+        let mask = if let ChannelLayout::Speakers(mask) = format.layout { mask } else { 0 };
+        let guid_tail = if format.layout == ChannelLayout::FuMa { &B_FORMAT_GUID_TAIL } else { &GUID_TAIL };
+        let extension = [&bits[..], &mask.to_le_bytes(), &encoding.to_le_bytes(), guid_tail].concat();
         body.extend((extension.len() as u16).to_le_bytes());
         body.extend(extension);
     } else if encoding == FORMAT_FLOAT {

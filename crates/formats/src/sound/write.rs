@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use arras_dsp::channels::{ChannelLayout, Channels};
 use arras_dsp::material::Clip;
 use arras_dsp::progress::Progress;
 
@@ -49,6 +50,7 @@ pub struct Written {
 pub(super) struct Format {
     pub rate: u32,
     pub channels: usize,
+    pub layout: ChannelLayout,
     pub bits: Bits,
 }
 
@@ -68,7 +70,7 @@ pub struct Writer {
 impl Writer {
     /// Starts a WAV file (float unless told) or a FLAC or AIFF file (24 bits unless told), as the extension says.
     /// A device or pipe that has no such extension gets WAV.
-    pub fn create(path: &Path, rate: u32, channels: usize, bits: Option<Bits>) -> Result<Self, Error> {
+    pub fn create(path: &Path, rate: u32, channels: impl Into<Channels>, bits: Option<Bits>) -> Result<Self, Error> {
         Self::with_metadata(path, rate, channels, bits, &Metadata::default())
     }
 
@@ -76,12 +78,12 @@ impl Writer {
     pub fn with_metadata(
         path: &Path,
         rate: u32,
-        channels: usize,
+        channels: impl Into<Channels>,
         bits: Option<Bits>,
         metadata: &Metadata,
     ) -> Result<Self, Error> {
         let container = Container::of(path).map_err(|fault| Error::new(path, fault))?;
-        let format = container.format(rate, channels, bits).map_err(|fault| Error::new(path, fault))?;
+        let format = container.format(rate, channels.into(), bits).map_err(|fault| Error::new(path, fault))?;
         let encoder = Encoder::new(AtomicFile::create(path)?, container, format, metadata, BUFFER_BYTES);
         Ok(Self { path: path.to_owned(), encoder: encoder.map_err(|it| Error::new(path, it))?, has_failed: false })
     }
@@ -118,6 +120,15 @@ impl Writer {
     }
 }
 
+/// A warning, if other programs may give the channels of this file to speakers that they were not meant for.
+pub fn layout_caveat(path: &Path, channels: Channels) -> Option<String> {
+    let has_no_speakers = channels.count() > 2 && channels.speakers().next().is_none();
+    (has_no_speakers && Container::of(path).ok()? == Container::Flac).then(|| {
+        let marked = format!("its {} channels are marked as having no speakers", channels.count());
+        format!("{}: {marked}, but ffmpeg and others take them for surround in FLAC; WAV is safer", path.display())
+    })
+}
+
 /// Gives a clip to `take` a little at a time, each part with the frame at which it starts.
 pub fn interleave<E>(clip: &Clip, mut take: impl FnMut(usize, &[f32]) -> Result<(), E>) -> Result<(), E> {
     let mut interleaved = Vec::new();
@@ -131,7 +142,7 @@ pub fn interleave<E>(clip: &Clip, mut take: impl FnMut(usize, &[f32]) -> Result<
 
 /// Writes a whole clip, as a [`Writer`] would.
 pub fn write(path: &Path, clip: &Clip, bits: Option<Bits>) -> Result<Written, Error> {
-    let mut writer = Writer::create(path, clip.rate, clip.channels.len(), bits)?;
+    let mut writer = Writer::create(path, clip.rate, clip.channel_set(), bits)?;
     writer.write_clip(clip, &Progress::default())?;
     writer.finish()
 }

@@ -14,6 +14,7 @@ const SUM_BYTES: u64 = 4;
 
 pub(super) struct Input<'a, R> {
     pub shared: &'a [Arc<Clip>],
+    pub version: u32,
     source: R,
     /// Bytes that have been read and summed. Those from `at` on have not been used.
     window: Vec<u8>,
@@ -30,7 +31,18 @@ pub(super) struct Input<'a, R> {
 impl<'a, R: Read> Input<'a, R> {
     pub fn new(source: R, size: u64, shared: &'a [Arc<Clip>], progress: &'a Progress) -> Self {
         let size = size.saturating_sub(SUM_BYTES);
-        Self { shared, source, window: Vec::new(), at: 0, size, unread: size, sum: Crc::new(), spent: 0, progress }
+        Self {
+            shared,
+            version: 0,
+            source,
+            window: Vec::new(),
+            at: 0,
+            size,
+            unread: size,
+            sum: Crc::new(),
+            spent: 0,
+            progress,
+        }
     }
 
     pub fn number<T: Number>(&mut self) -> Result<T, Problem> {

@@ -26,7 +26,8 @@ use output::Output;
 
 /// The first bytes of every file. As in PNG, they do not survive being treated as text.
 pub const SIGNATURE: [u8; 8] = *b"\x89ARRAS\r\n";
-const VERSION: u32 = 1;
+/// Version 1 lacks the layouts of clips, and the source times of events.
+const VERSION: u32 = 2;
 /// The most memory that the contents of one file may take: two clips of the greatest length, and a little more.
 const MAX_BYTES: u64 = 5 << 30;
 
@@ -47,6 +48,15 @@ mod tag {
     pub const CURVE: u8 = 4;
     pub const REGIONS: u8 = 5;
     pub const MOTION: u8 = 6;
+}
+
+/// What stands before a clip's speaker mask.
+mod layout {
+    pub const PLAIN: u8 = 0;
+    pub const SPEAKERS: u8 = 1;
+    pub const RING: u8 = 2;
+    pub const AMBIX: u8 = 3;
+    pub const FUMA: u8 = 4;
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -121,7 +131,7 @@ pub(crate) fn load(source: impl Read, size: u64, shared: &[Arc<Clip>], progress:
         return Err(Fault::Foreign.into());
     }
     match input.number()? {
-        VERSION => {}
+        version @ 1..=VERSION => input.version = version,
         0 => return Err(Fault::Damaged("it has no version").into()),
         newer => return Err(Fault::Newer(newer).into()),
     }

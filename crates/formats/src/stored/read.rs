@@ -4,12 +4,13 @@ use std::borrow::Cow;
 use std::io::Read;
 use std::sync::Arc;
 
+use arras_dsp::channels::ChannelLayout;
 use arras_dsp::material::{Clip, Curve, Event, Events, Material, Motion, Noise, Piece, Track, Tracks, Vibrato};
 use arras_dsp::regions::{Call, Region, Regions};
 use arras_dsp::sinusoids::{Ambience, Frame, Peak, PeakParts, PeakSettings, Peaks};
 
 use super::input::Input;
-use super::{Fault, rules, tag};
+use super::{Fault, layout, rules, tag};
 use crate::error::Problem;
 
 impl<R: Read> Input<'_, R> {
@@ -32,7 +33,17 @@ impl<R: Read> Input<'_, R> {
         if let Some(place) = self.optional(Self::count)? {
             return Ok(self.shared.get(place).ok_or(Fault::Damaged("it refers to a clip that it lacks"))?.clone());
         }
-        let clip = Clip { rate: self.number()?, channels: self.each(Self::list)? };
+        let mut clip = Clip::new(self.number()?, self.each(Self::list)?);
+        if self.version > 1 {
+            clip.layout = match (self.number()?, self.number()?) {
+                (layout::PLAIN, _) => ChannelLayout::Plain,
+                (layout::SPEAKERS, mask) => ChannelLayout::Speakers(mask),
+                (layout::RING, _) => ChannelLayout::Ring,
+                (layout::AMBIX, _) => ChannelLayout::AmbiX,
+                (layout::FUMA, _) => ChannelLayout::FuMa,
+                _ => return Err(Fault::Damaged("a clip's channels have no known layout").into()),
+            };
+        }
         rules::clip(&clip).map_err(Fault::Damaged)?;
         Ok(clip.into())
     }
@@ -67,9 +78,10 @@ impl<R: Read> Input<'_, R> {
 
     fn event(&mut self) -> Result<Event, Problem> {
         let time = self.number()?;
+        let source_time = if self.version > 1 { self.number()? } else { time };
         match self.number()? {
-            tag::CLIP => Ok(Event { time, piece: Piece::Clip(self.clip()?) }),
-            tag::TRACKS => Ok(Event { time, piece: Piece::Tracks(self.tracks()?) }),
+            tag::CLIP => Ok(Event { time, source_time, piece: Piece::Clip(self.clip()?) }),
+            tag::TRACKS => Ok(Event { time, source_time, piece: Piece::Tracks(self.tracks()?) }),
             _ => Err(Fault::Damaged("an event is neither a clip nor tracks").into()),
         }
     }

@@ -33,7 +33,8 @@ pub(super) fn whole(material: &Material) -> Kept {
         Material::Clip(_) | Material::Peaks(_) | Material::Tracks(_) => Ok(()),
         Material::Events(events) => {
             let times = || events.events.iter().map(|event| event.time);
-            require(times().all(is_time) && times().is_sorted(), "the times of its events are out of order or range")
+            let are_timed = events.events.iter().all(|event| is_time(event.time) && is_time(event.source_time));
+            require(are_timed && times().is_sorted(), "the times of its events are out of order or range")
         }
         Material::Curve(it) => curve(it),
         Material::Regions(it) => regions(it),

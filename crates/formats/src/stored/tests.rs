@@ -7,7 +7,7 @@ use crate::damage;
 
 fn tone(frames: usize) -> Arc<Clip> {
     let channel = |step: f32| (0..frames).map(|at| 0.5 * (step * at as f32).sin()).collect();
-    Clip { rate: 4000, channels: vec![channel(0.7), channel(1.1)] }.into()
+    Clip::new(4000, vec![channel(0.7), channel(1.1)]).into()
 }
 
 fn peaks(clip: &Arc<Clip>) -> Arc<Peaks> {
@@ -30,14 +30,14 @@ fn tracks() -> Tracks {
 
 /// One of every material but peaks, with no value that depends on the machine.
 fn plain() -> Stored {
-    let clip = Arc::new(Clip { rate: 8, channels: vec![vec![0.5, -0.25, 0.0, 1.5], vec![0.125; 4]] });
+    let clip = Arc::new(Clip::new(8, vec![vec![0.5, -0.25, 0.0, 1.5], vec![0.125; 4]]));
     let pieces = [(0.5, Piece::Clip(clip.clone())), (0.75, Piece::Tracks(tracks().into()))];
     let regions = vec![Region { start: 0.125, end: 0.25, label: "鳥".into() }];
     let calls = vec![Call { start: 3.0, end: 4.0, weight: -0.5, regions: 0..1 }];
     let materials = vec![
         Material::Clip(clip.clone()),
         Material::Tracks(tracks().into()),
-        Material::Events(Events { events: pieces.map(|(time, piece)| Event { time, piece }).into() }.into()),
+        Material::Events(Events { events: pieces.map(|(time, piece)| Event::new(time, piece)).into() }.into()),
         Material::Curve(Curve { strokes: vec![vec![(0.0, 1.0), (0.5, 2.0)]] }.into()),
         Material::Regions(Regions { clip, regions, calls }.into()),
         Material::Motion(Motion { hop: 0.04, names: vec!["hip".into()], columns: vec![vec![1.0, 2.0]] }.into()),
@@ -79,10 +79,27 @@ fn every_material_comes_back_as_it_was() {
 
 /// Frozen files last, so a change to these bytes needs a new version.
 #[test]
-fn the_layout_of_version_1_is_fixed() {
+fn the_layout_of_version_2_is_fixed() {
     let bytes = bytes(&plain(), &[]);
-    assert_eq!(bytes[..26], *b"\x89ARRAS\r\n\x01\0\0\0\x01\0\0\0\x06\0\0\0a note");
-    assert_eq!((bytes.len(), &bytes[bytes.len() - 4..]), (735, &[156, 249, 120, 68][..]));
+    assert_eq!(bytes[..26], *b"\x89ARRAS\r\n\x02\0\0\0\x01\0\0\0\x06\0\0\0a note");
+    assert_eq!((bytes.len(), &bytes[bytes.len() - 4..]), (766, &[97, 199, 200, 96][..]));
+}
+
+/// The file must never be changed.
+#[test]
+fn version_1_opens_whole() {
+    assert_eq!(format!("{:?}", parsed(include_bytes!("version-1.frozen")).unwrap()), format!("{:?}", plain()));
+}
+
+#[test]
+fn layouts_and_source_times_are_kept() {
+    use arras_dsp::channels::ChannelLayout::*;
+    for layout in [Speakers(0x33), Ring, AmbiX, FuMa] {
+        let piece = Piece::Clip(Clip { layout, ..Clip::silence(8000, 4, 3) }.into());
+        let stored =
+            only(Material::Events(Events { events: vec![Event { time: 0.0, source_time: 2.5, piece }] }.into()));
+        assert_eq!(format!("{:?}", parsed(&bytes(&stored, &[])).unwrap()), format!("{stored:?}"));
+    }
 }
 
 #[test]
@@ -125,7 +142,7 @@ fn each_refusal_names_its_cause() {
     let changed = |at: usize, new: &[u8]| parsed(&resealed(&[&good[..at], new, &good[at + new.len()..]].concat()));
     let (version, rate, frames, sample) = (8, 22, 30, 34);
     assert!(changed(0, b"RIFF").unwrap_err().contains("not a file of frozen sound"));
-    assert!(changed(version, &[2]).unwrap_err().contains("upgrade Arras"));
+    assert!(changed(version, &[3]).unwrap_err().contains("upgrade Arras"));
     assert!(changed(rate, &[0; 4]).unwrap_err().contains("rate is out of range"));
     assert!(changed(frames, &[0xFF; 4]).unwrap_err().contains("cut short"));
     assert!(changed(sample, &f32::NAN.to_le_bytes()).unwrap_err().contains("not a number"));

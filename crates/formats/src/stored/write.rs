@@ -3,12 +3,13 @@
 use std::io::Write;
 use std::sync::Arc;
 
+use arras_dsp::channels::ChannelLayout;
 use arras_dsp::material::{Clip, Event, Material, Motion, Noise, Piece, Track, Tracks, Vibrato};
 use arras_dsp::regions::{Call, Region, Regions};
 use arras_dsp::sinusoids::{Ambience, Frame, Peak, PeakParts, PeakSettings, Peaks};
 
 use super::output::{Done, Output};
-use super::tag;
+use super::{layout, tag};
 
 // Each type is taken apart by a full pattern, so that a new field cannot be forgotten here.
 impl<W: Write> Output<'_, W> {
@@ -34,9 +35,17 @@ impl<W: Write> Output<'_, W> {
         if place.is_some() {
             return Ok(());
         }
-        let Clip { rate, channels } = &**clip;
+        let Clip { rate, channels, layout } = &**clip;
         self.number(*rate)?;
-        self.each(channels, |out, samples| out.list(samples))
+        self.each(channels, |out, samples| out.list(samples))?;
+        let (kind, mask) = match *layout {
+            ChannelLayout::Plain => (layout::PLAIN, 0),
+            ChannelLayout::Speakers(mask) => (layout::SPEAKERS, mask),
+            ChannelLayout::Ring => (layout::RING, 0),
+            ChannelLayout::AmbiX => (layout::AMBIX, 0),
+            ChannelLayout::FuMa => (layout::FUMA, 0),
+        };
+        self.tagged(kind)?.number(mask)
     }
 
     fn tracks(&mut self, Tracks { channels, start, end, tracks, noise }: &Tracks) -> Done {
@@ -60,8 +69,8 @@ impl<W: Write> Output<'_, W> {
         [edges, powers, coherence].into_iter().try_for_each(|values| self.list(values))
     }
 
-    fn event(&mut self, Event { time, piece }: &Event) -> Done {
-        self.number(*time)?;
+    fn event(&mut self, Event { time, source_time, piece }: &Event) -> Done {
+        self.numbers(&[*time, *source_time])?;
         match piece {
             Piece::Clip(clip) => self.tagged(tag::CLIP)?.clip(clip),
             Piece::Tracks(tracks) => self.tagged(tag::TRACKS)?.tracks(tracks),

@@ -7,7 +7,9 @@ use assert_no_alloc::{assert_no_alloc, violation_count};
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
-use clack_host::events::event_types::{MidiEvent, ParamValueEvent, TransportEvent, TransportFlags};
+use clack_host::events::event_types::{
+    MidiEvent, NoteChokeEvent, NoteOffEvent, NoteOnEvent, ParamValueEvent, TransportEvent, TransportFlags,
+};
 use clack_host::events::{EventFlags, EventHeader};
 use clack_host::prelude::*;
 use clack_host::utils::FixedPoint;
@@ -19,6 +21,9 @@ pub const LATENCY: usize = 64;
 pub enum Event {
     Midi([u8; 3]),
     Macro(u32, f64),
+    NoteOn(Pckn),
+    NoteOff(Pckn),
+    Choke(Pckn),
 }
 
 pub fn press(key: u8) -> Event {
@@ -120,6 +125,9 @@ impl Host {
                 let time = (frame - first) as u32;
                 match event {
                     Event::Midi(bytes) => queue.push(&MidiEvent::new(time, 0, bytes)),
+                    Event::NoteOn(note) => queue.push(&NoteOnEvent::new(time, note, 1.0)),
+                    Event::NoteOff(notes) => queue.push(&NoteOffEvent::new(time, notes, 0.0)),
+                    Event::Choke(notes) => queue.push(&NoteChokeEvent::new(time, notes)),
                     Event::Macro(number, value) => {
                         queue.push(&ParamValueEvent::new(time, ids[number as usize - 1].0, Pckn::match_all(), value));
                     }

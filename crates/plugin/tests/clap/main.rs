@@ -8,6 +8,7 @@ mod state;
 mod transport;
 
 use clack_extensions::render::RenderMode;
+use clack_host::events::{Match::All, Pckn};
 use host::{Event, Host, LATENCY, press, release};
 use kit::{Kit, cents_off, level, ticks};
 
@@ -101,4 +102,23 @@ fn a_flood_of_notes_leaves_none_hanging() {
     host.play(0.2, &flood);
     assert!(level(&host.play(0.2, &flood[..400])[4800..]) > 1e-4);
     assert!(level(&host.play(5.0, &[(0, Event::Midi([0xb0, 123, 0]))])[230_000..]) < 1e-5);
+}
+
+#[test]
+fn notes_end_by_wildcard_or_by_id_and_a_choke_cuts_their_release() {
+    let kit = Kit::new();
+    let keys = r#""keys": (kind: "instrument", params: {"loop": true, "release": 0.5})"#;
+    let file = kit.patch("tone", keys, r#"(from: "tone", to: "keys")"#, "keys");
+    let (note, other) = (Pckn::new(0u16, 3u16, 69u16, 7u32), Pckn::new(0u16, All, All, 8u32));
+    for (ending, sounding) in [
+        (Event::NoteOff(Pckn::match_all()), [true, false]),
+        (Event::NoteOff(Pckn::new(0u16, All, All, 7u32)), [true, false]),
+        (Event::NoteOff(Pckn::new(0u16, All, 69u16, All)), [true, false]),
+        (Event::NoteOff(other), [true, true]),
+        (Event::Choke(note), [false, false]),
+        (Event::Choke(Pckn::match_all()), [false, false]),
+    ] {
+        let sound = Host::live(Some(&file)).play(1.0, &[(0, Event::NoteOn(note)), (4800, ending)]);
+        assert_eq!([7200..9600, 43_000..48_000].map(|part| level(&sound[part]) > 1e-4), sounding);
+    }
 }

@@ -75,7 +75,7 @@ fn any_tracks(random: &mut Random) -> Tracks {
 fn any_material(random: &mut Random, ty: PortType) -> Material {
     match ty {
         PortType::Events => {
-            let event = |time| Event { time, piece: Piece::Tracks(any_tracks(random).into()) };
+            let event = |time| Event::new(time, Piece::Tracks(any_tracks(random).into()));
             Material::Events(Events { events: [0.0, 0.1].map(event).into() }.into())
         }
         PortType::Curve => {

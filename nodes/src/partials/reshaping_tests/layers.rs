@@ -89,7 +89,7 @@ fn harmonics_and_subharmonics_are_heard_at_their_levels() {
 fn events_are_reshaped_one_by_one_and_keep_their_times() {
     let note = Piece::Tracks(sound(1.0, vec![partial([0.0, 0.25], 0.2, |_| 300.0)]).into());
     let pieces = [(1.0, note.clone()), (2.0, Piece::Clip(Clip::mono(RATE, vec![0.5]).into())), (4.0, note)];
-    let events = Events { events: pieces.map(|(time, piece)| Event { time, piece }).into() };
+    let events = Events { events: pieces.map(|(time, piece)| Event::new(time, piece)).into() };
     let (made, warnings) = attempt(&TIME_WARP, &[("reverse", true.into())], &[(1, Material::Events(events.into()))]);
     let [Material::Tracks(whole), Material::Events(events)] = &made.unwrap()[..] else { panic!("it gives both") };
     assert_eq!(events.events.iter().map(|event| event.time).collect::<Vec<_>>(), [1.0, 4.0]);

@@ -20,15 +20,46 @@ end
 
 function world.pcall(...) return unless_stopped(native_pcall(...)) end
 
+-- A table or a function has only its address to be ordered by, which changes from run to run. So it gets a serial
+-- number when it is given a metatable, or else when it is first met as a key.
+local serials, last_serial = setmetatable({}, { __mode = "k" }), 0
+
+local function number(object)
+    if not serials[object] then
+        last_serial = last_serial + 1
+        serials[object] = last_serial
+    end
+end
+
 -- Finalisers run where no line is counted.
 function world.setmetatable(object, meta)
     if type(meta) == "table" and rawget(meta, "__gc") ~= nil then error("__gc is not allowed", 2) end
-    return setmetatable(object, meta)
+    number(setmetatable(object, meta))
+    return object
 end
 
 function world.getmetatable(object)
     if type(object) == "table" then return getmetatable(object) end
 end
+
+-- A stable merge sort. Lua's own sort takes its pivots from the clock.
+local function sort(list, less)
+    local count, from, into, width = #list, {}, {}, 1
+    for index = 1, count do from[index] = list[index] end
+    while width < count do
+        for first = 1, count, 2 * width do
+            local left, right = first, first + width
+            local middle, last = right - 1, right + width - 1
+            if last > count then last = count end
+            for at = first, last do
+                if left > middle or (right <= last and less(from[right], from[left])) then into[at], right = from[right], right + 1 else into[at], left = from[left], left + 1 end end
+        end
+        from, into, width = into, from, 2 * width
+    end
+    for index = 1, count do list[index] = from[index] end
+end
+
+local function is_less(a, b) return a < b end
 
 -- Lua's own order of keys changes from run to run.
 local ranks = { number = 1, string = 2, boolean = 3 }
@@ -38,12 +69,34 @@ local function precedes(a, b)
     if rank ~= other then return rank < other end
     if rank <= 2 then return a < b end
     if rank == 3 then return b and not a end
-    return native_string.format("%p", a) < native_string.format("%p", b)
+    return serials[a] < serials[b]
+end
+
+local function describe(value, depth)
+    if ranks[type(value)] then return native_string.format("%q", value) end
+    if serials[value] or depth == 0 or type(value) ~= "table" then return type(value) .. (serials[value] or "") end
+    local fields = {}
+    for key, field in native_next, value do fields[#fields + 1] = describe(key, 0) .. describe(field, depth - 1) end
+    sort(fields, is_less)
+    return "{" .. native_table.concat(fields, ",") .. "}"
+end
+
+-- Keys that are met together are numbered in the order of their contents and their values.
+local function keys_of(object)
+    local keys, new, texts = {}, {}, {}
+    for key in native_next, object do
+        keys[#keys + 1] = key
+        if not ranks[type(key)] and not serials[key] then new[#new + 1] = key end
+    end
+    for _, key in ipairs(new) do texts[key] = describe(key, 3) .. describe(rawget(object, key), 3) end
+    sort(new, function(a, b) return texts[a] < texts[b] end)
+    for _, key in ipairs(new) do number(key) end
+    return keys
 end
 
 function world.next(object, after)
     local found
-    for key in native_next, object do
+    for _, key in ipairs(keys_of(object)) do
         if (after == nil or precedes(after, key)) and (found == nil or precedes(key, found)) then found = key end
     end
     if found == nil then return nil end
@@ -52,9 +105,8 @@ end
 
 function world.pairs(object)
     if type(object) ~= "table" then error("pairs needs a table, and was given " .. type(object), 2) end
-    local keys, index = {}, 0
-    for key in native_next, object do keys[#keys + 1] = key end
-    native_table.sort(keys, precedes)
+    local keys, index = keys_of(object), 0
+    sort(keys, precedes)
     return function()
         repeat index = index + 1 until keys[index] == nil or rawget(object, keys[index]) ~= nil
         if keys[index] ~= nil then return keys[index], object[keys[index]] end
@@ -94,12 +146,7 @@ function world.table.concat(list, separator, first, last)
     return native_table.concat(move(list, first, last, 1, {}), separator or "", 1, last - first + 1)
 end
 
-function world.table.sort(list, less)
-    native_table.sort(list, function(a, b)
-        if less then return less(a, b) end
-        return a < b
-    end)
-end
+function world.table.sort(list, less) sort(list, less or is_less) end
 
 function string.rep(text, count, separator)
     local each = #tostring(text) + #tostring(separator or "")

@@ -12,8 +12,8 @@ use crate::Error;
 use crate::document::Document;
 
 pub struct Session {
-    /// They are listened to for as long as they are kept.
-    _midi_devices: Vec<MidiDevice>,
+    /// They are listened to for as long as they are kept. Each has whether it was connected when last looked at.
+    midi_devices: Vec<(MidiDevice, bool)>,
     /// The channel and number of each controller that has been named to the user.
     controllers: HashSet<(u8, u8)>,
     pub player: Player,
@@ -41,7 +41,7 @@ impl Session {
         devices.iter().for_each(|device| monitor.say(format!("listening to {}", device.name())));
         player.set_midi(sequence);
         let mut session = Self {
-            _midi_devices: devices,
+            midi_devices: devices.into_iter().map(|device| (device, true)).collect(),
             controllers: HashSet::new(),
             player,
             monitor,
@@ -57,6 +57,16 @@ impl Session {
     /// Acts on the player's news. Gives the seconds played so far, or nothing once the patch has ended.
     pub fn follow(&mut self) -> Result<Option<f64>, Error> {
         self.name_controller();
+        for (device, was_connected) in &mut self.midi_devices {
+            if std::mem::replace(was_connected, device.is_connected()) != *was_connected {
+                let news = if *was_connected {
+                    "is back"
+                } else {
+                    "was unplugged; its notes are let go, and it is waited for"
+                };
+                self.monitor.say(format!("{} {news}", device.name()));
+            }
+        }
         let status = self.player.status();
         let seconds = status.readings.seconds;
         let is_about = |document: &Document| Arc::ptr_eq(&document.patch, &status.patch);

@@ -33,7 +33,7 @@ fn frames(seconds: Range<f64>) -> Range<usize> {
 }
 
 fn clip(channels: &[Vec<f32>]) -> Arc<Clip> {
-    Clip { rate: RATE as u32, channels: channels.to_vec() }.into()
+    Clip::new(RATE as u32, channels.to_vec()).into()
 }
 
 fn source(kind: Kind, channels: &[Vec<f32>], direction: Direction) -> Arc<Source> {

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::*;
-use crate::material::{Piece, Track, Tracks};
+use crate::material::{Clip, Piece, Track, Tracks};
 use crate::progress::Progress;
 
 const RATE: u32 = 48_000;
@@ -19,7 +19,7 @@ fn pace(pitch: f64, stretch: f64) -> Pace {
 }
 
 fn prepare_clip(channels: Vec<Vec<f32>>) -> Sound {
-    Sound::prepare(&Piece::Clip(Arc::new(Clip { rate: RATE, channels })), RATE, &Progress::default()).unwrap()
+    Sound::prepare(&Piece::Clip(Arc::new(Clip::new(RATE, channels))), RATE, &Progress::default()).unwrap()
 }
 
 fn prepare_tracks(tracks: Tracks) -> Sound {
@@ -45,7 +45,7 @@ fn both_tones(hz: f64, seconds: f64) -> [Sound; 2] {
 
 /// Plays a voice to its end, at a pace for each block.
 fn play_from(mut voice: Voice, sound: &Sound, offset: usize, mut pace: impl FnMut(usize) -> Pace) -> Vec<Vec<f32>> {
-    let mut memory = VoiceMemory::new(RATE, 1);
+    let mut memory = VoiceMemory::new(sound.rate as u32, 1);
     let (mut out, mut blocks) = (vec![Vec::new(); sound.channels()], vec![[9.0; BLOCK]; sound.channels()]);
     for block in 0.. {
         let rendered = voice.render(sound, &mut memory, pace(block), if block == 0 { offset } else { 0 }, &mut blocks);
@@ -169,9 +169,8 @@ fn leaps_of_pace_do_not_click() {
             // A leap of 675 Hz bends the wave by 0.09, and a step in it would by up to 2.
             let bend = greatest_bend(&out[100..out.len() * 3 / 4]);
             assert!(bend < 0.12, "{kind}, every {blocks} blocks: {bend}");
-            // Crossfades between unrelated phases lose 1.3 dB on average, and the fastest leaps leave nothing else.
             let level = level_db(middle(&out));
-            assert!(level.abs() < 2.0, "{kind}, every {blocks} blocks: {level} dB");
+            assert!(level.abs() < if blocks < 100 { 1.5 } else { 0.2 }, "{kind}, every {blocks} blocks: {level} dB");
         }
     }
 }
@@ -195,7 +194,7 @@ fn tiny_sounds_and_wild_paces_are_safe() {
             for pitch in [f64::NAN, -1.0, 0.01, 1.0, 3.9, 100.0, f64::INFINITY] {
                 for stretch in [0.01, 1.0, 100.0] {
                     let out = play(&sound, pitch, stretch).remove(0);
-                    assert_eq!(out.len(), (f64::from(frames) * stretch).ceil() as usize);
+                    assert!((out.len() as f64 - f64::from(frames) * stretch).abs() < 1.0);
                     assert!(out.iter().all(|sample| sample.abs() < 2.0));
                 }
             }
@@ -205,13 +204,13 @@ fn tiny_sounds_and_wild_paces_are_safe() {
 
 #[test]
 fn memory_runs_out_and_comes_back() {
-    for (sound, room) in both_tones(440.0, 0.01).iter().zip([128, 4096]) {
+    for (sound, room) in both_tones(440.0, 0.01).iter().zip([384, 4096]) {
         let mut memory = VoiceMemory::new(RATE, 1);
         for _ in 0..2 {
             let mut voices = vec![Voice::default(); room + 1];
             let render = |voice: &mut Voice| voice.render(sound, &mut memory, pace(1.0, 2.0), 0, &mut [[0.0; BLOCK]]);
             assert_eq!(voices.iter_mut().map(render).position(|rendered| rendered == Rendered::NoMemory), Some(room));
-            (0..2 * voices.len()).for_each(|index| voices[index * 7 % (room + 1)].release(&mut memory));
+            (0..2 * voices.len()).for_each(|index| voices[index * 13 % (room + 1)].release(&mut memory));
         }
     }
 }

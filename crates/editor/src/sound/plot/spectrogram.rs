@@ -134,7 +134,7 @@ mod tests {
     #[test]
     fn a_tone_lies_at_its_time_frequency_and_level_on_both_scales() {
         let tone = (0..16_000).map(|frame| if frame < 8000 { 0.0 } else { 0.1 * (TAU * 0.1234 * frame as f32).sin() });
-        let clip = Clip { rate: 8000, channels: vec![tone.collect(); 2] };
+        let clip = Clip::new(8000, vec![tone.collect(); 2]);
         for is_log in [false, true] {
             let viewport = Viewport::of(0.0..2.0, 4000.0, is_log);
             let spectrogram = Spectrogram::new(&clip, viewport, false, &Progress::default()).unwrap();

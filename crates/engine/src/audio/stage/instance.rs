@@ -36,6 +36,8 @@ pub struct Instance {
     pub born: f64,
     /// How much of its own time had gone by at `start`.
     pub skip: f64,
+    /// Its parent's time at which it will end by itself. It is known only if its wire has a fade.
+    pub natural_end: f64,
     pub is_first: bool,
     /// The user started it.
     pub is_triggered: bool,

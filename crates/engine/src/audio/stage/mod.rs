@@ -6,6 +6,7 @@
 
 mod anchors;
 mod instance;
+mod midi_channel;
 mod notes;
 mod perform;
 mod prompts;
@@ -16,6 +17,7 @@ mod triggers;
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use arras_dsp::channels::Channels;
 use arras_dsp::voice::{MAX_CHANNELS, VoiceMemory};
 use arras_dsp::{BLOCK, Block, resident};
 
@@ -59,6 +61,8 @@ pub struct Stage {
     path: Vec<(usize, usize)>,
     /// How many more instances may start in this block.
     budget: usize,
+    /// Those of the buffer that is being performed into.
+    bus: Channels,
     memory: VoiceMemory,
     scratch: Vec<Block>,
 }
@@ -128,6 +132,7 @@ impl Stage {
             launches: Vec::with_capacity(INSTANCES),
             loudness: Vec::with_capacity(INSTANCES),
             budget: INSTANCES,
+            bus: 1.into(),
             memory: VoiceMemory::new(rate, MOST_VOICES),
             scratch: vec![[0.0; BLOCK]; MAX_CHANNELS],
         }

@@ -9,6 +9,7 @@ use arras_formats::midi::{self, Action, CHANNELS, Message};
 use bytemuck::{Pod, Zeroable};
 
 use super::instance::{Body, Instance, Source};
+use super::midi_channel::{FULL_BEND, MidiChannel};
 use super::{Performance, Stage, Tables};
 use crate::audio::Asset;
 use crate::audio::inlet::MOST_MESSAGES;
@@ -18,9 +19,6 @@ use crate::node::template::Transform;
 
 /// The time in which a bend covers two thirds of a step. It hides the steps of a wheel that has only 128.
 const BEND_SECONDS: f64 = 0.005;
-const FULL_BEND: f64 = 8192.0;
-/// A pedal is down from this value up.
-const PEDAL_DOWN: u8 = 64;
 /// The most notes that a keyboard has, with those that are fading to make room. It bounds the cost of a message.
 const MOST_NOTES: usize = 512;
 
@@ -30,7 +28,7 @@ pub struct Note {
     /// It rises from nothing in this block.
     pub is_opening: bool,
     channel: u8,
-    stroke: Stroke,
+    pub stroke: Stroke,
     contour: Contour,
     /// Its key is down. Once it is not, the pedal may still hold it.
     is_down: bool,
@@ -46,8 +44,7 @@ struct Keys {
     source: u64,
     /// How many of that sequence's messages earlier blocks had no room for.
     late: u64,
-    bends: [i16; CHANNELS],
-    pedals: [u8; CHANNELS],
+    channels: [MidiChannel; CHANNELS],
 }
 
 impl Stage {
@@ -80,7 +77,7 @@ impl Stage {
             (self.inlet.is_flooded, self.inlet.ends_at)
         };
         if is_flooded {
-            keys.pedals = [0; CHANNELS];
+            keys.channels.iter_mut().for_each(|channel| channel.control(midi::SUSTAIN_PEDAL, 0));
             self.release(index, from, |_| true);
             self.taps.gauges().has_lost_midi.store(true, Relaxed);
         }
@@ -94,11 +91,13 @@ impl Stage {
     /// Moves a note on by a block, and adds its voicing to what it hands down.
     pub(super) fn hold_note(&mut self, list: &mut Performance, index: usize, tables: &mut Tables<'_>) -> f64 {
         let Instance { step, parent: Some(parent), start, is_first, .. } = self.instances[index] else { return 0.0 };
-        let (step, bends) = (&tables.steps[step], self.keys(parent).bends);
+        let (step, channels) = (&tables.steps[step], self.keys(parent).channels);
         let Instance { body: Body::Note(note), legacy, .. } = &mut self.instances[index] else { return 0.0 };
         let Some(keyboard) = step.keyboard() else { return 0.0 };
         let (from, end) = (if is_first { start } else { self.frame as f64 }, (self.frame + BLOCK as u64) as f64);
-        let bend = f64::from(bends[usize::from(note.channel)]) / FULL_BEND;
+        let channel = channels[usize::from(note.channel)];
+        (note.stroke.bend_range, note.stroke.tuning) = (channel.bend_range(), channel.tuning());
+        let bend = f64::from(channel.bend) / FULL_BEND;
         let left = if is_first { 0.0 } else { (-(BLOCK as f64) / (BEND_SECONDS * self.rate)).exp() };
         let gap = (note.stroke.bend - bend) * left;
         note.stroke.bend = if gap.abs() * FULL_BEND < 1.0 { bend } else { bend + gap };
@@ -158,38 +157,40 @@ impl Stage {
         (keys, compass): (&mut Keys, &Compass),
         (frame, Message { channel, action }): (f64, Message),
     ) {
-        let (row, is_here) = (usize::from(channel), |note: &Note| note.channel == channel);
+        let (state, is_here) = (&mut keys.channels[usize::from(channel)], |note: &Note| note.channel == channel);
         match action {
             // Only presses are filtered, so that a change of the compass leaves no note hanging.
             Action::Press { key, velocity } => {
                 if compass.keys.contains(&key) && compass.channel.is_none_or(|heard| heard == channel) {
                     self.release(keyboard, frame, |note| is_here(note) && note.stroke.key == key);
-                    self.press(list, keyboard, compass.notes, (frame, channel, Stroke { key, velocity, bend: 0.0 }));
+                    let stroke = Stroke { key, velocity, bend: 0.0, bend_range: None, tuning: 0.0 };
+                    self.press(list, keyboard, compass.notes, (frame, channel, stroke));
                 }
                 return;
             }
-            Action::Bend(bend) => return keys.bends[row] = bend,
+            Action::Bend(bend) => return state.bend = bend,
             Action::Release { key } => {
                 self.for_notes(keyboard, |note| note.is_down &= !(is_here(note) && note.stroke.key == key));
             }
-            Action::Control { number: midi::SUSTAIN_PEDAL, value } => keys.pedals[row] = value,
-            Action::Control { number: midi::RESET_CONTROLLERS, .. } => (keys.bends[row], keys.pedals[row]) = (0, 0),
+            Action::Choke { key } => self.choke(keyboard, frame, |note| is_here(note) && note.stroke.key == key),
             Action::Control { number: midi::ALL_NOTES_OFF.., .. } => {
                 self.for_notes(keyboard, |note| note.is_down &= !is_here(note));
             }
-            Action::Control { number: midi::ALL_SOUND_OFF, .. } => {
-                let (ramp, mut cursor) = (self.edit_ramp(frame), self.instances[keyboard].first_kept);
-                while let Some(instance) = cursor.map(|index| &mut self.instances[index]) {
-                    if matches!(&instance.body, Body::Note(note) if is_here(note)) {
-                        instance.fade_out(ramp);
-                    }
-                    cursor = instance.next_kept;
-                }
-            }
-            Action::Control { .. } => return,
+            Action::Control { number: midi::ALL_SOUND_OFF, .. } => self.choke(keyboard, frame, is_here),
+            Action::Control { number, value } => state.control(number, value),
         }
-        if keys.pedals[row] < PEDAL_DOWN {
+        if !state.is_pedal_down() {
             self.release(keyboard, frame, |note| is_here(note) && !note.is_down);
+        }
+    }
+
+    fn choke(&mut self, keyboard: usize, frame: f64, is_meant: impl Fn(&Note) -> bool) {
+        let (ramp, mut cursor) = (self.edit_ramp(frame), self.instances[keyboard].first_kept);
+        while let Some(instance) = cursor.map(|index| &mut self.instances[index]) {
+            if matches!(&instance.body, Body::Note(note) if is_meant(note)) {
+                instance.fade_out(ramp);
+            }
+            cursor = instance.next_kept;
         }
     }
 

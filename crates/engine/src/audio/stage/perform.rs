@@ -21,6 +21,7 @@ impl Stage {
     /// Adds the sound of a step's performance to `out`. Gives the frame up to which any of it had work.
     pub fn perform(&mut self, step: usize, tables: &mut Tables<'_>, out: &mut [Block]) -> f64 {
         let mut list = tables.memories[step].performance;
+        self.bus = tables.steps[step].channel_set;
         let novelty = tables.steps[step].novelty;
         if list.first.is_none() && list.novelty < novelty {
             self.start_root(&mut list, step, tables);
@@ -43,6 +44,10 @@ impl Stage {
                 Body::Template(_) => self.advance(&mut list, index, tables),
                 Body::Score => self.read_score(&mut list, index, tables),
             };
+            let instance = &self.instances[index];
+            if instance.is_first && matches!(instance.body, Body::Template(_)) && until > instance.start {
+                self.announce_end(index, until, tables);
+            }
             let instance = &mut self.instances[index];
             instance.is_first = false;
             tables.memories[instance.step].time = Some(instance.legacy.clock.position_at(self.frame as f64).max(0.0));
@@ -60,11 +65,17 @@ impl Stage {
 
     /// Makes an instance fade from a frame on, in the way that its wire asks for.
     pub(super) fn stop(&mut self, index: usize, frame: f64, tables: &Tables<'_>) {
+        self.stop_by(index, frame, f64::INFINITY, tables);
+    }
+
+    /// As [`stop`](Self::stop), with the wire's fade shortened to be over by the frame `latest`.
+    fn stop_by(&mut self, index: usize, frame: f64, latest: f64, tables: &Tables<'_>) {
         let instance = &self.instances[index];
         let seconds = instance.link.and_then(|link| tables.links[link].passage.fade);
         let ramp = match seconds.zip(instance.parent) {
             Some((seconds, parent)) => {
-                Ramp { from: frame, frames: seconds / self.instances[parent].legacy.clock.speed() }
+                let frames = seconds / self.instances[parent].legacy.clock.speed();
+                Ramp { from: frame, frames: frames.min((latest - frame).max(BLOCK as f64)) }
             }
             None => self.edit_ramp(frame),
         };
@@ -73,10 +84,24 @@ impl Stage {
         instance.fade_out(ramp);
     }
 
+    /// Tells an instance, and those that only pass it on, the frame at which it will end by itself.
+    pub(super) fn announce_end(&mut self, mut index: usize, end: f64, tables: &Tables<'_>) {
+        while let Instance { parent: Some(parent), link: Some(link), .. } = self.instances[index] {
+            let passage = &tables.links[link].passage;
+            if passage.fade.is_some() {
+                self.instances[index].natural_end = self.instances[parent].legacy.clock.position_at(end);
+            }
+            if passage.pieces != Pieces::Inherit || passage.length.is_some() {
+                break;
+            }
+            index = parent;
+        }
+    }
+
     /// Works out an instance's transform, fades and clock for this block, from its parent's.
     fn inherit(&mut self, index: usize, tables: &Tables<'_>) {
         let (from, end) = (self.from(index), (self.frame + BLOCK as u64) as f64);
-        let Instance { link, parent, shaper, born, step, .. } = self.instances[index];
+        let Instance { link, parent, shaper, born, step, natural_end, .. } = self.instances[index];
         let link = link.map(|link| &tables.links[link]);
         let passage = link.map_or(&Passage::PLAIN, |link| &link.passage);
         let (mut total, mut cutoff, mut is_over) = (passage.transform, f64::INFINITY, false);
@@ -90,13 +115,14 @@ impl Stage {
             let pitch = if shaper == Some(parent) { 1.0 } else { legacy.total.pitch };
             (total, cutoff, is_over) = (total.and(Transform { pitch, ..legacy.total }), legacy.cutoff, legacy.is_over);
             let by_length = passage.length.map_or(f64::INFINITY, |length| legacy.clock.frame_of(born + length));
-            let stops_at = if link.is_some() && tables.steps[step].is_endless {
-                by_length.min(legacy.closes_at)
-            } else {
-                by_length
+            let ends_at = match link {
+                Some(_) if tables.steps[step].is_endless => legacy.closes_at,
+                _ if passage.fade.is_some() && passage.length.is_none() => legacy.clock.frame_of(natural_end),
+                _ => f64::INFINITY,
             };
+            let stops_at = by_length.min(ends_at - passage.fade.map_or(0.0, |fade| fade / legacy.clock.speed()));
             if stops_at < end && self.instances[index].cutoff.is_infinite() {
-                self.stop(index, stops_at.max(from), tables);
+                self.stop_by(index, stops_at.max(from), ends_at, tables);
             }
         }
 
@@ -185,6 +211,10 @@ impl Stage {
             if !self.start_piece(list, index, (asset, piece), (times[piece], from), tables) {
                 break;
             }
+        }
+        if self.instances[index].is_first {
+            let end = times.iter().zip(&sounds.sounds).map(|(time, sound)| time + sound.seconds()).fold(0.0, f64::max);
+            self.announce_end(index, legacy.clock.frame_of(end), tables);
         }
         if due.end < times.len() { legacy.cutoff } else { 0.0 }
     }

@@ -1,10 +1,9 @@
 //! Mixes a voice into a ring of speakers.
 
 use arras_dsp::Block;
+use arras_dsp::channels::Channels;
 use arras_dsp::mix::add_ramped;
-use arras_dsp::signals::ring_gains;
 
-use crate::node::signal::{MAX_CHANNELS, fold};
 use crate::node::template::Ring;
 
 /// Where a voice is in its ring. Angles are in turns.
@@ -36,26 +35,22 @@ impl Orbit {
         (ring, seconds): (Ring, f64),
         channels: &[Block],
         (amplitude, pan, rises): (f64, f64, bool),
-        out: &mut [Block],
+        (out, bus): (&mut [Block], Channels),
     ) {
         self.travelled = (self.travelled + f64::from(ring.spin) * seconds).fract();
         let angle = ring.angle + self.lot * ring.scatter + self.travelled as f32 + pan as f32 * ring.width / 2.0;
         let now = Place { angle, width: ring.width, amplitude: amplitude as f32 };
         let before = self.last.replace(now).unwrap_or(if rises { Place { amplitude: 0.0, ..now } } else { now });
-        let speakers = usize::from(ring.speakers);
+        let speakers = Channels::from(usize::from(ring.speakers));
+        // Without the ring's own speakers, the event goes where its angle lies among those that there are.
+        let has_ring = bus.count() >= speakers.count() && bus.speakers().next().is_none();
+        let gains = |turns: f32| if has_ring { speakers.ring_gains(turns) } else { bus.pan(turns) };
+        let share = if bus.count() == 1 { 1.0 / channels.len() as f32 } else { 1.0 };
         for (channel, block) in channels.iter().enumerate() {
             let side = if channels.len() > 1 { channel as f32 / (channels.len() - 1) as f32 - 0.5 } else { 0.0 };
-            let mut gains = [[0.0; 2]; MAX_CHANNELS];
-            for (at, place) in [before, now].into_iter().enumerate() {
-                for (speaker, gain) in ring_gains(speakers, place.angle + side * place.width) {
-                    gains[speaker][at] = gain * place.amplitude;
-                }
-            }
-            for (speaker, [before, now]) in gains.into_iter().enumerate().filter(|(_, gains)| *gains != [0.0; 2]) {
-                let (place, share) = fold(speaker, speakers, out.len());
-                // One event is in few of the speakers that meet, so it is their power that is shared.
-                let share = share.sqrt() as f32;
-                add_ramped(&mut out[place], block, before * share, now * share);
+            let [from, to] = [before, now].map(|place| gains(place.angle + side * place.width));
+            for ((out, from), to) in out.iter_mut().zip(from).zip(to).filter(|((_, from), to)| from + to != 0.0) {
+                add_ramped(out, block, from * before.amplitude * share, to * now.amplitude * share);
             }
         }
     }

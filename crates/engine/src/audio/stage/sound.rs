@@ -2,8 +2,9 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use arras_dsp::channels::{ChannelLayout, Channels};
 use arras_dsp::mix::{add_ramped, add_ramped_to_each};
-use arras_dsp::voice::{Pace, Rendered, Voice};
+use arras_dsp::voice::{Pace, ROUND_UP_FROM, Rendered, Voice};
 use arras_dsp::{BLOCK, Block};
 use rand::RngExt;
 
@@ -11,7 +12,7 @@ use super::instance::{Body, Instance, Sounding, Source};
 use super::perform::within_ratios;
 use super::{MOST_VOICES, Performance, Stage, Started, Tables};
 use crate::audio::{Asset, Host, Role};
-use crate::node::signal::{fold, sides};
+use crate::node::signal::sides;
 use crate::node::template::{Onset, Pieces, Transform};
 
 /// 120 dB. However many gains are nested, a voice stays far from the largest `f32`.
@@ -49,14 +50,20 @@ impl Stage {
         let transform = self.final_transform(index, ticket, tables);
         let pace = Pace { pitch: transform.pitch, stretch: transform.stretch };
         let (touch, is_opening) = self.touch(index);
-        let offset = if is_new { (start - frame).round() as usize } else { 0 };
+        let offset = if is_new { (start - frame - ROUND_UP_FROM).ceil() as usize } else { 0 };
         let Instance { body: Body::Voice(sounding), rise, .. } = &mut self.instances[index] else { return 0.0 };
         let (mut amplitude, mut until, mut piece_of_events) = (transform.amplitude, f64::INFINITY, None);
+        let mut natural_end = None;
         let channels = match (&mut sounding.source, &mut tables.assets[sounding.asset]) {
             (Source::Piece { piece, voice }, Asset::Sounds(sounds)) => {
                 let sound = &sounds.sounds[*piece];
+                natural_end =
+                    is_new.then(|| start + (sound.seconds() - voice.position(sound)) * pace.stretch * self.rate);
                 piece_of_events = sounds.times.as_ref().map(|_| *piece);
                 let scratch = &mut self.scratch[..sound.channels()];
+                if is_new {
+                    voice.set_lateness(frame + offset as f64 - start);
+                }
                 match voice.render_touched(sound, &mut self.memory, (pace, &touch), offset, scratch) {
                     Rendered::Playing => {}
                     Rendered::Ended { frames } => until = frame + frames as f64,
@@ -86,11 +93,13 @@ impl Stage {
         }
         if let Some(ring) = transform.ring {
             let level = (amplitude, transform.pan, rise.is_some());
-            sounding.orbit.mix((ring, BLOCK as f64 / self.rate), &self.scratch[..channels], level, out);
+            sounding.orbit.mix((ring, BLOCK as f64 / self.rate), &self.scratch[..channels], level, (out, self.bus));
             sounding.gains = Some([0.0; 3]);
         } else {
-            sounding.mix(&self.scratch[..channels], amplitude, transform.pan, out);
+            let layouts = (tables.steps[step].asset_layout, self.bus);
+            sounding.mix(&self.scratch[..channels], layouts, amplitude, transform.pan, out);
         }
+        natural_end.into_iter().for_each(|end| self.announce_end(index, end, tables));
         if is_new && until > frame + offset as f64 {
             self.log(Started { frame: self.frame + offset as u64, step, piece: piece_of_events, transform });
         }
@@ -164,12 +173,24 @@ impl Stage {
 
     /// The transform that a voice plays with: shaped, and within range.
     fn final_transform(&self, index: usize, ticket: u64, tables: &Tables<'_>) -> Transform {
-        let total = self.instances[index].legacy.total;
+        let mut total = self.instances[index].legacy.total;
+        let note = self.instances[index].legacy.note.map(|note| &self.instances[note]);
         let (mut pitch, mut cursor) = (total.pitch, self.instances[index].shaper);
         while let Some(instance) = cursor.map(|shaper| &self.instances[shaper]) {
             let step = &tables.steps[instance.step];
             if let Some(shaper) = step.shaper() {
-                pitch = shaper.shape_pitch(within_ratios(pitch), ticket, tables.knobs.now(step.knobs.clone()));
+                let values = tables.knobs.now(step.knobs.clone());
+                let factor = match note.filter(|note| note.shaper == cursor) {
+                    Some(Instance { body: Body::Note(note), legacy, .. }) => {
+                        shaper.tune_key(note.stroke.key, within_ratios(pitch / legacy.total.pitch), values)
+                    }
+                    _ => None,
+                };
+                match factor {
+                    Some(0.0) => total.amplitude = 0.0,
+                    Some(factor) => pitch *= factor,
+                    None => pitch = shaper.shape_pitch(within_ratios(pitch), ticket, values),
+                }
             }
             pitch *= instance.legacy.total.pitch;
             cursor = instance.shaper;
@@ -192,7 +213,14 @@ fn open(block: &mut Block, offset: usize) {
 }
 
 impl Sounding {
-    fn mix(&mut self, channels: &[Block], amplitude: f64, pan: f64, out: &mut [Block]) {
+    fn mix(
+        &mut self,
+        channels: &[Block],
+        (layout, bus): (ChannelLayout, Channels),
+        amplitude: f64,
+        pan: f64,
+        out: &mut [Block],
+    ) {
         let is_mono = channels.len() == 1;
         if pan != self.sides.0 {
             self.sides = (pan, sides(pan, is_mono));
@@ -209,10 +237,15 @@ impl Sounding {
                 None => out.iter_mut().for_each(|out| add_ramped(out, mono, before[0], now[0])),
             };
         }
+        if let ([_, _], Some(sides)) = (channels, out.first_chunk_mut::<2>()) {
+            return (0..2).for_each(|side| add_ramped(&mut sides[side], &channels[side], before[side], now[side]));
+        }
         for (channel, block) in channels.iter().enumerate() {
-            let (place, share) = fold(channel, channels.len(), out.len());
-            let side = place.min(2);
-            add_ramped(&mut out[place], block, before[side] * share as f32, now[side] * share as f32);
+            let shares = out.iter_mut().zip(Channels::new(channels.len(), layout).route(channel, bus)).enumerate();
+            for (place, (out, share)) in shares.filter(|(_, (_, share))| *share != 0.0) {
+                let side = if bus.begins_with_stereo() { place.min(2) } else { 2 };
+                add_ramped(out, block, before[side] * share, now[side] * share);
+            }
         }
     }
 }

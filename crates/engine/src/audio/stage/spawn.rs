@@ -186,6 +186,7 @@ impl Instance {
             start,
             born: 0.0,
             skip: 0.0,
+            natural_end: never,
             is_first: true,
             is_triggered: false,
             is_passive: false,

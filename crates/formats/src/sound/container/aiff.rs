@@ -3,7 +3,7 @@
 use std::fs::File;
 
 use super::chunks::{self, Chunks, Dialect, Fields, Order, Stated};
-use super::{Blocks, Coding, Extras, Family, Header, Marker, Sound, label};
+use super::{BlockFormat, Coding, Extras, Family, Header, Marker, core_audio, label};
 use crate::error::Problem;
 use crate::sound::aiff_encoder::{EXPONENT_BIAS, SOUND_PREAMBLE_BYTES};
 
@@ -44,9 +44,10 @@ pub(super) fn read(file: &File, file_bytes: u64, opening: &[u8]) -> Result<Heade
     let offset = Fields(&chunks::read_at(file, preamble.clone())?, Order::Big).number(0, 4);
     let bytes = chunks.sound.end.min(preamble.end + offset)..chunks.sound.end;
     let markers = markers(&chunks::find(file, &chunks.others, b"MARK", &[])?.unwrap_or_default());
-    let sound = Sound::Blocks(Blocks { rate, channels, coding, bytes });
+    let sound = BlockFormat { rate, channels, coding }.at(bytes);
+    let layout = chunks::find(file, &chunks.others, b"CHAN", &[])?.as_deref().map(core_audio::layout);
     let extras = Extras { family: Family::Aiff, chunks: chunks.others };
-    Ok(Header { sound, is_unfinished: chunks.is_unfinished, markers, extras })
+    Ok(Header { is_unfinished: chunks.is_unfinished, layout, markers, extras, ..Header::of(sound) })
 }
 
 /// After a count, each has an id, a frame, and a name that begins with its length.

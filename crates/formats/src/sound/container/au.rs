@@ -1,7 +1,7 @@
 //! The header of Sun and NeXT sound files.
 
 use super::chunks::{Fields, Order};
-use super::{Blocks, Coding, Header, Sound};
+use super::{BlockFormat, Coding, Header};
 use crate::sound::Fault;
 
 /// The format's own way to say that the sound runs to the end of the file.
@@ -20,6 +20,6 @@ pub(super) fn read(file_bytes: u64, fields: Fields<'_>) -> Result<Header, Fault>
     };
     let end = if size == UNKNOWN_SIZE { file_bytes } else { start + size };
     let bytes = start.min(file_bytes)..end.min(file_bytes);
-    let sound = Sound::Blocks(Blocks { rate: rate as u32, channels: channels as usize, coding, bytes });
+    let sound = BlockFormat { rate: rate as u32, channels: channels as usize, coding }.at(bytes);
     Ok(Header { is_unfinished: end > file_bytes, ..Header::of(sound) })
 }

@@ -1,32 +1,41 @@
 //! Finds the sound and the markers in a file.
 //!
-//! symphonia's readers of WAV, AIFF and CAF refuse many headers that recorders write, and skip markers. So the headers
-//! are read here, and its decoders are then given the samples. Every other kind of file is left to it whole.
+//! symphonia's readers of WAV, AIFF, CAF, MP4 and MPEG audio refuse or misread many files that recorders and cameras
+//! write, and skip markers. So these are read here, and only their samples go to a decoder. It reads the other kinds.
 
 mod aiff;
 mod au;
 mod caf;
 pub mod chunks;
+pub mod core_audio;
 mod flac;
-pub mod mp4;
+mod matroska;
+mod mp4;
+mod mpeg;
 mod wav;
 
 use std::fs::File;
 use std::ops::Range;
 
+use arras_dsp::channels::ChannelLayout;
 use symphonia::core::codecs::audio::AudioCodecId;
 use symphonia::core::codecs::audio::well_known::*;
 
 use super::Fault;
 use super::excerpt::Excerpt;
+use super::packet_table::PacketTable;
 use crate::error::Problem;
 use chunks::{Chunk, Fields, Order};
 
 /// Enough to tell every kind of file, and to hold the fixed part of its header.
-const OPENING_BYTES: u64 = 64;
+const OPENING_BYTES: u64 = 1024;
+/// The packets of a transport stream, without and with the time stamps of camcorders.
+const TRANSPORT_PACKETS: [usize; 2] = [188, 192];
+/// How far a file that has no signature is searched for MPEG audio.
+const SEARCHED_BYTES: u64 = 1 << 15;
 
-/// Kinds of file that are refused by their first bytes, since symphonia would search them for MP3 frames.
-const UNSUPPORTED: [(&[u8], &str); 12] = [
+/// Kinds of file that are refused by their first bytes.
+const UNSUPPORTED: [(&[u8], &str); 13] = [
     (b"wvpk", "WavPack"),
     (b"MAC ", "Monkey's Audio"),
     (b"TTA1", "True Audio"),
@@ -35,6 +44,7 @@ const UNSUPPORTED: [(&[u8], &str); 12] = [
     (b"DSD ", "DSD"),
     (b"FRM8", "DSD"),
     (b".RMF", "RealAudio"),
+    (b"\0\0\x01\xBA", "an MPEG program stream"),
     (b"FLV\x01", "Flash video"),
     (b"\x30\x26\xB2\x75", "Windows Media Audio"),
     (b"\x0B\x77", "Dolby Digital (AC-3)"),
@@ -45,6 +55,14 @@ pub(super) struct Header {
     pub sound: Sound,
     /// The file was cut short, or its sizes were never filled in.
     pub is_unfinished: bool,
+    /// If the header states one.
+    pub layout: Option<ChannelLayout>,
+    /// The seconds that are meant to be heard, without an encoder's lead-in and padding.
+    pub kept: Option<Range<f64>>,
+    /// How many sound tracks are left out.
+    pub other_tracks: usize,
+    /// What symphonia can read tags from.
+    pub tags: Option<Excerpt>,
     pub markers: Vec<Marker>,
     pub extras: Extras,
 }
@@ -52,7 +70,16 @@ pub(super) struct Header {
 impl Header {
     /// For a file that has nothing but its sound, as far as is read here.
     fn of(sound: Sound) -> Self {
-        Self { sound, is_unfinished: false, markers: Vec::new(), extras: Extras::default() }
+        Self {
+            sound,
+            is_unfinished: false,
+            layout: None,
+            kept: None,
+            other_tracks: 0,
+            tags: None,
+            markers: Vec::new(),
+            extras: Extras::default(),
+        }
     }
 }
 
@@ -74,18 +101,40 @@ pub(super) enum Family {
 
 pub(super) enum Sound {
     Blocks(Blocks),
-    /// symphonia finds the packets by itself.
-    Packets(Excerpt),
-    UnboundedFlac,
+    Table(PacketTable),
+    /// symphonia finds the packets by itself. It cannot tell the format of a track that holds one of WAV's codecs.
+    Packets {
+        excerpt: Excerpt,
+        wav_track: Option<Result<BlockFormat, Fault>>,
+    },
+    /// FLAC that must be decoded from its start.
+    UnboundedFlac(Excerpt),
+}
+
+impl Sound {
+    fn packets(bytes: Range<u64>) -> Self {
+        Self::Packets { excerpt: Excerpt::of(bytes), wav_track: None }
+    }
 }
 
 /// Sound in blocks of one size, so that any frame's place can be worked out.
 pub(super) struct Blocks {
+    pub format: BlockFormat,
+    /// As far as the file holds them.
+    pub bytes: Excerpt,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct BlockFormat {
     pub rate: u32,
     pub channels: usize,
     pub coding: Coding,
-    /// As far as the file holds them.
-    pub bytes: Range<u64>,
+}
+
+impl BlockFormat {
+    fn at(self, bytes: Range<u64>) -> Sound {
+        Sound::Blocks(Blocks { format: self, bytes: Excerpt::of(bytes) })
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -123,6 +172,10 @@ enum Kind {
     Caf,
     Au,
     Flac,
+    Mp4,
+    Matroska,
+    /// MPEG audio, or a tag that may stand before any kind.
+    Mpeg,
     Unsupported(&'static str),
     /// One that symphonia knows by its signature.
     Packets,
@@ -130,14 +183,26 @@ enum Kind {
 
 pub(super) fn read(file: &File, file_bytes: u64) -> Result<Header, Problem> {
     let opening = chunks::read_at(file, 0..OPENING_BYTES)?;
+    let tagged = |header| Header { tags: Some(Excerpt::of(0..file_bytes)), ..header };
     match kind(&opening) {
         Some(Kind::Wav) => wav::read(file, file_bytes, &opening),
         Some(Kind::Aiff) => aiff::read(file, file_bytes, &opening),
         Some(Kind::Caf) => caf::read(file, file_bytes),
         Some(Kind::Au) => Ok(au::read(file_bytes, Fields(&opening, Order::Big))?),
         Some(Kind::Unsupported(name)) => Err(Fault::Unsupported(name.into()).into()),
-        Some(Kind::Flac) => flac::read(file, file_bytes, &opening),
-        Some(Kind::Packets) | None => Ok(Header::of(Sound::Packets(Excerpt::of(0..file_bytes)))),
+        Some(Kind::Flac) => flac::read(file, file_bytes, &opening).map(tagged),
+        Some(Kind::Mp4) => mp4::read(file, file_bytes),
+        Some(Kind::Matroska) => matroska::read(file, file_bytes),
+        Some(Kind::Packets) => Ok(tagged(Header::of(Sound::packets(0..file_bytes)))),
+        Some(Kind::Mpeg) => {
+            let start = nanomp3::id3v2_len(&opening) as u64;
+            match kind(&chunks::read_at(file, start..start + OPENING_BYTES)?) {
+                Some(Kind::Flac | Kind::Packets) => Ok(tagged(Header::of(Sound::packets(0..file_bytes)))),
+                _ => mpeg::read(file, start..file_bytes).map(tagged),
+            }
+        }
+        None if nanomp3::detect(&chunks::read_at(file, 0..SEARCHED_BYTES)?) => mpeg::read(file, 0..file_bytes),
+        None => Err(Fault::Unrecognised.into()),
     }
 }
 
@@ -160,10 +225,16 @@ fn kind(opening: &[u8]) -> Option<Kind> {
         b"OggS" if has(28, b"Speex") => Kind::Unsupported("Speex"),
         b"OggS" if has_odd_mapping => Kind::Unsupported("Opus whose channels are Ambisonic or have no speakers"),
         b"fLaC" => Kind::Flac,
-        b"OggS" | b"\x1A\x45\xDF\xA3" | [b'I', b'D', b'3', _] => Kind::Packets,
-        // The sync words of MPEG and ADTS. 0xFE would be a byte-order mark.
-        [0xFF, 0xE2..=0xFD, ..] => Kind::Packets,
-        _ if has(4, b"ftyp") => Kind::Packets,
+        b"\x1A\x45\xDF\xA3" => Kind::Matroska,
+        // The sync words of ADTS, and then of MPEG. 0xFE would be a byte-order mark.
+        b"OggS" | [0xFF, 0xF0 | 0xF1 | 0xF8 | 0xF9, ..] => Kind::Packets,
+        [b'I', b'D', b'3', _] | [0xFF, 0xE2..=0xFD, ..] => Kind::Mpeg,
+        _ if has(4, b"ftyp") => Kind::Mp4,
+        // QuickTime needs no type box.
+        [0, ..] if [b"moov", b"mdat", b"wide"].iter().any(|id| has(4, *id)) => Kind::Mp4,
+        _ if TRANSPORT_PACKETS.iter().any(|size| (1..=5).all(|packet| has(packet * size - 188, b"G"))) => {
+            Kind::Unsupported("an MPEG transport stream")
+        }
         _ => Kind::Unsupported(UNSUPPORTED.iter().find(|(signature, _)| has(0, signature))?.1),
     })
 }
@@ -200,7 +271,7 @@ impl Coding {
         Ok(Self::Pcm { codec, sample_bytes: bits as usize / 8 })
     }
 
-    /// A codec by the four letters that AIFC and CAF both give it.
+    /// A codec by the four letters that AIFC, CAF and QuickTime give it.
     fn of_apple(code: &[u8]) -> Result<Self, Fault> {
         let name = match &code.to_ascii_lowercase()[..] {
             b"alaw" => return Ok(Self::A_LAW),
@@ -210,9 +281,12 @@ impl Coding {
             b"qdmc" | b"qdm2" => "QDesign Music",
             b"qclp" => "Qualcomm PureVoice",
             b"gsm " | b"agsm" => "GSM",
-            b"samr" => "AMR",
+            b"samr" | b"sawb" => "AMR",
             b"ilbc" => "iLBC",
-            b"ac-3" => "Dolby Digital (AC-3)",
+            b"ac-3" | b"ec-3" | b"ac-4" => "Dolby Digital (AC-3)",
+            b"mlpa" => "Dolby TrueHD",
+            [b'd', b't', b's', _] => "DTS",
+            b"apac" => "Apple Positional Audio",
             _ => return Err(Fault::Unsupported(format!("the codec \"{}\"", code.escape_ascii()))),
         };
         Err(Fault::Unsupported(name.into()))

@@ -54,7 +54,7 @@ impl Metadata {
     /// Makes it that of the file at `path`. Gives, in a few words each, all that the source has and that file will lack.
     pub fn fit(&mut self, path: &Path, change: &Change) -> Vec<String> {
         let container = Container::of(path).unwrap_or(Container::Wav);
-        let bits = container.format(change.rate, 1, change.bits).map_or(0, |format| format.bits.count());
+        let bits = container.format(change.rate, 1.into(), change.bits).map_or(0, |format| format.bits.count());
         self.frames = change.frames;
         self.fit_markers(container, change);
         if change.has_gain || change.is_cut {

@@ -4,6 +4,7 @@
 //! that file's writer.
 
 mod fit;
+mod layout;
 mod read;
 mod write;
 

@@ -7,21 +7,22 @@ use std::sync::Arc;
 
 use flac_codec::metadata::VorbisComment;
 use id3::Content;
+use symphonia::core::formats::FormatReader;
 use symphonia::core::meta::{ChapterGroup, ChapterGroupItem, RawValue, StandardTag, Tag};
 
 use super::{KNOWN_TAGS, MAX_CHAPTERS, Metadata, PORTABLE, TIME_REFERENCE, bext};
 use crate::error::{Error, Problem};
 use crate::input;
 use crate::sound::container::chunks::{self, Chunk, MAX_BODY_BYTES, Order};
-use crate::sound::container::{self, Family, Header, Marker, Sound, label};
-use crate::sound::packets::Packets;
+use crate::sound::container::{self, Family, Header, Marker, label};
+use crate::sound::packets;
 use crate::sound::read::contain_panic;
 
 /// Chunks that the writer makes anew, and those that only pad the file or cache its waveform.
 const REMADE: &str = "RIFF,RF64,ds64,fmt ,fact,data,cue ,COMM,FVER,MARK,CHAN,desc,kuki,pakt,chan,MD5 ,\
                       JUNK,junk,PAD ,FLLR,filr,free,Fake,elm1,PEAK,peak,levl,LGWV,ovwf,DGDA,minf";
 /// Tags that tell how the source was encoded, and not what it is of.
-const TECHNICAL: [&str; 10] = [
+const TECHNICAL: [&str; 9] = [
     "ENCODER",
     "TSSE",
     "ISFT",
@@ -31,7 +32,6 @@ const TECHNICAL: [&str; 10] = [
     "MAJOR_BRAND",
     "MINOR_VERSION",
     "COMPATIBLE_BRANDS",
-    "WAVEFORMATEXTENSIBLE_CHANNEL_MASK",
 ];
 /// The most of a file's chunks that is held.
 const MAX_BYTES: u64 = 16 << 20;
@@ -43,7 +43,7 @@ impl Metadata {
 
     fn gather(path: &Path) -> Result<Self, Problem> {
         let (file, file_bytes) = input::open(path)?;
-        let Header { sound, markers, extras, .. } = container::read(&file, file_bytes)?;
+        let Header { tags, markers, extras, .. } = container::read(&file, file_bytes)?;
         let (mut metadata, mut room) = (Self { markers, family: extras.family, ..Self::default() }, MAX_BYTES);
         for chunk in extras.chunks.iter().filter(|chunk| REMADE.split(',').all(|id| id.as_bytes() != chunk.id)) {
             match chunk.body.end.saturating_sub(chunk.body.start) {
@@ -54,12 +54,12 @@ impl Metadata {
                 _ => metadata.lose_chunk(&chunk.id),
             }
         }
-        if let Sound::Packets(excerpt) = sound {
-            let packets = Packets::open(&Arc::new(file), &excerpt)?;
-            if packets.container() == "flac" && metadata.markers.is_empty() {
-                metadata.add_flac_chapters(path, packets.params.sample_rate.unwrap_or_default().into());
+        if let Some(Ok(format)) = tags.map(|excerpt| packets::probe(&Arc::new(file), &excerpt)) {
+            let rate = format.tracks().iter().find_map(|track| packets::audio_params(track)?.sample_rate);
+            if format.format_info().short_name == "flac" && metadata.markers.is_empty() {
+                metadata.add_flac_chapters(path, rate.unwrap_or_default().into());
             }
-            metadata.add_from_packets(packets);
+            metadata.add_from_symphonia(format, rate);
         }
         metadata.move_timecode_into_bext();
         Ok(metadata)
@@ -104,13 +104,11 @@ impl Metadata {
         }
     }
 
-    fn add_from_packets(&mut self, mut packets: Packets) {
-        if let (true, Some(chapters), Some(rate)) =
-            (self.markers.is_empty(), packets.format.chapters(), packets.params.sample_rate)
-        {
+    fn add_from_symphonia(&mut self, mut format: Box<dyn FormatReader>, rate: Option<u32>) {
+        if let (true, Some(chapters), Some(rate)) = (self.markers.is_empty(), format.chapters(), rate) {
             self.add_chapters(chapters, rate.into());
         }
-        let mut revisions = packets.format.metadata();
+        let mut revisions = format.metadata();
         while let Some(revision) = revisions.current() {
             for held in std::iter::once(&revision.media).chain(revision.per_track.iter().map(|track| &track.metadata)) {
                 held.tags.iter().for_each(|tag| self.add_symphonia_tag(tag));

@@ -7,13 +7,7 @@ const FRAME: [u8; 4] = [0, 0x40, 0, 0xE0];
 const FRAMES: usize = 2000;
 
 fn sound(frames: usize) -> Clip {
-    Clip { rate: RATE, channels: vec![vec![0.5; frames], vec![-0.25; frames]] }
-}
-
-fn load(bytes: &[u8]) -> Result<Loaded, String> {
-    let (_folder, path) = scratch("a");
-    fs::write(&path, bytes).unwrap();
-    read_all(&path)
+    Clip::new(RATE, vec![vec![0.5; frames], vec![-0.25; frames]])
 }
 
 fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
@@ -188,7 +182,11 @@ fn ten_seconds_load_from_the_middle_of_a_file_that_is_too_long_to_read() {
     use std::os::unix::fs::FileExt;
     let (_folder, path) = scratch("a.wav");
     let (file, frames) = (File::create(&path).unwrap(), 1 << 37);
-    let header = wav_encoder::header(Format { rate: RATE, channels: 2, bits: Bits::Int16 }, frames, &[]);
+    let header = wav_encoder::header(
+        Format { layout: Default::default(), rate: RATE, channels: 2, bits: Bits::Int16 },
+        frames,
+        &[],
+    );
     file.write_all_at(&header, 0).and_then(|()| file.set_len(header.len() as u64 + 4 * frames)).unwrap();
     file.write_all_at(&FRAME.repeat(80_000), header.len() as u64 + 4 * 8_000_000 * u64::from(RATE)).unwrap();
     let loaded = read_part(&path, Selection { start: 8e6, end: Some(8e6 + 10.0), channel: None }).unwrap();

@@ -27,7 +27,7 @@ fn any_sound_in_flac_is_no_larger_than_its_samples_and_reads_back_whole() {
         let (bits, channels) = ([Bits::Int16, Bits::Int24][round % 2], [1, 2, 2, 5][round / 2 % 4]);
         let (rate, frames) =
             ([8000, 44_100, 192_000, 250_001][random.random_range(0..4)], random.random_range(1..13_000));
-        let clip = Clip { rate, channels: (0..channels).map(|_| hostile(&mut random, frames)).collect() };
+        let clip = Clip::new(rate, (0..channels).map(|_| hostile(&mut random, frames)).collect());
         write(&path, &clip, Some(bits)).unwrap();
         // The stream's header, and each block's own.
         let framing = 42 + frames.div_ceil(4096) * (16 + channels);
@@ -74,4 +74,18 @@ fn a_flac_with_a_swollen_block_opens_whole() {
     assert!(read_all(&path) == Ok(Loaded { clip: Clip::mono(RATE, samples), regions: vec![], warnings: vec![] }));
     let last = read_part(&path, Selection { start: 1.5, ..Selection::default() }).unwrap();
     assert_eq!(last.clip.channels, [[3.0 * STEP_16; 288]]);
+}
+
+#[test]
+fn a_flac_that_changes_its_rate_gives_its_first_part_with_a_warning() {
+    let (_folder, path) = scratch("a.flac");
+    let [mut first, second] = [48_000, 32_000].map(|rate| {
+        write(&path, &noise(rate, 1, 8192), Some(Bits::Int16)).unwrap();
+        fs::read(&path).unwrap()
+    });
+    // A stream states no length, and the second part has no header.
+    first[22..26].fill(0);
+    let frames = 42 + second[42..].windows(2).position(|bytes| bytes == [0xFF, 0xF8]).unwrap();
+    let loaded = load(&[&first, &second[frames..]].concat()).unwrap();
+    assert!(loaded.clip == noise(48_000, 1, 8192) && loaded.warnings.concat().contains("only the first"));
 }

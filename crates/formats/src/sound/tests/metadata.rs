@@ -49,7 +49,11 @@ fn recording() -> (TempDir, PathBuf) {
         chunk(b"LIST", &[&b"adtl"[..], &chunk(b"labl", "\x02\0\0\0鳥\0".as_bytes())].concat()),
         chunk(b"LIST", &[&b"INFO"[..], &chunk(b"IART", b"A recordist\0")].concat()),
     ];
-    let header = wav_encoder::header(Format { rate: RATE, channels: 1, bits: Bits::Int16 }, 8000, &chunks.concat());
+    let header = wav_encoder::header(
+        Format { layout: Default::default(), rate: RATE, channels: 1, bits: Bits::Int16 },
+        8000,
+        &chunks.concat(),
+    );
     let (folder, path) = scratch("source.wav");
     fs::write(&path, [header, vec![0; 16_000]].concat()).unwrap();
     (folder, path)

@@ -1,6 +1,7 @@
 mod containers;
 mod flac;
 mod metadata;
+mod mp4;
 mod packets;
 mod takes;
 mod writing;
@@ -31,7 +32,7 @@ fn scratch(name: &str) -> (TempDir, PathBuf) {
 fn noise(rate: u32, channels: usize, frames: usize) -> Clip {
     let mut random = Random::seed_from_u64(1);
     let mut channel = || (0..frames).map(|_| f32::from(random.random::<i16>()) * STEP_16).collect();
-    Clip { rate, channels: (0..channels).map(|_| channel()).collect() }
+    Clip::new(rate, (0..channels).map(|_| channel()).collect())
 }
 
 fn read_part(path: &Path, selection: Selection) -> Result<Loaded, String> {
@@ -40,6 +41,12 @@ fn read_part(path: &Path, selection: Selection) -> Result<Loaded, String> {
 
 fn read_all(path: &Path) -> Result<Loaded, String> {
     read_part(path, Selection::default())
+}
+
+fn load(bytes: &[u8]) -> Result<Loaded, String> {
+    let (_folder, path) = scratch("a");
+    fs::write(&path, bytes).unwrap();
+    read_all(&path)
 }
 
 #[track_caller]
@@ -135,7 +142,11 @@ fn a_file_cut_short_gives_what_it_has() {
 fn the_size_limit_applies_to_the_selection_and_to_what_is_really_there() {
     let (_folder, path) = scratch("a.wav");
     let mut file = File::create(&path).unwrap();
-    let header = wav_encoder::header(Format { rate: RATE, channels: 1, bits: Bits::Int16 }, MAX_SAMPLES + 1, &[]);
+    let header = wav_encoder::header(
+        Format { layout: Default::default(), rate: RATE, channels: 1, bits: Bits::Int16 },
+        MAX_SAMPLES + 1,
+        &[],
+    );
     file.write_all(&[&header[..], &[0; 200]].concat()).unwrap();
     assert_eq!(read_all(&path).unwrap().clip.frames(), 100);
 

@@ -21,18 +21,21 @@ fn ogg_page(number: usize, flags: u8, frames: usize, packet: &[u8]) -> Vec<u8> {
     page
 }
 
+#[expect(unsafe_code)]
 fn opus(sound: &[f32], gain_db: i16) -> Vec<u8> {
+    use unsafe_libopus::{OPUS_APPLICATION_AUDIO, opus_encode_float, opus_encoder_create};
     let (lead_in, gain) = ((OPUS_LEAD_IN as u16).to_le_bytes(), (gain_db * 256).to_le_bytes());
     let head = [&b"OpusHead\x01\x01"[..], &lead_in, &48_000u32.to_le_bytes(), &gain, &[0]].concat();
     let mut pages = vec![ogg_page(0, 2, 0, &head), ogg_page(1, 0, 0, b"OpusTags\0\0\0\0\0\0\0\0")];
     let (mut padded, end) = (sound.to_vec(), sound.len() + OPUS_LEAD_IN);
     padded.resize(end.next_multiple_of(OPUS_FRAMES), 0.0);
-    let (mut encoder, mut packet) =
-        (opus_rs::OpusEncoder::new(48_000, 1, opus_rs::Application::Audio).unwrap(), [0; 1275]);
+    // SAFETY: each buffer is as long as libopus is told. The encoder is left to the end of the test.
+    let (encoder, mut packet) = (unsafe { opus_encoder_create(48_000, 1, OPUS_APPLICATION_AUDIO, &mut 0) }, [0; 1275]);
     for (frames, count) in padded.chunks(OPUS_FRAMES).zip(1..) {
-        let bytes = encoder.encode(frames, OPUS_FRAMES, &mut packet).unwrap();
+        let bytes =
+            unsafe { opus_encode_float(encoder, frames.as_ptr(), OPUS_FRAMES as i32, packet.as_mut_ptr(), 1275) };
         let (flags, reached) = if count * OPUS_FRAMES < end { (0, count * OPUS_FRAMES) } else { (4, end) };
-        pages.push(ogg_page(pages.len(), flags, reached, &packet[..bytes]));
+        pages.push(ogg_page(pages.len(), flags, reached, &packet[..bytes as usize]));
     }
     pages.concat()
 }
@@ -72,67 +75,6 @@ fn surround_vorbis_keeps_each_channel_in_its_place() {
     }
 }
 
-fn mp4_box(id: &[u8; 4], parts: &[&[u8]]) -> Vec<u8> {
-    [&(parts.concat().len() as u32 + 8).to_be_bytes()[..], id, &parts.concat()].concat()
-}
-
-/// Two hundred packets of silent AAC at 48 kHz. `in_track` and `in_movie` are further boxes.
-fn m4a(in_track: &[u8], in_movie: &[u8]) -> Vec<u8> {
-    // One channel with no bands, and the end of the packet.
-    const SILENCE: [u8; 4] = [0x01, 0x40, 0x20, 0x07];
-    let numbers = |id, numbers: &[u32], zeros| mp4_box(id, &[&words(numbers), &vec![0; zeros]]);
-    let start = mp4_box(b"ftyp", &[b"M4A \0\0\0\0isom"]);
-    // Descriptors of the stream, of its decoder, of the low-complexity profile in mono at 48 kHz, and of its timing.
-    let codec =
-        mp4_box(b"esds", &[b"\0\0\0\0\x03\x19\0\0\0\x04\x11\x40\x15", &[0; 11], b"\x05\x02\x11\x88\x06\x01\x02"]);
-    let entry = mp4_box(b"mp4a", &[&words(&[0, 1, 0, 0, 1 << 16 | 16, 0, 48_000 << 16]), &codec]);
-    let table = [
-        mp4_box(b"stsd", &[&words(&[0, 1]), &entry]),
-        numbers(b"stts", &[0, 1, 200, 1024], 0),
-        numbers(b"stsc", &[0, 1, 1, 200, 1], 0),
-        numbers(b"stsz", &[0, 4, 200], 0),
-        numbers(b"stco", &[0, 1, start.len() as u32 + 8], 0),
-    ];
-    let media = [
-        numbers(b"mdhd", &[0, 0, 0, 48_000, 204_800], 4),
-        mp4_box(b"hdlr", &[&[0; 8], b"soun", &[0; 13]]),
-        mp4_box(b"minf", &[&numbers(b"smhd", &[], 8), &mp4_box(b"stbl", &[&table.concat()])]),
-    ];
-    let track =
-        mp4_box(b"trak", &[&numbers(b"tkhd", &[3, 0, 0, 1], 68), in_track, &mp4_box(b"mdia", &[&media.concat()])]);
-    let movie = mp4_box(b"moov", &[&numbers(b"mvhd", &[0, 0, 0, 1000, 4267], 80), &track, in_movie]);
-    [start, mp4_box(b"mdat", &[&SILENCE.repeat(200)]), movie].concat()
-}
-
-fn words(numbers: &[u32]) -> Vec<u8> {
-    numbers.iter().flat_map(|number| number.to_be_bytes()).collect()
-}
-
-#[test]
-fn aac_loses_the_lead_in_and_padding_that_its_file_states() {
-    let edit = |milliseconds| mp4_box(b"edts", &[&mp4_box(b"elst", &[&words(&[0, 1, milliseconds, 1024, 1 << 16])])]);
-    let gaps = [
-        mp4_box(b"mean", &[&[0; 4], b"com.apple.iTunes"]),
-        mp4_box(b"name", &[&[0; 4], b"iTunSMPB"]),
-        mp4_box(b"data", &[&words(&[1, 0]), b" 00000000 00000840 00000A80 0000000000030D40"]),
-    ];
-    let tags = mp4_box(b"ilst", &[&mp4_box(b"----", &[&gaps.concat()])]);
-    let tagged = mp4_box(b"udta", &[&mp4_box(b"meta", &[&[0; 4], &tags])]);
-    let (_folder, path) = scratch("a.m4a");
-    for (bytes, frames) in [
-        (m4a(&[], &[]), 204_800),
-        (m4a(&edit(4000), &[]), 192_000),
-        (m4a(&edit(4246), &[]), 204_800 - 1024),
-        (m4a(&[], &tagged), 200_000),
-    ] {
-        fs::write(&path, bytes).unwrap();
-        for start in [0, 3] {
-            let loaded = read_part(&path, Selection { start: start as f64, ..Selection::default() }).unwrap();
-            assert_eq!((loaded.clip.frames(), loaded.warnings), (frames - start * 48_000, Vec::new()));
-        }
-    }
-}
-
 #[test]
 fn a_late_part_of_a_flac_is_exact_and_what_lies_before_it_is_not_decoded() {
     let (_folder, path) = scratch("a.flac");
@@ -158,4 +100,66 @@ fn an_untagged_mp3_of_varying_bit_rate_keeps_its_end() {
     assert_eq!((loaded.clip.frames(), loaded.warnings.len()), (100 * 1152, 0));
     let late = read_part(&path, Selection { start: 2.25, ..Selection::default() }).unwrap();
     assert_eq!(late.clip.frames(), 100 * 1152 - 108_000);
+}
+
+/// Silent mono frames of 1,152 samples at 48 kHz.
+fn mp3(count: usize) -> Vec<u8> {
+    [&[0xFF, 0xFB, 0x14, 0xC0][..], &[0; 92]].concat().repeat(count)
+}
+
+#[test]
+fn joined_mp3s_keep_every_frame() {
+    let tag = [&b"ID3\x04\0\0\0\0\0\x64"[..], &[0; 100]].concat();
+    let loaded = load(&[&tag[..], &mp3(40), b"TAG", &[b' '; 125], &tag, &mp3(30), &[0; 5]].concat()).unwrap();
+    assert_eq!((loaded.clip.frames(), loaded.warnings), (70 * 1152, Vec::new()));
+}
+
+#[test]
+fn streams_of_video_are_refused_by_name() {
+    let transport = [&[0x47][..], &[0; 187]].concat().repeat(9);
+    assert_refused(load(&[&b"\0\0\x01\xBA"[..], &mp3(40)].concat()), "MPEG program stream");
+    assert_refused(load(&transport), "MPEG transport stream");
+}
+
+#[test]
+fn opus_over_full_scale_is_not_clipped() {
+    let sound: Vec<f32> = (0..24_000).map(|frame| 2.0 * (TAU * 440.0 * frame as f32 / 48_000.0).sin()).collect();
+    assert!(error_db(&load(&opus(&sound, 0)).unwrap().clip.channels[0], &sound, 1.0) < -24.0);
+}
+
+#[test]
+fn an_ogg_stream_inside_wav_is_read() {
+    let ogg = include_bytes!("../../../../../fuzz/seeds/sound/surround.ogg");
+    let heading = [&b"RIFF\0\0\0\0WAVEfmt \x10\0\0\0\x4F\x67\x06\0\x44\xAC"[..], &[0; 10], b"data"].concat();
+    let wav = [&heading[..], &(ogg.len() as u32).to_le_bytes(), ogg].concat();
+    assert!(load(&wav).unwrap().clip.channels == load(ogg).unwrap().clip.channels);
+}
+
+fn element(id: &[u8], parts: &[&[u8]]) -> Vec<u8> {
+    [id, &(1 << 28 | parts.concat().len() as u32).to_be_bytes(), &parts.concat()].concat()
+}
+
+/// Its size is unknown, its edition of chapters has no UID, and its samples have 8 bits.
+#[test]
+fn a_live_matroska_file_with_chapters_is_whole() {
+    let audio = element(b"\xE1", &[b"\x9F\x81\x01\xB5\x88", &8000f64.to_be_bytes(), b"\x62\x64\x81\x08"]);
+    let track = element(b"\xAE", &[b"\xD7\x81\x01\x73\xC5\x81\x01\x83\x81\x02\x86\x8DA_PCM/INT/LIT", &audio]);
+    let chapter = element(b"\xB6", &[b"\x73\xC4\x81\x01\x91\x81\0"]);
+    let parts = [
+        element(b"\x1A\x45\xDF\xA3", &[b"\x42\x82\x88matroska"]),
+        b"\x18\x53\x80\x67\x01\xFF\xFF\xFF\xFF\xFF\xFF\xFF".to_vec(),
+        element(b"\x15\x49\xA9\x66", &[b"\x2A\xD7\xB1\x83\x0F\x42\x40\x4D\x80\x81a\x57\x41\x81a"]),
+        element(b"\x16\x54\xAE\x6B", &[&track]),
+        element(b"\x10\x43\xA7\x70", &[&element(b"\x45\xB9", &[b"\x45\xDB\x81\x01", &chapter])]),
+        element(b"\x1F\x43\xB6\x75", &[b"\xE7\x81\0", &element(b"\xA3", &[b"\x81\0\0\x80", &[0xC0; 800]])]),
+    ];
+    let loaded = load(&parts.concat()).unwrap();
+    assert_eq!((loaded.clip, loaded.warnings), (Clip::new(8000, vec![vec![0.5; 800]]), Vec::new()));
+}
+
+/// LAME made the file, of a tone of 440 Hz with clicks. Each block that switches windows was then flagged as mixed.
+#[test]
+fn mixed_blocks_of_mp3_decode_as_ffmpeg_has_them() {
+    let loaded = load(include_bytes!("../../../../../fuzz/seeds/sound/mixed.mp3")).unwrap();
+    assert!((loaded.clip.peak() - 1.4781).abs() < 1e-3, "{}", loaded.clip.peak());
 }

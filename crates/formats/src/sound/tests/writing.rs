@@ -10,7 +10,11 @@ fn floats_are_written_untouched_and_damaged_ones_are_neither_written_nor_read() 
         assert_refused(write(&path, &Clip::mono(RATE, vec![0.5, bad]), None), "grown past any number");
     }
     let samples = [3.5, f32::NAN, 1e-30, f32::INFINITY, -3e38, 2e9].map(f32::to_le_bytes);
-    let header = wav_encoder::header(Format { rate: RATE, channels: 1, bits: Bits::Float32 }, 6, &[]);
+    let header = wav_encoder::header(
+        Format { layout: Default::default(), rate: RATE, channels: 1, bits: Bits::Float32 },
+        6,
+        &[],
+    );
     fs::write(&path, [&header[..], samples.as_flattened()].concat()).unwrap();
     let loaded = read_all(&path).unwrap();
     assert_eq!(loaded.clip.channels, [[3.5, 0.0, 1e-30, 0.0, 0.0, 2e9]]);
@@ -85,7 +89,7 @@ fn what_a_format_cannot_hold_is_refused_before_any_file_is_made() {
 
 #[test]
 fn past_four_gigabytes_a_wav_is_rf64() {
-    let format = Format { rate: RATE, channels: 2, bits: Bits::Float32 };
+    let format = Format { layout: Default::default(), rate: RATE, channels: 2, bits: Bits::Float32 };
     let (small, large) = (wav_encoder::header(format, (1 << 29) - 100, &[]), wav_encoder::header(format, 1 << 29, &[]));
     assert_eq!((&small[..4], &large[..4], small.len()), (&b"RIFF"[..], &b"RF64"[..], large.len()));
     assert_eq!(large[28..36], (1u64 << 32).to_le_bytes());
@@ -102,7 +106,7 @@ fn an_aiff_has_the_header_of_the_standard_and_stops_at_four_gigabytes() {
     let description = b"COMM\0\0\0\x12\0\x01\0\0\0\x01\0\x18\x40\x0E\xAC\x44\0\0\0\0\0\0";
     let expected = [&b"FORM\0\0\0\x32AIFF"[..], description, b"SSND\0\0\0\x0B", &[0; 8], b"\x40\0\0\0"];
     assert_eq!(fs::read(&path).unwrap(), expected.concat());
-    assert_refused(Mixdown::new(48_000, None, None).add(&path, 2, Some(1 << 30)), "4 GB, which here is 14913 s");
+    assert_refused(Mixdown::new(48_000, None, None).add(&path, 2.into(), Some(1 << 30)), "4 GB, which here is 14913 s");
 }
 
 /// Writes a mix and a stem of half its amplitude, and reads both back.
@@ -111,7 +115,7 @@ fn mixed(mix: &Clip, lufs: f64) -> (Option<f64>, [f32; 2]) {
     let paths = [path.clone(), path.with_file_name("stem.flac")];
     let mut mixdown = Mixdown::new(mix.rate, None, Some(lufs));
     for (file, path) in paths.iter().enumerate() {
-        mixdown.add(path, mix.channels.len().min(if file == 0 { 16 } else { 1 }), None).unwrap();
+        mixdown.add(path, mix.channels.len().min(if file == 0 { 16 } else { 1 }).into(), None).unwrap();
     }
     interleave(mix, |_, samples| mixdown.write(0, samples)).unwrap();
     mixdown.write(1, &mix.channels[0].iter().map(|sample| sample / 2.0).collect::<Vec<_>>()).unwrap();
@@ -132,7 +136,7 @@ fn a_mix_reaches_its_loudness_and_its_stems_keep_their_share() {
         (2, 0.5, 0.1, -16.98),
     ] {
         let sine = (0..(48_000.0 * seconds) as u32).map(|at| amplitude * (TAU * 997.0 * f64::from(at) / 48e3).sin());
-        let mix = Clip { rate: 48_000, channels: vec![sine.map(|sample| sample as f32).collect(); channels] };
+        let mix = Clip::new(48_000, vec![sine.map(|sample| sample as f32).collect(); channels]);
         let (_, [mix, stem]) = mixed(&mix, -23.0);
         assert!((20.0 * mix.log10() - expected_db).abs() < 0.03, "{channels} x {seconds} s: {mix}");
         assert!((stem / mix - 0.5).abs() < 1e-4);

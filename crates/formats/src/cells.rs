@@ -6,6 +6,13 @@ use std::borrow::Cow;
 const SEPARATORS: [u8; 4] = *b"\t;|,";
 /// How spreadsheets and programs write a value that they do not have, in lower case.
 const MISSING: [&str; 11] = ["", "-", "\u{2013}", "\u{2014}", "nan", "na", "n/a", "#n/a", "#nv", "null", "none"];
+const UNITS: [(&[&str], f64); 5] = [
+    (&["s", "sec", "secs", "seconds"], 1.0),
+    (&["ms", "msec", "millis", "milliseconds"], 1e-3),
+    (&["us", "\u{B5}s", "\u{3BC}s", "micros", "microseconds"], 1e-6),
+    (&["ns", "nanoseconds"], 1e-9),
+    (&["min", "minutes"], 60.0),
+];
 /// Rows from which the conventions are told.
 pub const SAMPLE: usize = 2000;
 
@@ -26,8 +33,10 @@ pub enum Cell {
 #[derive(Clone, Copy, Debug)]
 pub struct Dialect {
     /// Without one, cells are parted by spaces.
-    separator: Option<u8>,
+    pub separator: Option<u8>,
     has_decimal_comma: bool,
+    /// Whether quotes may hold separators and line breaks.
+    pub has_quoting: bool,
 }
 
 impl Dialect {
@@ -38,7 +47,7 @@ impl Dialect {
             Some(told) => (Some(told), None),
             None => separator(text),
         };
-        let mut dialect = Self { separator, has_decimal_comma: false };
+        let mut dialect = Self { separator, has_decimal_comma: false, has_quoting: true };
         // For each mark, the cells in which it must be the decimal one, and those in which it may part thousands.
         let (mut sure, mut unsure) = ([0; 2], [0; 2]);
         let mut example = None;
@@ -70,6 +79,7 @@ impl Dialect {
         let reader = csv::ReaderBuilder::new()
             .has_headers(false)
             .flexible(true)
+            .quoting(self.has_quoting)
             .delimiter(separator)
             .from_reader(text.as_bytes());
         let row = |record: csv::StringRecord| {
@@ -108,9 +118,28 @@ impl Row {
         self.record.get(column).map_or("", unquoted)
     }
 
+    /// A cell as its writer meant it, with any quotes that are a part of it.
+    pub fn text(&self, column: usize) -> String {
+        let cell = self.record.get(column).unwrap_or_default().trim();
+        let inner = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        inner
+            .filter(|inner| !inner.replace("\"\"", "").contains('"'))
+            .map_or(cell.into(), |it| it.replace("\"\"", "\""))
+    }
+
     pub fn width(&self) -> usize {
         self.record.len()
     }
+}
+
+/// The words of a column's name.
+pub fn words(name: &str) -> Vec<&str> {
+    name.split(|it: char| !it.is_alphanumeric()).filter(|word| !word.is_empty()).collect()
+}
+
+/// The seconds in the last unit of time among some words in lower case.
+pub fn seconds_in(words: &[&str]) -> Option<f64> {
+    words.iter().rev().find_map(|word| Some(UNITS.iter().find(|(names, _)| names.contains(word))?.1))
 }
 
 /// A quote that follows a space is not taken out by the reader.
@@ -121,7 +150,9 @@ fn unquoted(cell: &str) -> &str {
 /// The first separator that most lines of numbers have.
 fn separator(text: &str) -> (Option<u8>, Option<String>) {
     let parts = |separator: &u8| {
-        let rows = Dialect { separator: Some(*separator), has_decimal_comma: false }.rows(text).take(SAMPLE);
+        let rows = Dialect { separator: Some(*separator), has_decimal_comma: false, has_quoting: true }
+            .rows(text)
+            .take(SAMPLE);
         let numeric = rows.filter(|row| row.record.as_slice().contains(|it: char| it.is_ascii_digit()));
         numeric.map(|row| if row.width() > 1 { 1 } else { -1 }).sum::<i32>() > 0
     };
@@ -182,7 +213,7 @@ fn without_spacing(cell: &str) -> Cow<'_, str> {
 }
 
 /// The seconds in `minutes:seconds` or `hours:minutes:seconds`.
-fn clock_time(cell: &str) -> Option<f64> {
+pub fn clock_time(cell: &str) -> Option<f64> {
     let add = |seconds: f64, part: &str| Some(60.0 * seconds + crate::text::number(part).filter(|it| *it >= 0.0)?);
     cell.split(':').try_fold(0.0, add).filter(|_| (1..=2).contains(&cell.matches(':').count()))
 }

@@ -1,9 +1,12 @@
 //! Joins one sound to another without a click, or a change of level.
 
+mod tones;
+
 use std::f32::consts::FRAC_PI_2;
 
 use crate::material::Clip;
 use crate::shapes::smooth_step;
+pub use tones::{Phasors, Tones};
 
 /// Opposed sounds cancel, and no gain brings them back. At this correlation the middle of a fade gains 3 dB.
 const LEAST_CORRELATION: f32 = -0.5;
@@ -51,16 +54,35 @@ impl Seam {
     }
 }
 
+/// One side of a crossfade: the samples of each channel, and the phasors of the steady tones in them.
+pub struct Reading {
+    pub channels: Vec<Vec<f32>>,
+    pub phasors: Phasors,
+}
+
+/// Fades between two readings of one length, keeping the level of both their noise and their steady tones.
+pub fn crossfade(mut old: Reading, mut new: Reading, tones: &Tones) -> Vec<Vec<f32>> {
+    tones.remove(&old.phasors, &mut old.channels);
+    tones.remove(&new.phasors, &mut new.channels);
+    let seam = Seam::between(old.channels.iter().zip(&new.channels).map(|(old, new)| (&old[..], &new[..])));
+    let gains: Vec<_> = (0..seam.frames()).map(|at| seam.gains(at)).collect();
+    for (old, new) in old.channels.iter().zip(&mut new.channels) {
+        new.iter_mut().zip(old).zip(&gains).for_each(|((new, old), (fall, rise))| *new = fall * old + rise * *new);
+    }
+    tones.add_glides(&old.phasors, &new.phasors, &mut new.channels);
+    new.channels
+}
+
 /// Cuts a clip down to `frames`, and fades from what was cut off into its opening, so that its end leads to its start.
 pub fn close_loop(clip: &mut Clip, frames: usize) {
     let frames = frames.min(clip.frames());
-    let overlap = (clip.frames() - frames).min(frames);
-    let seam = Seam::between(clip.channels.iter().map(|all| (&all[frames..][..overlap], &all[..overlap])));
-    for channel in &mut clip.channels {
-        for at in 0..overlap {
-            let (fall, rise) = seam.gains(at);
-            channel[at] = fall * channel[frames + at] + rise * channel[at];
-        }
+    let (overlap, tones) = ((clip.frames() - frames).min(frames), Tones::of(clip));
+    let [old, new] = [frames, 0].map(|start| Reading {
+        channels: clip.channels.iter().map(|all| all[start..][..overlap].to_vec()).collect(),
+        phasors: tones.measure(clip, start, overlap, 1.0),
+    });
+    for (channel, faded) in clip.channels.iter_mut().zip(crossfade(old, new, &tones)) {
+        channel[..overlap].copy_from_slice(&faded);
         channel.truncate(frames);
     }
 }
@@ -80,6 +102,18 @@ mod tests {
             let middle: Vec<_> =
                 (150_000..250_000).map(|at| seam.gains(at).0 * old[at] + seam.gains(at).1 * new[at]).collect();
             assert!(decibels(power(&middle) / power(&old)).abs() < 0.15, "{likeness}");
+        }
+    }
+
+    #[test]
+    fn hum_keeps_its_level_through_the_seam_of_a_loop_of_any_length() {
+        for frames in (16_000..16_160).step_by(20) {
+            let hum = (0..).map(|at| (std::f64::consts::TAU * 50.0 * f64::from(at) / 8000.0).sin() as f32);
+            let mut clip = Clip::mono(8000, hum.zip(noise(frames + 2400, 1)).map(|(a, b)| a + 0.01 * b).collect());
+            close_loop(&mut clip, frames);
+            for cycles in clip.channels[0].repeat(2).chunks_exact(320) {
+                assert!(decibels(2.0 * power(cycles)).abs() < 0.3, "{frames}: {}", power(cycles));
+            }
         }
     }
 
