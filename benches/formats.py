@@ -26,12 +26,13 @@ LOSSY = ["aac", "libmp3lame", "mp2", "libvorbis", "libopus", "adpcm_ima_wav", "a
 REFUSED = {"ac3": "AC-3", "eac3": "AC-3", "dca": "DTS", "wavpack": "WavPack", "wmav2": "Windows Media", "tta": "True Audio"}
 # Each container's extension, and its options for ffmpeg.
 CONTAINERS = {
-    **{name: [] for name in "wav w64 aiff caf au flac mp3 mp2 aac ogg opus m4a mp4 mov 3gp mka mkv webm".split()},
+    **{name: [] for name in ("wav", "w64", "aiff", "caf", "au", "flac", "mp3", "mp2", "aac", "ogg", "opus")},
+    **{name: [] for name in ("m4a", "mp4", "mov", "3gp", "mka", "mkv", "webm")},
     "rf64.wav": ["-rf64", "always"],
     "fragments.mp4": ["-movflags", "frag_keyframe+empty_moov", "-frag_duration", "200000"],
     "faststart.m4a": ["-movflags", "faststart"],
     "live.webm": ["-live", "1"],
-    **{name: [] for name in "avi mpg ts flv wma wv".split()},
+    **{name: [] for name in ("avi", "mpg", "ts", "flv", "wma", "wv")},
 }
 REFUSED_CONTAINERS = {
     "avi": "AVI",
