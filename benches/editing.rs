@@ -4,8 +4,8 @@ use std::fmt::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_dsp::BLOCK;
-use arras_dsp::progress::Progress;
+use arras_core::BLOCK;
+use arras_core::progress::Progress;
 use arras_engine::Renderer;
 use arras_graph::Patch;
 use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};

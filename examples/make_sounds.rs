@@ -26,8 +26,8 @@ mod sounds {
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
+use arras_core::Random;
+use arras_core::material::Clip;
 use arras_formats::atomic;
 use arras_formats::sound::{self, Bits};
 use rand::SeedableRng;

@@ -3,8 +3,8 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use arras_dsp::material::Material;
-use arras_dsp::progress::Progress;
+use arras_core::material::Material;
+use arras_core::progress::Progress;
 use arras_formats::stored;
 
 use crate::support::{Scratch, TONE_AMPLITUDE, frequency};

@@ -2,7 +2,7 @@
 
 use std::f32::consts::{PI, SQRT_2};
 
-use arras_dsp::material::Clip;
+use arras_core::material::Clip;
 use arras_formats::sound;
 
 use crate::support::{Scratch, TONE_HZ, frequency};

@@ -2,8 +2,8 @@
 
 use std::f32::consts::TAU;
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
+use arras_core::Random;
+use arras_core::material::Clip;
 use arras_formats::sound;
 use rand::{RngExt, SeedableRng};
 

@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::io::Read;
 
-use arras_dsp::material::Clip;
+use arras_core::material::Clip;
 use arras_formats::sound::{self, Bits};
 use rand::{RngExt, SeedableRng};
 
@@ -76,7 +76,7 @@ fn a_received_template_brings_in_no_recording_from_outside() {
 #[test]
 fn a_trimmed_bundle_gives_the_same_samples_and_holds_only_what_is_used() {
     let scratch = Scratch::new();
-    let mut random = arras_dsp::Random::seed_from_u64(1);
+    let mut random = arras_core::Random::seed_from_u64(1);
     let mut sample = |frame: u32| 0.3 * (frame as f32 * 0.06).sin() + random.random_range(-0.05..0.05);
     let channels = [0, 1].map(|_| (0..20 * 48_000).map(&mut sample).collect()).into();
     sound::write(&scratch.path("long.wav"), &Clip::new(48_000, channels), Some(Bits::Int16)).unwrap();

@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 use std::fs;
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
+use arras_core::Random;
+use arras_core::material::Clip;
 use arras_formats::sound;
 use rand::{RngExt, SeedableRng};
 

@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 use std::fs;
 
-use arras_dsp::material::Material;
-use arras_dsp::progress::Progress;
+use arras_core::material::Material;
+use arras_core::progress::Progress;
 use arras_formats::stored;
 use arras_graph::{Detail, Patch};
 

@@ -5,8 +5,8 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
-use arras_dsp::material::Clip;
-use arras_dsp::progress::Progress;
+use arras_core::material::Clip;
+use arras_core::progress::Progress;
 use arras_formats::sound::{self, Selection};
 
 pub const TONE_HZ: f64 = 440.0;

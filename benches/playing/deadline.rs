@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
-use arras_dsp::BLOCK;
+use arras_core::BLOCK;
 use arras_graph::Patch;
 
 use crate::{FOLDER, RATE, gallery_patch, start};

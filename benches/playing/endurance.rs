@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 use std::path::Path;
 use std::time::Instant;
 
-use arras_dsp::BLOCK;
-use arras_dsp::material::Clip;
+use arras_core::BLOCK;
+use arras_core::material::Clip;
 use arras_engine::Renderer;
 use arras_graph::Patch;
 

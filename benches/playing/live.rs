@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::thread::sleep;
 use std::time::Duration;
 
-use arras_engine::Player;
+use arras_devices::Player;
 use arras_graph::settings_at;
 
 use crate::{FOLDER, gallery_patch, resident_megabytes};

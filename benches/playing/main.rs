@@ -7,7 +7,7 @@ mod live;
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 use arras_engine::Renderer;
 use arras_graph::Patch;
 

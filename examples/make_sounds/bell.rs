@@ -3,9 +3,9 @@
 //! The ratios are those of a minor-third bell (Fletcher and Rossing, "The Physics of Musical Instruments",
 //! chapter 21). No casting is quite round, so each mode is a doublet: two close frequencies that beat.
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
-use arras_dsp::units::db_to_amplitude;
+use arras_core::Random;
+use arras_core::material::Clip;
+use arras_core::units::db_to_amplitude;
 use rand::RngExt;
 
 use super::signal::{NEPERS_IN_60_DB, Signal, contact, convolve, log_uniform, mix, ring, silence, with_peak};

@@ -1,8 +1,8 @@
 //! Songs in the manner of four garden birds, and a lone chirp.
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
-use arras_dsp::units::db_to_amplitude;
+use arras_core::Random;
+use arras_core::material::Clip;
+use arras_core::units::db_to_amplitude;
 use rand::RngExt;
 
 use super::signal::{Signal, mix, silence};

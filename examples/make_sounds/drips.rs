@@ -5,8 +5,8 @@
 
 use std::f64::consts::TAU;
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
+use arras_core::Random;
+use arras_core::material::Clip;
 use rand::RngExt;
 
 use super::signal::{Signal, band, ease, frames, log_uniform, mix, noise, silence, times};

@@ -5,8 +5,8 @@
 
 use std::f64::consts::PI;
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
+use arras_core::Random;
+use arras_core::material::Clip;
 use rand::{RngExt, SeedableRng};
 
 use super::signal::{Signal, band, contact, convolve, mix, noise, ring, silence, times, with_peak};

@@ -3,8 +3,8 @@
 //! Drops arrive at random, evenly over the ground, and their sizes fall off exponentially (Marshall and Palmer,
 //! 1948). So most are faint and a few, large and near, stand out.
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
+use arras_core::Random;
+use arras_core::material::Clip;
 use rand::RngExt;
 use rand_distr::Exp1;
 

@@ -3,8 +3,8 @@
 //! Each tooth gives the blade a small blow, so the rasp rises and swells with the speed. The teeth cut on the push,
 //! and only skate on the pull. A stroke that goes all the way ends with the handle knocking on the wood.
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
+use arras_core::Random;
+use arras_core::material::Clip;
 
 use super::knocks::DOOR;
 use super::signal::{RATE, Signal, band, ease, mix, noise, times, with_peak};

@@ -1,9 +1,9 @@
 //! A courtyard, with something for each kind of analysis to find: birds and a bell for tracks, knocks and drips for
 //! transients, and a breeze and a brook for the background.
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
-use arras_dsp::units::db_to_amplitude;
+use arras_core::Random;
+use arras_core::material::Clip;
+use arras_core::units::db_to_amplitude;
 use rand::RngExt;
 
 use super::drips::{bubble, drip};

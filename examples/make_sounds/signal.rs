@@ -3,9 +3,9 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
-use arras_dsp::units::db_to_amplitude;
+use arras_core::Random;
+use arras_core::material::Clip;
+use arras_core::units::db_to_amplitude;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 use realfft::RealFftPlanner;

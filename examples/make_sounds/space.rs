@@ -5,9 +5,9 @@
 
 use std::f64::consts::FRAC_PI_4;
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
-use arras_dsp::units::db_to_amplitude;
+use arras_core::Random;
+use arras_core::material::Clip;
+use arras_core::units::db_to_amplitude;
 use rand::RngExt;
 
 use super::signal::{NEPERS_IN_60_DB, RATE, Signal, band, convolve, ease, frames, master, mix, noise, silence, times};

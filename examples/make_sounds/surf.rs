@@ -4,9 +4,9 @@
 //! it plunges, and ever smaller ones the hiss as it runs up the sand (Deane, "Sound generation and air entrainment by
 //! breaking waves in the surf zone", 1997). So each octave has its own swell, and single bubbles fizz in the foam.
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
-use arras_dsp::units::db_to_amplitude;
+use arras_core::Random;
+use arras_core::material::Clip;
+use arras_core::units::db_to_amplitude;
 use rand::RngExt;
 
 use super::drips::bubble;

@@ -6,8 +6,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use arras_dsp::Random;
-use arras_dsp::units::db_to_amplitude;
+use arras_core::Random;
+use arras_core::units::db_to_amplitude;
 use rand::RngExt;
 
 use super::signal::{RATE, Signal, band, ease, frames, noise, times, wander};

@@ -4,9 +4,9 @@
 
 use std::f64::consts::PI;
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
-use arras_dsp::reshape::Line;
+use arras_core::Random;
+use arras_core::line::Line;
+use arras_core::material::Clip;
 use rand::RngExt;
 
 use super::signal::{Signal, band, ease, log_uniform, mix, noise, ring, silence, with_peak};

@@ -4,10 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use arras_dsp::BLOCK;
-use arras_dsp::material::{Material, Piece};
-use arras_dsp::progress::Progress;
-use arras_dsp::voice::{Pace, Sound, Voice, VoiceMemory};
+use arras_core::BLOCK;
+use arras_core::material::{Material, Piece};
+use arras_core::progress::Progress;
+use arras_core::voice::{PitchStretch, Sound, Voice, VoiceMemory};
 use arras_formats::stored::{self, Stored};
 
 const RATE: u32 = 8000;
@@ -40,7 +40,7 @@ pub fn play(piece: &Piece) {
     for (share, pitch) in [(0.0, 1.0), (0.5, 1.5)] {
         let mut voice = Voice::at(share * sound.seconds());
         for _ in 0..3 {
-            voice.render(&sound, &mut memory, Pace { pitch, stretch: 1.0 }, 0, &mut out);
+            voice.render(&sound, &mut memory, PitchStretch { pitch, stretch: 1.0 }, 0, &mut out);
         }
         voice.release(&mut memory);
     }

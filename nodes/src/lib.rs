@@ -17,13 +17,12 @@ mod arranging;
 mod level;
 mod modulation;
 mod playing;
+mod ports;
 mod scripting;
 mod signals;
 
 #[cfg(test)]
 mod trial;
-
-pub use playing::controller::learn;
 
 /// The highest frequency that a recording can hold.
 const HIGHEST_HZ: f64 = arras_formats::sound::MAX_RATE as f64 / 2.0;
@@ -111,6 +110,6 @@ static KINDS: &[&NodeKind] = &[
 ];
 
 pub fn library() -> &'static Library {
-    static LIBRARY: LazyLock<Library> = LazyLock::new(|| Library::new(KINDS));
+    static LIBRARY: LazyLock<Library> = LazyLock::new(|| Library::new(KINDS, &analysis::Algorithms));
     &LIBRARY
 }

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
-use arras_dsp::progress::Progress;
-use arras_engine::node::NodeKind;
+use arras_core::Random;
+use arras_core::material::Clip;
+use arras_core::progress::Progress;
 use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::{Behaviour, NodeKind};
 use arras_graph::{Params, Value};
 use rand::{RngExt, SeedableRng};
 
@@ -29,7 +29,7 @@ pub fn knocks() -> Clip {
 
 /// Hands `work` a job for the node, and gives its result and its warnings.
 pub fn with_job<T>(
-    kind: &NodeKind,
+    kind: &'static NodeKind,
     settings: &[(&str, Value)],
     inputs: &[(usize, Material)],
     work: impl FnOnce(&mut Job<'_>) -> Result<T, Failure>,
@@ -40,7 +40,34 @@ pub fn with_job<T>(
         (format!("wire {index}"), Params::new(kind.spec.inputs[*input].wire_params, &Default::default()))
     };
     let wires = &inputs.iter().enumerate().map(wire).collect::<Vec<_>>();
-    let mut job =
-        Job { params: &params, folder: Path::new(""), progress: &progress, inputs, wires, warnings: Vec::new() };
+    let mut job = Job {
+        spec: &kind.spec,
+        params: &params,
+        folder: Path::new(""),
+        progress: &progress,
+        inputs,
+        wires,
+        warnings: Vec::new(),
+    };
     (work(&mut job).unwrap(), job.warnings)
+}
+
+/// Runs a material node. Gives one material for each output, and its warnings.
+pub fn make(
+    kind: &'static NodeKind,
+    settings: &[(&str, Value)],
+    inputs: &[(usize, Material)],
+) -> (Result<Vec<Material>, Failure>, Vec<String>) {
+    let Behaviour::Material(make) = kind.behaviour else { panic!("it is no material node") };
+    with_job(kind, settings, inputs, |job| Ok(make(job).map(|outputs| outputs.in_order(&kind.spec))))
+}
+
+/// As [`make`], for a node that must succeed.
+pub fn made(
+    kind: &'static NodeKind,
+    settings: &[(&str, Value)],
+    inputs: &[(usize, Material)],
+) -> (Vec<Material>, Vec<String>) {
+    let (outputs, warnings) = make(kind, settings, inputs);
+    (outputs.unwrap(), warnings)
 }

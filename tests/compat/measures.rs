@@ -1,6 +1,6 @@
 //! What is measured of a sound, as text, and how near two measurements must be.
 
-use arras_dsp::material::Clip;
+use arras_core::material::Clip;
 use realfft::RealFftPlanner;
 
 const LEVEL_SECONDS: f64 = 0.25;

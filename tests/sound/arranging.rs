@@ -1,9 +1,10 @@
 //! Loops, bags, timelines and quantizers, measured by where their clicks fall and what pitch their tones have.
 
-use arras_dsp::material::Clip;
-use arras_dsp::progress::Progress;
-use arras_engine::{RenderError, RenderOptions, Renderer, render_to_clip};
+use arras_core::material::Clip;
+use arras_core::progress::Progress;
+use arras_engine::Renderer;
 use arras_nodes::library;
+use arras_render::{RenderError, RenderOptions, render_to_clip};
 
 use super::measure::*;
 use super::studio::*;

@@ -1,10 +1,10 @@
 //! Channel layouts, from a file through a patch and into a file.
 
-use arras_dsp::channels::ChannelLayout::{self, AmbiX, FuMa, Plain, Ring, Speakers};
-use arras_dsp::channels::masks;
-use arras_dsp::material::Clip;
-use arras_engine::RenderOptions;
+use arras_core::channels::ChannelLayout::{self, AmbiX, FuMa, Plain, Ring, Speakers};
+use arras_core::channels::masks;
+use arras_core::material::Clip;
 use arras_formats::sound;
+use arras_render::RenderOptions;
 
 use super::measure::*;
 use super::studio::*;

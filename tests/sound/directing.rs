@@ -1,7 +1,7 @@
 //! Directed textures, through the wires of a patch.
 
-use arras_dsp::material::Clip;
-use arras_engine::RenderOptions;
+use arras_core::material::Clip;
+use arras_render::RenderOptions;
 
 use super::measure::{frames, peak, rms};
 use super::studio::*;

@@ -1,7 +1,7 @@
 //! Nothing that is done while a patch plays makes it suddenly louder.
 
-use arras_dsp::material::{Clip, Piece};
-use arras_dsp::progress::Progress;
+use arras_core::material::{Clip, Piece};
+use arras_core::progress::Progress;
 use arras_engine::{Audition, Preview};
 
 use super::measure::*;

@@ -165,7 +165,7 @@ fn a_bag_remembers_what_has_played_when_a_wire_is_removed() {
 #[test]
 fn an_echo_goes_on_when_its_delay_gains_a_channel() {
     let studio = studio();
-    studio.add("wide.wav", &arras_dsp::material::Clip::silence(RATE, 2, 10));
+    studio.add("wide.wav", &arras_core::material::Clip::silence(RATE, 2, 10));
     let text = "a loader file=tone.wav end=0.1; d delay time=0.5 mix=1 damping=0; out output; a > d; d > out";
     let undisturbed = rms(&studio.play(patch(text)).seconds(1.0)[2 * frames(0.3)..]);
     let mut live = studio.play(patch(text));

@@ -16,6 +16,7 @@ mod motion;
 mod panics;
 mod performing;
 mod playback;
+mod ports;
 mod previews;
 mod random_edits;
 mod rates;

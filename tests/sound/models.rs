@@ -1,6 +1,6 @@
 //! Noise models and harmonic tracks, played through the engine.
 
-use arras_dsp::material::Clip;
+use arras_core::material::Clip;
 
 use super::measure::*;
 use super::studio::*;

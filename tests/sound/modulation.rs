@@ -103,7 +103,7 @@ fn modulation_makes_no_zipper_noise() {
     for control in ["lfo rate=3", "drift rate=3", "curve duration=0.4 repeat=true points=[[0,0],[0.5,1],[1,0]]"] {
         for target in targets {
             let sound = studio.mono(&format!("o oscillator frequency=200; c {control}; {target}"), 2.2);
-            let window = arras_dsp::shapes::hann(frames(2.0));
+            let window = arras_core::shapes::hann(frames(2.0));
             let windowed: Vec<_> = sound[frames(0.2)..].iter().zip(window).map(|(sample, it)| sample * it).collect();
             // A step in each block would put sidebands 750 Hz apart, about 45 dB down.
             let buzz = band_db(&windowed, 700.0, 20_000.0) - band_db(&windowed, 0.0, 700.0);

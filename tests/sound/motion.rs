@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use arras_dsp::material::Clip;
-use arras_dsp::progress::Progress;
-use arras_engine::{RenderOptions, render_to_clip};
+use arras_core::material::Clip;
+use arras_core::progress::Progress;
 use arras_graph::Patch;
 use arras_nodes::library;
+use arras_render::{RenderOptions, render_to_clip};
 
 use super::measure::{frames, rms};
 

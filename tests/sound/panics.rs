@@ -1,11 +1,11 @@
 //! A fault in the code of one node silences that node, and no other.
 
-use arras_dsp::Block;
-use arras_dsp::progress::Progress;
+use arras_core::Block;
+use arras_core::progress::Progress;
 use arras_engine::node::signal::{Layout, Processor, Signal};
 use arras_engine::node::{Behaviour, Library, NodeKind};
-use arras_engine::{RenderOptions, render_to_clip};
 use arras_graph::{NodeSpec, Port, PortType};
+use arras_render::{RenderOptions, render_to_clip};
 
 use super::measure::frames;
 use super::studio::*;
@@ -14,7 +14,7 @@ struct Faulty;
 
 impl Processor for Faulty {
     fn process(&mut self, signal: &Signal<'_>, out: &mut [Block]) {
-        out.fill([f32::from(signal.frame > 1000); arras_dsp::BLOCK]);
+        out.fill([f32::from(signal.frame > 1000); arras_core::BLOCK]);
         assert!(signal.frame <= 1000, "a fault that the test means");
     }
 }
@@ -24,9 +24,9 @@ static FAULTY: NodeKind = NodeKind {
         kind: "faulty",
         family: "Tests",
         help: "Panics.",
-        inputs: &[],
+
         outputs: &[Port::new("audio", PortType::Audio)],
-        params: &[],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Signal { layout: |_| Layout::Source, build: |_, _| Box::new(Faulty) },
 };
@@ -34,7 +34,7 @@ static FAULTY: NodeKind = NodeKind {
 #[test]
 fn the_rest_of_the_patch_plays_on_and_the_node_is_named() {
     let kinds = [arras_nodes::library().kinds(), &[&FAULTY]].concat();
-    let (library, studio) = (Box::leak(Box::new(Library::new(kinds.leak()))), Studio::new());
+    let (library, studio) = (Box::leak(Box::new(Library::new(&kinds, arras_nodes::library().analysis))), Studio::new());
     let patch = patch("a loader file=tone.wav; bad faulty; out output channels=1; a > out; bad > out").into();
     let options = RenderOptions { seconds: Some(0.5), ..Default::default() };
     let (clip, report) = render_to_clip(library, patch, studio.folder(), &options, &Progress::default()).unwrap();

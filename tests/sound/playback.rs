@@ -2,8 +2,9 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use arras_dsp::material::Clip;
-use arras_engine::{RenderOptions, VOICES};
+use arras_core::material::Clip;
+use arras_engine::VOICES;
+use arras_render::RenderOptions;
 
 use super::measure::*;
 use super::studio::*;

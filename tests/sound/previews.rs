@@ -1,7 +1,7 @@
 //! Pieces that are in no patch, previewed and scrubbed.
 
-use arras_dsp::material::{Clip, Piece, Track, Tracks};
-use arras_dsp::progress::Progress;
+use arras_core::material::{Clip, Piece, Track, Tracks};
+use arras_core::progress::Progress;
 use arras_engine::Preview;
 
 use super::measure::*;

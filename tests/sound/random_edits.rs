@@ -1,7 +1,7 @@
 //! Thousands of random edits during playback. On the left plays a tone that none of them touches.
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
+use arras_core::Random;
+use arras_core::material::Clip;
 use arras_graph::{Edit, End, Made, Node, NodeKey, Owner, Param, ParamKind, Patch, Value, Wire, route};
 use arras_nodes::library;
 use rand::seq::{IndexedRandom, IteratorRandom};
@@ -12,7 +12,7 @@ use super::measure::*;
 use super::studio::*;
 
 const EDITS: usize = 1500;
-const MOST_NODES: usize = 30;
+const MAX_NODES: usize = 30;
 /// The tone's nodes, and the bus by which all else reaches the right channel.
 const KEPT: [&str; 5] = ["tone", "higher", "fader", "out", "mix"];
 
@@ -42,7 +42,7 @@ fn any_edit(patch: &Patch, random: &mut Random) -> Option<Edit> {
         Some(Edit::Set { owner, param: param.name.into(), value: any_value(param, random) })
     };
     Some(match random.random_range(0..100) {
-        0..8 if free.len() < MOST_NODES => {
+        0..8 if free.len() < MAX_NODES => {
             let kind = catalog.specs().iter().filter(|spec| !spec.outputs.is_empty()).choose(random)?.kind;
             let file = catalog.get(kind)?.param("file").map(|_| ("file".to_owned(), "scene.wav".into()));
             Edit::AddNode(Node {
@@ -52,7 +52,7 @@ fn any_edit(patch: &Patch, random: &mut Random) -> Option<Edit> {
                 ..Node::default()
             })
         }
-        0..10 if free.len() > MOST_NODES / 2 => Edit::RemoveNode(node),
+        0..10 if free.len() > MAX_NODES / 2 => Edit::RemoveNode(node),
         0..12 => Edit::RenameNode(node, patch.free_name("renamed")),
         12..16 => Edit::Connect(Wire::new(node, mix)),
         16..60 => Edit::Connect(Wire::new(*free.choose(random)?, node)),

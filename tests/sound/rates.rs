@@ -2,8 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use arras_dsp::material::Clip;
-use arras_engine::RenderOptions;
+use arras_core::material::Clip;
+use arras_render::RenderOptions;
 
 use super::measure::*;
 use super::studio::*;

@@ -1,9 +1,9 @@
 //! Scores and track scripts, measured by their sound.
 
-use arras_engine::RenderOptions;
+use arras_core::midi::Message;
 use arras_engine::node::script::Call;
-use arras_formats::midi::Message;
 use arras_graph::Severity;
+use arras_render::RenderOptions;
 
 use super::measure::*;
 use super::studio::*;
@@ -142,7 +142,7 @@ fn endless_loops_and_runaway_memory_are_stopped() {
         ("local all = {} while true do all[#all + 1] = ('x'):rep(100000) .. #all end", large),
         ("local text = 'x' while true do text = text .. text end", large),
         ("local text = ('x'):rep(1 << 40)", large),
-        ("while true do spawn(function() wait(9) end) end", "voices"),
+        ("while true do spawn(function() wait(9) end) end", "tasks"),
         ("local function deep() return 1 + deep() end deep()", "line 1"),
     ] {
         let studio = studio(program);
@@ -222,7 +222,7 @@ fn a_long_score_is_followed_to_its_end_and_an_endless_one_is_named() {
 
     let (studio, patch) = (studio("while true do wait(1) end"), patch(&format!("out output; {text}")).into());
     let (options, progress) = (RenderOptions::default(), Default::default());
-    let refusal = arras_engine::render_to_clip(arras_nodes::library(), patch, studio.folder(), &options, &progress);
+    let refusal = arras_render::render_to_clip(arras_nodes::library(), patch, studio.folder(), &options, &progress);
     assert!(refusal.unwrap_err().to_string().contains("the script \"score\" was still going"));
 }
 

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
-use arras_dsp::material::Clip;
+use arras_core::material::Clip;
 
 use super::measure::*;
 use super::studio::*;

@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, LazyLock};
 
-use arras_dsp::Random;
-use arras_engine::node::material::{Failure, Job};
+use arras_core::Random;
+use arras_core::material::Clip;
+use arras_engine::node::material::{Failure, Job, MaterialPort};
 use arras_engine::node::stream::{Conflict, Generator, Steering, Stream};
 use arras_engine::node::{Behaviour, NodeKind, Values};
 use arras_engine::{Library, Renderer};
@@ -15,14 +16,15 @@ const WEIGHT: Param = Param::linear("weight", -1.0..=1.0, 0.0);
 const UNTIL: Param = Param::linear("until", 0.0..=100.0, 100.0).fixed();
 
 /// Its left channel is its time, and its right the weight of its last wire. Past `until` it has a conflict.
+const CLIPS: MaterialPort<Clip> = MaterialPort::new("clips");
+
 static WITNESS: NodeKind = NodeKind {
     spec: NodeSpec {
         kind: "witness",
-        family: "",
-        help: "",
-        inputs: &[Port::new("clips", PortType::Clip).many().wire_params(&[WEIGHT, UNTIL])],
+
+        inputs: &[CLIPS.port.many().wire_params(&[WEIGHT, UNTIL])],
         outputs: &[Port::new("template", PortType::Template)],
-        params: &[],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Stream(prepare),
 };
@@ -37,7 +39,7 @@ struct Witness {
 }
 
 fn prepare(job: &mut Job<'_>, _: u32) -> Result<Arc<dyn Stream>, Failure> {
-    let wire = job.wired(0).last().unwrap();
+    let wire = job.wired(&CLIPS).last().unwrap();
     let (name, until) = (wire.name.into(), wire.params.number(&UNTIL));
     Ok(Arc::new(Witness { wire: wire.index, name, until, ..Witness::default() }))
 }
@@ -81,8 +83,7 @@ impl Generator for Witness {
 const NODES: &str = "a loader file=tone.wav; b loader file=click.wav; w witness; out output; a > w weight=-0.5;";
 
 fn play<'a>(studio: &'a Studio, rest: &str) -> Live<'a> {
-    static LIBRARY: LazyLock<Library> =
-        LazyLock::new(|| Library::new([arras_nodes::library().kinds(), &[&WITNESS]].concat().leak()));
+    static LIBRARY: LazyLock<Library> = LazyLock::new(|| arras_nodes::library().with(&[&WITNESS]));
     let mut live = studio.stopped(patch(""));
     live.renderer = Renderer::new(&LIBRARY, RATE);
     live.replace(&format!("{NODES}{rest}"));

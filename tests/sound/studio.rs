@@ -4,11 +4,12 @@ use std::f64::consts::TAU;
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_dsp::material::Clip;
-use arras_dsp::progress::Progress;
-use arras_engine::{RenderOptions, RenderReport, Renderer, render_to_clip};
+use arras_core::material::Clip;
+use arras_core::progress::Progress;
+use arras_engine::Renderer;
 use arras_graph::{Edit, Patch, settings_at};
 use arras_nodes::library;
+use arras_render::{RenderOptions, RenderReport, render_to_clip};
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
 use rand::{RngExt, SeedableRng};
 
@@ -57,7 +58,7 @@ pub fn tone(hz: f64, seconds: f64, amplitude: f64) -> Vec<f32> {
 }
 
 pub fn noise(seconds: f64, amplitude: f32, seed: u64) -> Vec<f32> {
-    let mut random = arras_dsp::Random::seed_from_u64(seed);
+    let mut random = arras_core::Random::seed_from_u64(seed);
     (0..(seconds * f64::from(RATE)) as usize).map(|_| random.random_range(-amplitude..amplitude)).collect()
 }
 

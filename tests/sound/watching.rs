@@ -3,9 +3,10 @@
 use std::process::Command;
 use std::sync::Arc;
 
-use arras_dsp::material::{Clip, Piece};
-use arras_dsp::progress::Progress;
-use arras_engine::{Audition, Microphone, Player, Preview, RecordingState, Status, Transport};
+use arras_core::material::{Clip, Piece};
+use arras_core::progress::Progress;
+use arras_devices::{Microphone, Player, RecordingState, Status};
+use arras_engine::{Audition, Preview, Transport};
 use arras_formats::sound::read;
 use arras_nodes::library;
 
@@ -72,7 +73,7 @@ fn a_player_shows_records_and_outlives_its_device() {
     until(&player, |status| status.recording.as_ref().is_some_and(|it| it.state == RecordingState::Saved));
     let recorded = read(&live, &Default::default(), &Progress::default()).unwrap().clip;
     let options =
-        arras_engine::RenderOptions { seconds: Some(recorded.seconds()), rate: recorded.rate, ..Default::default() };
+        arras_render::RenderOptions { seconds: Some(recorded.seconds()), rate: recorded.rate, ..Default::default() };
     assert!(recorded.seconds() > 1.0 && recorded == studio.render_with(PATCH, &options).0, "live and rendered differ");
 
     eventually(|| (microphone.status().1 > 0.1 && microphone.status().0.seconds > 1.0).then_some(()));

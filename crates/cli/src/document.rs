@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 use arras_formats::guard::Guard;
 use arras_formats::spelling;
 use arras_graph::{Catalog, Edit, Patch, Problem, Value, settings_at};
@@ -46,7 +46,8 @@ impl Document {
             return Err(Error::new(format!("{}: this is a sound, not a patch; {remedy}", path.display())));
         }
         if arras_formats::paths::has_extension(path, &["tap", "xml", arras_formats::exchange::FROZEN_EXTENSION]) {
-            let (patch, folder) = (crate::recipes::opening(path).map_err(Error::new)?, path.parent().unwrap_or(path));
+            let (patch, folder) =
+                (arras_share::recipes::opening(catalog(), path).map_err(Error::new)?, path.parent().unwrap_or(path));
             return Ok(Self::new(patch, folder, Some(path)));
         }
         let Opened { patch, folder, bundle } =

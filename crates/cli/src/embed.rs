@@ -3,8 +3,8 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use arras_dsp::progress::Progress;
-use arras_engine::RenderOptions;
+use arras_core::progress::Progress;
+use arras_render::RenderOptions;
 
 use crate::document::Document;
 use crate::{Error, Performance};

@@ -21,7 +21,6 @@ mod document;
 mod embed;
 mod error;
 mod performance;
-mod recipes;
 mod reference;
 mod render;
 mod terminal;

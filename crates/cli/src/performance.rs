@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Debug, Display};
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 use arras_engine::{RATES, Renderer};
 use arras_graph::{Problem, Severity};
 

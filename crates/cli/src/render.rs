@@ -3,17 +3,17 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_dsp::material::{Clip, Tracks};
-use arras_dsp::progress::Progress;
-use arras_engine::{RenderError, RenderOptions, RenderReport, Stem};
+use arras_core::material::{Clip, Tracks};
+use arras_core::progress::Progress;
 use arras_graph::{PortType, Problem, Severity};
+use arras_render::{RenderError, RenderOptions, RenderReport, Stem};
 
 use crate::Error;
 use crate::document::{Document, catalog};
 
 impl Document {
     pub fn render_to_clip(&self, options: &RenderOptions, progress: &Progress) -> Result<(Clip, RenderReport), Error> {
-        arras_engine::render_to_clip(arras_nodes::library(), self.patch.clone(), &self.folder, options, progress)
+        arras_render::render_to_clip(arras_nodes::library(), self.patch.clone(), &self.folder, options, progress)
             .map_err(|error| self.explain(error))
     }
 
@@ -24,18 +24,18 @@ impl Document {
         progress: &Progress,
     ) -> Result<RenderReport, Error> {
         self.guard().check(options.outputs(out)).map_err(Error::new)?;
-        arras_engine::render_to_file(arras_nodes::library(), self.patch.clone(), &self.folder, options, out, progress)
+        arras_render::render_to_file(arras_nodes::library(), self.patch.clone(), &self.folder, options, out, progress)
             .map_err(|error| self.explain(error))
     }
 
     /// A file in `folder` for each bus, in the format of `mix`.
     pub fn stems(&self, folder: &Path, mix: &Path) -> Result<Vec<Stem>, Error> {
-        arras_engine::stems(arras_nodes::library(), &self.patch, "bus", folder, mix)
+        arras_render::stems(arras_nodes::library(), &self.patch, folder, mix)
             .map_err(|cause| self.refusal(&[Problem::general(None, cause)]))
     }
 
     pub fn render_to_tracks(&self, node: &str, progress: &Progress) -> Result<(Arc<Tracks>, Vec<Problem>), Error> {
-        arras_engine::render_to_tracks(arras_nodes::library(), &self.patch, &self.folder, node, progress)
+        arras_render::render_to_tracks(arras_nodes::library(), &self.patch, &self.folder, node, progress)
             .map_err(|error| self.explain(error))
     }
 
@@ -69,7 +69,7 @@ impl Document {
                 self.refusal(&[Problem::general(None, message)])
             }
             RenderError::Undecided { script, seconds } => {
-                let cause = arras_engine::still_going(&script, seconds);
+                let cause = arras_render::still_going(&script, seconds);
                 self.refusal(&[Problem::general(None, format!("{cause}; give a length, such as --seconds 30"))])
             }
             other => Error::new(other),

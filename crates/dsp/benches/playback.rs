@@ -4,11 +4,11 @@
 use std::hint::black_box;
 use std::sync::Arc;
 
-use arras_dsp::material::{Clip, Piece, Track, Tracks, Vibrato};
-use arras_dsp::progress::Progress;
+use arras_core::material::{Clip, Piece, Track, Tracks, Vibrato};
+use arras_core::progress::Progress;
+use arras_core::voice::{PitchStretch, Rendered, Sound, Voice, VoiceMemory};
+use arras_core::{BLOCK, Random};
 use arras_dsp::reverb::{Reverb, Settings};
-use arras_dsp::voice::{Pace, Rendered, Sound, Voice, VoiceMemory};
-use arras_dsp::{BLOCK, Random};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use rand::{RngExt, SeedableRng};
 
@@ -62,7 +62,7 @@ fn voices(criterion: &mut Criterion) {
         group.throughput(Throughput::Elements((count * BLOCK) as u64));
         group.bench_function(name, |bencher| {
             bencher.iter(|| {
-                if voice.render(&sound, &mut memory, Pace { pitch, stretch }, 0, black_box(&mut out))
+                if voice.render(&sound, &mut memory, PitchStretch { pitch, stretch }, 0, black_box(&mut out))
                     != Rendered::Playing
                 {
                     std::mem::take(&mut voice).release(&mut memory);

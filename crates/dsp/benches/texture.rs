@@ -4,13 +4,14 @@
 use std::hint::black_box;
 use std::sync::Arc;
 
+use arras_core::Random;
+use arras_core::material::Clip;
+use arras_core::progress::Progress;
 use arras_dsp::direction::{Direction, Guide};
-use arras_dsp::material::Clip;
-use arras_dsp::overlap_add::{Choosing, Distance};
-use arras_dsp::progress::Progress;
+use arras_dsp::overlap_add::{ChoiceSettings, Distance};
 use arras_dsp::transients::{Detection, Method, detect};
-use arras_dsp::wavelet::{Learning, Source, Texture};
-use arras_dsp::{Random, grain, overlap_add, residue};
+use arras_dsp::wavelet::{LearningSettings, Source, Texture};
+use arras_dsp::{grain, overlap_add, residue};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use rand::{RngExt, SeedableRng};
 
@@ -32,16 +33,16 @@ fn benchmarks(criterion: &mut Criterion) {
 
     let source = Arc::new(Source::new(clip.clone()));
     let mut output = clip.channels.clone();
-    for (name, randomness) in [("wavelet", Learning::DEFAULT.randomness), ("wavelet_most_random", 1.0)] {
+    for (name, randomness) in [("wavelet", LearningSettings::DEFAULT.randomness), ("wavelet_most_random", 1.0)] {
         let mut texture = Texture::new(source.clone(), 13, Random::seed_from_u64(2));
-        let learning = Learning { randomness, ..Learning::DEFAULT };
+        let learning = LearningSettings { randomness, ..LearningSettings::DEFAULT };
         group.bench_function(name, |bencher| bencher.iter(|| texture.fill(black_box(&mut output), &learning, 1.0)));
     }
 
     let source = Arc::new(overlap_add::Source::new(clip.clone()));
     for distance in [None].into_iter().chain(Distance::ALL.map(Some)) {
         let mut texture = overlap_add::Texture::new(source.clone(), Random::seed_from_u64(2));
-        let choosing = Choosing { distance, ..Choosing::DEFAULT };
+        let choosing = ChoiceSettings { distance, ..ChoiceSettings::DEFAULT };
         let name = distance.map_or("overlap_add".into(), |distance| format!("overlap_add_{distance:?}"));
         group.bench_function(name, |bencher| bencher.iter(|| texture.fill(black_box(&mut output), &choosing, 1.0)));
     }

@@ -5,14 +5,14 @@
 //! region, and the region is cut afterwards, so the cut does not make the filter ring.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
+use arras_core::material::Clip;
+use arras_core::progress::{Cancelled, Progress};
+use arras_core::shapes::raised_cosine;
 use rayon::prelude::*;
 use realfft::RealFftPlanner;
-
-use crate::material::Clip;
-use crate::progress::{Cancelled, Progress};
-use crate::shapes::raised_cosine;
 
 /// The narrowest roll-off. It bounds the filter's length.
 pub const MIN_ROLLOFF_HZ: f64 = 5.0;

@@ -5,15 +5,15 @@
 //! become slow swells when stretched.
 
 use std::f64::consts::TAU;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
+use arras_core::material::{Clip, Noise, Track, Tracks};
+use arras_core::progress::{Cancelled, Progress};
+use arras_core::resample::copy_padded;
+use arras_core::shapes::hann;
 use rayon::prelude::*;
 use realfft::RealFftPlanner;
-
-use crate::material::{Clip, Noise, Track, Tracks};
-use crate::progress::{Cancelled, Progress};
-use crate::resample::copy_padded;
-use crate::shapes::hann;
 
 /// The window's length, to the nearest power of two. Frames overlap by half.
 const WINDOW_SECONDS: f64 = 0.021;

@@ -3,12 +3,13 @@
 use std::hint::black_box;
 use std::sync::Arc;
 
-use arras_dsp::limiter::Limiter;
-use arras_dsp::material::{Clip, Piece, Track, Tracks, Vibrato};
-use arras_dsp::progress::Progress;
+use arras_core::channels::MAX_CLIP_CHANNELS;
+use arras_core::limiter::Limiter;
+use arras_core::material::{Clip, Piece, Track, Tracks, Vibrato};
+use arras_core::progress::Progress;
+use arras_core::voice::{PitchStretch, Rendered, Sound, Voice, VoiceMemory};
+use arras_core::{BLOCK, Random};
 use arras_dsp::reverb::{Reverb, Settings};
-use arras_dsp::voice::{MAX_CHANNELS, Pace, Rendered, Sound, Voice, VoiceMemory};
-use arras_dsp::{BLOCK, Random};
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
 use rand::{RngExt, SeedableRng};
 
@@ -42,12 +43,12 @@ fn pieces(rate: u32, channels: usize, frames: usize, random: &mut Random) -> [Pi
 }
 
 /// Anything in range, with fair odds of tape and of no change.
-fn any_pace(random: &mut Random) -> Pace {
+fn any_ratios(random: &mut Random) -> PitchStretch {
     let [pitch, stretch] = [(); 2].map(|()| 100f64.powf(random.random_range(-1.2..1.2)).clamp(0.01, 100.0));
     match random.random_range(0..4) {
-        0 => Pace { pitch: 1.0, stretch: 1.0 },
-        1 => Pace { pitch, stretch: 1.0 / pitch },
-        _ => Pace { pitch, stretch },
+        0 => PitchStretch { pitch: 1.0, stretch: 1.0 },
+        1 => PitchStretch { pitch, stretch: 1.0 / pitch },
+        _ => PitchStretch { pitch, stretch },
     }
 }
 
@@ -59,20 +60,29 @@ fn the_guard_counts_an_allocation_and_its_freeing() {
 #[test]
 fn voices_of_any_shape_play_at_any_pace() {
     let random = &mut Random::seed_from_u64(1);
-    let shapes = [(1, 0), (1, 1), (2, 100), (2, 30_000), (MAX_CHANNELS, 0), (MAX_CHANNELS, 1), (MAX_CHANNELS, 3000)];
+    let shapes = [
+        (1, 0),
+        (1, 1),
+        (2, 100),
+        (2, 30_000),
+        (MAX_CLIP_CHANNELS, 0),
+        (MAX_CLIP_CHANNELS, 1),
+        (MAX_CLIP_CHANNELS, 3000),
+    ];
     for rate in [8_000, 48_000, 192_000] {
         let mut memory = VoiceMemory::new(rate, 1);
         for (channels, frames) in shapes {
             for piece in pieces(rate, channels, frames, random) {
                 let sound = Sound::prepare(&piece, rate, &Progress::default()).unwrap();
-                let (mut voice, mut pace, mut out) = (Voice::default(), any_pace(random), vec![[0.0; BLOCK]; channels]);
+                let (mut voice, mut ratios, mut out) =
+                    (Voice::default(), any_ratios(random), vec![[0.0; BLOCK]; channels]);
                 let (mut offset, mut heard) = (0, vec![false; channels]);
                 let calls = allocator_calls(|| {
                     for _ in 0..4000 / channels.isqrt() {
                         if random.random_ratio(1, 10) {
-                            pace = any_pace(random);
+                            ratios = any_ratios(random);
                         }
-                        let rendered = voice.render(&sound, &mut memory, pace, std::mem::take(&mut offset), &mut out);
+                        let rendered = voice.render(&sound, &mut memory, ratios, std::mem::take(&mut offset), &mut out);
                         assert_ne!(rendered, Rendered::NoMemory);
                         assert!(out.as_flattened().iter().all(|sample| sample.abs() < 8.0));
                         heard.iter_mut().zip(&out).for_each(|(heard, block)| *heard |= *block != [0.0; BLOCK]);
@@ -92,7 +102,7 @@ fn voices_of_any_shape_play_at_any_pace() {
 #[test]
 fn the_reverb_runs_and_resets() {
     let random = &mut Random::seed_from_u64(1);
-    for channels in [1, 2, 16, MAX_CHANNELS] {
+    for channels in [1, 2, 16, MAX_CLIP_CHANNELS] {
         let mut reverb = Reverb::new(48_000, random);
         let (input, mut wet) = (vec![[0.5; BLOCK]; channels], vec![[0.0; BLOCK]; channels]);
         let calls = allocator_calls(|| {
@@ -110,7 +120,7 @@ fn the_reverb_runs_and_resets() {
 
 #[test]
 fn the_limiter_runs() {
-    let mut limiter = Limiter::new(48_000, MAX_CHANNELS);
+    let mut limiter = Limiter::new(48_000, MAX_CLIP_CHANNELS);
     let levels = (0..10_000).map(|frame| 4.0 * (frame as f32 / 1000.0).sin());
-    assert_eq!(allocator_calls(|| levels.for_each(|level| limiter.process(&mut [level; MAX_CHANNELS]))), 0);
+    assert_eq!(allocator_calls(|| levels.for_each(|level| limiter.process(&mut [level; MAX_CLIP_CHANNELS]))), 0);
 }

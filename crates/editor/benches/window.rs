@@ -5,10 +5,9 @@ use std::fmt::Write;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use arras_dsp::editing::Draft;
-use arras_editor::internals::{App, Command, Document, Message, PartialsMessage, Tool};
+use arras_editor::internals::{App, Command, Document, Message, PanelMessage, PartialsMessage, Tool, arrange};
 use arras_engine::Material;
-use arras_graph::Patch;
+use arras_partials::editing::EditedTracks;
 use criterion::{Criterion, criterion_group, criterion_main};
 use iced::advanced::renderer::{Headless, Style};
 use iced::advanced::{clipboard, mouse};
@@ -81,8 +80,8 @@ impl Window {
         write_files(folder.path());
         let file = folder.path().join("patch.ron");
         std::fs::write(&file, patch).unwrap();
-        let document = Document::open(library.catalog(), |_| Ok(Patch::default()), &file).unwrap();
-        let (app, _) = App::new(library, |_| Ok(Patch::default()), Some((document, file)), folder.path().to_owned());
+        let document = Document::open(library.catalog(), arrange, &file).unwrap();
+        let (app, _) = App::new(library, Some((document, file)), folder.path().to_owned());
         let renderer = block_on(<Renderer as Headless>::new(Font::DEFAULT, 13.0.into(), Some("tiny-skia"))).unwrap();
         let mut window = Self { app, renderer, cache: Cache::new(), pointer: Point::ORIGIN, _folder: folder };
         window.point_at(Point::ORIGIN);
@@ -214,7 +213,7 @@ fn partial_editor(criterion: &mut Criterion) {
     let lines = edits();
     criterion.bench_function(&format!("{NAME}/replay a hundred edits"), |bencher| {
         bencher.iter(|| {
-            let mut draft = Draft::new(tracks.clone());
+            let mut draft = EditedTracks::new(tracks.clone());
             assert!(lines.iter().all(|line| draft.replay(line).is_ok()));
         });
     });
@@ -226,7 +225,7 @@ fn partial_editor(criterion: &mut Criterion) {
     }
     let (middle, mut step) = (Point::new(700.0, 600.0), 0_u8);
     (0..2).for_each(|_| window.point_at(middle));
-    window.send(Message::Partials(PartialsMessage::Tool(Tool::Lasso)));
+    window.send(Message::Panel(PanelMessage::Partials(PartialsMessage::Tool(Tool::Lasso))));
     criterion.bench_function(&format!("{NAME}/let go of a lasso round half"), |bencher| {
         bencher.iter_custom(|count| {
             let lasso = |_| {
@@ -243,7 +242,7 @@ fn partial_editor(criterion: &mut Criterion) {
         });
     });
     window.send(Message::Command(Command::SelectAll));
-    window.send(Message::Partials(PartialsMessage::Tool(Tool::Transpose)));
+    window.send(Message::Panel(PanelMessage::Partials(PartialsMessage::Tool(Tool::Transpose))));
     window.point_at(middle);
     window.frame(press);
     criterion.bench_function(&format!("{NAME}/transpose all/a frame of the drag"), |bencher| {

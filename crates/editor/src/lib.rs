@@ -1,65 +1,46 @@
 //! The Arras window: a board of nodes and wires, an inspector, a transport, and the panels and menus round them.
 //!
-//! Each component has its own state, `Message`, `update` and `view`, and returns an `Event` to [`app`]. Every change to
-//! the patch goes through [`document`], and all that a key or a button can ask for is a [`command`].
+//! The modules are layers, each of which uses only those before it: [`model`], which knows nothing of iced, [`widgets`],
+//! [`plot`], [`panels`], [`dialog`], then [`board`], [`inspector`] and [`perform`], and last [`app`]. A component has its
+//! own state, `Message`, `update` and `view`, and returns an `Event` to [`app`].
 //!
 //! This crate is internal to Arras. Programs use the `arras` crate.
 
 mod app;
-mod autosave;
 mod board;
-mod code;
-mod command;
-mod curve;
 mod dialog;
-mod direction;
-mod document;
-mod fader;
-mod flock;
-mod gallery;
 mod inspector;
-mod lanes;
-mod listener;
-mod modulation;
-mod numbers;
-mod partials;
+mod model;
+mod panels;
 mod perform;
-mod pointer;
-mod render;
-mod report;
-mod ruler;
-mod sample;
-mod schedule;
-mod settings;
-mod shape;
-mod sound;
-mod spectrum;
+mod plot;
 #[cfg(test)]
 mod tests;
-mod theme;
 mod widgets;
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
-use arras_engine::Library;
-use arras_formats::paths;
-use iced::{Size, window};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use app::App;
-use document::Document;
-pub use document::Recipe;
+use arras_engine::Library;
+use iced::{Size, window};
+use model::document::Document;
+use model::gallery;
+pub use model::gallery::Gallery;
 
 /// What the benchmark drives.
 #[doc(hidden)]
 pub mod internals {
     pub use crate::app::{App, Message};
-    pub use crate::command::Command;
-    pub use crate::document::Document;
-    pub use crate::partials::{Message as PartialsMessage, Tool};
+    pub use crate::board::arrange;
+    pub use crate::model::command::Command;
+    pub use crate::model::document::Document;
+    pub use crate::panels::Message as PanelMessage;
+    pub use crate::panels::partials::{Message as PartialsMessage, Tool};
 }
 
 /// Fits a classroom projector.
@@ -83,10 +64,16 @@ pub enum Error {
 
 /// Opens the editor on a file, a patch of the gallery or the welcome screen, and returns when it is closed.
 /// Call it on the main thread.
-pub fn run(library: &'static Library, recipe: Recipe, file: Option<PathBuf>, shown: Option<&str>) -> Result<(), Error> {
+pub fn run(
+    library: &'static Library,
+    gallery: Gallery,
+    file: Option<PathBuf>,
+    shown: Option<&str>,
+) -> Result<(), Error> {
+    gallery::FILES.get_or_init(|| gallery);
     let shown = shown.map(gallery::find).transpose().map_err(Error::File)?;
     let catalog = library.catalog();
-    let opened = file.map(|file| Document::open(catalog, recipe, &file).map(|document| (document, file)));
+    let opened = file.map(|file| Document::open(catalog, board::arrange, &file).map(|document| (document, file)));
     let opened = Cell::new(opened.transpose().map_err(Error::File)?);
 
     // iced panics if it cannot connect to a display, which it does before it calls `boot`.
@@ -100,7 +87,8 @@ pub fn run(library: &'static Library, recipe: Recipe, file: Option<PathBuf>, sho
     let on_connect = connected.clone();
     let boot = move || {
         on_connect.store(true, Relaxed);
-        let (app, task) = App::new(library, recipe, opened.take(), arras_share::folders::home());
+        let (mut app, task) = App::new(library, opened.take(), arras_share::folders::home());
+        app.uses_system_dialog = true;
         (app, iced::Task::batch([task].into_iter().chain(shown.map(App::show))))
     };
     let window = window::Settings {
@@ -110,7 +98,7 @@ pub fn run(library: &'static Library, recipe: Recipe, file: Option<PathBuf>, sho
         ..Default::default()
     };
     let application = iced::application(boot, App::update, App::view)
-        .settings(theme::settings())
+        .settings(widgets::theme::settings())
         .window(window)
         .title(App::title)
         .theme(App::theme)

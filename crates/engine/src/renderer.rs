@@ -6,25 +6,25 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use arras_dsp::channels::Channels;
-use arras_dsp::material::Piece;
-use arras_dsp::progress::{Cancelled, Progress};
-use arras_formats::midi::Message;
-use arras_graph::{NodeKey, Patch, Problem};
+use arras_core::channels::Channels;
+use arras_core::material::Piece;
+use arras_core::midi::Message;
+use arras_core::progress::{Cancelled, Progress};
+use arras_graph::{Flat, Node, NodeKey, Patch, Problem};
 
 use crate::audio::{InputFrame, Runner, Started};
-use crate::conductor::{Conductor, Scope};
+use crate::control::{Coverage, Engine};
 use crate::node::Library;
 use crate::node::material::Material;
 use crate::node::script::Call;
-use crate::plan::{Audition, Preview, Subject};
+use crate::plan::{Audition, AuditionSource, Preview};
 
 /// How often a wait for workers looks for a cancellation.
 const PATIENCE: Duration = Duration::from_millis(50);
 
 /// Runs the very schedule that a player runs, and waits wherever a player could not. It can be edited as it goes.
 pub struct Renderer {
-    pub(crate) conductor: Conductor,
+    pub engine: Engine,
     runner: Runner,
     /// Those of the plan, counted only when that changes.
     channels: usize,
@@ -33,67 +33,67 @@ pub struct Renderer {
 impl Renderer {
     /// `rate` is within [`RATES`](crate::RATES).
     pub fn new(library: &'static Library, rate: u32) -> Self {
-        let (conductor, runner) = Conductor::new(library, rate, Scope::Audible);
-        Self { channels: conductor.plan.channels(), conductor, runner }
+        let (engine, runner) = Engine::new(library, rate, Coverage::Audible);
+        Self { channels: engine.link.plan.channels(), engine, runner }
     }
 
     /// Plays a patch: the first from its start, and any later one as an edit. Returns once its materials are ready.
     pub fn set_patch(&mut self, patch: Arc<Patch>, folder: &Path, progress: &Progress) -> Result<(), Cancelled> {
-        self.conductor.set_patch(patch, folder.to_owned());
-        self.conductor.play();
+        self.engine.set_patch(patch, folder.to_owned());
+        self.engine.play();
         self.wait(progress)
     }
 
     /// As [`Player::audition`](crate::Player::audition), but it does not end by itself.
     pub fn audition(&mut self, audition: Option<Audition>, progress: &Progress) -> Result<(), Cancelled> {
-        self.conductor.listen(audition.map(Subject::Output));
+        self.engine.listen(audition.map(AuditionSource::Output));
         self.wait(progress)
     }
 
     /// As [`Player::preview`](crate::Player::preview), but it does not end by itself.
     pub fn preview(&mut self, preview: Option<Preview>, progress: &Progress) -> Result<(), Cancelled> {
-        self.conductor.preview(preview);
+        self.engine.preview(preview);
         self.wait(progress)
     }
 
     /// As [`Player::scrub`](crate::Player::scrub).
     pub fn scrub(&mut self, place: Option<(Piece, f64)>, progress: &Progress) -> Result<(), Cancelled> {
-        self.conductor.scrub(place);
+        self.engine.scrub(place);
         self.wait(progress)
     }
 
     /// Plays a message on a frame, counted from the start of the transport. Messages must come in order, and before
     /// the block of 64 frames that holds their frame is first pulled from. One that is late plays at once.
     pub fn send_midi(&self, frame: u64, message: Message) {
-        self.conductor.midi_sender().send(frame, message);
+        self.engine.midi_sender().send(frame, message);
     }
 
     /// As [`Player::trigger`](crate::Player::trigger). It acts in the next block that is served.
     pub fn trigger(&mut self, node: NodeKey, starts: bool) {
-        self.conductor.trigger(node, starts);
+        self.engine.trigger(node, starts);
     }
 
     /// As [`Player::call`](crate::Player::call).
     pub fn call(&mut self, node: NodeKey, call: Call) {
-        self.conductor.call(node, call);
+        self.engine.call(node, call);
     }
 
     /// Gives live input at a rate, as a device would.
     pub fn send_input(&mut self, rate: u32, frames: impl IntoIterator<Item = InputFrame>) {
-        self.conductor.set_input_rate(rate);
-        if let Some(input) = self.conductor.input() {
+        self.engine.set_input_rate(rate);
+        if let Some(input) = self.engine.input() {
             frames.into_iter().for_each(|frame| _ = input.push(frame));
         }
     }
 
     /// Moves one of the [`GAMEPAD`](crate::node::signal::GAMEPAD)'s controls, as a device would.
     pub fn send_gamepad(&self, control: usize, position: f32) {
-        self.conductor.gauges().move_gamepad(control, position);
+        self.engine.stats().move_gamepad(control, position);
     }
 
     fn wait(&mut self, progress: &Progress) -> Result<(), Cancelled> {
-        let waited = wait(&mut self.conductor, progress);
-        self.channels = self.conductor.plan.channels();
+        let waited = wait(&mut self.engine, progress);
+        self.channels = self.engine.link.plan.channels();
         waited
     }
 
@@ -103,25 +103,36 @@ impl Renderer {
 
     /// The channels with their layout.
     pub fn channel_set(&self) -> Channels {
-        self.conductor.plan.channel_set()
+        self.engine.link.plan.channel_set()
+    }
+
+    /// How many frames late the sound comes out, because of nodes that look ahead.
+    pub fn latency_frames(&self) -> usize {
+        self.engine.link.plan.latency_frames()
     }
 
     pub fn problems(&mut self) -> Vec<Problem> {
-        self.conductor.collect_faults();
-        self.conductor.problems()
+        self.engine.collect_faults();
+        self.engine.problems()
+    }
+
+    /// How many nodes have panicked, or given a sample that is not finite. Each is a mistake in Arras.
+    pub fn faults(&mut self) -> usize {
+        self.engine.collect_faults();
+        self.engine.faults()
     }
 
     /// Voices that were faded out or never started, for want of room.
     pub fn stolen(&self) -> u64 {
-        self.conductor.gauges().stolen.load(Relaxed)
+        self.engine.stats().stolen.load(Relaxed)
     }
 
     /// Does what a player's other threads do. Call it before each [`pull`](Self::pull).
     pub fn serve(&mut self) {
-        if self.conductor.update() {
-            self.channels = self.conductor.plan.channels();
+        if self.engine.update() {
+            self.channels = self.engine.link.plan.channels();
         }
-        self.conductor.feeds.retain_mut(|feed| feed.serve());
+        self.engine.link.feeds.retain_mut(|feed| feed.serve());
     }
 
     /// Does what a player's audio thread does: fills the start of `interleaved`, no further than the end of a block.
@@ -139,22 +150,22 @@ impl Renderer {
         }
     }
 
-    /// Has a node's own audio kept, and gives its channels. A node that is not being played has none.
-    pub(crate) fn keep(&mut self, node: &str) -> Option<Channels> {
-        let plan = &self.conductor.plan;
-        let (unit, seat) = plan.units.iter().zip(&plan.seating.seats).find(|(unit, _)| unit.name == node)?;
-        self.runner.keep(unit.id, plan.seating.widths[seat.buffer?]);
-        Some(seat.channel_set)
+    /// Has a node's own audio kept, and gives its channels and its latency. A node that is not being played has none.
+    pub fn keep(&mut self, node: &str) -> Option<(Channels, usize)> {
+        let plan = &self.engine.link.plan;
+        let (unit, assigned) = plan.units.iter().zip(&plan.buffers.nodes).find(|(unit, _)| unit.name == node)?;
+        self.runner.keep(unit.id, assigned.buffer.map(|_| assigned.channel_set.count())?);
+        Some((assigned.channel_set, unit.latency_frames))
     }
 
     /// Adds the first `frames` of the last pull to a list for each node that is kept, interleaved.
-    pub(crate) fn add_kept(&self, pulled: Pulled, frames: usize, lists: &mut [Vec<f32>]) {
+    pub fn add_kept(&self, pulled: Pulled, frames: usize, lists: &mut [Vec<f32>]) {
         for (list, kept) in lists.iter_mut().zip(self.runner.kept(pulled.frames)) {
             list.extend(kept.range.take(frames).flat_map(|frame| kept.channels.iter().map(move |block| block[frame])));
         }
     }
 
-    pub(crate) fn started(&mut self) -> Vec<Started> {
+    pub fn started(&mut self) -> Vec<Started> {
         self.runner.started().collect()
     }
 }
@@ -167,12 +178,12 @@ pub struct Pulled {
 }
 
 /// Returns when no work is left.
-pub(crate) fn wait(conductor: &mut Conductor, progress: &Progress) -> Result<(), Cancelled> {
+pub fn wait(engine: &mut Engine, progress: &Progress) -> Result<(), Cancelled> {
     const STEPS: usize = 1000;
     let mut most = 1;
     loop {
-        conductor.update();
-        let working = &conductor.findings.working;
+        engine.update();
+        let working = &engine.evaluator.result.working;
         if working.is_empty() {
             return progress.report(1, 1);
         }
@@ -190,12 +201,19 @@ pub fn check(
     folder: &Path,
     progress: &Progress,
 ) -> Result<Vec<Problem>, Cancelled> {
-    let (mut conductor, _) = Conductor::new(library, crate::DEFAULT_RATE, Scope::All);
-    conductor.set_patch(patch, folder.to_owned());
-    wait(&mut conductor, progress)?;
-    let mut problems = conductor.problems();
-    problems.extend(crate::render::missing_output(library, &conductor.flat));
+    let (mut engine, _) = Engine::new(library, crate::DEFAULT_RATE, Coverage::All);
+    engine.set_patch(patch, folder.to_owned());
+    wait(&mut engine, progress)?;
+    let mut problems = engine.problems();
+    problems.extend(missing_output(library, &engine.source.flat));
     Ok(problems)
+}
+
+pub fn missing_output(library: &Library, flat: &Flat) -> Option<Problem> {
+    // A node of an unknown kind may be the output, misspelt, and a bypassed subpatch may hold it.
+    let may_be_output = |node: &Node| library.catalog().get(&node.kind).is_none_or(|spec| spec.outputs.is_empty());
+    let message = "the patch has no output node, so nothing can be heard; add one, and wire a sound to it";
+    (!flat.patch.nodes().any(|(_, node)| may_be_output(node))).then(|| Problem::general(None, message))
 }
 
 /// What a patch's material nodes made.
@@ -214,8 +232,8 @@ pub fn evaluate(
     folder: &Path,
     progress: &Progress,
 ) -> Result<Evaluated, Cancelled> {
-    let (mut conductor, _) = Conductor::new(library, crate::DEFAULT_RATE, Scope::Unprepared);
-    conductor.set_patch(patch, folder.to_owned());
-    wait(&mut conductor, progress)?;
-    Ok(Evaluated { problems: conductor.problems(), materials: conductor.findings.materials })
+    let (mut engine, _) = Engine::new(library, crate::DEFAULT_RATE, Coverage::Unprepared);
+    engine.set_patch(patch, folder.to_owned());
+    wait(&mut engine, progress)?;
+    Ok(Evaluated { problems: engine.problems(), materials: engine.evaluator.result.materials })
 }

@@ -9,6 +9,7 @@ use std::path::Path;
 #[cfg(unix)]
 pub(crate) fn copy(path: &Path, old: &Metadata, new: &File) {
     use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+
     use xattr::FileExt;
 
     // Only root may give a file away, but any member of its group may keep that.

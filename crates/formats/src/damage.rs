@@ -2,8 +2,8 @@
 
 use std::fmt::Display;
 
-use arras_dsp::Random;
-use arras_dsp::material::Tracks;
+use arras_core::Random;
+use arras_core::material::Tracks;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 

@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use arras_dsp::progress::Cancelled;
+use arras_core::progress::Cancelled;
 
 use crate::{bundle, labels, motion, partials, scale, sound, stored};
 
@@ -36,7 +36,7 @@ pub(crate) enum Problem {
     #[error(transparent)]
     Cancelled(#[from] Cancelled),
     #[error(transparent)]
-    Memory(#[from] crate::memory::Shortage),
+    Memory(#[from] arras_core::memory::Shortage),
     #[error("{}", explain_reading(.0))]
     Reading(io::Error),
     #[error("{}", explain_writing(.0))]
@@ -79,7 +79,7 @@ fn explain_reading(error: &io::Error) -> String {
     match error.kind() {
         ErrorKind::NotFound | ErrorKind::NotADirectory => "there is no such file; check its name and folder".into(),
         ErrorKind::PermissionDenied => "you are not allowed to read it; check its permissions".into(),
-        ErrorKind::OutOfMemory => crate::memory::Shortage.to_string(),
+        ErrorKind::OutOfMemory => arras_core::memory::Shortage.to_string(),
         _ => format!("it cannot be read: {error}; check its path and its disk"),
     }
 }
@@ -100,5 +100,11 @@ fn explain_writing(error: &io::Error) -> String {
             "the file is too large for this disk; make it shorter, or save somewhere else".into()
         }
         _ => format!("it cannot be written: {error}; try saving somewhere else"),
+    }
+}
+
+impl From<Error> for arras_core::failure::Failure {
+    fn from(error: Error) -> Self {
+        if error.is_cancelled() { Self::Cancelled } else { Self::Error(error.to_string()) }
     }
 }

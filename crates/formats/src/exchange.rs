@@ -4,13 +4,14 @@ use std::collections::{BTreeSet, HashMap};
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
-use arras_dsp::material::Material;
-use arras_dsp::progress::Progress;
+use arras_core::material::Material;
+use arras_core::memory;
+use arras_core::progress::Progress;
 
 use crate::error::{Error, Problem};
 use crate::partials::{MAX_TEXT_BYTES, Partials, ats, sdif, spear};
 use crate::tapestrea::{self, Background, Body, Scene};
-use crate::{input, memory, paths, sound, stored, text};
+use crate::{input, paths, sound, stored, text};
 
 pub const FROZEN_EXTENSION: &str = "frozen";
 /// The extensions of the files that [`read`] opens, for file dialogs.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 
 use crate::{exchange, labels, midi, motion, paths, scale, sound};
 

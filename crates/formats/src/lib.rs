@@ -10,7 +10,6 @@ pub mod exchange;
 pub mod guard;
 pub mod kinds;
 pub mod labels;
-pub mod memory;
 pub mod midi;
 pub mod motion;
 pub mod names;

@@ -9,11 +9,11 @@ use unicode_normalization::UnicodeNormalization;
 use crate::error::Problem;
 
 /// The most names read from one folder.
-const MOST_READ: usize = 100_000;
+const MAX_READ: usize = 100_000;
 /// No system has a longer path, in bytes.
 const LONGEST: usize = 4096;
 /// The most folders that differ only in case which are followed at once.
-const MOST_WAYS: usize = 16;
+const MAX_WAYS: usize = 16;
 
 /// The path as this system spells it, if it names exactly one file. Any other is given back as it is.
 pub fn respelled(folder: &Path, path: &str) -> String {
@@ -55,7 +55,7 @@ fn meanings(folder: &Path, path: &str) -> Vec<String> {
             let names = names_like(Path::new(".").join(folder).join(way), part);
             names.into_iter().map(|name| format!("{way}{name}/")).collect::<Vec<_>>()
         };
-        ways = ways.iter().flat_map(further).take(MOST_WAYS).collect();
+        ways = ways.iter().flat_map(further).take(MAX_WAYS).collect();
     }
     ways.iter_mut().for_each(|way| _ = way.pop());
     ways.retain(|way| folder.join(way).is_file());
@@ -66,7 +66,7 @@ fn names_like(folder: PathBuf, part: &str) -> Vec<String> {
     let entries = if matches!(part, "" | "." | "..") || part.ends_with(':') { None } else { fs::read_dir(folder).ok() };
     // A folder that cannot be listed may still be passed through.
     let Some(entries) = entries else { return vec![part.to_owned()] };
-    let names = entries.take(MOST_READ).flatten().filter_map(|entry| entry.file_name().into_string().ok());
+    let names = entries.take(MAX_READ).flatten().filter_map(|entry| entry.file_name().into_string().ok());
     let wanted = folded(part);
     let mut names: Vec<_> = names.filter(|name| folded(name) == wanted).collect();
     names.sort();

@@ -3,10 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
 use crate::error::{Error, Problem};
 use crate::input;
 
-const BOM: &str = "\u{FEFF}";
 /// Ctrl-Z, with which DOS ended a text.
 const DOS_END: char = '\u{1A}';
 
@@ -17,10 +18,8 @@ pub fn read(path: &Path, limit_bytes: u64) -> Result<String, Error> {
 
 /// As [`decode`], for old formats of no fixed encoding. What is not Unicode is taken as Latin-1.
 pub(crate) fn decode_old(bytes: &[u8]) -> Result<String, Problem> {
-    let is_utf16 = matches!(bytes, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [_, 0, ..] | [0, ..]);
-    let latin1 = || bytes.strip_prefix(BOM.as_bytes()).unwrap_or(bytes).iter().map(|&byte| char::from(byte));
     let mut text = match decode(bytes) {
-        Err(_) if !is_utf16 => normalise(&latin1().collect::<String>()),
+        Err(_) if unmarked_encoding(bytes) == UTF_8 => normalise(&WINDOWS_1252.decode(bytes).0),
         decoded => decoded?,
     };
     text.truncate(text.trim_end_matches(DOS_END).len());
@@ -46,31 +45,25 @@ pub(crate) fn take_bytes(source: impl Read, limit_bytes: u64) -> Result<Vec<u8>,
 }
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, Problem> {
-    // Without a mark, UTF-16 shows in the zero half of its first character, which is ASCII in all our formats.
+    let (text, _, is_malformed) = unmarked_encoding(bytes).decode(bytes);
+    let text = normalise(&text);
+    match text.split_once(char::REPLACEMENT_CHARACTER).filter(|_| is_malformed) {
+        Some((good, _)) => Err(Problem::NotText { line: good.matches('\n').count() + 1 }),
+        None => Ok(text),
+    }
+}
+
+/// The manual promises UTF-16 without a byte-order mark. Every format begins in ASCII, whose other half is then zero.
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     match bytes {
-        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => decode_utf16(bytes, u16::from_le_bytes),
-        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => decode_utf16(bytes, u16::from_be_bytes),
-        _ => str::from_utf8(bytes)
-            .map(normalise)
-            .map_err(|error| not_text_after(&String::from_utf8_lossy(&bytes[..error.valid_up_to()]))),
+        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => UTF_16LE,
+        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => UTF_16BE,
+        _ => UTF_8,
     }
-}
-
-fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Problem> {
-    let (pairs, odd_byte) = bytes.as_chunks();
-    let mut text = String::new();
-    for character in char::decode_utf16(pairs.iter().copied().map(unit)) {
-        text.push(character.map_err(|_| not_text_after(&text))?);
-    }
-    if odd_byte.is_empty() { Ok(normalise(&text)) } else { Err(not_text_after(&text)) }
-}
-
-fn not_text_after(good: &str) -> Problem {
-    Problem::NotText { line: normalise(good).matches('\n').count() + 1 }
 }
 
 fn normalise(text: &str) -> String {
-    text.trim_start_matches(BOM).replace("\r\n", "\n").replace('\r', "\n")
+    text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n")
 }
 
 #[cfg(test)]

@@ -4,14 +4,14 @@ use std::collections::HashSet;
 
 use crate::patch::Patch;
 use crate::problem::{Problem, Severity};
-use crate::resolve::{Link, Resolved};
+use crate::resolve::{Resolved, ResolvedWire};
 use crate::spec::Port;
 
 /// The most wires that a bypassed node passes on. Each is repeated for every wire that leaves the node.
-const MOST_PASSED: usize = 256;
+const MAX_PASSED: usize = 256;
 
 /// Of the links into a node, those that can stand in for it at `far`: the ones that fit, on the first input that has any.
-pub(crate) fn stand_ins<'a>(links: &'a [Link], far: &Port) -> Vec<&'a Link> {
+pub(crate) fn stand_ins<'a>(links: &'a [ResolvedWire], far: &Port) -> Vec<&'a ResolvedWire> {
     let fitting = || links.iter().filter(|link| far.ty.takes(link.ty));
     let (input, mut seen) = (fitting().map(|link| link.input).min(), HashSet::new());
     let passed = fitting().filter(|link| Some(link.input) == input && seen.insert((link.source, link.output)));
@@ -28,12 +28,17 @@ pub(crate) fn pass_over_bypassed(patch: &Patch, resolved: &mut Resolved) {
                 continue;
             }
             let passed = stand_ins(&resolved.nodes[link.source].links, &inputs[link.input]);
-            if passed.len() > MOST_PASSED {
-                let message = format!("only the first {MOST_PASSED} wires into a bypassed node are passed on");
+            if passed.len() > MAX_PASSED {
+                let message = format!("only the first {MAX_PASSED} wires into a bypassed node are passed on");
                 resolved.problems.push(Problem::new(Severity::Warning, patch, link.wire, message));
             }
-            let past = |fed: &Link| Link { source: fed.source, output: fed.output, ty: fed.ty, ..link.clone() };
-            links.extend(passed.into_iter().take(MOST_PASSED).map(past));
+            let past = |fed: &ResolvedWire| ResolvedWire {
+                source: fed.source,
+                output: fed.output,
+                ty: fed.ty,
+                ..link.clone()
+            };
+            links.extend(passed.into_iter().take(MAX_PASSED).map(past));
         }
         resolved.nodes[key].links = links;
         resolved.nodes[key].controls.retain(|control| !patch[control.source].bypass);

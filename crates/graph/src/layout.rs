@@ -24,12 +24,12 @@ pub fn arrange(patch: &Patch, size_of: impl Fn(NodeKey) -> (f32, f32)) -> Vec<(N
 
 pub(crate) struct Layout {
     pub places: Vec<(NodeKey, (f32, f32))>,
-    pub passages: HashMap<WireKey, Vec<Passage>>,
+    pub passages: HashMap<WireKey, Vec<WireRun>>,
 }
 
 /// Where a wire runs level through a column.
 #[derive(Clone, Copy)]
-pub(crate) struct Passage {
+pub(crate) struct WireRun {
     pub left: f32,
     pub right: f32,
     pub y: f32,
@@ -84,7 +84,7 @@ pub(crate) fn lay_out(patch: &Patch, size_of: impl Fn(NodeKey) -> (f32, f32)) ->
     let place = |slot: &Slot| (spans[slot.column].0, (top_of(slot) - top).round());
     let passage = |&slot: &usize| {
         let (left, y) = place(&grid.slots[slot]);
-        Passage { left, right: spans[grid.slots[slot].column].1, y }
+        WireRun { left, right: spans[grid.slots[slot].column].1, y }
     };
     Layout {
         places: patch.nodes().map(|(key, _)| (key, place(&grid.slots[nodes[&key]]))).collect(),

@@ -7,6 +7,7 @@
 
 mod address;
 mod bypass;
+mod choice;
 mod details;
 mod diagram;
 mod edit;
@@ -28,6 +29,7 @@ mod tests;
 mod value;
 
 pub use address::{Addressed, settings_at};
+pub use choice::Choice;
 pub use details::Detail;
 pub use diagram::diagram;
 pub use edit::{Edit, EditError, Made};
@@ -40,9 +42,10 @@ pub use patch::{End, MAX_NODES, MAX_WIRES, Node, NodeKey, Owner, Patch, Wire, Wi
 pub use problem::{Problem, Severity, alternatives, counted, suggest};
 pub use range::{Axis, Range, Scale, Unit};
 pub use render::RenderSettings;
-pub use resolve::{Control, Link, Resolved, ResolvedNode, Route, Target, resolve, route};
+pub use resolve::{Control, Resolved, ResolvedNode, ResolvedWire, Route, Target, resolve, route};
 pub use spec::{
-    CONTROL_PARAMS, Catalog, DEPTH, NodeSpec, ONLY_DOWN, Port, PortType, REST, VOLUME_SPAN_DB, bridges, gain_control,
+    CONTROL_PARAMS, Catalog, DEPTH, NodeSpec, ONLY_DOWN, Port, PortType, REST, Role, VOLUME_SPAN_DB, bridges,
+    gain_control,
 };
 pub use subpatch::{Flat, SUBPATCH, flatten};
 pub use value::{Params, Settings, Value};

@@ -11,7 +11,7 @@ use slotmap::{SlotMap, new_key_type};
 use crate::file::{Comments, Place};
 use crate::note::Notes;
 use crate::render::RenderSettings;
-use crate::subpatch::Border;
+use crate::subpatch::Boundary;
 use crate::value::Settings;
 
 /// The most nodes in a patch, with those in its subpatches. Large patches have a few hundred.
@@ -134,7 +134,7 @@ pub struct Patch {
     pub(crate) notes: Notes,
     /// Their names. A subpatch has none of its own.
     pub(crate) snapshots: Vec<String>,
-    pub(crate) border: Border,
+    pub(crate) border: Boundary,
     serials: u64,
 }
 

@@ -88,10 +88,10 @@ pub fn counted(count: usize, noun: &str) -> String {
 /// The end of a message about a wrong name: the nearest valid one, or else all of them.
 pub fn alternatives<'a>(wrong: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
     /// A longer list would bury the message.
-    const MOST_LISTED: usize = 20;
+    const MAX_LISTED: usize = 20;
     let valid: Vec<_> = valid.into_iter().collect();
     suggest(wrong, valid.iter().copied()).unwrap_or_else(|| match valid.len() {
-        1..=MOST_LISTED => format!("; choose from {}", valid.join(", ")),
+        1..=MAX_LISTED => format!("; choose from {}", valid.join(", ")),
         _ => String::new(),
     })
 }

@@ -27,13 +27,13 @@ pub struct ResolvedNode {
     pub spec: &'static NodeSpec,
     pub params: Params,
     /// The wires into its inputs, in the patch's order. Those from bypassed nodes come from what feeds these.
-    pub links: Vec<Link>,
+    pub links: Vec<ResolvedWire>,
     pub controls: Vec<Control>,
 }
 
 /// A wire into an input.
 #[derive(Clone, Debug)]
-pub struct Link {
+pub struct ResolvedWire {
     pub wire: WireKey,
     pub source: NodeKey,
     pub output: usize,
@@ -48,6 +48,7 @@ pub struct Link {
 pub struct Control {
     pub wire: WireKey,
     pub source: NodeKey,
+    pub output: usize,
     pub owner: Owner,
     pub param: &'static Param,
     /// Holds the [`CONTROL_PARAMS`].
@@ -223,7 +224,14 @@ impl Resolver<'_> {
                     let message = format!("the input \"{}\" takes one wire, and already has one", port.name);
                     return self.report(Severity::Error, key, message);
                 }
-                target.links.push(Link { wire: key, source, output: route.output, input, ty: route.ty, params });
+                target.links.push(ResolvedWire {
+                    wire: key,
+                    source,
+                    output: route.output,
+                    input,
+                    ty: route.ty,
+                    params,
+                });
             }
             Target::Param(ref owners, param) => {
                 for &owner in owners {
@@ -232,7 +240,8 @@ impl Resolver<'_> {
                         let message = format!("\"{}\" has no number to move; set one", param.name);
                         self.report(Severity::Warning, key, message);
                     }
-                    let control = Control { wire: key, source, owner, param, params: params.clone() };
+                    let control =
+                        Control { wire: key, source, output: route.output, owner, param, params: params.clone() };
                     self.resolved.nodes[node].controls.push(control);
                 }
             }
@@ -260,12 +269,12 @@ impl Resolver<'_> {
 /// A problem for each wire that names a missing node.
 pub(crate) fn loose_wires(patch: &Patch) -> impl Iterator<Item = Problem> {
     /// Each hint compares a name with every node's.
-    const MOST_HINTS: usize = 100;
+    const MAX_HINTS: usize = 100;
     patch.loose.iter().enumerate().map(|(count, (wire, record))| {
         let ends = [&wire.from, &wire.to].map(|end| end.split('.').next().unwrap_or_default());
         let name = ends.into_iter().find(|name| patch.find(name).is_none()).unwrap_or_default();
         let names = || patch.nodes().map(|(_, node)| node.name.as_str());
-        let hint = if count < MOST_HINTS { alternatives(name, names()) } else { String::new() };
+        let hint = if count < MAX_HINTS { alternatives(name, names()) } else { String::new() };
         let problem = Problem::general(record.line, format!("there is no node called \"{name}\"{hint}"));
         Problem { subject: Some(describe_wire(&wire.from, &wire.to)), ..problem }
     })

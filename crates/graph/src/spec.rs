@@ -3,6 +3,7 @@
 use std::collections::{HashSet, VecDeque};
 
 use crate::param::Param;
+use crate::patch::{NodeKey, Patch};
 use crate::subpatch::SUBPATCH;
 use crate::value::{Params, Settings};
 
@@ -132,9 +133,58 @@ pub struct NodeSpec {
     pub inputs: &'static [Port],
     pub outputs: &'static [Port],
     pub params: &'static [Param],
+    pub role: Role,
+    /// The name of the window's panel that edits it. Without one, the types of its ports choose the panel.
+    pub panel: Option<&'static str>,
 }
 
+/// What a node is to the window, the commands and the plug-in, beyond what its ports say.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Plain,
+    /// Reads the recording that its `file` names, from its `start`.
+    Loader,
+    /// Gives the part of a clip that begins at its `start`, while its `mode` is the first option.
+    Excerpt,
+    /// Subtracts materials from the clip that they were found in, so they must reach it unedited.
+    Residue,
+    /// Holds regions that are marked by hand, in its `marks`.
+    Marker,
+    /// Draws among its wires by their `likelihood`.
+    Bag,
+    /// Is started by notes.
+    Instrument,
+    /// Is started by hand.
+    Pad,
+    /// Mixes its wires, each with a fader, and gives a stem.
+    Bus,
+    Output,
+    /// A control that swings from -1 to 1. It begins at 1 with the setting `at_top`, and at 0 with `at_centre`.
+    Wave {
+        at_top: TypedSetting,
+        at_centre: Option<TypedSetting>,
+    },
+    /// A control that is drawn along time.
+    Automation,
+    /// A knob of the performance view and the plug-in, at its `value`.
+    Macro,
+    /// Follows a MIDI controller, from its `rest`.
+    Controller,
+}
+
+/// The name of a parameter, and a value as a user would type it.
+pub type TypedSetting = (&'static str, &'static str);
+
 impl NodeSpec {
+    /// What a declaration has where it says nothing else.
+    pub const PLAIN: Self =
+        Self { kind: "", family: "", help: "", inputs: &[], outputs: &[], params: &[], role: Role::Plain, panel: None };
+
+    /// The type that stands for the node: what it gives, or else what it takes.
+    pub fn main_type(&self) -> Option<PortType> {
+        self.outputs.first().or(self.inputs.first()).map(|port| port.ty)
+    }
+
     pub fn summary(&self) -> &'static str {
         self.help.split_inclusive(". ").next().unwrap_or_default().trim_end()
     }
@@ -197,4 +247,11 @@ pub fn bridges(catalog: &Catalog, from: PortType, to: PortType) -> Vec<&'static 
         }
     }
     Vec::new()
+}
+
+impl Patch {
+    /// A node that is missing, or of an unknown kind, is plain.
+    pub fn role(&self, catalog: &Catalog, node: NodeKey) -> Role {
+        self.node(node).and_then(|node| catalog.get(&node.kind)).map_or(Role::Plain, |spec| spec.role)
+    }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::param::{Param, ParamKind};
+use crate::param::Param;
 
 /// A parameter's value as a patch holds it. It displays as RON.
 #[derive(Clone, Debug, PartialEq)]
@@ -116,6 +116,10 @@ impl Params {
         Self { declared, values: declared.iter().map(value).collect() }
     }
 
+    pub fn none() -> Self {
+        Self::new(&[], &Settings::new())
+    }
+
     pub fn declared(&self) -> &'static [Param] {
         self.declared
     }
@@ -125,8 +129,11 @@ impl Params {
     }
 
     /// The value that was set, or else the default. An optional parameter that is unset has none.
+    ///
+    /// It panics if the parameter is not among those declared, which is a mistake in the node that asks.
     pub fn value(&self, param: &Param) -> Option<&Value> {
-        self.iter().find(|(declared, _)| declared.id == param.id)?.1
+        let found = self.iter().find(|(declared, _)| declared.id == param.id);
+        found.unwrap_or_else(|| panic!("the parameter \"{}\" is not declared", param.name)).1
     }
 
     pub fn optional(&self, param: &Param) -> Option<f64> {
@@ -146,12 +153,8 @@ impl Params {
         self.number(param) != 0.0
     }
 
-    /// The option that was chosen.
-    pub fn choice(&self, param: &Param) -> &'static str {
-        match param.kind {
-            ParamKind::Choice { options, .. } => options.get(self.whole(param)).copied().unwrap_or_default(),
-            _ => "",
-        }
+    pub fn choice<T: Copy>(&self, choice: &crate::Choice<T>) -> T {
+        choice.value(self.whole(&choice.param))
     }
 
     /// The points of a drawn curve. There are none only if it is optional and unset.

@@ -5,12 +5,12 @@
 mod clap;
 mod host;
 mod launch;
+mod loader;
 mod notes;
 mod params;
-mod parcel;
 mod plugin;
-mod recipes;
-mod studio;
+mod sources;
+mod state;
 mod vst3;
 mod window;
 

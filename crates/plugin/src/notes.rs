@@ -1,19 +1,19 @@
 //! Turns the host's events into MIDI messages. CLAP may name notes by an id, or by wildcards for their channel and key.
 
-use arras_formats::midi::{Action, CHANNELS, MOST, Message};
+use arras_core::midi::{Action, CHANNELS, MAX_VALUE, Message};
 use nice_plug::midi::{MidiResult, VoiceID};
 use nice_plug::prelude::NoteEvent;
 
-const KEYS: usize = MOST as usize + 1;
+const KEYS: usize = MAX_VALUE as usize + 1;
 
 #[derive(Clone, Copy)]
-struct Struck {
+struct HeldNote {
     id: VoiceID,
     is_down: bool,
 }
 
 /// The last note on each key of each channel. One that has been released may still be choked.
-pub struct Notes(Box<[Option<Struck>]>);
+pub struct Notes(Box<[Option<HeldNote>]>);
 
 impl Default for Notes {
     fn default() -> Self {
@@ -30,14 +30,14 @@ impl Notes {
             let Some(MidiResult::Basic(bytes)) = event.as_midi() else { return };
             let Some(message) = Message::from_bytes(&bytes) else { return };
             if let (NoteEvent::NoteOn { voice_id: id, .. }, Action::Press { key, .. }) = (event, message.action) {
-                self.0[place(message.channel, key)] = Some(Struck { id, is_down: true });
+                self.0[place(message.channel, key)] = Some(HeldNote { id, is_down: true });
             }
             return send(message);
         };
         let is_choke = matches!(event, NoteEvent::Choke { .. });
         let span = |number: Option<u8>, last: u8| number.map_or(0..=last, |number| number..=number.min(last));
         for channel in span(channel.number(), CHANNELS as u8 - 1) {
-            for key in span(key.number(), MOST) {
+            for key in span(key.number(), MAX_VALUE) {
                 let is_named = |id| id == voice_id || [id, voice_id].contains(&VoiceID::Wildcard);
                 if let Some(note) = &mut self.0[place(channel, key)]
                     && is_named(note.id)

@@ -6,28 +6,28 @@ use std::sync::Arc;
 use arras_engine::HANDLES;
 use nice_plug::prelude::*;
 
-use crate::parcel::Parcel;
-use crate::studio::Studio;
+use crate::loader::Loader;
+use crate::state::PluginState;
 
-pub struct Bank {
+pub struct PluginParams {
     pub macros: [FloatParam; HANDLES],
-    pub studio: Studio,
+    pub loader: Loader,
 }
 
-impl Bank {
-    pub fn new(studio: Studio, values: [f32; HANDLES]) -> Self {
+impl PluginParams {
+    pub fn new(loader: Loader, values: [f32; HANDLES]) -> Self {
         let param = |place: usize| {
             FloatParam::new(format!("Macro {}", place + 1), values[place], FloatRange::Linear { min: 0.0, max: 1.0 })
                 .with_value_to_string(Arc::new(|value| format!("{value:.3}")))
         };
-        Self { macros: std::array::from_fn(param), studio }
+        Self { macros: std::array::from_fn(param), loader }
     }
 }
 
 // SAFETY: the pointers are to fields of the bank, and the framework keeps the bank's `Arc` for as long as it uses them.
 // The derived form would skip a saved field that it cannot read, where the user must be told.
 #[allow(unsafe_code)]
-unsafe impl Params for Bank {
+unsafe impl Params for PluginParams {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         self.macros
             .iter()
@@ -37,10 +37,10 @@ unsafe impl Params for Bank {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        self.studio.parcel().0
+        self.loader.state().0
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        self.studio.restore(Parcel(fields.clone()));
+        self.loader.restore(PluginState(fields.clone()));
     }
 }

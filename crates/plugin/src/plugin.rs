@@ -3,18 +3,18 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use arras_engine::{Guest, Position, RATES};
+use arras_engine::{PluginProcessor, Position, RATES};
 use nice_plug::prelude::*;
 
 use crate::host::HostLink;
+use crate::loader::Loader;
 use crate::notes::Notes;
-use crate::params::Bank;
-use crate::studio::Studio;
+use crate::params::PluginParams;
 
 pub struct Arras {
-    bank: Arc<Bank>,
+    params: Arc<PluginParams>,
     host: Arc<HostLink>,
-    guest: Option<Guest>,
+    processor: Option<PluginProcessor>,
     notes: Notes,
     /// A bounce may be kept waiting, and live playing may not.
     is_bounce: bool,
@@ -23,11 +23,11 @@ pub struct Arras {
 impl Default for Arras {
     fn default() -> Self {
         let file = std::env::var_os("ARRAS_PLUGIN_PATCH").filter(|file| !file.is_empty());
-        let (studio, macros) = Studio::open(file.map(Into::into));
+        let (loader, macros) = Loader::open(file.map(Into::into));
         Self {
-            bank: Arc::new(Bank::new(studio, macros)),
+            params: Arc::new(PluginParams::new(loader, macros)),
             host: HostLink::take(),
-            guest: None,
+            processor: None,
             notes: Notes::default(),
             is_bounce: false,
         }
@@ -52,7 +52,7 @@ impl Plugin for Arras {
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
-        self.bank.clone()
+        self.params.clone()
     }
 
     /// The only task is to say that the state has changed.
@@ -63,20 +63,20 @@ impl Plugin for Arras {
 
     /// It is called once, as the instance is made.
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        self.bank.studio.on_change(move || executor.execute_gui(()));
-        crate::window::editor(self.bank.clone())
+        self.params.loader.on_change(move || executor.execute_gui(()));
+        crate::window::editor(self.params.clone())
     }
 
     fn activate(&mut self, _: &AudioIOLayout, config: &BufferConfig, context: &mut impl ActivateContext<Self>) -> bool {
         let rate = config.sample_rate.round() as u32;
-        self.guest = RATES.contains(&rate).then(|| self.bank.studio.guest(rate)).flatten();
+        self.processor = RATES.contains(&rate).then(|| self.params.loader.processor(rate)).flatten();
         self.is_bounce = config.process_mode == ProcessMode::Offline;
-        context.set_latency_samples(Guest::LATENCY as u32);
-        self.guest.is_some()
+        context.set_latency_samples(PluginProcessor::LATENCY as u32);
+        self.processor.is_some()
     }
 
     fn reset(&mut self) {
-        self.guest.iter_mut().for_each(Guest::hush);
+        self.processor.iter_mut().for_each(PluginProcessor::all_sound_off);
     }
 
     fn process(
@@ -85,37 +85,39 @@ impl Plugin for Arras {
         _: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let (Some(guest), [left, right]) = (&mut self.guest, buffer.as_slice()) else { return ProcessStatus::Normal };
-        let (studio, frames, is_bounce) = (&self.bank.studio, left.len(), self.is_bounce);
+        let (Some(processor), [left, right]) = (&mut self.processor, buffer.as_slice()) else {
+            return ProcessStatus::Normal;
+        };
+        let (loader, frames, is_bounce) = (&self.params.loader, left.len(), self.is_bounce);
         if is_bounce {
-            studio.wait(Duration::MAX);
+            loader.wait(Duration::MAX);
         } else {
-            guest.expect(frames);
+            processor.expect(frames);
         }
 
         let transport = context.transport();
-        guest.follow(Position {
+        processor.follow(Position {
             is_rolling: transport.playing,
             seconds: transport.pos_seconds(),
             beats: transport.pos_beats(),
             beats_per_minute: transport.tempo,
         });
-        guest.set_handles(self.bank.macros.iter().map(|it| it.value().clamp(0.0, 1.0).into()));
+        processor.set_handles(self.params.macros.iter().map(|it| it.value().clamp(0.0, 1.0).into()));
         let mut done = 0;
         while let Some(event) = context.next_event() {
             let frame = (event.timing() as usize).clamp(done, frames);
-            guest.fill(&mut left[done..frame], &mut right[done..frame], is_bounce);
+            processor.fill(&mut left[done..frame], &mut right[done..frame], is_bounce);
             done = frame;
-            self.notes.translate(event, |message| guest.send(message));
+            self.notes.translate(event, |message| processor.send(message));
         }
-        guest.fill(&mut left[done..], &mut right[done..], is_bounce);
-        studio.measure([left, right]);
+        processor.fill(&mut left[done..], &mut right[done..], is_bounce);
+        loader.measure([left, right]);
         // A texture or a loop sounds without any note.
         ProcessStatus::KeepAlive
     }
 
     fn deactivate(&mut self) {
-        self.guest = None;
+        self.processor = None;
     }
 }
 

@@ -3,11 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_dsp::progress::Progress;
-use arras_engine::{Library, RenderError, RenderOptions, render_to_material};
+use arras_core::progress::Progress;
+use arras_engine::Library;
 use arras_formats::atomic::AtomicFile;
 use arras_formats::stored::{self, Stored};
 use arras_graph::{Detail, Patch, Problem};
+use arras_render::{RenderError, RenderOptions, render_to_material};
 
 /// The part of the progress that goes to working out the material.
 const WORKING: f32 = 0.9;

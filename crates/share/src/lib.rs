@@ -11,6 +11,7 @@ mod freeze;
 mod inputs;
 mod open;
 mod pack;
+pub mod recipes;
 mod save;
 mod trim;
 mod version;
@@ -19,7 +20,6 @@ mod watch;
 use std::path::{Path, PathBuf};
 
 use arras_graph::Problem;
-
 pub use freeze::freeze;
 pub use inputs::{files_of, guard};
 pub use open::{Opened, Origin, open, respell, unpack};

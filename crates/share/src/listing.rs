@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use arras_formats::paths;
 
 /// The most names read from one folder. Any other file can still be typed.
-const MOST_READ: usize = 50_000;
+const MAX_READ: usize = 50_000;
 
 pub struct Entry {
     pub name: String,
@@ -17,7 +17,7 @@ pub struct Entry {
 /// Folders, then the files with one of the extensions, or all files if there are none. Hidden ones are left out.
 pub fn list(folder: &Path, extensions: &[&str]) -> Result<Vec<Entry>, String> {
     let read = fs::read_dir(folder).map_err(|error| format!("{} cannot be read: {error}", folder.display()))?;
-    let entries = read.take(MOST_READ).flatten().map(|entry| {
+    let entries = read.take(MAX_READ).flatten().map(|entry| {
         let path = entry.path();
         let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir() || (kind.is_symlink() && path.is_dir()));
         Entry { name: paths::name_of(&path), path, is_folder }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 use arras_formats::bundle::{self, Bundle, Unpacked};
 use arras_formats::{spelling, text};
 use arras_graph::{Catalog, MAX_FILE_BYTES, Patch};

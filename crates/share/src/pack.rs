@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 use arras_formats::bundle::{self, Member};
 use arras_formats::guard::Guard;
 use arras_formats::names::Names;
@@ -216,13 +216,13 @@ fn the_template(file: &Path) -> String {
 }
 
 fn refuse_missing(named: &[String], folder: &Path) -> Result<(), String> {
-    const MOST_LISTED: usize = 10;
+    const MAX_LISTED: usize = 10;
     let missing: Vec<_> = named.iter().filter(|path| !folder.join(path).exists()).map(|it| format!("{it:?}")).collect();
     if missing.is_empty() {
         return Ok(());
     }
-    let listed = missing[..missing.len().min(MOST_LISTED)].join(", ");
-    let more = if missing.len() > MOST_LISTED { " and more" } else { "" };
+    let listed = missing[..missing.len().min(MAX_LISTED)].join(", ");
+    let more = if missing.len() > MAX_LISTED { " and more" } else { "" };
     let remedy = "correct the path where a node or snapshot has it";
     Err(format!("a bundle needs every file, but there is no such file as {listed}{more}; {remedy}"))
 }

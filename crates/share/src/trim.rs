@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use arras_dsp::material::Clip;
-use arras_dsp::progress::Progress;
+use arras_core::material::Clip;
+use arras_core::progress::Progress;
 use arras_formats::sound::{self, Bits, Loaded, Metadata, Selection, Writer};
 use arras_graph::{Catalog, Edit, Param, Params, Patch, PortType, Settings, Value, flatten, resolve};
 

@@ -2,17 +2,17 @@
 
 #![no_main]
 
-use arras_dsp::editing::{Draft, Edit};
-use arras_dsp::material::{Piece, Track, Tracks};
+use arras_core::material::{Piece, Track, Tracks};
 use arras_fuzz::play;
+use arras_partials::editing::{Edit, EditedTracks};
 
 /// Each paste may double the partials, so more lines would only measure the stated limit.
-const MOST_LINES: usize = 6;
+const MAX_LINES: usize = 6;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let tracks = (1..=3).map(harmonic).collect();
-    let mut draft = Draft::new(Tracks { channels: 1, start: 0.0, end: 2.0, tracks, noise: None }.into());
-    for line in text.lines().take(MOST_LINES) {
+    let mut draft = EditedTracks::new(Tracks { channels: 1, start: 0.0, end: 2.0, tracks, noise: None }.into());
+    for line in text.lines().take(MAX_LINES) {
         if let Ok(edit) = line.parse::<Edit>() {
             edit.to_string().parse::<Edit>().unwrap_or_else(|why| panic!("{edit}: {why}"));
         }

@@ -4,7 +4,7 @@
 
 use std::path::Path;
 
-use arras_dsp::material::Piece;
+use arras_core::material::Piece;
 use arras_formats::exchange::{Contents, parse};
 use arras_formats::tapestrea::{Body, Scene};
 use arras_fuzz::{assert_sound, play};

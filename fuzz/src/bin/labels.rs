@@ -4,8 +4,8 @@
 
 use std::path::Path;
 
-use arras_dsp::material::{Clip, Material};
-use arras_dsp::regions::Regions;
+use arras_core::material::{Clip, Material};
+use arras_core::regions::Regions;
 use arras_fuzz::assert_sound;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

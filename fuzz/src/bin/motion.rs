@@ -4,8 +4,8 @@
 
 use std::path::Path;
 
-use arras_dsp::material::Material;
-use arras_dsp::progress::Progress;
+use arras_core::material::Material;
+use arras_core::progress::Progress;
 use arras_formats::motion::{Measure, Options, parse};
 use arras_fuzz::assert_sound;
 

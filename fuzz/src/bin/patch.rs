@@ -8,7 +8,7 @@ use arras_fuzz::file;
 use arras_graph::{Axis, Catalog, MAX_FILE_BYTES, NodeSpec, Param, Patch, Port, PortType, diagram, flatten, resolve};
 
 const fn spec(kind: &'static str, ports: [&'static [Port]; 2], params: &'static [Param]) -> NodeSpec {
-    NodeSpec { kind, family: "", help: "", inputs: ports[0], outputs: ports[1], params }
+    NodeSpec { kind, inputs: ports[0], outputs: ports[1], params, ..NodeSpec::PLAIN }
 }
 
 const CLIP: &[Port] = &[Port::new("clip", PortType::Clip)];

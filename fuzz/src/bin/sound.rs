@@ -4,9 +4,9 @@
 
 use std::panic;
 
-use arras_dsp::material::Material;
-use arras_dsp::progress::Progress;
-use arras_dsp::regions::Regions;
+use arras_core::material::Material;
+use arras_core::progress::Progress;
+use arras_core::regions::Regions;
 use arras_formats::sound::{Loaded, Selection, read};
 use arras_fuzz::{assert_sound, file};
 

@@ -4,8 +4,8 @@
 
 use std::path::Path;
 
-use arras_dsp::material::{Material, Piece};
-use arras_dsp::progress::Progress;
+use arras_core::material::{Material, Piece};
+use arras_core::progress::Progress;
 use arras_dsp::sinusoids::{TrackSettings, track};
 use arras_formats::stored::parse;
 use arras_fuzz::{assert_sound, play};
@@ -20,7 +20,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             Material::Events(events) => events.events.iter().for_each(|event| play(&event.piece)),
             Material::Regions(regions) => assert_sound(Material::Events(regions.events().into())),
             Material::Peaks(peaks) => {
-                peaks.section(peaks.end / 2.0);
+                arras_dsp::sinusoids::section(peaks, peaks.end / 2.0);
                 peaks.points().count();
                 track(peaks, &TrackSettings::FAITHFUL, &Progress::default()).unwrap();
             }

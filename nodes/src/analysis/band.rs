@@ -3,21 +3,19 @@
 use std::ops::Range;
 
 use arras_dsp::band::{Keep, MIN_ROLLOFF_HZ, Rectangle, cut};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Params, Port, PortType, Unit};
+use arras_graph::{Choice, NodeSpec, Param, Params, Role, Unit, choice};
 
-use crate::{HIGHEST_HZ, LATEST};
+use crate::{HIGHEST_HZ, LATEST, ports};
 
 const USUAL: Rectangle = Rectangle::WHOLE;
 
-/// In the order of [`MODE`]'s options.
-const MODES: [Keep; 3] = [Keep::Trimmed, Keep::Inside, Keep::Outside];
-
-const MODE: Param = Param::choice("mode", &["pass", "pass_in_place", "stop"]).main().help(
-    "What is kept: the rectangle as a clip of its own; the rectangle at its time in the clip; or all but the \
+const MODE: Choice<Keep> =
+    choice!("mode", ["pass" => Keep::Trimmed, "pass_in_place" => Keep::Inside, "stop" => Keep::Outside]).main().help(
+        "What is kept: the rectangle as a clip of its own; the rectangle at its time in the clip; or all but the \
      rectangle.",
-);
+    );
 const START: Param = Param::skewed("start", 0.0..=LATEST, USUAL.start, 1.0)
     .unit(Unit::Seconds)
     .main()
@@ -47,9 +45,11 @@ pub static BAND: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Keeps or removes all the sound in a rectangle of time and frequency. It suits sounds that are neither \
                pitched nor brief, such as a rustle or a bark.",
-        inputs: &[Port::new("clip", PortType::Clip).reads(reads)],
-        outputs: &[Port::new("clip", PortType::Clip)],
-        params: &[MODE, START, END, LOW, HIGH, ROLLOFF, FADE],
+        inputs: &[ports::CLIP.port.reads(reads)],
+        outputs: &[ports::CLIP.port],
+        params: &[MODE.param, START, END, LOW, HIGH, ROLLOFF, FADE],
+        role: Role::Excerpt,
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(filter),
 };
@@ -66,13 +66,13 @@ fn rectangle(params: &Params) -> Rectangle {
 }
 
 fn reads(params: &Params) -> Option<Range<f64>> {
-    (MODES[params.whole(&MODE)] == Keep::Trimmed).then(|| rectangle(params).reach())
+    (params.choice(&MODE) == Keep::Trimmed).then(|| rectangle(params).reach())
 }
 
-fn filter(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let (clip, params) = (job.clip(0)?, job.params);
+fn filter(job: &mut Job<'_>) -> Result<Outputs, Failure> {
+    let (clip, params) = (job.input(&ports::CLIP)?, job.params);
     let rectangle = rectangle(params);
-    let keep = MODES[params.whole(&MODE)];
+    let keep = params.choice(&MODE);
     let kept = cut(clip, &rectangle, keep, job.progress)?;
     if clip.peak() == 0.0 {
         job.warn("its clip is silent");
@@ -87,5 +87,5 @@ fn filter(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     } else if kept.peak() == 0.0 {
         job.warn("its rectangle holds only silence; move \"start\" or \"end\"");
     }
-    Ok(vec![Material::Clip(kept.into())])
+    Ok(Outputs::of(&ports::CLIP, kept))
 }

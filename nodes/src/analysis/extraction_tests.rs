@@ -2,9 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use arras_dsp::material::{Clip, Piece};
+use arras_core::material::{Clip, Piece};
+use arras_engine::node::NodeKind;
 use arras_engine::node::material::Material;
-use arras_engine::node::{Behaviour, NodeKind};
 use arras_graph::{Param, ParamKind, Value};
 
 use super::band::BAND;
@@ -12,18 +12,17 @@ use super::grouper::GROUPER;
 use super::hpss::HPSS;
 use super::sinusoidal_analyzer::SINUSOIDAL_ANALYZER;
 use super::tracker::TRACKER;
-use crate::trial::{knocks, with_job};
+use crate::trial::knocks;
 
 /// When the bell in [`chimes`] is struck.
 const STRIKES: [f64; 3] = [0.2, 1.0, 1.9];
 
-fn run(kind: &NodeKind, input: &Material, settings: &[(&str, Value)]) -> (Vec<Material>, String) {
-    let Behaviour::Material(make) = kind.behaviour else { panic!("{} makes no material", kind.spec.kind) };
-    let (outputs, warnings) = with_job(kind, settings, &[(0, input.clone())], make);
+fn run(kind: &'static NodeKind, input: &Material, settings: &[(&str, Value)]) -> (Vec<Material>, String) {
+    let (outputs, warnings) = crate::trial::made(kind, settings, &[(0, input.clone())]);
     (outputs, warnings.concat())
 }
 
-fn clips(kind: &NodeKind, clip: &Clip, settings: &[(&str, Value)]) -> (Vec<Clip>, String) {
+fn clips(kind: &'static NodeKind, clip: &Clip, settings: &[(&str, Value)]) -> (Vec<Clip>, String) {
     let (outputs, warning) = run(kind, &Material::Clip(clip.clone().into()), settings);
     let clip = |output: &Material| match output {
         Material::Clip(clip) => Clip::clone(clip),
@@ -100,7 +99,7 @@ fn tiny_clips_stay_finite_and_keep_their_channels_at_every_extreme() {
 
 #[test]
 fn finding_nothing_gives_a_warning_that_names_the_cause() {
-    let warns = |kind: &NodeKind, clip: &Clip, settings: &[(&str, Value)], cause: &str| {
+    let warns = |kind: &'static NodeKind, clip: &Clip, settings: &[(&str, Value)], cause: &str| {
         let warning = clips(kind, clip, settings).1;
         assert!(warning.contains(cause), "{warning}");
     };

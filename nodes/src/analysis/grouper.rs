@@ -1,11 +1,14 @@
 //! Gathers tracks into chirps, notes and strikes.
 
-use arras_dsp::grouping::{Grouping, Groups, group};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_core::material::Tracks;
+use arras_dsp::grouping::{GroupSettings, Groups, group};
+use arras_engine::node::material::{Failure, Job, MaterialPort, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{NodeSpec, Param, Unit};
 
-const USUAL: Grouping = Grouping::DEFAULT;
+use crate::ports;
+
+const USUAL: GroupSettings = GroupSettings::DEFAULT;
 
 const HARMONICITY: Param = Param::skewed("harmonicity", 0.0..=1.0, USUAL.harmonicity, 0.05)
     .main()
@@ -40,23 +43,26 @@ const THRESHOLD: Param = Param::linear("threshold", -140.0..=0.0, USUAL.threshol
     .main()
     .help("The quietest event that is kept, measured from the loudest.");
 
+const REST: MaterialPort<Tracks> = MaterialPort::new("rest");
+
 pub static GROUPER: NodeKind = NodeKind {
     spec: NodeSpec {
         kind: "grouper",
         family: super::FAMILY,
         help: "Gathers tracks into events, one for each chirp, note or strike. Tracks belong together if they are \
                harmonics, move alike or begin together. \"rest\" is the tracks of events too short or quiet to keep.",
-        inputs: &[Port::new("tracks", PortType::Tracks)],
-        outputs: &[Port::new("events", PortType::Events), Port::new("rest", PortType::Tracks)],
+        inputs: &[ports::TRACKS.port],
+        outputs: &[ports::EVENTS.port, REST.port],
         params: &[HARMONICITY, MODULATION, ONSET, OFFSET, OVERLAP, MAX_GAP, STRIKE, MASKING, MIN_LENGTH, THRESHOLD],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(gather),
 };
 
-fn gather(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let Some(Material::Tracks(tracks)) = job.all(0).next() else { return Err("it needs tracks".into()) };
+fn gather(job: &mut Job<'_>) -> Result<Outputs, Failure> {
+    let tracks = job.input(&ports::TRACKS)?;
     let params = job.params;
-    let grouping = Grouping {
+    let grouping = GroupSettings {
         harmonicity: params.number(&HARMONICITY),
         modulation: params.number(&MODULATION),
         onset: params.number(&ONSET),
@@ -74,5 +80,5 @@ fn gather(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     } else if events.events.is_empty() {
         job.warn("it found no event that is both long and loud enough; lower \"min_length\" or \"threshold\"");
     }
-    Ok(vec![Material::Events(events.into()), Material::Tracks(rest.into())])
+    Ok(Outputs::of(&ports::EVENTS, events).and(&REST, rest))
 }

@@ -1,9 +1,12 @@
 //! Parts a clip into held sound, struck sound and the rest.
 
+use arras_core::material::Clip;
 use arras_dsp::hpss::{Layers, Settings, separate};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::material::{Failure, Job, MaterialPort, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{NodeSpec, Param, Unit};
+
+use crate::ports;
 
 const USUAL: Settings = Settings::DEFAULT;
 
@@ -28,25 +31,26 @@ const WINDOW: Param = Param::log("window", 0.004..=0.5, USUAL.window).unit(Unit:
 const HARDNESS: Param = Param::log("hardness", 1.0..=16.0, USUAL.hardness)
     .help("How firmly sound goes to one layer. Lower is smoother; higher leaks less, and can warble.");
 
+const HARMONIC: MaterialPort<Clip> = MaterialPort::new("harmonic");
+const PERCUSSIVE: MaterialPort<Clip> = MaterialPort::new("percussive");
+const RESIDUAL: MaterialPort<Clip> = MaterialPort::new("residual");
+
 pub static HPSS: NodeKind = NodeKind {
     spec: NodeSpec {
         kind: "hpss",
         family: super::FAMILY,
         help: "Parts a recording into harmonic sound that is held, percussive sound that is struck, and a residual \
                that is neither. The three outputs add up to the recording.",
-        inputs: &[Port::new("clip", PortType::Clip)],
-        outputs: &[
-            Port::new("harmonic", PortType::Clip),
-            Port::new("percussive", PortType::Clip),
-            Port::new("residual", PortType::Clip),
-        ],
+        inputs: &[ports::CLIP.port],
+        outputs: &[HARMONIC.port, PERCUSSIVE.port, RESIDUAL.port],
         params: &[MARGIN, DURATION, BANDWIDTH, WINDOW, HARDNESS],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(part),
 };
 
-fn part(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let (clip, params) = (job.clip(0)?, job.params);
+fn part(job: &mut Job<'_>) -> Result<Outputs, Failure> {
+    let (clip, params) = (job.input(&ports::CLIP)?, job.params);
     let settings = Settings {
         window: params.number(&WINDOW),
         duration: params.number(&DURATION),
@@ -65,5 +69,5 @@ fn part(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     if percussive.peak() < least {
         job.warn("it found nothing percussive; try a lower \"margin\" or a narrower \"bandwidth\"");
     }
-    Ok([harmonic, percussive, residual].map(|layer| Material::Clip(layer.into())).into())
+    Ok(Outputs::of(&HARMONIC, harmonic).and(&PERCUSSIVE, percussive).and(&RESIDUAL, residual))
 }

@@ -1,14 +1,14 @@
 //! Gives tracks their noise, in a form that stretches and transposes as they do.
 
-use arras_dsp::material::Tracks;
+use arras_core::material::Tracks;
+use arras_core::units::{MAX_SECONDS, db_to_amplitude};
 use arras_dsp::noise::{Settings, freeze, model};
-use arras_dsp::units::MAX_SECONDS;
-use arras_dsp::units::db_to_amplitude;
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{NodeSpec, Param, Port, Unit};
 
 use crate::level::GAIN as ANY_GAIN;
+use crate::ports;
 
 const BANDS: Param =
     Param::log("bands", 1.0..=256.0, 48.0).whole().main().help("How finely the noise's colour is kept.");
@@ -24,7 +24,7 @@ const FREEZE: Param = Param::skewed("freeze", 0.0..=MAX_SECONDS, 0.5, 1.0)
 const HOLD: Param =
     Param::log("hold", 0.01..=86_400.0, 10.0).unit(Unit::Seconds).help("How long a frozen moment lasts.");
 
-const INPUTS: &[Port] = &[Port::new("clip", PortType::Clip), Port::new("tracks", PortType::Tracks).optional()];
+const INPUTS: &[Port] = &[ports::CLIP.port, ports::TRACKS.port.optional()];
 
 pub static NOISE_MODEL: NodeKind = NodeKind {
     spec: NodeSpec {
@@ -33,16 +33,17 @@ pub static NOISE_MODEL: NodeKind = NodeKind {
         help: "Turns a residue into bands of noise that play along with its tracks. \
                Breath and hiss then follow any pitch and stretch without ringing, and can be frozen.",
         inputs: INPUTS,
-        outputs: &[Port::new("tracks", PortType::Tracks)],
+        outputs: &[ports::TRACKS.port],
         params: &[BANDS, SMOOTHING, GAIN, FREEZE, HOLD],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(make),
 };
 
-fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let (clip, params) = (job.clip(0)?, job.params);
-    let mut tracks = match job.all(1).next() {
-        Some(Material::Tracks(tracks)) => Tracks::clone(tracks),
+fn make(job: &mut Job<'_>) -> Result<Outputs, Failure> {
+    let (clip, params) = (job.input(&ports::CLIP)?, job.params);
+    let mut tracks = match job.optional(&ports::TRACKS) {
+        Some(tracks) => Tracks::clone(tracks),
         _ => Tracks { channels: clip.channels.len(), start: 0.0, end: clip.seconds(), tracks: Vec::new(), noise: None },
     };
     let (start, end) = (tracks.start, tracks.end);
@@ -59,5 +60,5 @@ fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
         }
         tracks = freeze(&tracks, time, params.number(&HOLD));
     }
-    Ok(vec![Material::Tracks(tracks.into())])
+    Ok(Outputs::of(&ports::TRACKS, tracks))
 }

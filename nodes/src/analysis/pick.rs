@@ -1,27 +1,23 @@
 //! Chooses some of a recording's events.
 
-use arras_dsp::picking::{Choice, Order, Picking, Timing, pick};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_core::material::Events;
+use arras_engine::node::material::{Failure, Job, MaterialPort, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{Choice, NodeSpec, Param, Unit, choice};
+use arras_partials::picking::{Criteria, Order, Picking, Timing, pick};
 
-use crate::LATEST;
+use crate::{LATEST, ports};
 
-const MOST_EVENTS: f64 = 100_000.0;
+const MAX_EVENTS: f64 = 100_000.0;
 
-/// In the order of the options of [`ORDER`] and [`TIMING`].
-const ORDERS: [Order; 6] =
-    [Order::Earliest, Order::Latest, Order::Loudest, Order::Quietest, Order::Longest, Order::Shortest];
-const TIMINGS: [Timing; 3] = [Timing::AtOnce, Timing::Original, Timing::InTurn];
-
-const ORDER: Param = Param::choice("order", &["earliest", "latest", "loudest", "quietest", "longest", "shortest"])
+const ORDER: Choice<Order> = choice!("order", ["earliest" => Order::Earliest, "latest" => Order::Latest, "loudest" => Order::Loudest, "quietest" => Order::Quietest, "longest" => Order::Longest, "shortest" => Order::Shortest])
     .main()
     .help("Which event is counted first.");
-const INDEX: Param = Param::log("index", 1.0..=MOST_EVENTS, 1.0)
+const INDEX: Param = Param::log("index", 1.0..=MAX_EVENTS, 1.0)
     .whole()
     .main()
     .help("The first event to pick, counting from 1 among those within the limits of time, length and level.");
-const COUNT: Param = Param::log("count", 1.0..=MOST_EVENTS, 1.0)
+const COUNT: Param = Param::log("count", 1.0..=MAX_EVENTS, 1.0)
     .whole()
     .optional("all")
     .main()
@@ -43,10 +39,13 @@ const THRESHOLD: Param = Param::linear("threshold", -140.0..=0.0, -20.0)
     .unit(Unit::Decibels)
     .optional("any")
     .help("Events quieter than this, measured from the loudest, are passed over.");
-const TIMING: Param = Param::choice("timing", &["at_once", "original", "in_turn"]).help(
-    "When the picked events sound: moved up so that the earliest starts at once; at their times in the recording; \
+const TIMING: Choice<Timing> =
+    choice!("timing", ["at_once" => Timing::AtOnce, "original" => Timing::Original, "in_turn" => Timing::InTurn]).help(
+        "When the picked events sound: moved up so that the earliest starts at once; at their times in the recording; \
      or one after another, as they were counted.",
-);
+    );
+
+const REST: MaterialPort<Events> = MaterialPort::new("rest");
 
 pub static PICK: NodeKind = NodeKind {
     spec: NodeSpec {
@@ -54,24 +53,25 @@ pub static PICK: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Chooses among events, such as the third, the five loudest, or all that are short. \"rest\" is the \
                others, at their own times.",
-        inputs: &[Port::new("events", PortType::Events)],
-        outputs: &[Port::new("events", PortType::Events), Port::new("rest", PortType::Events)],
-        params: &[ORDER, INDEX, COUNT, START, END, MIN_LENGTH, MAX_LENGTH, THRESHOLD, TIMING],
+        inputs: &[ports::EVENTS.port],
+        outputs: &[ports::EVENTS.port, REST.port],
+        params: &[ORDER.param, INDEX, COUNT, START, END, MIN_LENGTH, MAX_LENGTH, THRESHOLD, TIMING.param],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(choose),
 };
 
-fn choose(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let Some(Material::Events(events)) = job.all(0).next() else { return Err("it needs events".into()) };
+fn choose(job: &mut Job<'_>) -> Result<Outputs, Failure> {
+    let events = job.input(&ports::EVENTS)?;
     let params = job.params;
-    let choice = Choice {
+    let choice = Criteria {
         times: params.number(&START)..=params.optional(&END).unwrap_or(f64::INFINITY),
         lengths: params.number(&MIN_LENGTH)..=params.optional(&MAX_LENGTH).unwrap_or(f64::INFINITY),
         threshold_db: params.optional(&THRESHOLD),
-        order: ORDERS[params.whole(&ORDER)],
+        order: params.choice(&ORDER),
         skip: params.whole(&INDEX) - 1,
         count: params.optional(&COUNT).map_or(usize::MAX, |count| count as usize),
-        timing: TIMINGS[params.whole(&TIMING)],
+        timing: params.choice(&TIMING),
     };
     let Picking { picked, rest, eligible } = pick(events, &choice, job.progress)?;
     if picked.events.is_empty() {
@@ -87,16 +87,15 @@ fn choose(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
         };
         job.warn(format!("it picked nothing, because {cause}"));
     }
-    Ok(vec![Material::Events(picked.into()), Material::Events(rest.into())])
+    Ok(Outputs::of(&ports::EVENTS, picked).and(&REST, rest))
 }
 
 #[cfg(test)]
 mod tests {
-    use arras_dsp::material::{Clip, Event, Events, Piece};
+    use arras_core::material::{Clip, Event, Events, Material, Piece};
     use arras_graph::Value;
 
     use super::*;
-    use crate::trial::with_job;
 
     /// Each event's time, frames at 1 kHz, and amplitude. The frames tell them apart.
     const EVENTS: [(f64, usize, f32); 4] = [(1.0, 250, 0.1), (2.0, 500, 0.8), (4.0, 100, 0.4), (7.0, 750, 0.02)];
@@ -109,7 +108,7 @@ mod tests {
             Event::new(time, Piece::Clip(Clip::mono(1000, samples).into()))
         };
         let inputs = [(0, Material::Events(Events { events: given.iter().map(event).collect() }.into()))];
-        let (outputs, warnings) = with_job(&PICK, settings, &inputs, choose);
+        let (outputs, warnings) = crate::trial::made(&PICK, settings, &inputs);
         let [Material::Events(picked), Material::Events(rest)] = &outputs[..] else { panic!("it gives events") };
         let entry = |event: &Event| (event.time, (event.piece.seconds() * 1000.0).round() as usize);
         ([picked, rest].map(|events| events.events.iter().map(entry).collect()), warnings.concat())

@@ -1,10 +1,14 @@
 //! What is left of a recording without its tracks and events.
 
-use arras_dsp::material::Tracks;
+use arras_core::material::{Clip, Tracks};
 use arras_dsp::residue::{Separation, separate};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::material::{Failure, Job, MaterialPort, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Port, PortType};
+use arras_graph::{NodeSpec, Role};
+
+use crate::ports;
+
+const REMOVED: MaterialPort<Clip> = MaterialPort::new("removed");
 
 pub static RESIDUE: NodeKind = NodeKind {
     spec: NodeSpec {
@@ -13,27 +17,18 @@ pub static RESIDUE: NodeKind = NodeKind {
         help: "Takes tracks and events out of a recording, and leaves its background. Tracks are subtracted, and \
                events are replaced with background learned from around them. \"removed\" is all that was taken out, \
                so the two outputs add up to the recording.",
-        inputs: &[
-            Port::new("clip", PortType::Clip),
-            Port::new("tracks", PortType::Tracks).optional(),
-            Port::new("events", PortType::Events).optional(),
-        ],
-        outputs: &[Port::new("clip", PortType::Clip), Port::new("removed", PortType::Clip)],
-        params: &[],
+        inputs: &[ports::CLIP.port, ports::TRACKS.port.optional(), ports::EVENTS.port.optional()],
+        outputs: &[ports::CLIP.port, REMOVED.port],
+        role: Role::Residue,
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(remove),
 };
 
-fn remove(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let clip = job.clip(0)?;
-    let (mut tracks, mut events) = (None, None);
-    for (_, material) in job.inputs {
-        match material {
-            Material::Tracks(given) => tracks = Some(&**given),
-            Material::Events(given) => events = Some(&**given),
-            _ => {}
-        }
-    }
+fn remove(job: &mut Job<'_>) -> Result<Outputs, Failure> {
+    let clip = job.input(&ports::CLIP)?;
+    let tracks = job.optional(&ports::TRACKS).map(AsRef::as_ref);
+    let events = job.optional(&ports::EVENTS).map(AsRef::as_ref);
     let Separation { residue, removed } = separate(clip, tracks, events, job.progress)?;
 
     if tracks.is_none() && events.is_none() {
@@ -46,7 +41,7 @@ fn remove(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     if tracks.is_some_and(|tracks| !can_cancel(tracks, clip.channels.len())) {
         job.warn("its tracks lack the phases of the clip's channels, and may not cancel; find them in this same clip");
     }
-    Ok(vec![Material::Clip(residue.into()), Material::Clip(removed.into())])
+    Ok(Outputs::of(&ports::CLIP, residue).and(&REMOVED, removed))
 }
 
 fn can_cancel(tracks: &Tracks, channels: usize) -> bool {
@@ -58,14 +53,14 @@ mod tests {
     use std::f64::consts::TAU;
     use std::sync::Arc;
 
-    use arras_dsp::material::{Clip, Event, Events, Piece, Track};
+    use arras_core::material::{Clip, Event, Events, Material, Piece, Track};
 
     use super::*;
-    use crate::trial::{KNOCKS, NOISE_PEAK, knocks, with_job};
+    use crate::trial::{KNOCKS, NOISE_PEAK, knocks};
 
     fn run(clip: &Clip, others: &[(usize, Material)]) -> ([Arc<Clip>; 2], Vec<String>) {
         let inputs = [&[(0, Material::Clip(clip.clone().into()))], others].concat();
-        let (outputs, warnings) = with_job(&RESIDUE, &[], &inputs, remove);
+        let (outputs, warnings) = crate::trial::made(&RESIDUE, &[], &inputs);
         let [Material::Clip(residue), Material::Clip(removed)] = &outputs[..] else { panic!("it gives two clips") };
         ([residue.clone(), removed.clone()], warnings)
     }

@@ -1,14 +1,12 @@
 //! The analyzer and the tracker, run one after the other.
 
 use std::f64::consts::TAU;
-use std::path::Path;
 
-use arras_dsp::Random;
-use arras_dsp::material::{Clip, Tracks};
-use arras_dsp::progress::Progress;
-use arras_engine::node::material::{Job, Material};
-use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{Param, ParamKind, Params, Settings, Value};
+use arras_core::Random;
+use arras_core::material::{Clip, Tracks};
+use arras_engine::node::NodeKind;
+use arras_engine::node::material::Material;
+use arras_graph::{Param, ParamKind, Value};
 use rand::{RngExt, SeedableRng};
 
 use super::sinusoidal_analyzer::SINUSOIDAL_ANALYZER;
@@ -19,15 +17,11 @@ static CHAIN: [&NodeKind; 2] = [&SINUSOIDAL_ANALYZER, &TRACKER];
 
 /// The tracks, and each node's warnings. The two nodes share no parameter name, so one list sets both.
 fn run(samples: &[f32], settings: &[(&str, Value)]) -> (Tracks, [String; 2]) {
-    let settings: Settings = settings.iter().map(|(name, value)| (name.to_string(), value.clone())).collect();
     let mut material = Material::Clip(Clip::mono(RATE, samples.to_vec()).into());
     let warnings = CHAIN.map(|kind| {
-        let Behaviour::Material(make) = kind.behaviour else { panic!("{} makes no material", kind.spec.kind) };
-        let (params, inputs) = (&Params::new(kind.spec.params, &settings), &[(0, material.clone())]);
-        let mut job =
-            Job { params, folder: Path::new(""), progress: &Progress::default(), inputs, wires: &[], warnings: vec![] };
-        material = make(&mut job).unwrap().remove(0);
-        job.warnings.concat()
+        let (outputs, warnings) = crate::trial::made(kind, settings, &[(0, material.clone())]);
+        material = outputs[0].clone();
+        warnings.concat()
     });
     let Material::Tracks(tracks) = material else { panic!("the tracker gave {}", material.summary()) };
     for track in &tracks.tracks {

@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
-use arras_dsp::material::Clip;
-use arras_dsp::sinusoids::{PeakError, PeakSettings, Peaks, RESOLUTION_HZ, expected_bytes, find_peaks};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_core::material::Clip;
+use arras_core::memory;
+use arras_core::peaks::{PeakSettings, Peaks, RESOLUTION_HZ};
+use arras_dsp::sinusoids::{PeakError, expected_bytes, find_peaks};
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_formats::memory;
-use arras_graph::{NodeSpec, Param, Params, Port, PortType, Unit};
+use arras_graph::{NodeSpec, Param, Params, Unit};
 
-use crate::{HIGHEST_HZ, LATEST};
+use crate::{HIGHEST_HZ, LATEST, ports};
 
 const USUAL: PeakSettings = PeakSettings::TONAL;
 /// A recording at a higher rate than this may have been made for its ultrasound.
@@ -54,9 +55,10 @@ pub static SINUSOIDAL_ANALYZER: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Finds the spectral peaks that stand above the noise, in a region of time and frequency. \
                A tracker joins them into sound.",
-        inputs: &[Port::new("clip", PortType::Clip).reads(reads)],
-        outputs: &[Port::new("peaks", PortType::Peaks)],
+        inputs: &[ports::CLIP.port.reads(reads)],
+        outputs: &[ports::PEAKS.port],
         params: &[RESOLUTION, START, END, LOW, HIGH, MAX_PEAKS, THRESHOLD, TILT, PROMINENCE],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(analyze),
 };
@@ -68,8 +70,8 @@ fn reads(params: &Params) -> Option<Range<f64>> {
     Some(params.number(&START) - reach..params.optional(&END).unwrap_or(f64::INFINITY) + reach)
 }
 
-fn analyze(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let (clip, params) = (job.clip(0)?, job.params);
+fn analyze(job: &mut Job<'_>) -> Result<Outputs, Failure> {
+    let (clip, params) = (job.input(&ports::CLIP)?, job.params);
     let settings = PeakSettings {
         resolution_hz: params.optional(&RESOLUTION),
         start: params.number(&START),
@@ -91,7 +93,7 @@ fn analyze(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     if peaks.count() == 0 {
         job.warn(format!("found no peaks: {}", why_none(clip, &settings, &peaks)));
     }
-    Ok(vec![Material::Peaks(peaks.into())])
+    Ok(Outputs::of(&ports::PEAKS, peaks))
 }
 
 fn why_none(clip: &Clip, settings: &PeakSettings, peaks: &Peaks) -> String {

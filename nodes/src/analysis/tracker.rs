@@ -1,13 +1,15 @@
 //! Joins spectral peaks into tracks.
 
 use arras_dsp::sinusoids::{Method, TrackSettings, track};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{Choice, NodeSpec, Param, Unit, choice};
+
+use crate::ports;
 
 const USUAL: TrackSettings = TrackSettings::TONAL;
 
-const METHOD: Param = Param::choice("method", &["prediction", "nearest"])
+const METHOD: Choice<Method> = choice!("method", ["prediction" => Method::Prediction, "nearest" => Method::Nearest])
     .help("Where a track looks for its next peak: where its glide and vibrato lead, or at its last frequency.");
 const MAX_JUMP: Param = Param::log("max_jump", 0.1..=5000.0, 75.0)
     .unit(Unit::Hz)
@@ -40,17 +42,18 @@ pub static TRACKER: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Joins peaks into tracks: sinusoids that can be played at any pitch and speed, \
                or subtracted from the clip that they were found in.",
-        inputs: &[Port::new("peaks", PortType::Peaks)],
-        outputs: &[Port::new("tracks", PortType::Tracks)],
-        params: &[METHOD, MAX_JUMP, MAX_GAP, MIN_LENGTH, BIRTH, HALO, REFINEMENT, SMOOTHING],
+        inputs: &[ports::PEAKS.port],
+        outputs: &[ports::TRACKS.port],
+        params: &[METHOD.param, MAX_JUMP, MAX_GAP, MIN_LENGTH, BIRTH, HALO, REFINEMENT, SMOOTHING],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(join),
 };
 
-fn join(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let (peaks, params) = (job.peaks(0)?, job.params);
+fn join(job: &mut Job<'_>) -> Result<Outputs, Failure> {
+    let (peaks, params) = (job.input(&ports::PEAKS)?, job.params);
     let settings = TrackSettings {
-        method: if params.choice(&METHOD) == "nearest" { Method::Nearest } else { Method::Prediction },
+        method: params.choice(&METHOD),
         max_jump_hz: params.optional(&MAX_JUMP),
         max_gap: params.number(&MAX_GAP),
         min_length: params.number(&MIN_LENGTH),
@@ -65,5 +68,5 @@ fn join(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     } else if tracks.tracks.is_empty() {
         job.warn("found no tracks: if the sound has a pitch, lower \"birth\" or \"min_length\", or raise \"max_jump\"");
     }
-    Ok(vec![Material::Tracks(tracks.into())])
+    Ok(Outputs::of(&ports::TRACKS, tracks))
 }

@@ -1,19 +1,18 @@
 //! Cuts the knocks, drips and cracks out of a recording.
 
 use arras_dsp::transients::{Detection, Method, detect};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Params, Port, PortType, Unit};
+use arras_graph::{Choice, NodeSpec, Param, Params, Unit, choice};
+
+use crate::ports;
 
 const USUAL: Detection = Detection::DEFAULT;
 
 /// The step at which strength is measured. Gaps and frames cannot be shorter.
 const STEP: f64 = 0.003;
 
-/// In the order of [`METHOD`]'s options.
-const METHODS: [Method; 3] = [Method::Spectral, Method::Envelope, Method::EnergyRatio];
-
-const METHOD: Param = Param::choice("method", &["spectral", "envelope", "energy_ratio"]).main().help(
+const METHOD: Choice<Method> = choice!("method", ["spectral" => Method::Spectral, "envelope" => Method::Envelope, "energy_ratio" => Method::EnergyRatio]).main().help(
     "What counts as a sudden rise: that of many frequency bands at once, which is heard even under a loud tone; \
      that of the envelope; or that of a short frame's energy over a long one's.",
 );
@@ -56,15 +55,16 @@ pub static TRANSIENT_DETECTOR: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Cuts out the brief, noisy events of a recording, such as knocks, drips and cracks. Played directly, \
                they sound at their own times; a loop or a bag draws one at a time.",
-        inputs: &[Port::new("clip", PortType::Clip)],
-        outputs: &[Port::new("events", PortType::Events)],
-        params: &[METHOD, THRESHOLD, MIN_GAP, LENGTH, MAX_LENGTH, ATTACK, DECAY, MEMORY, SHORT_FRAME, LONG_FRAME],
+        inputs: &[ports::CLIP.port],
+        outputs: &[ports::EVENTS.port],
+        params: &[METHOD.param, THRESHOLD, MIN_GAP, LENGTH, MAX_LENGTH, ATTACK, DECAY, MEMORY, SHORT_FRAME, LONG_FRAME],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(find),
 };
 
-fn find(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let (clip, detection) = (job.clip(0)?, detection(job.params));
+fn find(job: &mut Job<'_>) -> Result<Outputs, Failure> {
+    let (clip, detection) = (job.input(&ports::CLIP)?, detection(job.params));
     let events = detect(clip, &detection, job.progress)?;
     if clip.peak() == 0.0 {
         job.warn("it found no events, because its clip is silent");
@@ -74,12 +74,12 @@ fn find(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
             "it found no events that rise by {threshold} dB; try a lower \"threshold\" or another \"method\""
         ));
     }
-    Ok(vec![Material::Events(events.into())])
+    Ok(Outputs::of(&ports::EVENTS, events))
 }
 
 fn detection(params: &Params) -> Detection {
     Detection {
-        method: METHODS[params.whole(&METHOD)],
+        method: params.choice(&METHOD),
         threshold_db: params.optional(&THRESHOLD),
         min_gap: params.number(&MIN_GAP),
         length: params.optional(&LENGTH),
@@ -94,15 +94,15 @@ fn detection(params: &Params) -> Detection {
 
 #[cfg(test)]
 mod tests {
-    use arras_dsp::material::{Clip, Events};
+    use arras_core::material::{Clip, Events, Material};
     use arras_graph::Value;
 
     use super::*;
-    use crate::trial::{KNOCKS, knocks, with_job};
+    use crate::trial::{KNOCKS, knocks};
 
     fn run(clip: &Clip, settings: &[(&str, Value)]) -> (Events, Vec<String>) {
         let inputs = [(0, Material::Clip(clip.clone().into()))];
-        let (outputs, warnings) = with_job(&TRANSIENT_DETECTOR, settings, &inputs, find);
+        let (outputs, warnings) = crate::trial::made(&TRANSIENT_DETECTOR, settings, &inputs);
         let [Material::Events(events)] = &outputs[..] else { panic!("it gives events") };
         (Events::clone(events), warnings)
     }

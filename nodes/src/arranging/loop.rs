@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use arras_engine::node::template::{Passage, Pieces, State, Template, Transform};
-use arras_engine::node::{Behaviour, Cue, NodeKind, Values};
+use arras_engine::node::template::{ChildSettings, Pieces, State, Template, Transform};
+use arras_engine::node::{Behaviour, NodeKind, TemplateContext, Values};
 use arras_graph::{NodeSpec, Port, PortType};
 
-use super::passage::{FADE, GAIN, LENGTH, PAN, PITCH, STRETCH, TAPE, passage};
+use super::child_settings::{FADE, GAIN, LENGTH, PAN, PITCH, STRETCH, TAPE, child_settings};
 use super::rhythm::{
     DENSITY, DISTRIBUTION, PERIODICITY, RANDOMNESS, Rhythm, VARY_GAIN, VARY_PAN, VARY_PITCH, VARY_STRETCH, variation,
 };
@@ -30,12 +30,13 @@ pub static LOOP: NodeKind = NodeKind {
             TAPE,
             LENGTH,
             FADE,
-            DISTRIBUTION,
+            DISTRIBUTION.param,
             VARY_PITCH,
             VARY_STRETCH,
             VARY_GAIN,
             VARY_PAN,
         ],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Template(|_| Ok(Arc::new(Loop))),
 };
@@ -43,19 +44,19 @@ pub static LOOP: NodeKind = NodeKind {
 struct Loop;
 
 impl Template for Loop {
-    fn is_endless(&self) -> bool {
+    fn is_endless(&self, _: bool) -> bool {
         true
     }
 
-    fn passage(&self, node: Values<'_>, _: Values<'_>) -> Passage {
-        passage(node, Transform::NONE, Pieces::One)
+    fn child_settings(&self, node: Values<'_>, _: Values<'_>) -> ChildSettings {
+        child_settings(node, Transform::NONE, Pieces::One)
     }
 
-    fn advance(&self, cue: &mut Cue<'_>, state: &mut State) -> f64 {
-        if let Some(child) = cue.children().next() {
-            state.get::<Rhythm>().run(cue, cue.is_first || child.is_new, |cue, time| {
-                let variation = variation(cue.values.get(&RANDOMNESS), cue);
-                cue.start(child.index, time, variation)
+    fn advance(&self, context: &mut TemplateContext<'_>, state: &mut State) -> f64 {
+        if let Some(child) = context.children().next() {
+            state.get::<Rhythm>().run(context, context.is_first || child.is_new, |context, time| {
+                let variation = variation(context.values.get(&RANDOMNESS), context);
+                context.start(child.index, time, variation)
             });
         }
         f64::INFINITY

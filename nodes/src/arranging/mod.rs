@@ -7,10 +7,10 @@ pub mod quantizer;
 pub mod timeline;
 pub mod transform;
 
-pub mod passage;
+pub mod child_settings;
 mod rhythm;
 pub mod scales;
 
-pub use passage::LONGEST;
+pub use child_settings::LONGEST;
 
 const FAMILY: &str = "Arranging";

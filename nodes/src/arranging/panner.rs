@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use arras_engine::node::signal::MAX_CHANNELS;
-use arras_engine::node::template::{Passage, Ring, State, Template, Transform};
-use arras_engine::node::{Behaviour, Cue, NodeKind, Setup, Values};
+use arras_engine::node::signal::MAX_SIGNAL_CHANNELS;
+use arras_engine::node::template::{ChildSettings, Ring, State, Template, TemplateRole, Transform};
+use arras_engine::node::{Behaviour, NodeKind, Setup, TemplateContext, Values};
 use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
 
-use super::passage::pass_on;
+use super::child_settings::pass_on;
 
 const DEGREES: f64 = 360.0;
 
-const SPEAKERS: Param = Param::linear("speakers", 2.0..=MAX_CHANNELS as f64, 8.0)
+const SPEAKERS: Param = Param::linear("speakers", 2.0..=MAX_SIGNAL_CHANNELS as f64, 8.0)
     .whole()
     .fixed()
     .main()
@@ -38,35 +38,35 @@ pub static PANNER: NodeKind = NodeKind {
         inputs: &[Port::new("sound", PortType::Template)],
         outputs: &[Port::new("template", PortType::Template)],
         params: &[SPEAKERS, ANGLE, SCATTER, WIDTH, SPIN],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Template(build),
 };
 
 struct Panner {
     speakers: usize,
-    is_endless: bool,
 }
 
 fn build(setup: &mut Setup<'_>) -> Result<Arc<dyn Template>, String> {
-    Ok(Arc::new(Panner { speakers: setup.params.whole(&SPEAKERS), is_endless: setup.has_endless_child }))
+    Ok(Arc::new(Panner { speakers: setup.params.whole(&SPEAKERS) }))
 }
 
 impl Template for Panner {
-    fn is_endless(&self) -> bool {
-        self.is_endless
+    fn is_endless(&self, has_endless_child: bool) -> bool {
+        has_endless_child
     }
 
-    fn ring(&self) -> Option<usize> {
-        Some(self.speakers)
+    fn role(&self) -> TemplateRole<'_> {
+        TemplateRole::Ring(self.speakers)
     }
 
-    fn passage(&self, node: Values<'_>, _: Values<'_>) -> Passage {
+    fn child_settings(&self, node: Values<'_>, _: Values<'_>) -> ChildSettings {
         let [angle, scatter, width] = [ANGLE, SCATTER, WIDTH].map(|param| (node.get(&param) / DEGREES) as f32);
         let ring = Ring { speakers: self.speakers as u8, angle, scatter, width, spin: node.get(&SPIN) as f32 };
-        Passage { transform: Transform { ring: Some(ring), ..Transform::NONE }, ..Passage::PLAIN }
+        ChildSettings { transform: Transform { ring: Some(ring), ..Transform::NONE }, ..ChildSettings::PLAIN }
     }
 
-    fn advance(&self, cue: &mut Cue<'_>, _: &mut State) -> f64 {
-        pass_on(cue)
+    fn advance(&self, context: &mut TemplateContext<'_>, _: &mut State) -> f64 {
+        pass_on(context)
     }
 }

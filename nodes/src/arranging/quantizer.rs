@@ -3,14 +3,15 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_engine::node::template::{Onset, Passage, Shaper, State, Template};
-use arras_engine::node::{Behaviour, Cue, NodeKind, Setup, Values};
-use arras_formats::midi::MOST;
+use arras_core::midi::MAX_VALUE;
+use arras_engine::node::material::{Failure, Job};
+use arras_engine::node::template::{ChildSettings, EventQuantizer, Onset, State, Template, TemplateRole};
+use arras_engine::node::{Behaviour, NodeKind, TemplateContext, Values};
 use arras_formats::scale::{self, Keyboard, Tuning};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit, Value};
+use arras_graph::{Choice, NodeSpec, Param, Port, PortType, Unit, Value, choice};
 use bytemuck::{Pod, Zeroable};
 
-use super::passage::pass_on;
+use super::child_settings::pass_on;
 use super::scales;
 
 const SCALE: Param = Param::table("scale", scales::NAMES).main().help(
@@ -21,11 +22,18 @@ const KEYBOARD: Param = Param::file("keyboard", &["kbm"]).optional("none").help(
     "A Scala keyboard mapping, which chooses among the scale's degrees and tunes them. An instrument's keys play the degrees that it gives them. \
      Any other sound's own pitch counts as its middle key in equal temperament.",
 );
-const MODE: Param = Param::choice("mode", &["nearest", "sequence", "off"])
-    .main()
-    .help("Moves each pitch to the nearest degree, or plays the degrees in order as a melody, or leaves pitch alone.");
-const NEAREST: usize = 0;
-const SEQUENCE: usize = 1;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Nearest,
+    Sequence,
+    Off,
+}
+
+const MODE: Choice<Mode> =
+    choice!("mode", ["nearest" => Mode::Nearest, "sequence" => Mode::Sequence, "off" => Mode::Off]).main().help(
+        "Moves each pitch to the nearest degree, or plays the degrees in order as a melody, or leaves pitch alone.",
+    );
 const GRID: Param =
     Param::log("grid", 0.001..=3600.0, 0.25).unit(Unit::Seconds).optional("off").or_table().main().help(
         "Delays each event to the next multiple of this. \
@@ -42,13 +50,13 @@ pub static QUANTIZER: NodeKind = NodeKind {
         help: "Puts the events of a loop, bag or timeline in tune and in time. Wire it after them.",
         inputs: &[Port::new("sound", PortType::Template)],
         outputs: &[Port::new("template", PortType::Template)],
-        params: &[SCALE, KEYBOARD, MODE, GRID, BEATS],
+        params: &[SCALE, KEYBOARD, MODE.param, GRID, BEATS],
+        ..NodeSpec::PLAIN
     },
-    behaviour: Behaviour::Template(build),
+    behaviour: Behaviour::PreparedTemplate(build),
 };
 
 struct Quantizer {
-    is_endless: bool,
     /// The ratio of the scale's unison to the sound's own pitch.
     root: f64,
     /// Ratios to that, as written. With none, pitch is left alone.
@@ -61,67 +69,68 @@ struct Quantizer {
     keys: Vec<f64>,
 }
 
-fn build(setup: &mut Setup<'_>) -> Result<Arc<dyn Template>, String> {
-    let (Tuning { root, degrees: melody }, keys) = tuning(setup)?;
+fn build(job: &mut Job<'_>) -> Result<Arc<dyn Template>, Failure> {
+    let (Tuning { root, degrees: melody }, keys) = tuning(job)?;
     let last = melody.last().copied().unwrap_or(2.0);
-    if last <= 1.0 && setup.params.whole(&MODE) == NEAREST {
+    if last <= 1.0 && job.params.choice(&MODE) == Mode::Nearest {
         return Err(format!(
             "the last ratio of \"scale\" is {last}, but as its period it must be above 1; end it with 2 for an octave"
-        ));
+        )
+        .into());
     }
     let period = if last > 1.0 { last.log2() } else { 1.0 };
     let mut degrees: Vec<_> = melody.iter().map(|ratio| ratio.log2().rem_euclid(period)).chain([0.0, period]).collect();
     degrees.sort_by(f64::total_cmp);
-    let mut intervals = table(setup, &GRID, scale::read_times)?;
+    let mut intervals = table(job, &GRID, scale::read_times)?;
     intervals.iter().try_for_each(|&interval| GRID.check(&interval.into()))?;
     intervals.sort_by(f64::total_cmp);
-    Ok(Arc::new(Quantizer { is_endless: setup.has_endless_child, root, melody, period, degrees, intervals, keys }))
+    Ok(Arc::new(Quantizer { root, melody, period, degrees, intervals, keys }))
 }
 
-fn tuning(setup: &mut Setup<'_>) -> Result<(Tuning, Vec<f64>), String> {
-    let degrees = table(setup, &SCALE, scale::read)?;
-    let keyboard = setup.params.value(&KEYBOARD).and_then(Value::text).filter(|file| !file.is_empty());
+fn tuning(job: &mut Job<'_>) -> Result<(Tuning, Vec<f64>), String> {
+    let degrees = table(job, &SCALE, scale::read)?;
+    let keyboard = job.params.value(&KEYBOARD).and_then(Value::text).filter(|file| !file.is_empty());
     if degrees.is_empty() {
-        setup.warnings.push("the file of its \"scale\" has no degrees, so it leaves every pitch alone".into());
+        job.warnings.push("the file of its \"scale\" has no degrees, so it leaves every pitch alone".into());
     } else if let Some(file) = keyboard {
-        let keyboard = Keyboard::read(&setup.folder.join(file)).map_err(|error| error.to_string())?;
+        let keyboard = Keyboard::read(&job.folder.join(file)).map_err(|error| error.to_string())?;
         let cause = "on this scale its keys do not rise, or lie over twenty octaves away";
         let tuning =
             keyboard.tune(&degrees).ok_or_else(|| format!("{file}: {cause}; choose the scale that goes with it"))?;
-        return Ok((tuning, (0..=MOST).map(|key| keyboard.retuning(key, &degrees).unwrap_or(0.0)).collect()));
+        return Ok((tuning, (0..=MAX_VALUE).map(|key| keyboard.retuning(key, &degrees).unwrap_or(0.0)).collect()));
     }
     Ok((Tuning { root: 1.0, degrees }, Vec::new()))
 }
 
 /// The list that a parameter holds or names. It is empty if the value is no list.
 fn table(
-    setup: &Setup<'_>,
+    job: &Job<'_>,
     param: &Param,
     read: fn(&Path) -> Result<Vec<f64>, arras_formats::Error>,
 ) -> Result<Vec<f64>, String> {
-    let Some(value) = setup.params.value(param) else { return Ok(Vec::new()) };
+    let Some(value) = job.params.value(param) else { return Ok(Vec::new()) };
     match (param.file_in(value), value) {
-        (Some(file), _) => read(&setup.folder.join(file)).map_err(|error| error.to_string()),
+        (Some(file), _) => read(&job.folder.join(file)).map_err(|error| error.to_string()),
         (None, Value::Text(name)) => Ok(scales::named(name).unwrap_or_default()),
         (None, _) => Ok(value.numbers().unwrap_or_default()),
     }
 }
 
 impl Template for Quantizer {
-    fn is_endless(&self) -> bool {
-        self.is_endless
+    fn is_endless(&self, has_endless_child: bool) -> bool {
+        has_endless_child
     }
 
-    fn passage(&self, _: Values<'_>, _: Values<'_>) -> Passage {
-        Passage::PLAIN
+    fn child_settings(&self, _: Values<'_>, _: Values<'_>) -> ChildSettings {
+        ChildSettings::PLAIN
     }
 
-    fn advance(&self, cue: &mut Cue<'_>, _: &mut State) -> f64 {
-        pass_on(cue)
+    fn advance(&self, context: &mut TemplateContext<'_>, _: &mut State) -> f64 {
+        pass_on(context)
     }
 
-    fn shaper(&self) -> Option<&dyn Shaper> {
-        Some(self)
+    fn role(&self) -> TemplateRole<'_> {
+        TemplateRole::Quantizer(self)
     }
 }
 
@@ -132,11 +141,11 @@ struct LastOnset {
     count: u64,
 }
 
-impl Shaper for Quantizer {
-    fn shape_onset(&self, onset: &mut Onset, values: Values<'_>, state: &mut State, tally: &mut u64) {
-        if values.whole(&MODE) == SEQUENCE {
-            onset.ticket = *tally;
-            *tally += 1;
+impl EventQuantizer for Quantizer {
+    fn quantize_onset(&self, onset: &mut Onset, values: Values<'_>, state: &mut State, event_count: &mut u64) {
+        if values.choice(&MODE) == Mode::Sequence {
+            onset.event_number = *event_count;
+            *event_count += 1;
         }
         let (earliest, last) = (onset.time - onset.tolerance, state.get::<LastOnset>());
         if let Some(grid) = values.optional(&BEATS).map(|beats| beats * onset.beat) {
@@ -153,25 +162,25 @@ impl Shaper for Quantizer {
         *last = LastOnset { time: onset.time, count: last.count + 1 };
     }
 
-    fn shape_pitch(&self, pitch: f64, ticket: u64, values: Values<'_>) -> f64 {
-        match values.whole(&MODE) {
+    fn quantize_pitch(&self, pitch: f64, event_number: u64, values: Values<'_>) -> f64 {
+        match values.choice(&MODE) {
             _ if self.melody.is_empty() => pitch,
-            NEAREST => {
+            Mode::Nearest => {
                 let octaves = (pitch / self.root).log2();
                 let within = octaves.rem_euclid(self.period);
                 let above = self.degrees.partition_point(|degree| *degree < within).clamp(1, self.degrees.len() - 1);
                 let (low, high) = (self.degrees[above - 1], self.degrees[above]);
                 self.root * (octaves - within + if within - low <= high - within { low } else { high }).exp2()
             }
-            SEQUENCE => self.root * self.melody[ticket as usize % self.melody.len()],
-            _ => pitch,
+            Mode::Sequence => self.root * self.melody[event_number as usize % self.melody.len()],
+            Mode::Off => pitch,
         }
     }
 
     /// A bend or a transposition is kept, and a pitch from further upstream becomes an interval of the scale.
     fn tune_key(&self, key: u8, upstream: f64, values: Values<'_>) -> Option<f64> {
-        let factor = self.keys.get(usize::from(key)).filter(|_| values.whole(&MODE) == NEAREST)?;
-        Some(factor * self.shape_pitch(upstream * self.root, 0, values) / (upstream * self.root))
+        let factor = self.keys.get(usize::from(key)).filter(|_| values.choice(&MODE) == Mode::Nearest)?;
+        Some(factor * self.quantize_pitch(upstream * self.root, 0, values) / (upstream * self.root))
     }
 
     fn intervals(&self) -> &[f64] {

@@ -1,9 +1,9 @@
 //! When the events of a loop or bag fall, and how each differs from the last (TAPESTREA, section 3.4.4).
 
-use arras_dsp::Random;
+use arras_core::Random;
 use arras_engine::node::template::Transform;
-use arras_engine::node::{Clock, Cue, Values};
-use arras_graph::{Param, Unit};
+use arras_engine::node::{Clock, TemplateContext, Values};
+use arras_graph::{Choice, Param, Unit, choice};
 use bytemuck::{Pod, Zeroable};
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
@@ -14,9 +14,17 @@ pub const DENSITY: Param = Param::log("density", 0.001..=1000.0, 0.5)
     .help("How often a sound starts, on average.");
 pub const PERIODICITY: Param =
     Param::linear("periodicity", 0.0..=1.0, 0.5).main().help("1 is a metronome; 0 is a loose scatter.");
-pub const DISTRIBUTION: Param = Param::choice("distribution", &["gaussian", "poisson"])
-    .help("How intervals vary. At periodicity 0, poisson events fall with no regard to each other, as raindrops do.");
-const POISSON: usize = 1;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Distribution {
+    Gaussian,
+    Poisson,
+}
+
+pub const DISTRIBUTION: Choice<Distribution> =
+    choice!("distribution", ["gaussian" => Distribution::Gaussian, "poisson" => Distribution::Poisson]).help(
+        "How intervals vary. At periodicity 0, poisson events fall with no regard to each other, as raindrops do.",
+    );
 pub const RANDOMNESS: Param = Param::linear("randomness", 1.0..=3.0, 2.0)
     .main()
     .help("The most that an event's pitch, stretch and level are multiplied or divided by. At 1 nothing varies.");
@@ -37,20 +45,25 @@ impl Rhythm {
     /// Calls `start` with the time of each event in this block, until it gives false for want of room or of a sound.
     /// That event is then tried again in the next block.
     /// With `restart`, the first event is at once.
-    pub fn run(&mut self, cue: &mut Cue<'_>, restart: bool, mut start: impl FnMut(&mut Cue<'_>, f64) -> bool) {
-        let density = cue.values.get(&DENSITY);
-        let speed = density * cue.clock.speed();
+    pub fn run(
+        &mut self,
+        context: &mut TemplateContext<'_>,
+        restart: bool,
+        mut start: impl FnMut(&mut TemplateContext<'_>, f64) -> bool,
+    ) {
+        let density = context.values.get(&DENSITY);
+        let speed = density * context.clock.speed();
         if restart {
-            *self = Self { beats: Clock::new(cue.from, 0.0, speed), next: 0.0 };
+            *self = Self { beats: Clock::new(context.from, 0.0, speed), next: 0.0 };
         }
-        self.beats.set_speed(cue.from, speed);
-        while self.beats.frame_of(self.next) < cue.until {
-            if !start(cue, cue.clock.position_at(self.beats.frame_of(self.next))) {
-                self.next = self.beats.position_at(cue.until + 1.0);
+        self.beats.set_speed(context.from, speed);
+        while self.beats.frame_of(self.next) < context.until {
+            if !start(context, context.clock.position_at(self.beats.frame_of(self.next))) {
+                self.next = self.beats.position_at(context.until + 1.0);
                 return;
             }
-            let beats = interval(cue.values, cue.random);
-            self.next += cue.allowed_interval(beats / density).map_or(beats, |seconds| seconds * density);
+            let beats = interval(context.values, context.random);
+            self.next += context.allowed_interval(beats / density).map_or(beats, |seconds| seconds * density);
         }
     }
 }
@@ -58,7 +71,7 @@ impl Rhythm {
 /// In beats.
 fn interval(values: Values<'_>, random: &mut Random) -> f64 {
     let looseness = 1.0 - values.get(&PERIODICITY);
-    if values.whole(&DISTRIBUTION) == POISSON {
+    if values.choice(&DISTRIBUTION) == Distribution::Poisson {
         return 1.0 - looseness + looseness * random.sample::<f64, _>(Exp1);
     }
     loop {
@@ -71,9 +84,9 @@ fn interval(values: Values<'_>, random: &mut Random) -> f64 {
 }
 
 /// The transform of one event. All four numbers are always drawn, so that a switch changes nothing but its own.
-pub fn variation(randomness: f64, cue: &mut Cue<'_>) -> Transform {
+pub fn variation(randomness: f64, context: &mut TemplateContext<'_>) -> Transform {
     let [pitch, stretch, amplitude, pan] = [&VARY_PITCH, &VARY_STRETCH, &VARY_GAIN, &VARY_PAN]
-        .map(|switch| cue.random.random_range(-1.0..1.0) * cue.values.get(switch));
+        .map(|switch| context.random.random_range(-1.0..1.0) * context.values.get(switch));
     Transform {
         pitch: randomness.powf(pitch),
         stretch: randomness.powf(stretch),

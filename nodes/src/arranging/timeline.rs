@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use arras_dsp::units::db_to_amplitude;
-use arras_engine::node::template::{Passage, Pieces, State, Template, Transform};
-use arras_engine::node::{Behaviour, Clock, Cue, NodeKind, Setup, Values};
+use arras_core::units::db_to_amplitude;
+use arras_engine::node::template::{ChildSettings, Pieces, State, Template, TemplateRole, Transform};
+use arras_engine::node::{Behaviour, Clock, NodeKind, Setup, TemplateContext, Values};
 use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
 use bytemuck::{Pod, Zeroable};
 
-use super::passage::{FADE, GAIN, LENGTH, LONGEST, PAN, PITCH, STRETCH, TAPE, level, passage};
+use super::child_settings::{FADE, GAIN, LENGTH, LONGEST, PAN, PITCH, STRETCH, TAPE, child_settings, level};
 
 const DURATION: Param = Param::log("duration", 0.001..=LONGEST, 60.0)
     .unit(Unit::Seconds)
@@ -37,6 +37,8 @@ pub static TIMELINE: NodeKind = NodeKind {
         inputs: &[SOUNDS],
         outputs: &[Port::new("template", PortType::Template)],
         params: &[DURATION, REPEAT, REPEAT_PITCH, REPEAT_GAIN, GAIN, PAN],
+        panel: Some("lanes"),
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Template(build),
 };
@@ -57,28 +59,28 @@ struct Timeline {
 }
 
 impl Template for Timeline {
-    fn is_endless(&self) -> bool {
+    fn is_endless(&self, _: bool) -> bool {
         self.repeats
     }
 
-    fn is_scored(&self) -> bool {
-        true
+    fn role(&self) -> TemplateRole<'_> {
+        TemplateRole::Timeline
     }
 
-    fn passage(&self, node: Values<'_>, wire: Values<'_>) -> Passage {
-        passage(wire, level(node), Pieces::All)
+    fn child_settings(&self, node: Values<'_>, wire: Values<'_>) -> ChildSettings {
+        child_settings(wire, level(node), Pieces::All)
     }
 
-    fn advance(&self, cue: &mut Cue<'_>, state: &mut State) -> f64 {
-        let (duration, clock) = (cue.values.get(&DURATION), cue.clock);
+    fn advance(&self, context: &mut TemplateContext<'_>, state: &mut State) -> f64 {
+        let (duration, clock) = (context.values.get(&DURATION), context.clock);
         let end = clock.frame_of(duration);
-        cue.close_at(duration);
-        if cue.from < end {
-            start_due(cue, duration);
+        context.close_at(duration);
+        if context.from < end {
+            start_due(context, duration);
         }
-        match cue.values.optional(&REPEAT) {
-            Some(repeat) if !cue.is_pass => {
-                state.get::<Repeats>().run(cue, repeat);
+        match context.values.optional(&REPEAT) {
+            Some(repeat) if !context.is_pass => {
+                state.get::<Repeats>().run(context, repeat);
                 f64::INFINITY
             }
             _ => {
@@ -90,17 +92,18 @@ impl Template for Timeline {
 }
 
 /// A sound starts when its time and the playhead cross, whichever has moved. One that is new joins in part-way.
-fn start_due(cue: &mut Cue<'_>, duration: f64) {
-    let clock = cue.clock;
-    for child in cue.children() {
+fn start_due(context: &mut TemplateContext<'_>, duration: f64) {
+    let clock = context.clock;
+    for child in context.children() {
         let time = child.values.get(&TIME);
-        if time >= duration || clock.frame_of(time) >= cue.until {
+        if time >= duration || clock.frame_of(time) >= context.until {
             continue;
         }
-        let was_ahead = cue.is_first || child.is_new || clock.frame_of(child.before.get(&TIME)) >= cue.from;
-        let is_over = || child.values.optional(&LENGTH).is_some_and(|length| clock.frame_of(time + length) < cue.from);
+        let was_ahead = context.is_first || child.is_new || clock.frame_of(child.before.get(&TIME)) >= context.from;
+        let is_over =
+            || child.values.optional(&LENGTH).is_some_and(|length| clock.frame_of(time + length) < context.from);
         if was_ahead && !is_over() {
-            cue.start(child.index, time, Transform::NONE);
+            context.start(child.index, time, Transform::NONE);
         }
     }
 }
@@ -115,19 +118,19 @@ struct Repeats {
 }
 
 impl Repeats {
-    fn run(&mut self, cue: &mut Cue<'_>, repeat: f64) {
-        let speed = cue.clock.speed() / repeat;
+    fn run(&mut self, context: &mut TemplateContext<'_>, repeat: f64) {
+        let speed = context.clock.speed() / repeat;
         if self.next == 0.0 {
-            let gone = cue.clock.position_at(cue.from) / repeat;
-            *self = Self { passes: Clock::new(cue.from, gone, speed), next: gone.floor().max(1.0) };
+            let gone = context.clock.position_at(context.from) / repeat;
+            *self = Self { passes: Clock::new(context.from, gone, speed), next: gone.floor().max(1.0) };
         }
-        self.passes.set_speed(cue.from, speed);
-        while self.passes.frame_of(self.next) < cue.until {
-            let pitch = cue.values.get(&REPEAT_PITCH).powf(self.next);
-            let amplitude = db_to_amplitude(cue.values.get(&REPEAT_GAIN) * self.next);
+        self.passes.set_speed(context.from, speed);
+        while self.passes.frame_of(self.next) < context.until {
+            let pitch = context.values.get(&REPEAT_PITCH).powf(self.next);
+            let amplitude = db_to_amplitude(context.values.get(&REPEAT_GAIN) * self.next);
             let step = Transform::NONE.and(Transform { pitch, amplitude, ..Transform::NONE });
-            if !cue.start_pass(cue.clock.position_at(self.passes.frame_of(self.next)), step) {
-                self.next = self.passes.position_at(cue.until).ceil();
+            if !context.start_pass(context.clock.position_at(self.passes.frame_of(self.next)), step) {
+                self.next = self.passes.position_at(context.until).ceil();
                 return;
             }
             self.next += 1.0;

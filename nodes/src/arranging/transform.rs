@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use arras_engine::node::template::{Passage, State, Template};
-use arras_engine::node::{Behaviour, Cue, NodeKind, Values};
+use arras_engine::node::template::{ChildSettings, State, Template};
+use arras_engine::node::{Behaviour, NodeKind, TemplateContext, Values};
 use arras_graph::{NodeSpec, Port, PortType};
 
-use super::passage::{GAIN, PAN, PITCH, STRETCH, TAPE, pass_on, transform};
+use super::child_settings::{GAIN, PAN, PITCH, STRETCH, TAPE, pass_on, transform};
 
 pub static TRANSFORM: NodeKind = NodeKind {
     spec: NodeSpec {
@@ -17,24 +17,23 @@ pub static TRANSFORM: NodeKind = NodeKind {
         inputs: &[Port::new("sound", PortType::Template)],
         outputs: &[Port::new("template", PortType::Template)],
         params: &[PITCH, STRETCH, GAIN, PAN, TAPE],
+        ..NodeSpec::PLAIN
     },
-    behaviour: Behaviour::Template(|setup| Ok(Arc::new(Transformer { is_endless: setup.has_endless_child }))),
+    behaviour: Behaviour::Template(|_| Ok(Arc::new(Transformer))),
 };
 
-struct Transformer {
-    is_endless: bool,
-}
+struct Transformer;
 
 impl Template for Transformer {
-    fn is_endless(&self) -> bool {
-        self.is_endless
+    fn is_endless(&self, has_endless_child: bool) -> bool {
+        has_endless_child
     }
 
-    fn passage(&self, node: Values<'_>, _: Values<'_>) -> Passage {
-        Passage { transform: transform(node), ..Passage::PLAIN }
+    fn child_settings(&self, node: Values<'_>, _: Values<'_>) -> ChildSettings {
+        ChildSettings { transform: transform(node), ..ChildSettings::PLAIN }
     }
 
-    fn advance(&self, cue: &mut Cue<'_>, _: &mut State) -> f64 {
-        pass_on(cue)
+    fn advance(&self, context: &mut TemplateContext<'_>, _: &mut State) -> f64 {
+        pass_on(context)
     }
 }

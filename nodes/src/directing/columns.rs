@@ -1,17 +1,12 @@
 //! Chooses the columns of a motion by name, and sets those of two motions side by side.
 
-use arras_dsp::material::Motion;
-use arras_dsp::motion::Compare;
-use arras_graph::{Param, Params, alternatives};
+use arras_core::material::Motion;
+use arras_graph::alternatives;
 
 pub const COMPARE_HELP: &str =
     "Whether two movements need only have the same shape, or must be made at the same values too.";
 
 /// `param` is a choice between "shapes" and "values".
-pub fn compare(params: &Params, param: &Param) -> Compare {
-    if params.choice(param) == "shapes" { Compare::Shapes } else { Compare::Values }
-}
-
 /// The columns that a list names, in its order. An empty list names them all.
 pub fn chosen(names: &[String], list: &str) -> Result<Vec<usize>, String> {
     let lower: Vec<_> = names.iter().map(|name| name.to_lowercase()).collect();

@@ -1,18 +1,13 @@
 //! Reads an animation, or any curves in a table.
 
-use arras_dsp::motion::{Normalize, Trace};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_dsp::motion::{Normalize, Trace, normalize, pitch_curve};
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_formats::motion::{self, Measure, Options};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{Choice, NodeSpec, Param, Unit, choice};
 
 use super::columns::chosen;
-use crate::LATEST;
-
-/// In the order of the options of [`MEASURE`], [`NORMALIZE`] and [`TRACE`].
-const MEASURES: [Measure; 3] = [Measure::Body, Measure::World, Measure::Channels];
-const NORMALIZINGS: [Option<Normalize>; 3] = [None, Some(Normalize::Together), Some(Normalize::Apart)];
-const TRACES: [Trace; 2] = [Trace::Position, Trace::Speed];
+use crate::{LATEST, ports};
 
 const FILE: Param = Param::file("file", motion::EXTENSIONS)
     .main()
@@ -21,7 +16,7 @@ const COLUMNS: Param = Param::text("columns").main().help(
     "The joints or columns to use, parted by commas, as in \"LeftFoot, Hips.y\". A star stands for any text. Empty \
      takes them all.",
 );
-const MEASURE: Param = Param::choice("measure", &["body", "world", "channels"]).help(
+const MEASURE: Choice<Measure> = choice!("measure", ["body" => Measure::Body, "world" => Measure::World, "channels" => Measure::Channels]).help(
     "For a skeleton: where each joint is as seen from the root, so that travel and turning do not count; where it is \
      in the scene; or the file's own angles.",
 );
@@ -36,11 +31,11 @@ const END: Param = Param::skewed("end", 0.0..=LATEST, 10.0, 1.0)
     .unit(Unit::Seconds)
     .optional("the end")
     .help("Where in the file it ends.");
-const NORMALIZE: Param = Param::choice("normalize", &["off", "together", "apart"]).help(
+const NORMALIZE: Choice<Option<Normalize>> = choice!("normalize", ["off" => None, "together" => Some(Normalize::Together), "apart" => Some(Normalize::Apart)]).help(
     "Centres the columns and scales them: together, to compare bodies of different sizes; or apart, so that columns in \
      different units count alike.",
 );
-const TRACE: Param = Param::choice("trace", &["position", "speed"])
+const TRACE: Choice<Trace> = choice!("trace", ["position" => Trace::Position, "speed" => Trace::Speed])
     .help("What the curve follows: the mean of the columns, or how fast they move.");
 const LOW: Param = Param::log("low", 1.0..=20_000.0, 220.0)
     .unit(Unit::Hz)
@@ -57,17 +52,17 @@ pub static MOTION: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Loads motion from a BVH animation or a CSV table, for sound to follow. Its curve is the same motion as \
                a melody, which can bend or tune partials.",
-        inputs: &[],
-        outputs: &[Port::new("motion", PortType::Motion), Port::new("curve", PortType::Curve)],
-        params: &[FILE, COLUMNS, MEASURE, RATE, START, END, NORMALIZE, TRACE, LOW, HIGH],
+        outputs: &[ports::MOTION.port, ports::CURVE.port],
+        params: &[FILE, COLUMNS, MEASURE.param, RATE, START, END, NORMALIZE.param, TRACE.param, LOW, HIGH],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(load),
 };
 
-fn load(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+fn load(job: &mut Job<'_>) -> Result<Outputs, Failure> {
     let params = job.params;
     let file = params.files().find(|file| !file.is_empty()).ok_or("it has no motion yet; set its \"file\"")?;
-    let options = Options { rate: params.optional(&RATE), measure: MEASURES[params.whole(&MEASURE)] };
+    let options = Options { rate: params.optional(&RATE), measure: params.choice(&MEASURE) };
     let loaded = motion::read(&job.folder.join(file), options, job.progress)?;
     job.warnings.extend(loaded.warnings);
 
@@ -84,9 +79,9 @@ fn load(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
             "nothing moves in it; choose other \"columns\", or to follow a skeleton's root, set \"measure\" to world",
         );
     }
-    let curve = motion.curve(TRACES[params.whole(&TRACE)], params.optional(&LOW), params.optional(&HIGH));
-    if let Some(how) = NORMALIZINGS[params.whole(&NORMALIZE)] {
-        motion.normalize(how);
+    let curve = pitch_curve(&motion, params.choice(&TRACE), params.optional(&LOW), params.optional(&HIGH));
+    if let Some(how) = params.choice(&NORMALIZE) {
+        normalize(&mut motion, how);
     }
-    Ok(vec![Material::Motion(motion.into()), Material::Curve(curve.into())])
+    Ok(Outputs::of(&ports::MOTION, motion).and(&ports::CURVE, curve))
 }

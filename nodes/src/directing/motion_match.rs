@@ -1,15 +1,16 @@
 //! Gives a sound to every movement that is like a marked one (Cardle, section 3.3.3.2).
 
+use arras_core::MAX_CLIP_SAMPLES;
+use arras_core::material::Motion;
 use arras_dsp::matching::{Keep, MotionSearch, similar_movements};
-use arras_dsp::motion::{Scoring, score};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_dsp::motion::{Compare, Scoring, score};
+use arras_engine::node::material::{Failure, Job, MaterialPort, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_formats::sound::MAX_SAMPLES;
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{Choice, NodeSpec, Param, Unit, choice};
 
-use super::columns::{COMPARE_HELP, aligned, compare};
+use super::columns::{COMPARE_HELP, aligned};
 use super::search::{self, COUNT, OVERLAP, THRESHOLD};
-use crate::LATEST;
+use crate::{LATEST, ports};
 
 /// The shortest movement, in seconds.
 const SHORTEST: f64 = 0.01;
@@ -26,7 +27,8 @@ const MOMENT: Param = Param::skewed("moment", 0.0..=LATEST, 0.5, 1.0)
     .help("The time within the example at which its sound begins, such as when the heel lands.");
 const TEMPO: Param =
     Param::log("tempo", 1.0..=4.0, 1.5).unit(Unit::Ratio).help("How many times as fast or as slow a match may be.");
-const COMPARE: Param = Param::choice("compare", &["shapes", "values"]).help(COMPARE_HELP);
+const COMPARE: Choice<Compare> =
+    choice!("compare", ["shapes" => Compare::Shapes, "values" => Compare::Values]).help(COMPARE_HELP);
 const WEIGHT: Param = Param::linear("weight", -1.0..=1.0, 1.0)
     .help("How much a texture wants the sound at each match, from -1 (never) to 1 (only this).");
 const SENSITIVITY: Param = Param::linear("sensitivity", 0.0..=1.0, 0.0)
@@ -36,6 +38,8 @@ const HOLD: Param =
 const EXCLUSIVE: Param = Param::switch("exclusive", true)
     .help("Keeps the sound out of a texture at all other times. Off leaves those to the weight of its wire.");
 
+const TARGET: MaterialPort<Motion> = MaterialPort::new("target");
+
 pub static MOTION_MATCH: NodeKind = NodeKind {
     spec: NodeSpec {
         kind: "motion_match",
@@ -44,20 +48,30 @@ pub static MOTION_MATCH: NodeKind = NodeKind {
                tell a texture when to play that sound, and its events play the sound alone. It searches the motion \
                that the example is in, unless a target is wired in. For a second movement with the same sound, wire these \
                regions on through another.",
-        inputs: &[
-            Port::new("motion", PortType::Motion),
-            Port::new("regions", PortType::Regions),
-            Port::new("target", PortType::Motion).optional(),
+        inputs: &[ports::MOTION.port, ports::REGIONS.port, TARGET.port.optional()],
+        outputs: &[ports::REGIONS.port, ports::EVENTS.port],
+        params: &[
+            START,
+            END,
+            MOMENT,
+            THRESHOLD,
+            COUNT,
+            OVERLAP,
+            TEMPO,
+            COMPARE.param,
+            WEIGHT,
+            SENSITIVITY,
+            HOLD,
+            EXCLUSIVE,
         ],
-        outputs: &[Port::new("regions", PortType::Regions), Port::new("events", PortType::Events)],
-        params: &[START, END, MOMENT, THRESHOLD, COUNT, OVERLAP, TEMPO, COMPARE, WEIGHT, SENSITIVITY, HOLD, EXCLUSIVE],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(tie),
 };
 
-fn tie(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let (motion, sounds, params) = (job.motion(0)?, job.regions(1)?, job.params);
-    let target = job.motion(2).ok().map(|target| aligned(motion, target)).transpose()?;
+fn tie(job: &mut Job<'_>) -> Result<Outputs, Failure> {
+    let (motion, sounds, params) = (job.input(&ports::MOTION)?, job.input(&ports::REGIONS)?, job.params);
+    let target = job.optional(&TARGET).map(|target| aligned(motion, target)).transpose()?;
     let (start, end) = (params.number(&START), params.number(&END).min(motion.seconds()));
     if end - start < SHORTEST {
         let seconds = motion.seconds();
@@ -71,12 +85,12 @@ fn tie(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
             format!("its \"moment\" is {moment} s, but must lie in its example, from {start} to {end} s").into()
         );
     }
-    if sounds.samples() as u64 > MAX_SAMPLES {
-        return Err(format!("its regions hold more than {MAX_SAMPLES} samples; mark fewer or shorter ones").into());
+    if sounds.samples() as u64 > MAX_CLIP_SAMPLES {
+        return Err(format!("its regions hold more than {MAX_CLIP_SAMPLES} samples; mark fewer or shorter ones").into());
     }
 
     let (selection, tempo) = (search::selection(params), params.number(&TEMPO));
-    let search = MotionSearch { example: start..end, tempo, compare: compare(params, &COMPARE), selection };
+    let search = MotionSearch { example: start..end, tempo, compare: params.choice(&COMPARE), selection };
     let found = similar_movements(motion, target.as_ref(), &search, job.progress)?;
     match &found {
         None => job.warn(format!("nothing moves from {start} to {end} s; mark a movement with \"start\" and \"end\"")),
@@ -100,12 +114,12 @@ fn tie(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
         *samples += (event.piece.bytes() / size_of::<f32>()) as u64;
         Some(*samples)
     });
-    let fitting = sizes.take_while(|samples| *samples <= MAX_SAMPLES).count();
+    let fitting = sizes.take_while(|samples| *samples <= MAX_CLIP_SAMPLES).count();
     if let Some(first) = events.events.drain(fitting..).next() {
         job.warn(format!(
-            "its events stop at {:.2} s, where they reach {MAX_SAMPLES} samples; mark shorter sounds",
+            "its events stop at {:.2} s, where they reach {MAX_CLIP_SAMPLES} samples; mark shorter sounds",
             first.time
         ));
     }
-    Ok(vec![Material::Regions(regions.into()), Material::Events(events.into())])
+    Ok(Outputs::of(&ports::REGIONS, regions).and(&ports::EVENTS, events))
 }

@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
-use arras_dsp::regions::{Region, Regions};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_core::regions::{Region, Regions};
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_formats::labels;
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit, counted, suggest};
+use arras_graph::{NodeSpec, Param, Role, Unit, counted, suggest};
+
+use crate::ports;
 
 const MARKS: Param = Param::lines("marks")
     .help("A line for each region: its start and end in seconds, and a label if you like, as in \"1.5 2.25 door\".");
@@ -23,15 +25,17 @@ pub static REGIONS: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Marks stretches of a recording, so that a texture can seek or avoid them. Wired to a loop or a bag, \
                they play as events.",
-        inputs: &[Port::new("clip", PortType::Clip)],
-        outputs: &[Port::new("regions", PortType::Regions)],
+        inputs: &[ports::CLIP.port],
+        outputs: &[ports::REGIONS.port],
         params: &[MARKS, FILE, LABEL, LENGTH],
+        role: Role::Marker,
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(mark),
 };
 
-fn mark(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let (clip, params) = (job.clip(0)?, job.params);
+fn mark(job: &mut Job<'_>) -> Result<Outputs, Failure> {
+    let (clip, params) = (job.input(&ports::CLIP)?, job.params);
     let lines = params.lines(&MARKS).collect::<Vec<_>>().join("\n");
     let mut marked = labels::parse_typed(Path::new("\"marks\""), &lines)?;
     if let Some(file) = params.files().find(|file| !file.is_empty()) {
@@ -59,21 +63,20 @@ fn mark(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
         let (left_out, seconds) = (counted(outside.len(), "region"), clip.seconds());
         job.warn(format!("it left out {left_out} outside its clip of {seconds:.2} s, the first at {} s", first.start));
     }
-    Ok(vec![Material::Regions(Regions::new(clip.clone(), inside).into())])
+    Ok(Outputs::of(&ports::REGIONS, Regions::new(clip.clone(), inside)))
 }
 
 #[cfg(test)]
 mod tests {
-    use arras_dsp::material::Clip;
+    use arras_core::material::{Clip, Material};
     use arras_graph::Value;
 
     use super::*;
-    use crate::trial::with_job;
 
     fn run(marks: &[&str], settings: &[(&str, Value)]) -> (Result<Vec<(f64, f64)>, Failure>, String) {
         let marks = ("marks", Value::List(marks.iter().map(|&mark| mark.into()).collect()));
         let inputs = [(0, Material::Clip(Clip::silence(1000, 1, 5000).into()))];
-        let (made, warnings) = with_job(&REGIONS, &[settings, &[marks]].concat(), &inputs, |job| Ok(mark(job)));
+        let (made, warnings) = crate::trial::make(&REGIONS, &[settings, &[marks]].concat(), &inputs);
         let spans = |made: Vec<Material>| match &made[..] {
             [Material::Regions(it)] => it.regions.iter().map(|region| (region.start, region.end)).collect(),
             _ => panic!("it gives regions"),

@@ -1,15 +1,16 @@
 //! Finds the sounds that are like a marked one (Cardle, section 3.3.3.2.2).
 
+use arras_core::regions::{Region, Regions};
 use arras_dsp::matching::{Match, similar_sounds};
-use arras_dsp::regions::{Region, Regions};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Port, PortType};
+use arras_graph::NodeSpec;
 
 use super::search::{self, COUNT, OVERLAP, THRESHOLD};
+use crate::ports;
 
 /// Each is a search of the whole clip.
-const MOST_EXAMPLES: usize = 100;
+const MAX_EXAMPLES: usize = 100;
 
 pub static SOUND_MATCH: NodeKind = NodeKind {
     spec: NodeSpec {
@@ -17,18 +18,19 @@ pub static SOUND_MATCH: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Finds every sound that is like a marked example, and gives them all as regions. It searches the \
                recording that the example was marked in, unless another clip is wired in.",
-        inputs: &[Port::new("regions", PortType::Regions), Port::new("clip", PortType::Clip).optional()],
-        outputs: &[Port::new("regions", PortType::Regions)],
+        inputs: &[ports::REGIONS.port, ports::CLIP.port.optional()],
+        outputs: &[ports::REGIONS.port],
         params: &[THRESHOLD, COUNT, OVERLAP],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(find),
 };
 
-fn find(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let examples = job.regions(0)?;
-    let (clip, count) = (job.clip(1).unwrap_or(&examples.clip), examples.regions.len());
-    if count > MOST_EXAMPLES {
-        return Err(format!("it was given {count} examples, but takes at most {MOST_EXAMPLES}; mark fewer").into());
+fn find(job: &mut Job<'_>) -> Result<Outputs, Failure> {
+    let examples = job.input(&ports::REGIONS)?;
+    let (clip, count) = (job.optional(&ports::CLIP).unwrap_or(&examples.clip), examples.regions.len());
+    if count > MAX_EXAMPLES {
+        return Err(format!("it was given {count} examples, but takes at most {MAX_EXAMPLES}; mark fewer").into());
     }
     let found = similar_sounds(examples, clip, search::selection(job.params), job.progress)?;
     if count == 0 {
@@ -38,5 +40,5 @@ fn find(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     }
     let region =
         |it: &Match| Region { start: it.start, end: it.end, label: examples.regions[it.example].label.clone() };
-    Ok(vec![Material::Regions(Regions::new(clip.clone(), found.matches.iter().map(region).collect()).into())])
+    Ok(Outputs::of(&ports::REGIONS, Regions::new(clip.clone(), found.matches.iter().map(region).collect())))
 }

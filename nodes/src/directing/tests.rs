@@ -1,9 +1,9 @@
 use std::sync::Arc;
 
-use arras_dsp::material::Motion;
-use arras_dsp::regions::{Region, Regions};
+use arras_core::material::Motion;
+use arras_core::regions::{Region, Regions};
+use arras_engine::node::NodeKind;
 use arras_engine::node::material::{Failure, Material};
-use arras_engine::node::{Behaviour, NodeKind};
 use arras_graph::Value;
 
 use super::columns::{aligned, chosen};
@@ -11,12 +11,11 @@ use super::motion::MOTION;
 use super::motion_match::MOTION_MATCH;
 use super::motion_transfer::MOTION_TRANSFER;
 use super::sound_match::SOUND_MATCH;
-use crate::trial::{KNOCKS, knocks, with_job};
+use crate::trial::{KNOCKS, knocks};
 
 /// The node's outputs, and its error or else its warnings.
-fn run(kind: &NodeKind, settings: &[(&str, Value)], inputs: &[Material]) -> (Vec<Material>, String) {
-    let Behaviour::Material(make) = kind.behaviour else { panic!("it makes materials") };
-    match with_job(kind, settings, &inputs.iter().cloned().enumerate().collect::<Vec<_>>(), |job| Ok(make(job))) {
+fn run(kind: &'static NodeKind, settings: &[(&str, Value)], inputs: &[Material]) -> (Vec<Material>, String) {
+    match crate::trial::make(kind, settings, &inputs.iter().cloned().enumerate().collect::<Vec<_>>()) {
         (Ok(outputs), warnings) => (outputs, warnings.concat()),
         (Err(Failure::Error(message)), _) => (Vec::new(), message),
         (Err(Failure::Cancelled), _) => panic!("nothing cancels it"),

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use arras_dsp::Block;
-use arras_dsp::reshape::Line;
+use arras_core::Block;
+use arras_core::line::Line;
 use arras_engine::node::material::{Failure, Job};
-use arras_engine::node::signal::{Kit, Layout, Processor, Signal};
+use arras_engine::node::signal::{Layout, Processor, ProcessorFactory, Signal};
 use arras_engine::node::{Behaviour, Clock, NodeKind};
-use arras_graph::{Axis, NodeSpec, Param, Unit};
+use arras_graph::{Axis, NodeSpec, Param, Role, Unit};
 
 use super::{EDGE_SECONDS, OUTPUTS, Slew};
 use crate::arranging::LONGEST;
@@ -30,18 +30,19 @@ pub static CURVE: NodeKind = NodeKind {
         kind: "curve",
         family: super::FAMILY,
         help: "Moves a parameter along a line that you draw, from the moment that the patch starts, or that you wire it.",
-        inputs: &[],
         outputs: OUTPUTS,
         params: &[POINTS, DURATION, REPEAT],
+        role: Role::Automation,
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::PreparedSignal(prepare),
 };
 
-fn prepare(job: &mut Job<'_>, rate: u32) -> Result<Kit, Failure> {
+fn prepare(job: &mut Job<'_>, rate: u32) -> Result<ProcessorFactory, Failure> {
     let points = job.params.points(&POINTS);
     let (bytes, line, rate) = (size_of_val(&points[..]), Arc::new(Line::new(points)), f64::from(rate));
     let build = move |_| Curve { line: line.clone(), rate, passes: None, value: Slew::default() };
-    Ok(Kit::new(Layout::Control, bytes, build))
+    Ok(ProcessorFactory::new(Layout::Control, bytes, build))
 }
 
 struct Curve {
@@ -62,7 +63,7 @@ impl Processor for Curve {
         self.value.follow(wanted, EDGE_SECONDS * self.rate);
     }
 
-    fn control(&self) -> f64 {
+    fn control(&self, _: usize) -> f64 {
         self.value.value()
     }
 }

@@ -1,10 +1,10 @@
 //! Smooth randomness: value noise in three octaves.
 
-use arras_dsp::shapes::ease;
-use arras_dsp::{BLOCK, Block, Random};
+use arras_core::shapes::ease;
+use arras_core::{BLOCK, Block, Random};
 use arras_engine::node::signal::{Layout, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Unit};
+use arras_graph::{Choice, NodeSpec, Param, Role, Unit, choice};
 use rand::{RngExt, SeedableRng};
 
 use super::OUTPUTS;
@@ -17,17 +17,18 @@ const RATE: Param =
 const ROUGHNESS: Param =
     Param::linear("roughness", 0.0..=1.0, 0.3).main().help("How much quicker wavering rides on the slow movement.");
 
-const START: Param =
-    Param::choice("start", &["random", "centre", "top"]).help("Where it begins: anywhere, at 0, or at 1.");
+const START: Choice<Option<f64>> = choice!("start", ["random" => None, "centre" => Some(0.0), "top" => Some(1.0)])
+    .help("Where it begins: anywhere, at 0, or at 1.");
 
 pub static DRIFT: NodeKind = NodeKind {
     spec: NodeSpec {
         kind: "drift",
         family: super::FAMILY,
         help: "Moves a parameter at random, smoothly, as wind rises and falls. The patch's seed sets its course.",
-        inputs: &[],
         outputs: OUTPUTS,
-        params: &[RATE, ROUGHNESS, START],
+        params: &[RATE, ROUGHNESS, START.param],
+        role: Role::Wave { at_top: ("start", "top"), at_centre: Some(("start", "centre")) },
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Signal { layout: |_| Layout::Control, build },
 };
@@ -54,14 +55,14 @@ fn layer(seed: u64, steps: f64, start: Option<f64>) -> f64 {
 impl Processor for Drift {
     fn process(&mut self, signal: &Signal<'_>, _: &mut [Block]) {
         let roughness = signal.now().get(&ROUGHNESS);
-        let start = [None, Some(0.0), Some(1.0)][signal.now().whole(&START)];
+        let start = signal.now().choice(&START);
         let weights = [1.0, roughness, roughness * roughness];
         let layers = (0..SPEEDS.len()).map(|at| weights[at] * layer(self.seeds[at], self.steps * SPEEDS[at], start));
         self.value = layers.sum::<f64>() / weights.iter().sum::<f64>();
         self.steps += signal.now().get(&RATE) * self.block_seconds;
     }
 
-    fn control(&self) -> f64 {
+    fn control(&self, _: usize) -> f64 {
         self.value
     }
 }

@@ -4,11 +4,11 @@
 
 use std::f64::consts::PI;
 
-use arras_dsp::units::{amplitude_to_db, db_to_amplitude};
-use arras_dsp::{BLOCK, Block, Random};
-use arras_engine::node::signal::{Layout, MAX_CHANNELS, Processor, Signal};
+use arras_core::units::{amplitude_to_db, db_to_amplitude};
+use arras_core::{BLOCK, Block, Random};
+use arras_engine::node::signal::{Layout, MAX_SIGNAL_CHANNELS, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{Choice, NodeSpec, Param, Port, PortType, Unit, choice};
 
 use super::OUTPUTS;
 
@@ -17,7 +17,13 @@ const AVERAGE_SECONDS: f64 = 0.005;
 /// The brightness that gives 0, and that which gives 1.
 const BRIGHTNESS_HZ: [f64; 2] = [100.0, 10_000.0];
 
-const MEASURE: Param = Param::choice("measure", &["level", "brightness"])
+#[derive(Clone, Copy, PartialEq)]
+enum Measure {
+    Level,
+    Brightness,
+}
+
+const MEASURE: Choice<Measure> = choice!("measure", ["level" => Measure::Level, "brightness" => Measure::Brightness])
     .main()
     .help("Level rises from 0 at the floor to 1 at the ceiling. Brightness rises from 0 at 100 Hz to 1 at 10 kHz.");
 const ATTACK: Param =
@@ -38,7 +44,8 @@ pub static FOLLOWER: NodeKind = NodeKind {
                sound give way to another.",
         inputs: &[Port::new("in", PortType::Audio).many()],
         outputs: OUTPUTS,
-        params: &[MEASURE, ATTACK, RELEASE, FLOOR, CEILING],
+        params: &[MEASURE.param, ATTACK, RELEASE, FLOOR, CEILING],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Signal { layout: |_| Layout::Control, build },
 };
@@ -46,7 +53,7 @@ pub static FOLLOWER: NodeKind = NodeKind {
 #[derive(Default)]
 struct Follower {
     rate: f64,
-    last: [f32; MAX_CHANNELS],
+    last: [f32; MAX_SIGNAL_CHANNELS],
     /// Those of the sound and of its slope, each averaged once and twice.
     powers: [[f64; 2]; 2],
     value: f64,
@@ -64,7 +71,7 @@ impl Follower {
 
     /// The powers of the sound and of its slope.
     fn listen(&mut self, signal: &Signal<'_>) -> [f64; 2] {
-        let mut heard = [[0.0; BLOCK]; MAX_CHANNELS];
+        let mut heard = [[0.0; BLOCK]; MAX_SIGNAL_CHANNELS];
         signal.mix_into(&mut heard);
         // The sides of a mono sound add up to its power, and other channels each have the whole.
         let channels = signal.inputs().map(|input| if input.is_mono { 1 } else { input.channels.len() }).max();
@@ -87,7 +94,7 @@ impl Follower {
 impl Processor for Follower {
     fn process(&mut self, signal: &Signal<'_>, _: &mut [Block]) {
         let ([power, slope], values) = (self.listen(signal), signal.now());
-        let (floor, is_level) = (values.get(&FLOOR), values.whole(&MEASURE) == 0);
+        let (floor, is_level) = (values.get(&FLOOR), values.choice(&MEASURE) == Measure::Level);
         let wanted = match (is_level, power.sqrt() > db_to_amplitude(floor)) {
             (true, true) => (amplitude_to_db(power.sqrt()) - floor) / (values.get(&CEILING) - floor).max(f64::EPSILON),
             (true, false) => 0.0,
@@ -101,7 +108,7 @@ impl Processor for Follower {
         self.value += way * self.easing(values.get(if way > 0.0 { &ATTACK } else { &RELEASE }));
     }
 
-    fn control(&self) -> f64 {
+    fn control(&self, _: usize) -> f64 {
         self.value
     }
 

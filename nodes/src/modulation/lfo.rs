@@ -2,16 +2,26 @@
 
 use std::f64::consts::TAU;
 
-use arras_dsp::{BLOCK, Block, Random};
+use arras_core::{BLOCK, Block, Random};
 use arras_engine::node::signal::{Layout, Processor, Signal};
 use arras_engine::node::{Behaviour, Clock, NodeKind};
-use arras_graph::{NodeSpec, Param, Unit};
+use arras_graph::{Choice, NodeSpec, Param, Role, Unit, choice};
 use rand::{RngExt, SeedableRng};
 
 use super::{EDGE_SECONDS, OUTPUTS, Slew};
 
 const RATE: Param = Param::log("rate", 0.0001..=50.0, 0.2).unit(Unit::Hz).main().help("Cycles a second.");
-const SHAPE: Param = Param::choice("shape", &["sine", "triangle", "saw", "square", "random"]).main().help(
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Sine,
+    Triangle,
+    Saw,
+    Square,
+    Random,
+}
+
+const SHAPE: Choice<Shape> = choice!("shape", ["sine" => Shape::Sine, "triangle" => Shape::Triangle, "saw" => Shape::Saw, "square" => Shape::Square, "random" => Shape::Random]).main().help(
     "Sine and triangle rise from 0, saw rises from -1, square begins at 1, and random holds a new value each cycle.",
 );
 const PHASE: Param = Param::linear("phase", 0.0..=1.0, 0.0).help("How far into its cycle it begins.");
@@ -22,9 +32,10 @@ pub static LFO: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Moves a parameter back and forth. Wire it to any parameter of a node that plays, \
                and set how far with the wire's depth.",
-        inputs: &[],
         outputs: OUTPUTS,
-        params: &[RATE, SHAPE, PHASE],
+        params: &[RATE, SHAPE.param, PHASE],
+        role: Role::Wave { at_top: ("phase", "0.25"), at_centre: None },
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Signal { layout: |_| Layout::Control, build },
 };
@@ -51,14 +62,14 @@ fn build(rate: u32, random: &mut Random) -> Box<dyn Processor> {
 }
 
 impl Lfo {
-    fn wave(&self, shape: usize, cycles: f64) -> f64 {
+    fn wave(&self, shape: Shape, cycles: f64) -> f64 {
         let phase = cycles.fract();
         match shape {
-            0 => (TAU * phase).sin(),
-            1 => 1.0 - 4.0 * ((phase + 0.25).fract() - 0.5).abs(),
-            2 => 2.0 * phase - 1.0,
-            3 => (0.5 - phase).signum(),
-            _ => Random::seed_from_u64(self.seed.wrapping_add(cycles as u64)).random_range(-1.0..1.0),
+            Shape::Sine => (TAU * phase).sin(),
+            Shape::Triangle => 1.0 - 4.0 * ((phase + 0.25).fract() - 0.5).abs(),
+            Shape::Saw => 2.0 * phase - 1.0,
+            Shape::Square => (0.5 - phase).signum(),
+            Shape::Random => Random::seed_from_u64(self.seed.wrapping_add(cycles as u64)).random_range(-1.0..1.0),
         }
     }
 }
@@ -67,12 +78,12 @@ impl Processor for Lfo {
     fn process(&mut self, signal: &Signal<'_>, _: &mut [Block]) {
         let (values, hz) = (signal.now(), signal.now().get(&RATE));
         self.cycles.set_speed(self.frame, hz / self.rate);
-        let wanted = self.wave(values.whole(&SHAPE), self.cycles.position_at(self.frame) + values.get(&PHASE));
+        let wanted = self.wave(values.choice(&SHAPE), self.cycles.position_at(self.frame) + values.get(&PHASE));
         self.value.follow(wanted, self.rate * EDGE_SECONDS.min(EDGE_CYCLES / hz));
         self.frame += BLOCK as f64;
     }
 
-    fn control(&self) -> f64 {
+    fn control(&self, _: usize) -> f64 {
         self.value.value()
     }
 }

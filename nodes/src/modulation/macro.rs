@@ -1,9 +1,9 @@
 //! One knob or switch for many parameters.
 
-use arras_dsp::{BLOCK, Block};
+use arras_core::{BLOCK, Block};
 use arras_engine::node::signal::{self, Layout, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param};
+use arras_graph::{NodeSpec, Param, Role};
 
 use super::{EDGE_SECONDS, OUTPUTS, Slew};
 
@@ -28,9 +28,10 @@ pub static MACRO: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Moves many parameters with one knob or switch. Wire it to each, and set how far and which way with the \
                wire's depth. Give it a name that says what it does.",
-        inputs: &[],
         outputs: OUTPUTS,
         params: &[VALUE, SWITCH, GAMEPAD],
+        role: Role::Macro,
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Signal {
         layout: |_| Layout::Control,
@@ -57,7 +58,7 @@ impl Processor for Macro {
         self.value.follow(if signal.now().switch(&SWITCH) { value.round() } else { value }, EDGE_SECONDS * self.rate);
     }
 
-    fn control(&self) -> f64 {
+    fn control(&self, _: usize) -> f64 {
         self.value.value()
     }
 }

@@ -6,7 +6,7 @@ pub mod follower;
 pub mod lfo;
 pub mod r#macro;
 
-use arras_dsp::BLOCK;
+use arras_core::BLOCK;
 use arras_graph::{Port, PortType};
 
 const FAMILY: &str = "Modulation";

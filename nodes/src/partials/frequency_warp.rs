@@ -1,11 +1,12 @@
 //! Moves partials in frequency (SPEAR, section 4.5).
 
-use arras_dsp::reshape::{FrequencyWarp, warp_frequencies};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{Axis, NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{Axis, NodeSpec, Param, Unit};
+use arras_partials::reshape::{FrequencyWarp, warp_frequencies};
 
 use super::pieces::{self, EVENTS, OUTPUTS, TIME, TRACKS};
+use crate::ports;
 
 const PITCH: Param =
     Param::log("pitch", 0.01..=100.0, 1.0).unit(Unit::Ratio).main().help("Transposes. 2 is an octave up.");
@@ -42,14 +43,15 @@ pub static FREQUENCY_WARP: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Transposes or bends pitch and can keep formants, or makes a frequency shift, flip or spectral stretch. \
                It flips first, then spreads, transposes and shifts.",
-        inputs: &[TRACKS, EVENTS, Port::new("curve", PortType::Curve).optional()],
+        inputs: &[TRACKS, EVENTS, ports::CURVE.port.optional()],
         outputs: OUTPUTS,
         params: &[PITCH, BEND, FOLLOW, KEEP_FORMANTS, SHIFT, SPREAD, CENTRE, FLIP, FLIP_LOW, FLIP_HIGH],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(make),
 };
 
-fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+fn make(job: &mut Job<'_>) -> Result<Outputs, Failure> {
     let params = job.params;
     let (low, high) = (params.number(&FLIP_LOW), params.number(&FLIP_HIGH));
     let warp = FrequencyWarp {
@@ -58,7 +60,7 @@ fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
         centre_hz: params.number(&CENTRE),
         pitch: params.number(&PITCH),
         bend: pieces::line(params, &BEND),
-        follow: pieces::curve(job, 2).map(|curve| (curve, params.number(&FOLLOW))),
+        follow: job.optional(&ports::CURVE).map(AsRef::as_ref).map(|curve| (curve, params.number(&FOLLOW))),
         shift_hz: params.number(&SHIFT),
         keep_formants: params.number(&KEEP_FORMANTS),
     };

@@ -1,10 +1,10 @@
 //! Adds transposed copies of every partial.
 
-use arras_dsp::reshape::harmonize;
-use arras_dsp::units::db_to_amplitude;
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_core::units::db_to_amplitude;
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_graph::{NodeSpec, Param, Unit};
+use arras_partials::reshape::harmonize;
 
 use super::pieces::{self, EVENTS, OUTPUTS, TRACKS};
 use crate::level::GAIN as ANY_GAIN;
@@ -38,11 +38,12 @@ pub static HARMONIZER: NodeKind = NodeKind {
         inputs: &[TRACKS, EVENTS],
         outputs: OUTPUTS,
         params: &[HARMONICS, SUBHARMONICS, ODD, INTERVALS, ROLLOFF, GAIN, DRY],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(make),
 };
 
-fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+fn make(job: &mut Job<'_>) -> Result<Outputs, Failure> {
     let params = job.params;
     let step = if params.switch(&ODD) { 2 } else { 1 };
     let numbers = |count: &Param| (1..=params.whole(count)).map(|index| (1 + index * step) as f64);

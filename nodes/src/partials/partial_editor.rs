@@ -1,11 +1,12 @@
 //! Replays the edits that were made by hand on some partials.
 
-use arras_dsp::editing::{Draft, title_of};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType, counted};
+use arras_graph::{NodeSpec, Param, counted};
+use arras_partials::editing::{EditedTracks, title_of};
 
 use super::pieces::{self, TRACKS};
+use crate::ports;
 
 /// The edits that get a warning of their own. The rest are counted in one more, and the node's view marks them.
 const WARNINGS: usize = 8;
@@ -23,25 +24,25 @@ pub static PARTIAL_EDITOR: NodeKind = NodeKind {
                laid over one another at their own times. When they change, the edits are made again, and each that \
                then finds nothing, or much more or less, gets a warning.",
         inputs: &[TRACKS.many()],
-        outputs: &[Port::new("tracks", PortType::Tracks)],
+        outputs: &[ports::TRACKS.port],
         params: &[EDITS],
+        panel: Some("partials"),
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(replay),
 };
 
-fn replay(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
-    let inputs =
-        job.all(0).filter_map(|it| if let Material::Tracks(tracks) = it { Some(tracks.clone()) } else { None });
-    let inputs: Vec<_> = inputs.collect();
-    let mut draft = Draft::of(&inputs, &job.progress.stage(0.0, 0.1)).map_err(pieces::failure)?;
+fn replay(job: &mut Job<'_>) -> Result<Outputs, Failure> {
+    let inputs: Vec<_> = job.all(&ports::TRACKS).cloned().collect();
+    let mut draft = EditedTracks::of(&inputs, &job.progress.stage(0.0, 0.1)).map_err(pieces::failure)?;
     let (params, progress, mut mishaps) = (job.params, job.progress.stage(0.1, 1.0), 0);
     let count = params.lines(&EDITS).count();
     for (index, line) in params.lines(&EDITS).enumerate() {
         progress.report(index, count)?;
-        if let Err(mishap) = draft.replay(line) {
+        if let Err(mismatch) = draft.replay(line) {
             mishaps += 1;
             if mishaps <= WARNINGS {
-                job.warn(format!("edit {}, \"{}\", {mishap}", index + 1, title_of(line)));
+                job.warn(format!("edit {}, \"{}\", {mismatch}", index + 1, title_of(line)));
             }
         }
     }
@@ -51,23 +52,22 @@ fn replay(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
     if inputs.is_empty() && count == 0 {
         job.warn("it has no partials; wire tracks to it, or open it and draw some");
     }
-    Ok(vec![Material::Tracks(draft.tracks().clone())])
+    Ok(Outputs::of(&ports::TRACKS, draft.tracks().clone()))
 }
 
 #[cfg(test)]
 mod tests {
     use std::sync::Arc;
 
-    use arras_dsp::material::Tracks;
+    use arras_core::material::{Material, Tracks};
     use arras_graph::Value;
 
     use super::*;
-    use crate::trial::with_job;
 
     fn run(inputs: &[&Arc<Tracks>], lines: &[&str]) -> (Arc<Tracks>, Vec<String>) {
         let inputs: Vec<_> = inputs.iter().map(|&tracks| (0, Material::Tracks(tracks.clone()))).collect();
         let edits = Value::List(lines.iter().map(|&line| line.into()).collect());
-        let (made, warnings) = with_job(&PARTIAL_EDITOR, &[("edits", edits)], &inputs, replay);
+        let (made, warnings) = crate::trial::made(&PARTIAL_EDITOR, &[("edits", edits)], &inputs);
         let [Material::Tracks(tracks)] = &made[..] else { panic!("it gave no tracks") };
         (tracks.clone(), warnings)
     }

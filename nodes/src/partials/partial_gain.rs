@@ -1,9 +1,10 @@
 //! Gain by time and by frequency.
 
-use arras_dsp::reshape::{Gain, Line, apply_gain};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_core::line::Line;
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_graph::{Axis, NodeSpec, Param, Unit};
+use arras_partials::reshape::{Gain, apply_gain};
 
 use super::pieces::{self, EVENTS, FREQUENCY, OUTPUTS, TIME, TRACKS};
 use crate::level::GAIN;
@@ -31,11 +32,12 @@ pub static PARTIAL_GAIN: NodeKind = NodeKind {
         inputs: &[TRACKS, EVENTS],
         outputs: OUTPUTS,
         params: &[GAIN, BY_TIME, BY_FREQUENCY, TILT, PARTIALS, NOISE],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(make),
 };
 
-fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+fn make(job: &mut Job<'_>) -> Result<Outputs, Failure> {
     let params = job.params;
     let gain = Gain {
         partials: params.number(&GAIN) + params.number(&PARTIALS),

@@ -2,18 +2,24 @@
 
 use std::sync::Arc;
 
-use arras_dsp::material::{Curve, Event, Events, Piece, Tracks};
-use arras_dsp::progress::Progress;
-use arras_dsp::reshape::{Line, MAX_BREAKPOINTS, ReshapeError, merge};
-use arras_engine::node::material::{Failure, Job, Material};
-use arras_graph::{Axis, Param, Params, Port, PortType, Unit, counted};
+use arras_core::line::Line;
+use arras_core::material::{Event, Events, Piece, Tracks};
+use arras_core::progress::Progress;
+use arras_engine::node::material::{Failure, Job, MaterialPort, Outputs};
+use arras_graph::{Axis, Param, Params, Port, Unit, counted};
+use arras_partials::reshape::{MAX_BREAKPOINTS, ReshapeError, merge};
 
 use crate::arranging::scales;
+use crate::ports;
 
-/// The first two inputs. The node's own come after them.
-pub const TRACKS: Port = Port::new("tracks", PortType::Tracks).optional();
-pub const EVENTS: Port = Port::new("events", PortType::Events).optional();
-pub const OUTPUTS: &[Port] = &[Port::new("tracks", PortType::Tracks), Port::new("events", PortType::Events)];
+pub const TRACKS: Port = ports::TRACKS.port.optional();
+pub const EVENTS: Port = ports::EVENTS.port.optional();
+pub const OUTPUTS: &[Port] = &[ports::TRACKS.port, ports::EVENTS.port];
+
+/// The outputs of a node that also gives what it has left out.
+pub const OUTPUTS_WITH_REST: &[Port] = &[ports::TRACKS.port, REST.port, ports::EVENTS.port, REST_EVENTS.port];
+const REST: MaterialPort<Tracks> = MaterialPort::new("rest");
+const REST_EVENTS: MaterialPort<Events> = MaterialPort::new("rest_events");
 
 /// How far through the sound it is, so that a drawn curve fits any sound.
 pub const TIME: Axis = Axis::linear("time", 0.0..=1.0);
@@ -30,14 +36,6 @@ pub fn table(job: &Job<'_>, param: &Param) -> Result<Vec<f64>, String> {
         Some(file) => arras_formats::scale::read(&job.folder.join(file)).map_err(|error| error.to_string()),
         None => Ok(value.text().and_then(scales::named).or_else(|| value.numbers()).unwrap_or_default()),
     }
-}
-
-pub fn tracks<'a>(job: &Job<'a>, input: usize) -> Option<&'a Tracks> {
-    if let Material::Tracks(tracks) = job.all(input).next()? { Some(tracks) } else { None }
-}
-
-pub fn curve<'a>(job: &Job<'a>, input: usize) -> Option<&'a Curve> {
-    if let Material::Curve(curve) = job.all(input).next()? { Some(curve) } else { None }
 }
 
 pub fn failure(error: ReshapeError) -> Failure {
@@ -66,27 +64,27 @@ pub fn flattened(layers: &[(f64, &Tracks)], progress: &Progress) -> Result<Track
 pub fn reshape(
     job: &mut Job<'_>,
     change: impl Fn(&Tracks, &Progress) -> Result<Tracks, ReshapeError>,
-) -> Result<Vec<Material>, Failure> {
+) -> Result<Outputs, Failure> {
     let remedy = "it has silenced every partial, or moved them all out of range";
     reshape_into(job, remedy, |tracks, progress| Ok([change(tracks, progress).map_err(failure)?]))
 }
 
-/// Gives each result for the tracks, and then each for the events. With no tracks wired, the first are the events as
+/// Runs a change that has one result, or two for [`OUTPUTS_WITH_REST`]. With no tracks wired, the tracks given are the events as
 /// one sound. `if_emptied` is the warning for when the first result has lost everything.
 pub fn reshape_into<const N: usize>(
     job: &mut Job<'_>,
     if_emptied: &str,
     change: impl Fn(&Tracks, &Progress) -> Result<[Tracks; N], Failure>,
-) -> Result<Vec<Material>, Failure> {
-    let whole = tracks(job, 0);
-    let pieces = match job.all(1).next() {
-        Some(Material::Events(events)) => layers(job, events),
+) -> Result<Outputs, Failure> {
+    let whole = job.optional(&ports::TRACKS).map(AsRef::as_ref);
+    let events = job.optional(&ports::EVENTS);
+    let pieces = match events {
+        Some(events) => layers(job, events),
         _ if whole.is_some() => Vec::new(),
         _ => return Err("it has nothing to reshape; wire tracks or events to it".into()),
     };
-    let events =
-        job.all(1).filter_map(|it| if let Material::Events(events) = it { Some(&events.events) } else { None });
-    let of_tracks = events.flatten().filter(|event| matches!(event.piece, Piece::Tracks(_)));
+    let of_tracks =
+        events.into_iter().flat_map(|it| &it.events).filter(|event| matches!(event.piece, Piece::Tracks(_)));
     let source_times: Vec<f64> = of_tracks.map(|event| event.source_time).collect();
     let given = || whole.into_iter().chain(pieces.iter().map(|piece| piece.1));
     let (mut results, mut breakpoints, steps) = (Vec::new(), 0, given().count() as f32);
@@ -104,18 +102,18 @@ pub fn reshape_into<const N: usize>(
     }
 
     let (whole, results) = results.split_at(usize::from(whole.is_some()));
-    let (mut all_tracks, mut all_events) = (Vec::new(), Vec::new());
-    for output in 0..N {
+    let mut outputs = Outputs::default();
+    for (output, (tracks_port, events_port)) in (0..N).zip([(ports::TRACKS, ports::EVENTS), (REST, REST_EVENTS)]) {
         let placed = || {
             let placed = pieces.iter().zip(results).map(|(piece, result)| (piece.0, &result[output]));
             placed.filter(|(_, tracks)| sounds(tracks))
         };
-        all_tracks.push(Material::Tracks(match whole.first() {
+        let tracks = match whole.first() {
             Some(result) => result[output].clone(),
             None => {
                 flattened(&placed().map(|(time, tracks)| (time, &**tracks)).collect::<Vec<_>>(), job.progress)?.into()
             }
-        }));
+        };
         let kept = pieces.iter().zip(&source_times).zip(results).filter(|(_, result)| sounds(&result[output]));
         let event = |((piece, source_time), result): ((&(f64, _), &f64), &[Arc<Tracks>; N])| Event {
             time: piece.0,
@@ -123,7 +121,7 @@ pub fn reshape_into<const N: usize>(
             piece: Piece::Tracks(result[output].clone()),
         };
         let events = kept.map(event).collect();
-        all_events.push(Material::Events(Events { events }.into()));
+        outputs = outputs.and(&tracks_port, tracks).and(&events_port, Events { events });
     }
-    Ok([all_tracks, all_events].concat())
+    Ok(outputs)
 }

@@ -1,12 +1,14 @@
 //! Draws partials to a scale, a chord, or another sound's frequencies (SPEAR, section 5.2.2).
 
-use arras_dsp::reshape::{Retuning, Targets, Together, retune};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_core::material::Tracks;
+use arras_engine::node::material::{Failure, Job, MaterialPort, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{Axis, NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{Axis, NodeSpec, Param, Unit};
+use arras_partials::reshape::{CommonTuning, Retuning, Targets, retune};
 
 use super::pieces::{self, EVENTS, OUTPUTS, TIME, TRACKS};
 use crate::arranging::scales;
+use crate::ports;
 
 const SCALE: Param = Param::table("scale", scales::NAMES).main().help(
     "The pitches allowed, as ratios to the root. The last of a list is the period at which it repeats, so \
@@ -44,28 +46,28 @@ const REACH: Param = Param::log("reach", 1.0..=4800.0, 200.0)
 const AMOUNT: Param = Param::points("amount", TIME, Axis::linear("amount", 0.0..=1.0), &[(0.0, 1.0), (1.0, 1.0)])
     .help("How much of the change is made, through the sound. A rising line glides into tune.");
 
+const TARGET: MaterialPort<Tracks> = MaterialPort::new("target");
+
 pub static RETUNE: NodeKind = NodeKind {
     spec: NodeSpec {
         kind: "retune",
         family: super::FAMILY,
         help: "Tunes partials to a scale, a chord or another sound, or corrects the pitch of a voice.",
-        inputs: &[
-            TRACKS,
-            EVENTS,
-            Port::new("target", PortType::Tracks).optional(),
-            Port::new("curve", PortType::Curve).optional(),
-        ],
+        inputs: &[TRACKS, EVENTS, TARGET.port.optional(), ports::CURVE.port.optional()],
         outputs: OUTPUTS,
         params: &[SCALE, ROOT, CHORD, PARTIALS, TOGETHER, STRENGTH, FLATTEN, GLIDE, NOTE_LENGTH, REACH, AMOUNT],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(make),
 };
 
-fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+fn make(job: &mut Job<'_>) -> Result<Outputs, Failure> {
     let params = job.params;
     let retuning = Retuning {
         targets: targets(job)?,
-        together: params.switch(&TOGETHER).then(|| Together { fundamental: pieces::curve(job, 3) }),
+        together: params
+            .switch(&TOGETHER)
+            .then(|| CommonTuning { fundamental: job.optional(&ports::CURVE).map(AsRef::as_ref) }),
         strength: params.number(&STRENGTH),
         flatten: params.number(&FLATTEN),
         glide: params.number(&GLIDE),
@@ -81,7 +83,7 @@ fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
 
 fn targets(job: &Job<'_>) -> Result<Targets, String> {
     let params = job.params;
-    if let Some(target) = pieces::tracks(job, 2) {
+    if let Some(target) = job.optional(&TARGET).map(AsRef::as_ref) {
         return Ok(Targets::sound(target, params.whole(&PARTIALS)));
     }
     let mut chord = pieces::table(job, &CHORD)?;

@@ -1,14 +1,14 @@
 //! Chooses partials by rule (SPEAR, section 4.2.1).
 
-use arras_dsp::material::Curve;
-use arras_dsp::reshape::{Harmonics, Loudest, Measure, Rule, Selection, select};
-use arras_dsp::units::MAX_SECONDS;
-use arras_dsp::units::amplitude_to_db;
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_core::material::Curve;
+use arras_core::units::{MAX_SECONDS, amplitude_to_db};
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{Choice, NodeSpec, Param, Unit, choice};
+use arras_partials::reshape::{Harmonics, Loudest, Measure, Rule, Selection, select};
 
 use super::pieces::{self, EVENTS, TRACKS};
+use crate::ports;
 
 const LOW: Param = Param::log("low", 10.0..=crate::HIGHEST_HZ, 200.0)
     .unit(Unit::Hz)
@@ -39,13 +39,11 @@ const END: Param = Param::skewed("end", 0.0..=MAX_SECONDS, 10.0, 1.0)
     .unit(Unit::Seconds)
     .optional("the end")
     .help("Partials that begin after this time of the recording are passed over.");
-const HARMONICS: Param = Param::choice("harmonics", &["off", "all", "odd", "even", "first"])
+const HARMONICS: Choice<Option<Takes>> = choice!("harmonics", ["off" => None, "all" => Some((|_| true) as Takes), "odd" => Some(|number| number % 2 == 1), "even" => Some(|number| number % 2 == 0), "first" => Some(|number| number == 1)])
     .main()
     .help("Takes only these harmonics of the fundamental.");
 type Takes = fn(usize) -> bool;
 /// In the order of the options of [`HARMONICS`].
-const TAKES: [Option<Takes>; 5] =
-    [None, Some(|_| true), Some(|number| number % 2 == 1), Some(|number| number % 2 == 0), Some(|number| number == 1)];
 const FUNDAMENTAL: Param = Param::log("fundamental", 20.0..=20_000.0, 220.0)
     .unit(Unit::Hz)
     .optional("automatic")
@@ -68,13 +66,8 @@ pub static SELECT_PARTIALS: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Filters partials by frequency, length, level or time, or keeps the loudest, or the odd or even harmonics. \
                \"rest\" is all the others.",
-        inputs: &[TRACKS, EVENTS, Port::new("curve", PortType::Curve).optional()],
-        outputs: &[
-            Port::new("tracks", PortType::Tracks),
-            Port::new("rest", PortType::Tracks),
-            Port::new("events", PortType::Events),
-            Port::new("rest_events", PortType::Events),
-        ],
+        inputs: &[TRACKS, EVENTS, ports::CURVE.port.optional()],
+        outputs: pieces::OUTPUTS_WITH_REST,
         params: &[
             LOW,
             HIGH,
@@ -83,18 +76,19 @@ pub static SELECT_PARTIALS: NodeKind = NodeKind {
             THRESHOLD,
             START,
             END,
-            HARMONICS,
+            HARMONICS.param,
             FUNDAMENTAL,
             TOLERANCE,
             LOUDEST,
             AT_ONCE,
             NOISE,
         ],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(make),
 };
 
-fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+fn make(job: &mut Job<'_>) -> Result<Outputs, Failure> {
     let params = job.params;
     let most = |param: &Param| params.optional(param).unwrap_or(f64::INFINITY);
     let rule = Rule {
@@ -104,8 +98,9 @@ fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
         ..Rule::default()
     };
     let steady = params.optional(&FUNDAMENTAL).map(|hz| Curve { strokes: vec![vec![(0.0, hz), (MAX_SECONDS, hz)]] });
-    let (fundamental, tolerance) = (steady.as_ref().or(pieces::curve(job, 2)), params.number(&TOLERANCE));
-    let harmonics = TAKES[params.whole(&HARMONICS)].map(|takes| Harmonics { fundamental, takes, tolerance });
+    let (fundamental, tolerance) =
+        (steady.as_ref().or(job.optional(&ports::CURVE).map(AsRef::as_ref)), params.number(&TOLERANCE));
+    let harmonics = params.choice(&HARMONICS).map(|takes| Harmonics { fundamental, takes, tolerance });
     let counting = if params.switch(&AT_ONCE) { Loudest::AtOnce } else { Loudest::InAll };
     let loudest = params.optional(&LOUDEST).map(|count| counting(count as usize));
     pieces::reshape_into(job, "no partial is within its limits; loosen them, or use \"rest\"", |tracks, progress| {

@@ -1,11 +1,13 @@
 //! Moves a sound's formants, or gives it another's (SPEAR, section 5.2.1).
 
-use arras_dsp::reshape::{Detail, Envelope, Formants, impose};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_core::material::Tracks;
+use arras_engine::node::material::{Failure, Job, MaterialPort, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{NodeSpec, Param, Unit};
+use arras_partials::reshape::{Envelope, FineStructure, Formants, impose};
 
 use super::pieces::{self, EVENTS, OUTPUTS, TRACKS};
+use crate::ports;
 
 /// The share of the work that finding the model's envelope takes.
 const MODEL_SHARE: f32 = 0.3;
@@ -20,10 +22,12 @@ const RESOLUTION: Param = Param::log("resolution", 20.0..=5000.0, 200.0)
     .unit(Unit::Hz)
     .optional("automatic")
     .help("The narrowest formant that is followed. Unset, it is each sound's fundamental.");
-const SMOOTHING: Param = Param::log("smoothing", 0.005..=60.0, Detail::DEFAULT.smoothing)
+const SMOOTHING: Param = Param::log("smoothing", 0.005..=60.0, FineStructure::DEFAULT.smoothing)
     .unit(Unit::Seconds)
     .main()
     .help("How long the envelopes are averaged over. Short follows speech, and long gives one steady colour.");
+
+const MODEL: MaterialPort<Tracks> = MaterialPort::new("model");
 
 pub static SPECTRAL_ENVELOPE: NodeKind = NodeKind {
     spec: NodeSpec {
@@ -31,27 +35,23 @@ pub static SPECTRAL_ENVELOPE: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Shifts formants, or imposes another sound's by cross-synthesis, as a vocoder does. Wire that sound to \
                \"model\" or \"clip\"; it is stretched to fit. Pitch and loudness stay the same.",
-        inputs: &[
-            TRACKS,
-            EVENTS,
-            Port::new("model", PortType::Tracks).optional(),
-            Port::new("clip", PortType::Clip).optional(),
-        ],
+        inputs: &[TRACKS, EVENTS, MODEL.port.optional(), ports::CLIP.port.optional()],
         outputs: OUTPUTS,
         params: &[SHIFT, AMOUNT, RESOLUTION, SMOOTHING],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(make),
 };
 
-fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+fn make(job: &mut Job<'_>) -> Result<Outputs, Failure> {
     let (params, progress) = (job.params, job.progress.stage(0.0, MODEL_SHARE));
-    let detail = Detail { resolution: params.optional(&RESOLUTION), smoothing: params.number(&SMOOTHING) };
-    let mut model = match (pieces::tracks(job, 2), job.clip(3)) {
-        (Some(_), Ok(_)) => {
+    let detail = FineStructure { resolution: params.optional(&RESOLUTION), smoothing: params.number(&SMOOTHING) };
+    let mut model = match (job.optional(&MODEL).map(AsRef::as_ref), job.optional(&ports::CLIP)) {
+        (Some(_), Some(_)) => {
             return Err("it takes one model; remove the wire to \"model\" or the one to \"clip\"".into());
         }
         (Some(tracks), _) => Some(Envelope::of_tracks(tracks, detail, &progress)?),
-        (_, Ok(clip)) => Some(Envelope::of_clip(clip, detail, &progress)?),
+        (_, Some(clip)) => Some(Envelope::of_clip(clip, detail, &progress)?),
         _ => None,
     };
     if model.take_if(|model| model.is_silent()).is_some() {

@@ -1,9 +1,10 @@
 //! Moves partials in time (SPEAR, section 4.4).
 
-use arras_dsp::reshape::{Line, TimeWarp, warp_time};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_core::line::Line;
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_graph::{Axis, NodeSpec, Param, Unit};
+use arras_partials::reshape::{TimeWarp, warp_time};
 
 use super::pieces::{self, EVENTS, FREQUENCY, OUTPUTS, TIME, TRACKS};
 
@@ -34,11 +35,12 @@ pub static TIME_WARP: NodeKind = NodeKind {
         inputs: &[TRACKS, EVENTS],
         outputs: OUTPUTS,
         params: &[STRETCH, REVERSE, POSITION, SMEAR, DELAY],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(make),
 };
 
-fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+fn make(job: &mut Job<'_>) -> Result<Outputs, Failure> {
     let params = job.params;
     let warp = TimeWarp {
         position: pieces::line(params, &POSITION),

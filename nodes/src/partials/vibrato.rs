@@ -1,8 +1,8 @@
 //! Marks partials with a vibrato, which the voice adds as it plays.
 
-use arras_dsp::Random;
-use arras_dsp::material::{Tracks, Vibrato};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_core::Random;
+use arras_core::material::{Tracks, Vibrato};
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_graph::{NodeSpec, Param, Unit};
 use rand::{RngExt, SeedableRng};
@@ -30,11 +30,12 @@ pub static VIBRATO: NodeKind = NodeKind {
         inputs: &[TRACKS, EVENTS],
         outputs: OUTPUTS,
         params: &[RATE, DEPTH, DELAY, RISE, SCATTER],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(make),
 };
 
-fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+fn make(job: &mut Job<'_>) -> Result<Outputs, Failure> {
     let [rate, depth, delay, rise, scatter] =
         [RATE, DEPTH, DELAY, RISE, SCATTER].map(|param| job.params.number(&param) as f32);
     pieces::reshape(job, |tracks, progress| {

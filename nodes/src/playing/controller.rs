@@ -1,13 +1,9 @@
 //! Follows a knob, wheel or pedal. A parameter that has learned a controller is wired to one of these.
 
-use arras_dsp::{BLOCK, Block};
+use arras_core::{BLOCK, Block};
 use arras_engine::node::signal::{Layout, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_formats::midi::{Action, Message};
-use arras_graph::{
-    DEPTH, Edit, End, Made, Node, NodeSpec, Param, Patch, Port, PortType, Target, VOLUME_SPAN_DB, Wire, gain_control,
-    route,
-};
+use arras_graph::{NodeSpec, Param, Port, PortType, Role};
 
 use super::{CHANNEL, NOTES, TOP, channel};
 
@@ -27,6 +23,8 @@ pub static CONTROLLER: NodeKind = NodeKind {
         inputs: &[NOTES],
         outputs: &[Port::new("control", PortType::Control)],
         params: &[NUMBER, CHANNEL, REST],
+        role: Role::Controller,
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Signal {
         layout: |_| Layout::Control,
@@ -57,41 +55,7 @@ impl Processor for Controller {
         *second += (*first - *second) * self.share;
     }
 
-    fn control(&self) -> f64 {
+    fn control(&self, _: usize) -> f64 {
         self.smoothed.map_or(0.0, |[_, second]| second)
     }
-}
-
-/// The edits by which the controller that sent `moved` spans the whole slider of a parameter, in place of any that the
-/// parameter had learned. The parameter keeps its own value, which holds until the controller moves. A gain is
-/// only turned down from there.
-pub fn learn(patch: &Patch, param: &End, moved: Message) -> Result<Vec<Edit>, String> {
-    let (catalog, kind) = (crate::library().catalog(), CONTROLLER.spec.kind);
-    let Action::Control { number, .. } = moved.action else { return Err("move a knob, a wheel or a pedal".into()) };
-    let (mut trial, mut edits) = (patch.clone(), Vec::new());
-    let mut apply = |trial: &mut Patch, edit: Edit| {
-        edits.push(edit.clone());
-        trial.apply(catalog, edit).map_err(|error| error.0)
-    };
-    for (key, wire) in patch.wires().filter(|(_, wire)| wire.to == *param && patch[wire.from.node].kind == kind) {
-        let is_shared = patch.wires().any(|(other, it)| other != key && it.from.node == wire.from.node);
-        apply(&mut trial, if is_shared { Edit::Disconnect(key) } else { Edit::RemoveNode(wire.from.node) })?;
-    }
-    let params = [(NUMBER, f64::from(number)), (CHANNEL, f64::from(moved.channel) + 1.0)];
-    let params = params.map(|(param, value)| (param.name.to_owned(), value.into())).into();
-    let node = Node { name: trial.free_name(kind), kind: kind.into(), params, ..Node::default() };
-    let Made::Node(node) = apply(&mut trial, Edit::AddNode(node))? else { return Err("no node was added".into()) };
-    let mut params = [(DEPTH.name.to_owned(), 1.0.into())].into();
-    if let Target::Param(owners, declared) = route(&trial, catalog, &node.into(), param)?.target {
-        let settings = owners.first().and_then(|&owner| trial.settings(owner)).cloned().unwrap_or_default();
-        let rest = declared.travel(settings.get(declared.name).filter(|value| declared.check(value).is_ok()));
-        let rest = rest.ok_or_else(|| format!("\"{}\" has no number to move; set one", declared.name))?;
-        let rest = if declared.is_gain() { 1.0 } else { rest };
-        if declared.is_gain() {
-            params = gain_control(declared, VOLUME_SPAN_DB, 0.0);
-        }
-        apply(&mut trial, Edit::Set { owner: node.into(), param: REST.name.into(), value: Some(rest.into()) })?;
-    }
-    apply(&mut trial, Edit::Connect(Wire { params, ..Wire::new(node, param.clone()) }))?;
-    Ok(edits)
 }

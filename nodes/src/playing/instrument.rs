@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use arras_dsp::bank::Colour;
-use arras_dsp::units::db_to_amplitude;
-use arras_dsp::voice::Touch;
-use arras_engine::node::keyboard::{Compass, Envelope, Keyboard, Stroke, Voicing};
-use arras_engine::node::template::{Passage, Pieces, State, Template, Transform};
-use arras_engine::node::{Behaviour, Cue, NodeKind, Setup, Values};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_core::bank::SpectralTransform;
+use arras_core::units::db_to_amplitude;
+use arras_core::voice::NoteModulation;
+use arras_engine::node::keyboard::{Envelope, KeyZone, Keyboard, NoteOn, Voicing};
+use arras_engine::node::template::{ChildSettings, Pieces, State, Template, TemplateRole, Transform};
+use arras_engine::node::{Behaviour, NodeKind, Setup, TemplateContext, Values};
+use arras_graph::{NodeSpec, Param, Port, PortType, Role, Unit};
 
 use super::{CHANNEL, NOTES, TOP, channel};
-use crate::arranging::passage::{self, GAIN, PAN, level};
+use crate::arranging::child_settings::{self, GAIN, PAN, level};
 
 const A4_KEY: f64 = 69.0;
 const A4_HZ: f64 = 440.0;
@@ -26,7 +26,7 @@ const ROOT: Param = Param::linear("root", 0.0..=TOP, A4_KEY)
 const OCTAVE: Param = Param::linear("octave", -4.0..=4.0, 0.0).whole().help("Transposes by octaves.");
 const SEMITONE: Param = Param::linear("semitone", -12.0..=12.0, 0.0).whole().help("Transposes by semitones.");
 const CENT: Param = Param::linear("cent", -100.0..=100.0, 0.0).unit(Unit::Cents).help("Tunes it finely.");
-const PITCH: Param = Param { main: false, ..passage::PITCH };
+const PITCH: Param = Param { main: false, ..child_settings::PITCH };
 const BEND: Param = Param::linear("bend", 0.0..=48.0, 2.0)
     .help("The semitones that the pitch wheel reaches each way, until MIDI sets its own range.");
 const VELOCITY: Param = Param::linear("velocity", 0.0..=1.0, 1.0)
@@ -55,7 +55,7 @@ const RATE: Param = Param::skewed("rate", 0.0..=8.0, 1.0, 0.25)
     .unit(Unit::Ratio)
     .main()
     .help("How fast a note goes through the sound, whatever its pitch. At 0 it is frozen.");
-const TAPE: Param = passage::TAPE.help("Plays like a tape: higher notes are faster, and the rate is ignored.");
+const TAPE: Param = child_settings::TAPE.help("Plays like a tape: higher notes are faster, and the rate is ignored.");
 const LOOP: Param = Param::switch("loop", false).help("Repeats a section of the sound for as long as a note lasts.");
 const LOOP_START: Param =
     Param::linear("loop_start", 0.0..=1.0, 0.25).help("Where the section begins, as a share of the sound's length.");
@@ -92,6 +92,8 @@ pub static INSTRUMENT: NodeKind = NodeKind {
             SHIFT, SPECTRAL_STRETCH, CENTRE, SINES, NOISE, PARTIALS,
             VOICES, CHANNEL, LOW_KEY, HIGH_KEY,
         ],
+        role: Role::Instrument,
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Template(build),
 };
@@ -112,50 +114,50 @@ struct Instrument {
 }
 
 impl Template for Instrument {
-    fn is_endless(&self) -> bool {
+    fn is_endless(&self, _: bool) -> bool {
         self.is_endless
     }
 
-    fn passage(&self, node: Values<'_>, _: Values<'_>) -> Passage {
+    fn child_settings(&self, node: Values<'_>, _: Values<'_>) -> ChildSettings {
         let semitones = 12.0 * node.get(&OCTAVE) + node.get(&SEMITONE) + node.get(&CENT) / 100.0;
         let (pitch, stretch) = (node.get(&PITCH) * ratio(semitones), node.get(&RATE).max(SLOWEST).recip());
         let transform = Transform { pitch, stretch, tape: node.switch(&TAPE), ..level(node) };
-        Passage { transform, pieces: Pieces::One, ..Passage::PLAIN }
+        ChildSettings { transform, pieces: Pieces::One, ..ChildSettings::PLAIN }
     }
 
     /// Its notes start all that it plays.
-    fn advance(&self, _: &mut Cue<'_>, _: &mut State) -> f64 {
+    fn advance(&self, _: &mut TemplateContext<'_>, _: &mut State) -> f64 {
         0.0
     }
 
-    fn keyboard(&self) -> Option<&dyn Keyboard> {
-        Some(self)
+    fn role(&self) -> TemplateRole<'_> {
+        TemplateRole::Keyboard(self)
     }
 }
 
 impl Keyboard for Instrument {
-    fn compass(&self, values: Values<'_>) -> Compass {
+    fn zone(&self, values: Values<'_>) -> KeyZone {
         let keys = values.whole(&LOW_KEY) as u8..=values.whole(&HIGH_KEY) as u8;
-        Compass { channel: channel(values), keys, notes: values.whole(&VOICES) }
+        KeyZone { channel: channel(values), keys, notes: values.whole(&VOICES) }
     }
 
-    fn voicing(&self, stroke: Stroke, values: Values<'_>) -> Voicing {
-        let bend = stroke.bend * stroke.bend_range.unwrap_or_else(|| values.get(&BEND));
-        let pitch = ratio(f64::from(stroke.key) - values.get(&ROOT) + stroke.tuning + bend);
+    fn voicing(&self, note_on: NoteOn, values: Values<'_>) -> Voicing {
+        let bend = note_on.bend * note_on.bend_range.unwrap_or_else(|| values.get(&BEND));
+        let pitch = ratio(f64::from(note_on.key) - values.get(&ROOT) + note_on.tuning + bend);
         // The square is the curve that General MIDI recommends.
-        let amplitude = (f64::from(stroke.velocity) / TOP).powf(2.0 * values.get(&VELOCITY));
+        let amplitude = (f64::from(note_on.velocity) / TOP).powf(2.0 * values.get(&VELOCITY));
         let [attack, decay, sustain, release] = [&ATTACK, &DECAY, &SUSTAIN, &RELEASE].map(|param| values.get(param));
         Voicing {
             transform: Transform { pitch, amplitude, ..Transform::NONE },
-            touch: touch(values),
+            modulation: modulation(values),
             envelope: Envelope { attack, decay, sustain, release },
         }
     }
 }
 
-fn touch(values: Values<'_>) -> Touch {
+fn modulation(values: Values<'_>) -> NoteModulation {
     let amplitude = |db: f64| if db > OFF_DB { db_to_amplitude(db) as f32 } else { 0.0 };
-    let colour = Colour {
+    let spectral = SpectralTransform {
         shift: values.get(&SHIFT) as f32,
         stretch: values.get(&SPECTRAL_STRETCH) as f32,
         centre: values.optional(&CENTRE).unwrap_or_else(|| A4_HZ * ratio(values.get(&ROOT) - A4_KEY)) as f32,
@@ -163,8 +165,8 @@ fn touch(values: Values<'_>) -> Touch {
         noise: amplitude(values.get(&NOISE)),
         share: values.get(&PARTIALS) as f32,
     };
-    Touch {
-        colour,
+    NoteModulation {
+        spectral,
         speed: if values.switch(&TAPE) { 1.0 } else { (values.get(&RATE) / SLOWEST).min(1.0) },
         place: values.get(&START),
         section: values.switch(&LOOP).then(|| [values.get(&LOOP_START), values.get(&LOOP_END)]),

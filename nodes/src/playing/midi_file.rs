@@ -1,7 +1,9 @@
 //! Gives the notes of a standard MIDI file.
 
-use arras_engine::node::{Behaviour, NodeKind, Setup};
-use arras_formats::midi::{self, Reading, Sequence};
+use arras_core::midi::Sequence;
+use arras_engine::node::material::{Failure, Job};
+use arras_engine::node::{Behaviour, NodeKind};
+use arras_formats::midi::{self, Reading};
 use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
 
 const FILE: Param =
@@ -22,23 +24,23 @@ pub static MIDI_FILE: NodeKind = NodeKind {
         kind: "midi_file",
         family: super::FAMILY,
         help: "Reads notes and controllers from a MIDI file. An instrument plays them each time that it is started.",
-        inputs: &[],
         outputs: &[Port::new("notes", PortType::Notes)],
         params: &[FILE, TRACK, TEMPO],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Notes(read),
 };
 
-fn read(setup: &mut Setup<'_>) -> Result<Sequence, String> {
-    let params = setup.params;
+fn read(job: &mut Job<'_>) -> Result<Sequence, Failure> {
+    let params = job.params;
     if params.text(&FILE).is_empty() {
         return Err("it has no notes yet; set its \"file\"".into());
     }
     let reading = Reading { track: params.optional(&TRACK).map(|track| track as usize), speed: params.number(&TEMPO) };
-    let sequence = midi::read(&setup.folder.join(params.text(&FILE)), reading).map_err(|error| error.to_string())?;
+    let sequence = midi::read(&job.folder.join(params.text(&FILE)), reading)?;
     if !sequence.has_notes() {
         let remedy = if reading.track.is_some() { "try another \"track\"" } else { "only its controllers are heard" };
-        setup.warnings.push(format!("it finds no notes; {remedy}"));
+        job.warnings.push(format!("it finds no notes; {remedy}"));
     }
     Ok(sequence)
 }

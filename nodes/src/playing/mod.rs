@@ -5,12 +5,12 @@ pub mod instrument;
 pub mod midi_file;
 pub mod pad;
 
+use arras_core::midi::{CHANNELS, MAX_VALUE};
 use arras_engine::node::Values;
-use arras_formats::midi::{CHANNELS, MOST};
 use arras_graph::{Param, Port, PortType};
 
 const FAMILY: &str = "Playing";
-const TOP: f64 = MOST as f64;
+const TOP: f64 = MAX_VALUE as f64;
 
 const NOTES: Port = Port::new("notes", PortType::Notes).optional();
 const CHANNEL: Param = Param::linear("channel", 1.0..=CHANNELS as f64, 1.0)

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use arras_engine::node::template::{Passage, Pieces, State, Template, Transform};
-use arras_engine::node::{Behaviour, Cue, NodeKind, Values};
-use arras_graph::{NodeSpec, Port, PortType};
+use arras_engine::node::template::{ChildSettings, Pieces, State, Template, TemplateRole, Transform};
+use arras_engine::node::{Behaviour, NodeKind, TemplateContext, Values};
+use arras_graph::{NodeSpec, Port, PortType, Role};
 
-use crate::arranging::passage::{FADE, GAIN, LENGTH, PAN, PITCH, STRETCH, TAPE, passage};
+use crate::arranging::child_settings::{FADE, GAIN, LENGTH, PAN, PITCH, STRETCH, TAPE, child_settings};
 
 pub static PAD: NodeKind = NodeKind {
     spec: NodeSpec {
@@ -17,6 +17,8 @@ pub static PAD: NodeKind = NodeKind {
         inputs: &[Port::new("sound", PortType::Template)],
         outputs: &[Port::new("template", PortType::Template)],
         params: &[PITCH, STRETCH, GAIN, PAN, LENGTH, FADE, TAPE],
+        role: Role::Pad,
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Template(|_| Ok(Arc::new(Pad))),
 };
@@ -24,19 +26,19 @@ pub static PAD: NodeKind = NodeKind {
 struct Pad;
 
 impl Template for Pad {
-    fn is_endless(&self) -> bool {
+    fn is_endless(&self, _: bool) -> bool {
         true
     }
 
-    fn is_gate(&self) -> bool {
-        true
+    fn role(&self) -> TemplateRole<'_> {
+        TemplateRole::Gate
     }
 
-    fn passage(&self, node: Values<'_>, _: Values<'_>) -> Passage {
-        passage(node, Transform::NONE, Pieces::One)
+    fn child_settings(&self, node: Values<'_>, _: Values<'_>) -> ChildSettings {
+        child_settings(node, Transform::NONE, Pieces::One)
     }
 
-    fn advance(&self, _: &mut Cue<'_>, _: &mut State) -> f64 {
+    fn advance(&self, _: &mut TemplateContext<'_>, _: &mut State) -> f64 {
         f64::INFINITY
     }
 }

@@ -236,7 +236,7 @@ mod tests {
         const ITEMS: &str =
             "a b . %a %d %S %z %% [ab] [^a] []a] [a-c%d] [%]] * + - ? ( ) () %1 %2 %b() %baa %f[%w] $ % [ ^";
         let (lua, mut random, items) =
-            (mlua::Lua::new(), arras_dsp::Random::seed_from_u64(1), Vec::from_iter(ITEMS.split(' ')));
+            (mlua::Lua::new(), arras_core::Random::seed_from_u64(1), Vec::from_iter(ITEMS.split(' ')));
         let find: mlua::Function =
             lua.load("return function(text, pattern) return select(2, text:find('^' .. pattern)) end").eval().unwrap();
         let mut matched = 0;

@@ -1,30 +1,30 @@
-//! One playing of a script. Its voices are coroutines, which run one at a time in order of their times, as ChucK's
+//! One playing of a script. Its tasks are coroutines, which run one at a time in order of their times, as ChucK's
 //! shreds do. No time passes while one runs.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
+use arras_core::midi::{Action, MAX_VALUE, Message};
 use arras_engine::node::Values;
-use arras_engine::node::script::{Act, Call, Deed, Interface, Run};
-use arras_formats::midi::{Action, MOST, Message};
+use arras_engine::node::script::{Call, Interface, Run, ScriptAction, ScriptEvent};
 use arras_graph::Value;
 use mlua::{Function, IntoLuaMulti, MultiValue, Thread};
 
+use super::api;
 use super::sandbox::{Fault, Sandbox, lock};
 use super::script::SLIDERS;
-use super::verbs;
 
-const MOST_BYTES: usize = 32 << 20;
-/// The most voices and calls that wait at once.
-const MOST_WAITING: usize = 10_000;
+const MAX_BYTES: usize = 32 << 20;
+/// The most tasks and calls that wait at once.
+const MAX_WAITING: usize = 10_000;
 /// What waking a voice is charged, in lines.
 const WAKING: f64 = 10.0;
 
 /// What the script's functions act on.
 #[derive(Default)]
-pub struct Score {
+pub struct ScriptState {
     pub now: f64,
-    pub deeds: Vec<Deed>,
+    pub events: Vec<ScriptEvent>,
     pub last_tag: u64,
     pub interface: Interface,
     /// How far each slider has been moved.
@@ -42,10 +42,10 @@ pub enum Task {
     Call(Call),
 }
 
-impl Score {
+impl ScriptState {
     pub fn schedule(&mut self, time: f64, task: Task) -> mlua::Result<()> {
-        if self.waiting.len() >= MOST_WAITING {
-            return Err(mlua::Error::runtime(format!("it has more than {MOST_WAITING} voices")));
+        if self.waiting.len() >= MAX_WAITING {
+            return Err(mlua::Error::runtime(format!("it has more than {MAX_WAITING} tasks")));
         }
         self.turns += 1;
         self.waiting.insert((time.max(self.now).abs().to_bits(), self.turns), task);
@@ -55,15 +55,15 @@ impl Score {
 
 pub struct LuaRun {
     sandbox: Sandbox,
-    score: Arc<Mutex<Score>>,
+    score: Arc<Mutex<ScriptState>>,
 }
 
 impl LuaRun {
     pub fn new(source: &str, seed: u64) -> Result<Self, String> {
-        let (sandbox, score) = (Sandbox::new(seed, MOST_BYTES)?, Arc::<Mutex<Score>>::default());
+        let (sandbox, score) = (Sandbox::new(seed, MAX_BYTES)?, Arc::<Mutex<ScriptState>>::default());
         let program = sandbox.program(source)?;
         sandbox.run(|| {
-            verbs::install(&sandbox, &score)?;
+            api::install(&sandbox, &score)?;
             lock(&score).schedule(0.0, Task::Voice(sandbox.lua.create_thread(program)?))
         })?;
         Ok(Self { sandbox, score })
@@ -97,7 +97,7 @@ impl LuaRun {
         /// The greatest bend, as MIDI counts it.
         const FULL_BEND: f64 = 8192.0;
         let (lua, score, share) =
-            (&self.sandbox.lua, lock(&self.score), |value: u8| f64::from(value) / f64::from(MOST));
+            (&self.sandbox.lua, lock(&self.score), |value: u8| f64::from(value) / f64::from(MAX_VALUE));
         let (handler, arguments) = match *call {
             Call::Midi(Message { channel, action }) => {
                 let (kind, arguments) = match action {
@@ -129,9 +129,10 @@ impl LuaRun {
     /// An error ends its own voice, and a limit ends them all.
     fn fail(&self, Fault { line, words, is_fatal }: Fault) {
         let score = &mut *lock(&self.score);
-        score.deeds.push(Deed { time: score.now, line, act: Act::Fail(words) });
+        score.events.push(ScriptEvent { time: score.now, line, act: ScriptAction::Fail(words) });
         if is_fatal {
-            *score = Score { now: score.now, deeds: std::mem::take(&mut score.deeds), ..Score::default() };
+            *score =
+                ScriptState { now: score.now, events: std::mem::take(&mut score.events), ..ScriptState::default() };
         }
     }
 }
@@ -141,13 +142,13 @@ impl Run for LuaRun {
         lock(&self.score).sliders = SLIDERS.each_ref().map(|param| values.get(param));
     }
 
-    fn advance(&mut self, until: f64, deeds: &mut Vec<Deed>) {
+    fn advance(&mut self, until: f64, events: &mut Vec<ScriptEvent>) {
         while let Some(time) = self.next().filter(|time| *time < until) {
             self.move_to(time);
             let Some((_, task)) = lock(&self.score).waiting.pop_first() else { break };
             self.sandbox.run(|| self.wake(task)).unwrap_or_else(|fault| self.fail(fault));
         }
-        deeds.append(&mut lock(&self.score).deeds);
+        events.append(&mut lock(&self.score).events);
     }
 
     fn hear(&mut self, time: f64, call: &Call) {

@@ -12,13 +12,13 @@ use mlua::{Error, Function, HookTriggers, Lua, LuaOptions, StdLib, Table, VmStat
 use super::pattern::Search;
 
 /// The most lines that may be run at one go, and the most real time.
-pub const MOST_LINES: f64 = 5e6;
-const MOST_TIME: Duration = Duration::from_secs(5);
+pub const MAX_LINES: f64 = 5e6;
+const MAX_TIME: Duration = Duration::from_secs(5);
 /// The steps of a pattern match that take as long as a line.
 const STEPS_PER_LINE: f64 = 20.0;
 /// What messages call the user's program.
 const NAME: &str = "program";
-const MOST_SHOWN: usize = 400;
+const MAX_SHOWN: usize = 400;
 
 /// The fields of a [`Search`].
 type SearchArguments = (mlua::LuaString, mlua::LuaString, i64, Option<i64>, bool);
@@ -82,7 +82,7 @@ impl Sandbox {
             let lua =
                 Lua::new_with(StdLib::COROUTINE | StdLib::MATH | StdLib::STRING | StdLib::TABLE, LuaOptions::new())?;
             lua.set_memory_limit(most_bytes)?;
-            let (lines_left, time_left, since) = (MOST_LINES, MOST_TIME, Instant::now());
+            let (lines_left, time_left, since) = (MAX_LINES, MAX_TIME, Instant::now());
             let meter =
                 Arc::new(Mutex::new(Meter { line: None, spent: 0.0, lines_left, time_left, since, is_stopped: false }));
             let [charged, asked, hooked] = [(); 3].map(|()| meter.clone());
@@ -114,8 +114,8 @@ impl Sandbox {
     /// Gives back a share of the allowance.
     pub fn refill(&self, share: f64) {
         let mut meter = lock(&self.meter);
-        meter.lines_left = (meter.lines_left + share * MOST_LINES).min(MOST_LINES);
-        meter.time_left = (meter.time_left + MOST_TIME.mul_f64(share.clamp(0.0, 1.0))).min(MOST_TIME);
+        meter.lines_left = (meter.lines_left + share * MAX_LINES).min(MAX_LINES);
+        meter.time_left = (meter.time_left + MAX_TIME.mul_f64(share.clamp(0.0, 1.0))).min(MAX_TIME);
     }
 
     /// Runs Lua on the clock.
@@ -160,7 +160,7 @@ impl Sandbox {
 
 /// A stranger's text, made fit for a terminal.
 pub fn shown(text: &str) -> String {
-    text.chars().map(|it| if it.is_control() { ' ' } else { it }).take(MOST_SHOWN).collect()
+    text.chars().map(|it| if it.is_control() { ' ' } else { it }).take(MAX_SHOWN).collect()
 }
 
 /// One of the chunks that [`compile`] made.

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use arras_engine::node::material::{Failure, Job};
 use arras_engine::node::script::{Run, Script};
-use arras_engine::node::template::{Passage, Pieces, State, Template};
-use arras_engine::node::{Behaviour, Cue, NodeKind, Values};
+use arras_engine::node::template::{ChildSettings, Pieces, State, Template};
+use arras_engine::node::{Behaviour, NodeKind, TemplateContext, Values};
 use arras_graph::{NodeSpec, Param, Port, PortType};
 
 use super::run::LuaRun;
 use super::{CODE, FILE};
-use crate::arranging::passage::{FADE, GAIN, LENGTH, PAN, PITCH, STRETCH, TAPE, level, passage};
+use crate::arranging::child_settings::{FADE, GAIN, LENGTH, PAN, PITCH, STRETCH, TAPE, child_settings, level};
 
 const fn slider(name: &'static str) -> Param {
     Param::linear(name, -1.0..=1.0, 0.0)
@@ -45,6 +45,8 @@ pub static SCRIPT: NodeKind = NodeKind {
             CODE, FILE, GAIN, PAN, SLIDERS[0], SLIDERS[1], SLIDERS[2], SLIDERS[3], SLIDERS[4], SLIDERS[5], SLIDERS[6],
             SLIDERS[7],
         ],
+        panel: Some("code"),
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Script(prepare),
 };
@@ -66,16 +68,20 @@ impl Script for Program {
 }
 
 impl Template for Program {
-    fn is_endless(&self) -> bool {
+    fn is_endless(&self, _: bool) -> bool {
         true
     }
 
-    fn passage(&self, node: Values<'_>, wire: Values<'_>) -> Passage {
+    fn child_settings(&self, node: Values<'_>, wire: Values<'_>) -> ChildSettings {
         // The wire of notes has no parameters, and nothing is started through it.
-        if wire.optional(&PITCH).is_some() { passage(wire, level(node), Pieces::One) } else { Passage::PLAIN }
+        if wire.optional(&PITCH).is_some() {
+            child_settings(wire, level(node), Pieces::One)
+        } else {
+            ChildSettings::PLAIN
+        }
     }
 
-    fn advance(&self, _: &mut Cue<'_>, _: &mut State) -> f64 {
+    fn advance(&self, _: &mut TemplateContext<'_>, _: &mut State) -> f64 {
         0.0
     }
 }

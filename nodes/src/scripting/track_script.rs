@@ -2,13 +2,13 @@
 
 use std::sync::{Arc, LazyLock, Mutex};
 
-use arras_dsp::material::{Track, Tracks};
-use arras_dsp::progress::Progress;
-use arras_dsp::reshape::Measure;
-use arras_dsp::units::{amplitude_to_db, db_to_amplitude};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_core::material::{Track, Tracks};
+use arras_core::progress::Progress;
+use arras_core::units::{amplitude_to_db, db_to_amplitude};
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType};
+use arras_graph::{NodeSpec, Param};
+use arras_partials::reshape::Measure;
 use mlua::{Error, Function, Lua, Table};
 
 use super::sandbox::{Sandbox, compile, load, lock};
@@ -24,29 +24,26 @@ pub static TRACK_SCRIPT: NodeKind = NodeKind {
         help: "Calls a Lua function with each partial, to choose it or change it. \
                \"rest\" has those for which the function gives false, as they were.",
         inputs: &[TRACKS, EVENTS],
-        outputs: &[
-            Port::new("tracks", PortType::Tracks),
-            Port::new("rest", PortType::Tracks),
-            Port::new("events", PortType::Events),
-            Port::new("rest_events", PortType::Events),
-        ],
+        outputs: pieces::OUTPUTS_WITH_REST,
         params: &[CODE, FILE, SEED],
+        panel: Some("code"),
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(make),
 };
 
-const MOST_BYTES: usize = 256 << 20;
+const MAX_BYTES: usize = 256 << 20;
 /// The share of the sandbox's allowance that each point of a partial gives back: a thousand lines.
-const REFILL: f64 = 1000.0 / super::sandbox::MOST_LINES;
+const REFILL: f64 = 1000.0 / super::sandbox::MAX_LINES;
 /// What a changed partial is kept within. Its level is in dB.
 const HIGHEST: f64 = 1e6;
 const LOUDEST: f64 = 60.0;
 
 static DRIVER: LazyLock<mlua::Result<Vec<u8>>> = LazyLock::new(|| compile(include_str!("lua/partials.lua")));
 
-fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+fn make(job: &mut Job<'_>) -> Result<Outputs, Failure> {
     let source = Some(super::source(job)?).filter(|source| !source.trim().is_empty());
-    let sandbox = Sandbox::new(job.params.whole(&SEED) as u64, MOST_BYTES)?;
+    let sandbox = Sandbox::new(job.params.whole(&SEED) as u64, MAX_BYTES)?;
     let program = sandbox.program(source.as_deref().unwrap_or("function partial() end")).map_err(String::from)?;
     let current = Arc::<Mutex<Track>>::default();
     let fetched = current.clone();
@@ -54,18 +51,18 @@ fn make(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
         let fetch = sandbox.lua.create_function(move |lua, ()| points(lua, &lock(&fetched)))?;
         load(&sandbox.lua, &DRIVER)?.call((&sandbox.world, program, fetch))
     });
-    let sifter = Sifter { change: change.map_err(String::from)?, sandbox, current };
+    let sifter = PartialFilter { change: change.map_err(String::from)?, sandbox, current };
     pieces::reshape_into(job, "its function keeps no partial", |tracks, progress| sifter.sift(tracks, progress))
 }
 
-struct Sifter {
+struct PartialFilter {
     sandbox: Sandbox,
     change: Function,
     /// The partial whose points the program may ask for.
     current: Arc<Mutex<Track>>,
 }
 
-impl Sifter {
+impl PartialFilter {
     fn sift(&self, tracks: &Tracks, progress: &Progress) -> Result<[Tracks; 2], Failure> {
         let [mut kept, mut rest] =
             [tracks.noise.clone(), None].map(|noise| Tracks { tracks: Vec::new(), noise, ..*tracks });
@@ -110,7 +107,7 @@ impl Sifter {
         if changed.times != track.times || changed.frequencies != track.frequencies {
             changed.phases.clear();
         }
-        let span = all.start..=all.end.max(arras_dsp::units::MAX_SECONDS);
+        let span = all.start..=all.end.max(arras_core::units::MAX_SECONDS);
         if !changed.times.is_sorted_by(|a, b| a < b) || !changed.times.iter().all(|time| span.contains(time)) {
             return Err(Error::runtime("a partial's times must rise, from the start of the sound to a week at most"));
         }

@@ -1,6 +1,6 @@
 //! Crosses over between the options of a choice, which would click if it changed at once.
 
-use arras_dsp::BLOCK;
+use arras_core::BLOCK;
 
 const SECONDS: f64 = 0.02;
 

@@ -1,10 +1,10 @@
 //! Mixes sounds, with a fader, pan, mute and solo for each.
 
-use arras_dsp::Block;
-use arras_dsp::units::db_to_amplitude;
+use arras_core::Block;
+use arras_core::units::db_to_amplitude;
 use arras_engine::node::signal::{Layout, Processor, Signal, sides};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType};
+use arras_graph::{NodeSpec, Param, Port, PortType, Role};
 
 use crate::level::{GAIN, PAN};
 
@@ -21,6 +21,8 @@ pub static BUS: NodeKind = NodeKind {
         inputs: &[INPUTS],
         outputs: &[Port::new("audio", PortType::Audio)],
         params: &[GAIN, PAN, MUTE],
+        role: Role::Bus,
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Signal { layout: |_| Layout::AsInputs, build: |_, _| Box::new(Bus) },
 };

@@ -4,23 +4,23 @@ use std::any::Any;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use arras_dsp::channels::ChannelLayout;
-use arras_dsp::material::Clip;
-use arras_dsp::mix::add_ramped;
-use arras_dsp::progress::Progress;
-use arras_dsp::resample::convert_rate;
+use arras_core::channels::ChannelLayout;
+use arras_core::material::Clip;
+use arras_core::mix::add_ramped;
+use arras_core::progress::Progress;
+use arras_core::resample::convert_rate;
+use arras_core::{BLOCK, Block};
 use arras_dsp::signals::{Convolution, Response};
-use arras_dsp::{BLOCK, Block};
 use arras_engine::DEFAULT_RATE;
-use arras_engine::node::material::{Failure, Job};
-use arras_engine::node::signal::{Kit, Layout, MAX_CHANNELS, Processor, Signal};
+use arras_engine::node::material::{Failure, Job, MaterialPort};
+use arras_engine::node::signal::{Layout, MAX_SIGNAL_CHANNELS, Processor, ProcessorFactory, Signal};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Port, PortType};
+use arras_graph::{NodeSpec, Param};
 
 use super::{INPUTS, OUTPUTS, mix_wet};
 
 /// A minute at 48 kHz. Both the work and the memory grow with it.
-const MOST_FRAMES: f64 = 2_880_000.0;
+const MAX_FRAMES: f64 = 2_880_000.0;
 /// How far resampling spreads a sharp end.
 const RINGING_FRAMES: usize = 512;
 
@@ -30,6 +30,8 @@ const NORMALIZE: Param = Param::switch("normalize", true)
     .fixed()
     .help("Scales the response so that white noise keeps its level. Off, a recording as response is very loud.");
 
+const RESPONSE: MaterialPort<Clip> = MaterialPort::new("response");
+
 pub static CONVOLVER: NodeKind = NodeKind {
     spec: NodeSpec {
         kind: "convolver",
@@ -37,9 +39,10 @@ pub static CONVOLVER: NodeKind = NodeKind {
         help: "Plays a sound through any clip, which answers each sample as a room would. The clip may be a room's \
                recorded echo, or a bell, or rain. Four channels on a stereo sound are true stereo: left to left, left \
                to right, right to left and right to right. There is no latency.",
-        inputs: &[INPUTS[0], Port::new("response", PortType::Clip)],
+        inputs: &[INPUTS[0], RESPONSE.port],
         outputs: OUTPUTS,
         params: &[MIX, NORMALIZE],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::PreparedSignal(prepare),
 };
@@ -57,17 +60,21 @@ struct Path {
     convolution: Convolution,
 }
 
-fn prepare(job: &mut Job<'_>, rate: u32) -> Result<Kit, Failure> {
-    let clip = job.clip(1)?;
-    let most_seconds = MOST_FRAMES / f64::from(rate);
+fn prepare(job: &mut Job<'_>, rate: u32) -> Result<ProcessorFactory, Failure> {
+    let clip = job.input(&RESPONSE)?;
+    let most_seconds = MAX_FRAMES / f64::from(rate);
     if clip.seconds() > most_seconds {
         return Err(format!("its response is longer than {most_seconds:.0} s; load a shorter part").into());
     }
     if clip.peak() == 0.0 {
         job.warn("its response is silent");
     }
-    let own =
-        responses(&clip.with_samples(clip.channels.iter().take(MAX_CHANNELS).cloned().collect()), job, rate, 1.0)?;
+    let own = responses(
+        &clip.with_samples(clip.channels.iter().take(MAX_SIGNAL_CHANNELS).cloned().collect()),
+        job,
+        rate,
+        1.0,
+    )?;
     let is_ambisonic = matches!(clip.layout, ChannelLayout::AmbiX | ChannelLayout::FuMa);
     // What a stereo sound goes through, if the response has more channels: each as [from, into].
     let stereo: Vec<([usize; 2], _)> = match clip.channels.len() {
@@ -88,7 +95,7 @@ fn prepare(job: &mut Job<'_>, rate: u32) -> Result<Kit, Failure> {
             |([from, into], response): ([usize; 2], _)| Path { from, into, convolution: Convolution::new(response) };
         Convolver { paths: paths.into_iter().map(path).collect(), wet: vec![[0.0; BLOCK]; channels], is_ringing: false }
     };
-    Ok(Kit::new(layout, bytes, build).holding(held_seconds))
+    Ok(ProcessorFactory::new(layout, bytes, build).holding(held_seconds))
 }
 
 /// One for each channel. `paths` of them add up in each channel of the result.

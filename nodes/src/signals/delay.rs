@@ -3,22 +3,22 @@
 use std::any::Any;
 use std::f64::consts::TAU;
 
-use arras_dsp::Block;
+use arras_core::Block;
 use arras_dsp::signals::{Echo, EchoSettings};
 use arras_engine::node::material::{Failure, Job};
-use arras_engine::node::signal::{Kit, Layout, Processor, Signal};
+use arras_engine::node::signal::{Layout, Processor, ProcessorFactory, Signal};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_graph::{NodeSpec, Param, Unit};
 
 use super::{INPUTS, OUTPUTS, mix_wet};
 
-const MOST_SECONDS: f64 = 10.0;
+const MAX_SECONDS: f64 = 10.0;
 /// How quickly it follows a change of time.
 const GLIDE_SECONDS: f64 = 0.03;
 /// The corner of the feedback's filter at full damping.
 const DULLEST_HZ: f64 = 500.0;
 
-const TIME: Param = Param::log("time", 0.0001..=MOST_SECONDS, 0.3)
+const TIME: Param = Param::log("time", 0.0001..=MAX_SECONDS, 0.3)
     .unit(Unit::Seconds)
     .main()
     .help("The gap before each echo. Changing it bends their pitch, as on a tape.");
@@ -38,6 +38,7 @@ pub static DELAY: NodeKind = NodeKind {
         inputs: INPUTS,
         outputs: OUTPUTS,
         params: &[TIME, FEEDBACK, MIX, DAMPING],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::PreparedSignal(prepare),
 };
@@ -48,11 +49,11 @@ struct Delay {
     is_ringing: bool,
 }
 
-fn prepare(_: &mut Job<'_>, rate: u32) -> Result<Kit, Failure> {
+fn prepare(_: &mut Job<'_>, rate: u32) -> Result<ProcessorFactory, Failure> {
     let rate = f64::from(rate);
-    let echo = move |_| Echo::new((MOST_SECONDS * rate) as usize, GLIDE_SECONDS * rate);
+    let echo = move |_| Echo::new((MAX_SECONDS * rate) as usize, GLIDE_SECONDS * rate);
     let build = move |channels| Delay { rate, echoes: (0..channels).map(echo).collect(), is_ringing: false };
-    Ok(Kit::new(Layout::AsInputs, 0, build).holding(MOST_SECONDS))
+    Ok(ProcessorFactory::new(Layout::AsInputs, 0, build).holding(MAX_SECONDS))
 }
 
 impl Processor for Delay {

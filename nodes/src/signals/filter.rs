@@ -1,16 +1,25 @@
 //! Takes away or raises a range of frequencies.
 
+use arras_core::units::db_to_amplitude;
+use arras_core::{Block, Random};
 use arras_dsp::signals::{Filter, Tuning};
-use arras_dsp::units::db_to_amplitude;
-use arras_dsp::{Block, Random};
-use arras_engine::node::signal::{Layout, MAX_CHANNELS, Processor, Signal};
+use arras_engine::node::signal::{Layout, MAX_SIGNAL_CHANNELS, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Unit};
+use arras_graph::{Choice, NodeSpec, Param, Unit, choice};
 
 use super::blend::Blend;
 use super::{INPUTS, OUTPUTS};
 
-const MODE: Param = Param::choice("mode", &["low_pass", "high_pass", "band_pass", "notch", "peak"])
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    LowPass,
+    HighPass,
+    BandPass,
+    Notch,
+    Peak,
+}
+
+const MODE: Choice<Mode> = choice!("mode", ["low_pass" => Mode::LowPass, "high_pass" => Mode::HighPass, "band_pass" => Mode::BandPass, "notch" => Mode::Notch, "peak" => Mode::Peak])
     .main()
     .help("What passes. The low and high passes fall 12 dB an octave, and a peak changes its band by the boost.");
 const FREQUENCY: Param =
@@ -27,7 +36,8 @@ pub static FILTER: NodeKind = NodeKind {
         help: "Takes away or raises a range of frequencies. It can be swept at any speed.",
         inputs: INPUTS,
         outputs: OUTPUTS,
-        params: &[MODE, FREQUENCY, Q, BOOST],
+        params: &[MODE.param, FREQUENCY, Q, BOOST],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Signal { layout: |_| Layout::AsInputs, build },
 };
@@ -35,7 +45,7 @@ pub static FILTER: NodeKind = NodeKind {
 struct Filters {
     rate: f64,
     mode: Blend<5>,
-    channels: [Filter; MAX_CHANNELS],
+    channels: [Filter; MAX_SIGNAL_CHANNELS],
 }
 
 fn build(rate: u32, _: &mut Random) -> Box<dyn Processor> {
@@ -44,7 +54,7 @@ fn build(rate: u32, _: &mut Random) -> Box<dyn Processor> {
 
 impl Processor for Filters {
     fn process(&mut self, signal: &Signal<'_>, out: &mut [Block]) {
-        let modes = self.mode.towards(signal.now().whole(&MODE));
+        let modes = self.mode.towards(signal.now().choice(&MODE) as usize);
         let tunings = [0, 1].map(|at| {
             let (values, [low, high, band, notch, peak]) = (signal.values[at], modes[at]);
             let bands = [low + notch + peak, band + peak * db_to_amplitude(values.get(&BOOST)), high + notch + peak];

@@ -1,7 +1,7 @@
 //! Live sound, from a microphone or a line.
 
-use arras_dsp::Block;
-use arras_dsp::units::db_to_amplitude;
+use arras_core::Block;
+use arras_core::units::db_to_amplitude;
 use arras_engine::node::signal::{INPUT_CHANNELS, Layout, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind, Setup};
 use arras_graph::{NodeSpec, Param};
@@ -21,9 +21,9 @@ pub static INPUT: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Gives what the system's microphone or line input hears. \
                It is silent until you switch the live input on, which no patch can do.",
-        inputs: &[],
         outputs: OUTPUTS,
         params: &[CHANNEL, GAIN],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Signal { layout, build: |rate, _| Box::new(Input(Blend::new(rate))) },
 };

@@ -13,8 +13,8 @@ pub mod reverb;
 
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
 
-use arras_dsp::mix::add_ramped;
-use arras_dsp::{BLOCK, Block};
+use arras_core::mix::add_ramped;
+use arras_core::{BLOCK, Block};
 use arras_graph::{Port, PortType};
 
 const FAMILY: &str = "Signals";

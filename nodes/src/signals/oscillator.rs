@@ -2,19 +2,28 @@
 
 use std::f64::consts::PI;
 
+use arras_core::units::db_to_amplitude;
+use arras_core::{Block, Random};
 use arras_dsp::signals::Harmonics;
-use arras_dsp::units::db_to_amplitude;
-use arras_dsp::{Block, Random};
 use arras_engine::node::signal::{Layout, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind};
-use arras_graph::{NodeSpec, Param, Unit};
+use arras_graph::{Choice, NodeSpec, Param, Unit, choice};
 
 use super::blend::Blend;
 use super::{OUTPUTS, add_centred};
 
 const FREQUENCY: Param =
     Param::log("frequency", 0.1..=20_000.0, 440.0).unit(Unit::Hz).main().help("The cycles in a second.");
-const SHAPE: Param = Param::choice("shape", &["sine", "triangle", "saw", "square"])
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Sine,
+    Triangle,
+    Saw,
+    Square,
+}
+
+const SHAPE: Choice<Shape> = choice!("shape", ["sine" => Shape::Sine, "triangle" => Shape::Triangle, "saw" => Shape::Saw, "square" => Shape::Square])
     .main()
     .help("A sine has one harmonic, and a saw has them all. A triangle and a square have the odd ones.");
 const HARMONICS: Param = Param::log("harmonics", 1.0..=256.0, 256.0)
@@ -29,9 +38,9 @@ pub static OSCILLATOR: NodeKind = NodeKind {
         kind: "oscillator",
         family: super::FAMILY,
         help: "Plays an endless sine, triangle, saw or square wave. It adds up their harmonics, so nothing aliases.",
-        inputs: &[],
         outputs: OUTPUTS,
-        params: &[FREQUENCY, SHAPE, HARMONICS, GAIN],
+        params: &[FREQUENCY, SHAPE.param, HARMONICS, GAIN],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Signal { layout: |_| Layout::Source, build },
 };
@@ -60,7 +69,7 @@ fn amplitude(harmonic: usize, [sine, triangle, saw, square]: [f64; 4]) -> f64 {
 
 impl Processor for Oscillator {
     fn process(&mut self, signal: &Signal<'_>, out: &mut [Block]) {
-        let shapes = self.shape.towards(signal.now().whole(&SHAPE));
+        let shapes = self.shape.towards(signal.now().choice(&SHAPE) as usize);
         let highest = signal.values.map(|values| values.get(&HARMONICS));
         let is_sine = shapes.iter().all(|shape| shape[0] == 1.0);
         let count = if is_sine { 1 } else { highest[0].max(highest[1]).ceil() as usize };

@@ -2,15 +2,15 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use arras_dsp::Block;
-use arras_dsp::units::db_to_amplitude;
-use arras_engine::node::signal::{Layout, MAX_CHANNELS, Processor, Signal};
+use arras_core::Block;
+use arras_core::units::db_to_amplitude;
+use arras_engine::node::signal::{Layout, MAX_SIGNAL_CHANNELS, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind, Setup};
-use arras_graph::{NodeSpec, Param, Port, PortType};
+use arras_graph::{NodeSpec, Param, Port, PortType, Role};
 
 use crate::level::GAIN;
 
-const MOST: f64 = MAX_CHANNELS as f64;
+const MOST: f64 = MAX_SIGNAL_CHANNELS as f64;
 
 const CHANNELS: Param =
     Param::linear("channels", 1.0..=MOST, 2.0).whole().fixed().main().help("How many channels it has.");
@@ -34,8 +34,9 @@ pub static OUTPUT: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Sends sound to the speakers, or to the file being rendered. Only what reaches an output is played.",
         inputs: &[INPUTS],
-        outputs: &[],
         params: &[CHANNELS, GAIN],
+        role: Role::Output,
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Signal { layout, build: |_, _| Box::new(Output) },
 };

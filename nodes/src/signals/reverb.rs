@@ -1,8 +1,8 @@
 //! Puts sound in a room.
 
+use arras_core::{BLOCK, Block, Random};
 use arras_dsp::reverb::{Reverb, Settings};
-use arras_dsp::{BLOCK, Block, Random};
-use arras_engine::node::signal::{Layout, MAX_CHANNELS, Processor, Signal};
+use arras_engine::node::signal::{Layout, MAX_SIGNAL_CHANNELS, Processor, Signal};
 use arras_engine::node::{Behaviour, NodeKind, Setup};
 use arras_graph::{NodeSpec, Param, Unit};
 
@@ -28,13 +28,14 @@ pub static REVERB: NodeKind = NodeKind {
         inputs: INPUTS,
         outputs: OUTPUTS,
         params: &[DECAY, MIX, SIZE, DAMPING, PREDELAY],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Signal { layout, build },
 };
 
-struct Room {
+struct ReverbNode {
     reverb: Reverb,
-    wet: [Block; MAX_CHANNELS],
+    wet: [Block; MAX_SIGNAL_CHANNELS],
     is_heard: bool,
 }
 
@@ -45,10 +46,14 @@ fn layout(setup: &mut Setup<'_>) -> Layout {
 }
 
 fn build(rate: u32, random: &mut Random) -> Box<dyn Processor> {
-    Box::new(Room { reverb: Reverb::new(rate, random), wet: [[0.0; BLOCK]; MAX_CHANNELS], is_heard: false })
+    Box::new(ReverbNode {
+        reverb: Reverb::new(rate, random),
+        wet: [[0.0; BLOCK]; MAX_SIGNAL_CHANNELS],
+        is_heard: false,
+    })
 }
 
-impl Processor for Room {
+impl Processor for ReverbNode {
     fn process(&mut self, signal: &Signal<'_>, out: &mut [Block]) {
         let wet = &mut self.wet[..out.len()];
         signal.mix_into(out);

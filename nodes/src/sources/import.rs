@@ -1,13 +1,15 @@
 //! Reads partials that were found before, by Arras or another program, the sounds in TAPESTREA's templates, and
 //! outputs that were frozen.
 
-use arras_dsp::material::{Clip, Piece};
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_core::material::{Clip, Piece};
+use arras_engine::node::material::{Failure, Job, Outputs};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_formats::exchange::{self, Contents};
 use arras_formats::partials::Partials;
 use arras_formats::tapestrea::{self, Scene, Settings};
-use arras_graph::{NodeSpec, Param, Port, PortType, Value, counted};
+use arras_graph::{NodeSpec, Param, Value, counted};
+
+use crate::ports;
 
 const FILE: Param = Param::file("file", exchange::EXTENSIONS)
     .main()
@@ -24,22 +26,22 @@ pub static IMPORT: NodeKind = NodeKind {
         help: "Reads partials, or an output that was frozen. It opens SDIF, ATS and SPEAR's text as tracks, and gives \
                one sound of a TAPESTREA .tap or .xml: sines as tracks, and a transient or raw sound as a clip. What \
                a .frozen file holds leaves by the output of its type.",
-        inputs: &[],
         outputs: &[
-            Port::new("tracks", PortType::Tracks),
-            Port::new("clip", PortType::Clip),
-            Port::new("events", PortType::Events),
-            Port::new("peaks", PortType::Peaks),
-            Port::new("curve", PortType::Curve),
-            Port::new("regions", PortType::Regions),
-            Port::new("motion", PortType::Motion),
+            ports::TRACKS.port,
+            ports::CLIP.port,
+            ports::EVENTS.port,
+            ports::PEAKS.port,
+            ports::CURVE.port,
+            ports::REGIONS.port,
+            ports::MOTION.port,
         ],
         params: &[FILE, SOUND],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Material(import),
 };
 
-fn import(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
+fn import(job: &mut Job<'_>) -> Result<Outputs, Failure> {
     let file = job.params.value(&FILE).and_then(Value::text).filter(|file| !file.is_empty());
     let file = file.ok_or("it has no partials yet; set its \"file\"")?;
     let sounds = match exchange::read(&job.folder.join(file), job.progress)? {
@@ -47,7 +49,7 @@ fn import(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
         Contents::Frozen(..) if job.params.whole(&SOUND) > 1 => {
             return Err("its file holds one frozen output; unset \"sound\"".into());
         }
-        Contents::Frozen(material, _) => return Ok(vec![material]),
+        Contents::Frozen(material, _) => return Ok(Outputs::untyped(material)),
         Contents::Scene(scene) => {
             if job.params.optional(&SOUND).is_none() {
                 job.warnings.extend(advice(&scene));
@@ -66,7 +68,7 @@ fn import(job: &mut Job<'_>) -> Result<Vec<Material>, Failure> {
             (tracks, Clip::silence(tapestrea::RATE, 1, 0).into())
         }
     };
-    Ok(vec![Material::Tracks(tracks), Material::Clip(clip)])
+    Ok(Outputs::of(&ports::TRACKS, tracks).and(&ports::CLIP, clip))
 }
 
 /// What may surprise someone who has chosen a template, and not a sound in it.

@@ -2,14 +2,17 @@
 
 use std::sync::Arc;
 
-use arras_dsp::Random;
-use arras_dsp::direction::{Constraint, Direction, Guide, Guiding};
+use arras_core::Random;
+use arras_core::line::Line;
+use arras_core::material::Clip;
+use arras_dsp::direction::{Constraint, Direction, Guide, GuideWeights};
 use arras_dsp::grain::{Controls, Method, Source, Texture};
-use arras_dsp::reshape::Line;
 use arras_engine::node::Values;
-use arras_engine::node::material::{Failure, Job, Material};
+use arras_engine::node::material::{Failure, Job, MaterialPort};
 use arras_engine::node::stream::{Conflict, Generator, Steering, Stream};
-use arras_graph::{Axis, Param, Port, PortType, Unit};
+use arras_graph::{Axis, Param, Port, Unit};
+
+use crate::ports;
 
 const WEIGHT: Param = Param::linear("weight", -1.0..=1.0, 0.0)
     .main()
@@ -26,7 +29,7 @@ const fn feature(name: &'static str, default: f64) -> Param {
     Param::linear(name, -1.0..=1.0, default)
 }
 
-const USUAL: Guiding = Guiding::DEFAULT;
+const USUAL: GuideWeights = GuideWeights::DEFAULT;
 const LOUDNESS: Param = feature("loudness", USUAL.loudness)
     .main()
     .help("How strongly loud grains are chosen where the guide is loud. Below 0, each feature works the other way.");
@@ -43,21 +46,21 @@ const REPEAT: Param = Param::switch("repeat", false)
     .fixed()
     .help("Starts the guide again at its end. Otherwise the texture then runs free.");
 
+const GUIDE: MaterialPort<Clip> = MaterialPort::new("guide");
+
 pub const INPUTS: &[Port] = &[
-    Port::new("clip", PortType::Clip),
-    Port::new("regions", PortType::Regions).many().optional().wire_params(&[WEIGHT, CURVE]),
-    Port::new("guide", PortType::Clip).optional().wire_params(&[LOUDNESS, BRIGHTNESS, NOISINESS, MFCC, FOLLOW, REPEAT]),
+    ports::CLIP.port,
+    ports::REGIONS.port.many().optional().wire_params(&[WEIGHT, CURVE]),
+    GUIDE.port.optional().wire_params(&[LOUDNESS, BRIGHTNESS, NOISINESS, MFCC, FOLLOW, REPEAT]),
 ];
-const REGIONS: usize = 1;
-const GUIDE: usize = 2;
 
 pub fn is_directed(job: &Job<'_>) -> bool {
-    job.all(REGIONS).chain(job.all(GUIDE)).next().is_some()
+    job.optional(&ports::REGIONS).is_some() || job.optional(&GUIDE).is_some()
 }
 
 /// What tells one kind of texture from another.
 #[derive(Clone, Copy)]
-pub struct Recipe {
+pub struct TextureKind {
     pub method: Method,
     /// The average length of a grain, in seconds.
     pub size: f64,
@@ -67,7 +70,7 @@ pub struct Recipe {
     pub read: fn(Values<'_>, &mut Controls),
 }
 
-pub fn prepare(job: &mut Job<'_>, rate: u32, recipe: Recipe) -> Result<Arc<dyn Stream>, Failure> {
+pub fn prepare(job: &mut Job<'_>, rate: u32, recipe: TextureKind) -> Result<Arc<dyn Stream>, Failure> {
     let clip = super::clip_at(job, rate)?;
     let (channels, seconds) = (clip.channels.len(), clip.seconds());
     let direction = Direction { constraints: constraints(job, seconds), guide: guide(job) };
@@ -76,15 +79,15 @@ pub fn prepare(job: &mut Job<'_>, rate: u32, recipe: Recipe) -> Result<Arc<dyn S
     if let Err(unfit) = &source {
         job.warn(format!("its clip {unfit}"));
     }
-    let regions = job.wired(REGIONS).map(|wire| wire.index).collect();
-    let guide = job.wired(GUIDE).next().map(|wire| wire.index);
+    let regions = job.wired(&ports::REGIONS).map(|wire| wire.index).collect();
+    let guide = job.wired(&GUIDE).next().map(|wire| wire.index);
     Ok(Arc::new(Prepared { source: source.ok().map(Arc::new), channels, is_directed, recipe, regions, guide }))
 }
 
 fn constraints(job: &mut Job<'_>, seconds: f64) -> Vec<Constraint> {
     let mut constraints = Vec::new();
-    for wire in job.wired(REGIONS) {
-        let (Material::Regions(regions), name) = (wire.material, wire.name.to_owned()) else { continue };
+    for wire in job.wired(&ports::REGIONS) {
+        let (regions, name) = (wire.material, wire.name.to_owned());
         if regions.regions.iter().any(|region| region.start >= seconds) {
             job.warn(format!("\"{name}\" marks times past the end of its clip, which lasts {seconds:.2} s"));
         }
@@ -94,8 +97,8 @@ fn constraints(job: &mut Job<'_>, seconds: f64) -> Vec<Constraint> {
 }
 
 fn guide(job: &mut Job<'_>) -> Option<Guide> {
-    let wire = job.wired(GUIDE).next()?;
-    let Material::Clip(clip) = wire.material else { return None };
+    let wire = job.wired(&GUIDE).next()?;
+    let clip = wire.material;
     if clip.is_constant() {
         job.warn(format!("its guide, \"{}\", is silent, so it is not followed", wire.name));
         return None;
@@ -109,7 +112,7 @@ struct Prepared {
     source: Option<Arc<Source>>,
     channels: usize,
     is_directed: bool,
-    recipe: Recipe,
+    recipe: TextureKind,
     /// The indices of the wires.
     regions: Vec<usize>,
     guide: Option<usize>,
@@ -129,11 +132,11 @@ impl Stream for Prepared {
     }
 
     fn open(&self, random: Random) -> Box<dyn Generator> {
-        Box::new(Chaining { prepared: self.clone(), random, texture: None, controls: Controls::default() })
+        Box::new(GrainGenerator { prepared: self.clone(), random, texture: None, controls: Controls::default() })
     }
 }
 
-struct Chaining {
+struct GrainGenerator {
     prepared: Prepared,
     random: Random,
     /// It is made once the time that it begins at is known.
@@ -141,14 +144,14 @@ struct Chaining {
     controls: Controls,
 }
 
-impl Generator for Chaining {
+impl Generator for GrainGenerator {
     fn steer(&mut self, steering: Steering<'_>) {
         let Prepared { source: Some(source), recipe, regions, guide, is_directed, .. } = &self.prepared else { return };
         self.controls.weights = regions.iter().map(|&wire| steering.wire(wire).get(&WEIGHT)).collect();
         if let Some(wire) = guide {
             let [loudness, brightness, noisiness, mfcc, follow] =
                 [LOUDNESS, BRIGHTNESS, NOISINESS, MFCC, FOLLOW].map(|param| steering.wire(*wire).get(&param));
-            self.controls.guiding = Guiding { loudness, brightness, noisiness, mfcc, follow };
+            self.controls.guiding = GuideWeights { loudness, brightness, noisiness, mfcc, follow };
         }
         let texture = self.texture.get_or_insert_with(|| match recipe.levels {
             Some(levels) => Texture::learning(source.clone(), levels, steering.time, self.random.clone()),

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use arras_dsp::grain::{Chaining, Controls, FADE_SECONDS, GRAIN_SECONDS, Method, USUAL_GRAIN_SECONDS};
+use arras_dsp::grain::{ChainSettings, Controls, FADE_SECONDS, GRAIN_SECONDS, Method, USUAL_GRAIN_SECONDS};
 use arras_engine::node::material::{Failure, Job};
 use arras_engine::node::stream::Stream;
 use arras_engine::node::{Behaviour, NodeKind, Values};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{Choice, NodeSpec, Param, Port, PortType, Unit, choice};
 
-use super::directed::{self, Recipe};
+use super::directed::{self, TextureKind};
 
-const USUAL: Chaining = Chaining::DEFAULT;
+const USUAL: ChainSettings = ChainSettings::DEFAULT;
 
-const METHOD: Param = Param::choice("method", &["natural", "self_similarity"]).fixed().main().help(
+const METHOD: Choice<Method> = choice!("method", ["natural" => Method::Natural, "self_similarity" => Method::SelfSimilarity]).fixed().main().help(
     "Where the clip is cut. Natural grains part where it is calmest, which joins smoothly. Those of self-similarity \
      part where it changes most, which keeps patterns whole.",
 );
@@ -40,18 +40,19 @@ pub static GRAIN_TEXTURE: NodeKind = NodeKind {
                a guide for it to imitate.",
         inputs: directed::INPUTS,
         outputs: &[Port::new("template", PortType::Template)],
-        params: &[METHOD, SIZE, CONTINUITY, DAMPING, PENALTY, FADE],
+        params: &[METHOD.param, SIZE, CONTINUITY, DAMPING, PENALTY, FADE],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Stream(prepare),
 };
 
 fn prepare(job: &mut Job<'_>, rate: u32) -> Result<Arc<dyn Stream>, Failure> {
-    let method = if job.params.choice(&METHOD) == "natural" { Method::Natural } else { Method::SelfSimilarity };
-    let recipe = Recipe { method, size: job.params.number(&SIZE), levels: None, read };
+    let method = job.params.choice(&METHOD);
+    let recipe = TextureKind { method, size: job.params.number(&SIZE), levels: None, read };
     directed::prepare(job, rate, recipe)
 }
 
 fn read(values: Values<'_>, controls: &mut Controls) {
     let [continuity, damping, penalty, fade] = [CONTINUITY, DAMPING, PENALTY, FADE].map(|param| values.get(&param));
-    controls.chaining = Chaining { continuity, damping, penalty, fade };
+    controls.chaining = ChainSettings { continuity, damping, penalty, fade };
 }

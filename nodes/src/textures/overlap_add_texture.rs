@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use arras_dsp::Random;
-use arras_dsp::grain::Unfit;
-use arras_dsp::overlap_add::{Choosing, Distance, Source, Texture};
+use arras_core::Random;
+use arras_dsp::grain::UnusableClip;
+use arras_dsp::overlap_add::{ChoiceSettings, Distance, Source, Texture};
 use arras_engine::node::material::{Failure, Job};
 use arras_engine::node::stream::{Generator, Stream};
 use arras_engine::node::{Behaviour, NodeKind, Values};
-use arras_graph::{NodeSpec, Param, Port, PortType, Unit};
+use arras_graph::{Choice, NodeSpec, Param, Port, PortType, Unit, choice};
 
-const USUAL: Choosing = Choosing::DEFAULT;
+use crate::ports;
+
+const USUAL: ChoiceSettings = ChoiceSettings::DEFAULT;
 
 const SIZE: Param = Param::log("size", 0.02..=20.0, 2.0)
     .unit(Unit::Seconds)
@@ -32,11 +34,7 @@ const EVENNESS: Param = Param::linear("evenness", 0.0..=1.0, USUAL.evenness)
     .help("How strictly the parts that have been heard least come first. 0 leaves it to chance.");
 const CONTINUITY: Param = Param::linear("continuity", 0.0..=1.0, USUAL.continuity)
     .help("How closely a segment must match the loudness and treble of what it fades from. 0 takes any.");
-/// After the first, its options are in the order of [`Distance::ALL`].
-const CHOICE: Param = Param::choice(
-    "choice",
-    &["random", "euclidean_hop", "weighted_overlap", "weighted_overlap_no_power", "power_only", "power_only_next"],
-)
+const CHOICE: Choice<Option<Distance>> = choice!("choice", ["random" => None, "euclidean_hop" => Some(Distance::EuclideanHop), "weighted_overlap" => Some(Distance::WeightedOverlap), "weighted_overlap_no_power" => Some(Distance::WeightedOverlapNoPower), "power_only" => Some(Distance::PowerOnly), "power_only_next" => Some(Distance::PowerOnlyNext)])
 .main()
 .help("How the next segment is chosen: at random, or among those nearest to the last by waveform or by power.");
 const RANDOMNESS: Param = Param::log("randomness", 0.01..=1.0, USUAL.randomness)
@@ -48,7 +46,7 @@ pub static OVERLAP_ADD_TEXTURE: NodeKind = NodeKind {
         family: super::FAMILY,
         help: "Grows a background into an endless one by crossfading segments of it in ever new orders. It keeps the \
                clip's level, colour, detail and stereo image, and is the first method to try.",
-        inputs: &[Port::new("clip", PortType::Clip)],
+        inputs: &[ports::CLIP.port],
         outputs: &[Port::new("template", PortType::Template)],
         params: &[
             SIZE,
@@ -58,15 +56,16 @@ pub static OVERLAP_ADD_TEXTURE: NodeKind = NodeKind {
             LEVEL_VARIATION,
             EVENNESS,
             CONTINUITY,
-            CHOICE,
+            CHOICE.param,
             RANDOMNESS,
         ],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Stream(prepare),
 };
 
 fn prepare(job: &mut Job<'_>, rate: u32) -> Result<Arc<dyn Stream>, Failure> {
-    if let Some(unfit) = Unfit::of(job.clip(0)?) {
+    if let Some(unfit) = UnusableClip::of(job.input(&ports::CLIP)?) {
         job.warn(format!("its clip {unfit}"));
     }
     let clip = super::clip_at(job, rate)?;
@@ -88,15 +87,15 @@ impl Stream for Prepared {
     }
 
     fn open(&self, random: Random) -> Box<dyn Generator> {
-        Box::new(Growing(Texture::new(self.source.clone(), random)))
+        Box::new(TextureGenerator(Texture::new(self.source.clone(), random)))
     }
 }
 
-struct Growing(Texture);
+struct TextureGenerator(Texture);
 
-impl Generator for Growing {
+impl Generator for TextureGenerator {
     fn fill(&mut self, values: Values<'_>, stretch: f64, out: &mut [Vec<f32>]) {
-        let choosing = Choosing {
+        let choosing = ChoiceSettings {
             size: values.optional(&SIZE),
             size_randomness: values.get(&SIZE_RANDOMNESS),
             overlap: values.get(&OVERLAP),
@@ -104,7 +103,7 @@ impl Generator for Growing {
             level_variation: values.get(&LEVEL_VARIATION),
             evenness: values.get(&EVENNESS),
             continuity: values.get(&CONTINUITY),
-            distance: values.whole(&CHOICE).checked_sub(1).map(|index| Distance::ALL[index]),
+            distance: values.choice(&CHOICE),
             randomness: values.get(&RANDOMNESS),
         };
         self.0.fill(out, &choosing, stretch);

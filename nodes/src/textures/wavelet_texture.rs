@@ -2,20 +2,17 @@
 
 use std::sync::Arc;
 
-use arras_dsp::Random;
+use arras_core::Random;
 use arras_dsp::grain::{Controls, Method, USUAL_GRAIN_SECONDS};
-use arras_dsp::wavelet::{LEVELS as ALLOWED_LEVELS, Learning, Order, Source, Texture};
+use arras_dsp::wavelet::{LEVELS as ALLOWED_LEVELS, LearningSettings, Order, Source, Texture};
 use arras_engine::node::material::{Failure, Job};
 use arras_engine::node::stream::{Generator, Stream};
 use arras_engine::node::{Behaviour, NodeKind, Values};
-use arras_graph::{NodeSpec, Param, Port, PortType};
+use arras_graph::{Choice, NodeSpec, Param, Port, PortType, choice};
 
-use super::directed::{self, Recipe};
+use super::directed::{self, TextureKind};
 
-const USUAL: Learning = Learning::DEFAULT;
-
-/// In the order of [`ORDER`]'s options.
-const ORDERS: [Order; 2] = [Order::Ancestors, Order::Predecessors];
+const USUAL: LearningSettings = LearningSettings::DEFAULT;
 
 const RANDOMNESS: Param = Param::linear("randomness", 0.001..=1.0, USUAL.randomness)
     .main()
@@ -33,7 +30,7 @@ const START_LEVEL: Param = Param::linear("start_level", 1.0..=15.0, USUAL.start_
 const STOP_LEVEL: Param = Param::linear("stop_level", 1.0..=15.0, USUAL.stop_level as f64)
     .whole()
     .help("The level at which learning ends. Higher values rearrange finer details, and take more work.");
-const ORDER: Param = Param::choice("order", &["ancestors", "predecessors"])
+const ORDER: Choice<Order> = choice!("order", ["ancestors" => Order::Ancestors, "predecessors" => Order::Predecessors])
     .help("What is matched first: the coarser levels above a detail, or the details just before it.");
 const SWAP: Param =
     Param::switch("swap", USUAL.swap).help("Lets the halves of each segment change places, one time in two.");
@@ -47,7 +44,8 @@ pub static WAVELET_TEXTURE: NodeKind = NodeKind {
                Wire regions to say what plays when, or a guide for it to imitate.",
         inputs: directed::INPUTS,
         outputs: &[Port::new("template", PortType::Template)],
-        params: &[RANDOMNESS, SIMILARITY, LEVELS, START_LEVEL, STOP_LEVEL, ORDER, SWAP],
+        params: &[RANDOMNESS, SIMILARITY, LEVELS, START_LEVEL, STOP_LEVEL, ORDER.param, SWAP],
+        ..NodeSpec::PLAIN
     },
     behaviour: Behaviour::Stream(prepare),
 };
@@ -56,7 +54,7 @@ fn prepare(job: &mut Job<'_>, rate: u32) -> Result<Arc<dyn Stream>, Failure> {
     let levels = job.params.whole(&LEVELS) as u32;
     if directed::is_directed(job) {
         let read = |values: Values<'_>, controls: &mut Controls| controls.learning = learning(values);
-        let recipe = Recipe { method: Method::Natural, size: USUAL_GRAIN_SECONDS, levels: Some(levels), read };
+        let recipe = TextureKind { method: Method::Natural, size: USUAL_GRAIN_SECONDS, levels: Some(levels), read };
         return directed::prepare(job, rate, recipe);
     }
     let clip = super::clip_at(job, rate)?;
@@ -83,36 +81,37 @@ impl Stream for Prepared {
     }
 
     fn open(&self, random: Random) -> Box<dyn Generator> {
-        Box::new(Growing(Texture::new(self.source.clone(), self.levels, random)))
+        Box::new(TextureGenerator(Texture::new(self.source.clone(), self.levels, random)))
     }
 }
 
-struct Growing(Texture);
+struct TextureGenerator(Texture);
 
-impl Generator for Growing {
+impl Generator for TextureGenerator {
     fn fill(&mut self, values: Values<'_>, stretch: f64, out: &mut [Vec<f32>]) {
         self.0.fill(out, &learning(values), stretch);
     }
 }
 
-fn learning(values: Values<'_>) -> Learning {
-    Learning {
+fn learning(values: Values<'_>) -> LearningSettings {
+    LearningSettings {
         randomness: values.get(&RANDOMNESS),
         similarity: values.get(&SIMILARITY),
         start_level: values.whole(&START_LEVEL) as u32,
         stop_level: values.whole(&STOP_LEVEL) as u32,
-        order: ORDERS[values.whole(&ORDER)],
+        order: values.choice(&ORDER),
         swap: values.switch(&SWAP),
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use arras_dsp::material::Clip;
-    use arras_dsp::progress::Progress;
-    use arras_engine::{Material, RenderOptions, render_to_clip};
+    use arras_core::material::Clip;
+    use arras_core::progress::Progress;
+    use arras_engine::Material;
     use arras_formats::sound;
     use arras_graph::Patch;
+    use arras_render::{RenderOptions, render_to_clip};
 
     use super::*;
     use crate::trial::{knocks, with_job};

@@ -8,7 +8,12 @@ use crate::support::midi_file;
 
 fn learn(live: &mut Live<'_>, param: &str, bytes: [u8; 3]) -> Result<(), String> {
     let param = End::new(live.patch.find("keys").unwrap(), param);
-    let edits = arras_nodes::learn(&live.patch, &param, Message::from_bytes(&bytes).unwrap())?;
+    let edits = arras_share::recipes::learn(
+        &live.patch,
+        arras_nodes::library().catalog(),
+        &param,
+        Message::from_bytes(&bytes).unwrap(),
+    )?;
     edits.into_iter().for_each(|edit| live.edit(edit));
     Ok(())
 }

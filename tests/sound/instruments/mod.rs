@@ -6,7 +6,7 @@ mod touch;
 
 use std::f64::consts::TAU;
 
-use arras_formats::midi::Message;
+use arras_core::midi::Message;
 
 use super::measure::frames;
 use super::studio::{Live, RATE, Studio, noise, patch};

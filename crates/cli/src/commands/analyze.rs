@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use arras_formats::guard::Guard;
+use arras_share::recipes::{self, SOURCE, TRACKS};
 
 use super::arguments;
 use super::export::{self, FormatArgs};
-use super::source::{self, Findings, SoundArgs};
+use super::source::{self, Materials, SoundArgs};
 use crate::Error;
-use crate::recipes::{self, SOURCE, TRACKS};
+use crate::document::catalog;
 use crate::terminal::progress;
 
 /// The part of the progress that goes to the analysis. The rest is writing.
@@ -37,14 +38,14 @@ pub fn run(args: Args) -> Result<(), Error> {
     let Args { output, resolution, channel, format, sound } = args;
     source::try_output(&Guard::new([&sound.path]), &output)?;
     let format = format.format(&output)?;
-    let mut document = source::document(&sound.path, recipes::analysis)?;
+    let mut document = source::document(&sound.path, |file| recipes::analysis(catalog(), file))?;
     for (address, value) in [("peaks.resolution", resolution), ("source.channel", channel)] {
         value.map(|value| document.set(address, &value.to_string(), |_| None)).transpose().map_err(Error::new)?;
     }
     sound.apply(&mut document)?;
 
     let found = progress::watch("Analysing", |progress| {
-        let found = Findings::of(&document, &progress.stage(0.0, ANALYSING))?;
+        let found = Materials::of(&document, &progress.stage(0.0, ANALYSING))?;
         let (tracks, rate) = (found.tracks(TRACKS), found.clip(SOURCE).rate);
         export::write(&output, format, tracks, Some(rate), &progress.stage(ANALYSING, 1.0))?;
         Ok::<_, Error>(found)

@@ -33,7 +33,7 @@ pub fn run(Args { clear }: Args) -> Result<(), Error> {
 /// Has the engine use the cache, unless the user has turned it off.
 pub fn install() {
     if let Some((cache, edition)) = chosen().filter(|cache| cache.limit_bytes() > 0).zip(edition()) {
-        arras_engine::keep_analysis_in(cache, &edition);
+        arras_render::keep_analysis_in(cache, &edition);
     }
 }
 

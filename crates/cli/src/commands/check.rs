@@ -1,8 +1,8 @@
 //! `arras check`
 
-use super::arguments::PatchArgs;
 use arras_graph::counted;
 
+use super::arguments::PatchArgs;
 use crate::Error;
 use crate::terminal::{print, progress, tell};
 

@@ -2,23 +2,25 @@
 
 use std::path::{Path, PathBuf};
 
-use arras_dsp::material::{Material, Piece, Tracks};
-use arras_dsp::progress::Progress;
-use arras_dsp::resample::convert_rate;
-use arras_engine::RenderReport;
+use arras_core::MAX_CLIP_SAMPLES;
+use arras_core::material::{Material, Piece, Tracks};
+use arras_core::progress::Progress;
+use arras_core::resample::convert_rate;
 use arras_formats::exchange::{self, Contents};
 use arras_formats::guard::Guard;
 use arras_formats::partials::Format;
-use arras_formats::sound::{self, Bits, Change, MAX_RATE, MAX_SAMPLES, Metadata, Mixdown, Mixed, Selection, Written};
+use arras_formats::sound::{self, Bits, Change, MAX_RATE, Metadata, Mixdown, Mixed, Selection, Written};
 use arras_formats::{atomic, paths};
 use arras_graph::counted;
+use arras_render::RenderReport;
+use arras_share::recipes;
 use clap::builder::RangedU64ValueParser;
 
 use super::export::{self, FormatArgs};
 use super::{arguments, render, source};
+use crate::Error;
 use crate::document::{Document, catalog};
 use crate::terminal::{progress, tell};
-use crate::{Error, recipes};
 
 /// Convert a sound, partials, or a TAPESTREA template
 #[derive(clap::Args)]
@@ -101,11 +103,14 @@ fn to_sound(
             Mixdown::new(rate, bits, lufs).add(output, channels, None).map_err(Error::new)?;
         }
         if rate != clip.rate {
-            if clip.seconds() * f64::from(rate) * channels.count() as f64 > MAX_SAMPLES as f64 {
-                return Err(refusal(input, format!("at {rate} Hz it would pass the limit of {MAX_SAMPLES} samples")));
+            if clip.seconds() * f64::from(rate) * channels.count() as f64 > MAX_CLIP_SAMPLES as f64 {
+                return Err(refusal(
+                    input,
+                    format!("at {rate} Hz it would pass the limit of {MAX_CLIP_SAMPLES} samples"),
+                ));
             }
             let bytes = clip.bytes() as f64 * f64::from(rate) / f64::from(clip.rate);
-            arras_formats::memory::require(bytes as usize).map_err(|shortage| refusal(input, shortage))?;
+            arras_core::memory::require(bytes as usize).map_err(|shortage| refusal(input, shortage))?;
             clip = convert_rate(&clip, rate, &progress.stage(0.4, 0.7)).map_err(Error::new)?;
         }
         let (start, frames) = ((part.start * f64::from(source_rate)).round() as u64, clip.frames() as u64);
@@ -176,7 +181,7 @@ fn to_partials(input: &Path, output: &Path, format: Format, number: Option<usize
 fn to_patch(input: &Path, output: &Path) -> Result<(), Error> {
     let contents = source::contents(input)?;
     let (from, to) = (paths::folder_of(input), paths::folder_of(output));
-    let Document { patch, .. } = source::document(input, |file| recipes::playing(&contents, file, &from))?;
+    let Document { patch, .. } = source::document(input, |file| recipes::playing(catalog(), &contents, file, &from))?;
     let mut patch = std::sync::Arc::unwrap_or_clone(patch);
     patch.map_files(catalog(), |file| paths::rebased(file, &from, &to));
     atomic::write(output, patch.to_ron().as_bytes()).map_err(Error::new)?;

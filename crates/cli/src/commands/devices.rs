@@ -18,7 +18,7 @@ pub fn run(args: Args) -> Result<(), Error> {
 }
 
 fn list_midi_inputs() -> Result<(), Error> {
-    let names = arras_engine::midi_inputs().map_err(Error::new)?;
+    let names = arras_devices::midi_inputs().map_err(Error::new)?;
     if names.is_empty() {
         tell("no MIDI input was found; `--midi FILE` works without one");
     }
@@ -26,7 +26,7 @@ fn list_midi_inputs() -> Result<(), Error> {
 }
 
 fn list_outputs() -> Result<(), Error> {
-    let devices = arras_engine::devices();
+    let devices = arras_devices::devices();
     if devices.is_empty() {
         tell("no sound output was found; `arras render` works without one");
     }
@@ -34,6 +34,6 @@ fn list_outputs() -> Result<(), Error> {
     devices.iter().try_for_each(|device| print(&format!("{:width$}  {}\n", device.id, describe(device))))
 }
 
-pub fn describe(device: &arras_engine::Device) -> String {
+pub fn describe(device: &arras_devices::Device) -> String {
     format!("{} ({}, {} Hz)", device.name, counted(device.channels, "channel"), device.rate)
 }

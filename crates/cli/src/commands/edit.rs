@@ -14,7 +14,8 @@ pub fn run(file: Option<PathBuf>, gallery: Option<&str>) -> Result<(), Error> {
 
 #[cfg(feature = "editor")]
 fn open(file: Option<PathBuf>, gallery: Option<&str>) -> Result<(), Error> {
-    arras_editor::run(arras_nodes::library(), crate::recipes::opening, file, gallery).map_err(Error::new)
+    static GALLERY: arras_editor::Gallery = include!(concat!(env!("OUT_DIR"), "/gallery.rs"));
+    arras_editor::run(arras_nodes::library(), GALLERY, file, gallery).map_err(Error::new)
 }
 
 #[cfg(not(feature = "editor"))]

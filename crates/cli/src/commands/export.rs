@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use arras_dsp::material::Tracks;
-use arras_dsp::progress::Progress;
+use arras_core::material::Tracks;
+use arras_core::progress::Progress;
 use arras_formats::partials::{self, Format};
 use arras_formats::paths;
 use arras_graph::counted;

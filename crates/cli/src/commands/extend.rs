@@ -3,22 +3,24 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use arras_dsp::grain::Unfit;
-use arras_dsp::material::Clip;
-use arras_dsp::progress::Progress;
-use arras_dsp::resample::convert_rate;
+use arras_core::MAX_CLIP_SAMPLES;
+use arras_core::material::Clip;
+use arras_core::progress::Progress;
+use arras_core::resample::convert_rate;
+use arras_dsp::grain::UnusableClip;
 use arras_dsp::seam::close_loop;
-use arras_engine::node::signal::MAX_CHANNELS;
-use arras_engine::{RATES, RenderOptions, RenderReport};
+use arras_engine::RATES;
+use arras_engine::node::signal::MAX_SIGNAL_CHANNELS;
 use arras_formats::guard::Guard;
-use arras_formats::sound::{Bits, MAX_SAMPLES, Writer};
+use arras_formats::sound::{Bits, Writer};
+use arras_render::{RenderOptions, RenderReport};
+use arras_share::recipes::SOURCE;
+use arras_share::recipes::texture::{self, GUIDE, TextureDirection};
 
-use super::source::{self, Findings, SoundArgs};
+use super::source::{self, Materials, SoundArgs};
 use super::{arguments, export, render};
 use crate::Error;
-use crate::document::{Document, missing};
-use crate::recipes::SOURCE;
-use crate::recipes::texture::{self, Direction, GUIDE, Method};
+use crate::document::{Document, catalog, missing};
 use crate::terminal::progress;
 
 /// The best method for backgrounds, and the best of those that can be directed. `docs/textures.md` compares them.
@@ -58,7 +60,7 @@ pub struct Args {
     /// Make the end lead into the start without a seam
     #[arg(long = "loop")]
     is_looped: bool,
-    /// 16, 24, or 32 for float [default: 32 in WAV, 24 in FLAC]
+    /// 16, 24, or 32 for float [default: 32 in WAV, 24 in FLAC and AIFF]
     #[arg(long, value_parser = arguments::bits)]
     bits: Option<Bits>,
     #[command(flatten)]
@@ -72,7 +74,7 @@ pub fn run(args: Args) -> Result<(), Error> {
     // The recording's rate and channels are known only once it is read.
     let document = args.document(1)?;
     document.guard().check([output]).map_err(Error::new)?;
-    let found = progress::watch("Reading", |progress| Findings::of(&document, progress))?;
+    let found = progress::watch("Reading", |progress| Materials::of(&document, progress))?;
     let clip = found.clip(SOURCE);
     args.check(clip)?;
     let seconds = args.seconds.unwrap_or_else(|| found.clip(GUIDE).seconds());
@@ -104,9 +106,10 @@ impl Args {
             export::refuse_flags(&self.output, "--method wavelet, natural_grain or self_similarity", &directions)?;
         }
         let guide = self.guide.as_deref().map(located).transpose()?;
-        let direction = Direction { avoid: &self.avoid, guide: guide.as_deref().map(source::text).transpose()? };
-        let mut document =
-            source::document(&self.sound.path, |file| texture::patch(file, method, &direction, channels))?;
+        let direction = TextureDirection { avoid: &self.avoid, guide: guide.as_deref().map(source::text).transpose()? };
+        let mut document = source::document(&self.sound.path, |file| {
+            texture::patch(catalog(), file, method.node(), &direction, channels)
+        })?;
         self.sound.apply(&mut document)?;
         if let Some(seed) = self.seed {
             document.set_seed(seed);
@@ -116,10 +119,12 @@ impl Args {
 
     fn check(&self, clip: &Clip) -> Result<(), Error> {
         let (channels, seconds) = (clip.channels.len(), clip.seconds());
-        let cause = if let Some(unfit) = Unfit::of(clip) {
+        let cause = if let Some(unfit) = UnusableClip::of(clip) {
             format!("it {unfit}")
-        } else if channels > MAX_CHANNELS {
-            format!("it has {channels} channels, and at most {MAX_CHANNELS} can play; add --set source.channel=1")
+        } else if channels > MAX_SIGNAL_CHANNELS {
+            format!(
+                "it has {channels} channels, and at most {MAX_SIGNAL_CHANNELS} can play; add --set source.channel=1"
+            )
         } else if let Some(Range { start, end }) = self.avoid.iter().find(|span| span.start >= seconds) {
             format!("--avoid {start}-{end} lies past its end, at {seconds:.2} s; give times in the recording")
         } else {
@@ -136,7 +141,7 @@ impl Args {
         progress: &Progress,
     ) -> Result<(Clip, RenderReport), Error> {
         let length = seconds + if self.guide.is_some() { GUIDED_SEAM } else { SEAM };
-        let most = MAX_SAMPLES as f64 / (f64::from(rate) * channels as f64) - SEAM;
+        let most = MAX_CLIP_SAMPLES as f64 / (f64::from(rate) * channels as f64) - SEAM;
         if seconds > most {
             let cause = format!("a loop of this sound can last at most {} s; lower --seconds", most.floor());
             return Err(Error::new(format!("{}: {cause}", self.output.display())));
@@ -168,4 +173,29 @@ fn span(text: &str) -> Result<Range<f64>, &'static str> {
     let time = |text: &str| text.trim().parse().ok().filter(|time: &f64| time.is_finite() && *time >= 0.0);
     let span = text.split_once('-').and_then(|(start, end)| Some(time(start)?..time(end)?));
     span.filter(|span| !span.is_empty()).ok_or("give a start and a later end in seconds, such as 2.5-4")
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[value(rename_all = "snake_case")]
+pub enum Method {
+    /// Crossfades long segments; the smoothest, but it cannot be directed
+    OverlapAdd,
+    /// Rearranges fine detail too; for steady noise
+    Wavelet,
+    /// Joins grains cut where the sound is calmest; for fire, engines and crowds
+    NaturalGrain,
+    /// Joins grains cut where the timbre changes; for scenes with distinct events
+    SelfSimilarity,
+}
+
+impl Method {
+    /// The kind of texture, and its own method.
+    fn node(self) -> (&'static str, Option<&'static str>) {
+        match self {
+            Self::OverlapAdd => ("overlap_add_texture", None),
+            Self::Wavelet => ("wavelet_texture", None),
+            Self::NaturalGrain => ("grain_texture", Some("natural")),
+            Self::SelfSimilarity => ("grain_texture", Some("self_similarity")),
+        }
+    }
 }

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use arras_engine::{DEFAULT_RATE, RenderOptions};
+use arras_engine::DEFAULT_RATE;
 use arras_formats::exchange::FROZEN_EXTENSION;
+use arras_render::RenderOptions;
 
 use super::arguments::{self, PatchArgs};
 use super::pack::refuse_unless_named;

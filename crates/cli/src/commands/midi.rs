@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_formats::midi::{self, Reading, Sequence};
+use arras_core::midi::Sequence;
+use arras_formats::midi::{self, Reading};
 use arras_graph::{PortType, flatten, resolve};
 
 use crate::Error;

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use arras_engine::{MOST_BLOCK, RenderOptions, RenderReport};
 use arras_formats::guard::Guard;
 use arras_formats::partials::Format;
 use arras_formats::sound::Bits;
 use arras_graph::counted;
+use arras_render::{MAX_BLOCK, RenderOptions, RenderReport};
 use clap::builder::RangedU64ValueParser;
 
 use super::arguments::{self, PatchArgs};
@@ -48,7 +48,7 @@ pub struct Args {
     midi: Option<PathBuf>,
     /// How many frames to work out at once; the sound does not depend on it
     #[arg(long, value_name = "FRAMES", default_value_t = RenderOptions::default().block)]
-    #[arg(value_parser = RangedU64ValueParser::<usize>::from(1..=MOST_BLOCK as u64))]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::from(1..=MAX_BLOCK as u64))]
     block: usize,
     /// Also write a table of every event that was started
     #[arg(long, value_name = "FILE.csv")]

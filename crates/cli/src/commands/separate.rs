@@ -3,19 +3,20 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use arras_dsp::material::{Event, Events};
-use arras_dsp::progress::Progress;
-use arras_engine::node::signal::MAX_CHANNELS;
+use arras_core::material::{Event, Events};
+use arras_core::progress::Progress;
+use arras_engine::node::signal::MAX_SIGNAL_CHANNELS;
 use arras_formats::atomic::{self, AtomicFile, NewFolders};
 use arras_formats::guard::Guard;
 use arras_formats::partials::{self, Format};
 use arras_formats::sound::Writer;
 use arras_formats::{paths, results};
 use arras_graph::counted;
+use arras_share::recipes::{self, EVENTS, LAYERS, SOURCE, TRACKS};
 
-use super::source::{self, Findings, SoundArgs};
+use super::source::{self, Materials, SoundArgs};
 use crate::Error;
-use crate::recipes::{self, EVENTS, LAYERS, SOURCE, TRACKS};
+use crate::document::catalog;
 use crate::terminal::{progress, tell};
 
 const LABELS: &str = "transients.txt";
@@ -38,8 +39,8 @@ pub fn run(Args { output, sound }: Args) -> Result<(), Error> {
     let found = progress::watch("Separating", |progress| separate(&sound, &output, progress))?;
     found.warn();
     let clip = found.clip(SOURCE);
-    if clip.channels.len() > MAX_CHANNELS {
-        tell(format!("warning: {SCENE} plays the first {MAX_CHANNELS} channels; the layers have them all"));
+    if clip.channels.len() > MAX_SIGNAL_CHANNELS {
+        tell(format!("warning: {SCENE} plays the first {MAX_SIGNAL_CHANNELS} channels; the layers have them all"));
     }
     let (tracks, events) = (found.tracks(TRACKS).tracks.len(), found.events(EVENTS).events.len());
     let (tracks, events) = (counted(tracks, "track"), counted(events, "transient"));
@@ -47,7 +48,7 @@ pub fn run(Args { output, sound }: Args) -> Result<(), Error> {
     Ok(())
 }
 
-fn separate(sound: &SoundArgs, folder: &Path, progress: &Progress) -> Result<Findings, Error> {
+fn separate(sound: &SoundArgs, folder: &Path, progress: &Progress) -> Result<Materials, Error> {
     let _new_folders = NewFolders::make(folder).map_err(Error::new)?;
     let others = [LABELS, PARTIALS, SCENE].map(|name| folder.join(name));
     let outputs = [LAYERS.map(|(layer, _)| layer_path(folder, layer)), others].concat();
@@ -55,11 +56,11 @@ fn separate(sound: &SoundArgs, folder: &Path, progress: &Progress) -> Result<Fin
     results::check(&outputs).map_err(Error::new)?;
     let way_back = way_back(folder, &sound.path)?;
 
-    let mut document = source::document(&sound.path, |file| recipes::separation(file, 1))?;
+    let mut document = source::document(&sound.path, |file| recipes::separation(catalog(), file, 1))?;
     sound.apply(&mut document)?;
-    let found = Findings::of(&document, &progress.stage(0.0, ANALYSING))?;
+    let found = Materials::of(&document, &progress.stage(0.0, ANALYSING))?;
     // The scene is the same patch, seen from the folder, with an output that fits the sound.
-    document.patch = recipes::separation(&way_back, found.clip(SOURCE).channels.len()).into();
+    document.patch = recipes::separation(catalog(), &way_back, found.clip(SOURCE).channels.len()).into();
     sound.apply(&mut document)?;
     write(&found, &document.patch.to_ron(), folder, &progress.stage(ANALYSING, 1.0)).map_err(Error::new)?;
     results::note(&outputs);
@@ -67,7 +68,7 @@ fn separate(sound: &SoundArgs, folder: &Path, progress: &Progress) -> Result<Fin
 }
 
 /// No file takes its name until all are written.
-fn write(found: &Findings, scene: &str, folder: &Path, progress: &Progress) -> Result<(), arras_formats::Error> {
+fn write(found: &Materials, scene: &str, folder: &Path, progress: &Progress) -> Result<(), arras_formats::Error> {
     let share = 1.0 / (LAYERS.len() + 1) as f32;
     let stage = |index: usize| progress.stage(index as f32 * share, (index + 1) as f32 * share);
     let mut files = Vec::new();

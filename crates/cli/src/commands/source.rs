@@ -3,18 +3,18 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use arras_dsp::material::{Clip, Events, Tracks};
-use arras_dsp::progress::Progress;
+use arras_core::material::{Clip, Events, Tracks};
+use arras_core::progress::Progress;
 use arras_engine::{Evaluated, Material};
 use arras_formats::atomic::AtomicFile;
 use arras_formats::exchange::{self, Contents};
 use arras_formats::guard::Guard;
 use arras_graph::{Owner, Patch, Problem};
+use arras_share::recipes::SOURCE;
 
 use super::arguments;
 use crate::Error;
 use crate::document::{Document, catalog};
-use crate::recipes::SOURCE;
 use crate::terminal::{progress, tell};
 
 /// A recording, and changes to the way that it is worked on.
@@ -72,12 +72,12 @@ pub fn try_output(guard: &Guard, output: &Path) -> Result<(), Error> {
 }
 
 /// All that a recipe's nodes have made.
-pub struct Findings {
+pub struct Materials {
     document: Document,
     evaluated: Evaluated,
 }
 
-impl Findings {
+impl Materials {
     pub fn of(document: &Document, progress: &Progress) -> Result<Self, Error> {
         let Document { patch, folder, .. } = document;
         let evaluated =

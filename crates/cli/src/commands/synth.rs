@@ -2,16 +2,19 @@
 
 use std::path::PathBuf;
 
-use arras_dsp::material::{Clip, Events, Material, Piece};
-use arras_engine::{DEFAULT_RATE, RATES, RenderOptions, RenderReport, material_type};
+use arras_core::material::{Clip, Events, Material, Piece};
+use arras_engine::{DEFAULT_RATE, RATES, material_type};
 use arras_formats::exchange::Contents;
 use arras_formats::guard::Guard;
 use arras_formats::{paths, sound, tapestrea};
+use arras_render::{RenderOptions, RenderReport};
+use arras_share::recipes;
+use arras_share::recipes::scene::{self, Style};
 
 use super::{arguments, render, source};
-use crate::recipes::scene::{self, Style};
+use crate::Error;
+use crate::document::catalog;
 use crate::terminal::progress;
-use crate::{Error, recipes};
 
 /// Play a file of partials, a TAPESTREA template or a frozen output into a sound file
 #[derive(clap::Args)]
@@ -54,12 +57,13 @@ pub fn run(args: Args) -> Result<(), Error> {
             })?;
             let rate = rate.or(own_rate.filter(|rate| RATES.contains(rate))).unwrap_or(DEFAULT_RATE);
             let options = RenderOptions { seconds, may_end_sooner: true, rate, ..RenderOptions::default() };
-            let document = source::document(&file, |file| recipes::synthesis(file, pitch, stretch, channels))?;
+            let document =
+                source::document(&file, |file| recipes::synthesis(catalog(), file, pitch, stretch, channels))?;
             return render::to_file(&document, &options, &output);
         }
         Contents::Scene(scene) => {
             let (after, folder) = (Some(Style { pitch, stretch, ..Style::NONE }), paths::folder_of(&file));
-            let recipe = |name: &str| scene::patch(&scene, name, &folder, scene::is_stereo(&scene), after);
+            let recipe = |name: &str| scene::patch(catalog(), &scene, name, &folder, scene::is_stereo(&scene), after);
             let rate = rate.unwrap_or(tapestrea::RATE);
             let options = RenderOptions { seconds, may_end_sooner: true, rate, ..RenderOptions::default() };
             return render::to_file(&source::document(&file, recipe)?, &options, &output);
@@ -80,7 +84,7 @@ pub fn run(args: Args) -> Result<(), Error> {
             file.display()
         )));
     }
-    let document = source::document(&file, |file| recipes::synthesis(file, pitch, stretch, 1))?;
+    let document = source::document(&file, |file| recipes::synthesis(catalog(), file, pitch, stretch, 1))?;
     let seconds = (length > 0.0).then_some(length * slowing);
     let options = RenderOptions { seconds, rate: engine_rate, ..RenderOptions::default() };
     if rate == engine_rate {

@@ -3,7 +3,8 @@
 //! A second one ends the program at once, and so does a command that takes too long. Neither leaves a part file.
 
 use std::sync::Once;
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 use std::time::Duration;
 
@@ -52,8 +53,9 @@ fn request(signal: u8) {
 
 #[cfg(unix)]
 fn catch_others() -> std::io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGTERM, SIGXFSZ};
     use std::io::IsTerminal;
+
+    use signal_hook::consts::{SIGHUP, SIGTERM, SIGXFSZ};
 
     // `nohup` takes standard error away from the terminal, and a hang-up must then stay ignored.
     let hang_up = std::io::stderr().is_terminal().then_some(SIGHUP);

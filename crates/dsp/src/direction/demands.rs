@@ -95,10 +95,11 @@ fn spans_over(constraint: &Constraint, excess: impl Fn(f64) -> f64, seconds: Ran
 
 #[cfg(test)]
 mod tests {
+    use arras_core::line::Line;
+    use arras_core::material::Clip;
+    use arras_core::regions::Regions;
+
     use super::*;
-    use crate::material::Clip;
-    use crate::regions::Regions;
-    use crate::reshape::Line;
 
     /// In hundredths of a second, over the first ten seconds.
     fn spans(points: &[(f64, f64)], live: f64) -> Vec<(u64, u64, f64)> {

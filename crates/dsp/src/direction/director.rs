@@ -19,13 +19,13 @@ const MAX_CONFLICTS: usize = 64;
 
 /// A required sound that is yet to begin.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Entrance {
+pub struct RequiredStart {
     pub origin: Origin,
     /// The frame of the texture's own time at which it is due.
     pub time: u64,
 }
 
-impl Entrance {
+impl RequiredStart {
     pub fn is_call(&self) -> bool {
         self.origin.call.is_some()
     }
@@ -119,14 +119,15 @@ impl Director {
     }
 
     /// The required sound that is due now, or else the next within the horizon.
-    pub fn entrance(&self) -> Option<Entrance> {
+    pub fn entrance(&self) -> Option<RequiredStart> {
         let coming = self.demands.iter().filter(|it| it.requires() && it.time.start > self.now);
-        let next = coming.min_by_key(|it| it.time.start).map(|it| Entrance { origin: it.origin, time: it.time.start });
-        self.due.map(|origin| Entrance { origin, time: self.now }).or(next)
+        let next =
+            coming.min_by_key(|it| it.time.start).map(|it| RequiredStart { origin: it.origin, time: it.time.start });
+        self.due.map(|origin| RequiredStart { origin, time: self.now }).or(next)
     }
 
     /// The runs of grains that could answer: of each region, the first that the rules will allow by then.
-    pub fn answers(&self, entrance: Entrance) -> Vec<Range<usize>> {
+    pub fn answers(&self, entrance: RequiredStart) -> Vec<Range<usize>> {
         let Some(demand) = self.demand(entrance) else { return Vec::new() };
         let rules = self.rules_at(entrance.time);
         let run = |grains: &Range<usize>| {
@@ -137,12 +138,12 @@ impl Director {
     }
 
     /// Whether a grain lies in any region of the constraint that an entrance comes from.
-    pub fn is_marked(&self, entrance: Entrance, grain: usize) -> bool {
+    pub fn is_marked(&self, entrance: RequiredStart, grain: usize) -> bool {
         self.marks.grains[entrance.origin.constraint].iter().any(|grains| grains.contains(&grain))
     }
 
     /// Notes that an entrance has been made, with a sound that lasts so many frames.
-    pub fn answered(&mut self, entrance: Entrance, frames: u64) {
+    pub fn answered(&mut self, entrance: RequiredStart, frames: u64) {
         let is_brief = |demand: &Demand| demand.time.end - demand.time.start < LENGTHS_OF_AN_EVENT * frames;
         if entrance.is_call() && self.demand(entrance).is_some_and(is_brief) {
             self.events.push((entrance.origin, entrance.time..entrance.time + frames));
@@ -150,7 +151,7 @@ impl Director {
         }
     }
 
-    fn demand(&self, entrance: Entrance) -> Option<&Demand> {
+    fn demand(&self, entrance: RequiredStart) -> Option<&Demand> {
         self.demands.iter().find(|it| it.origin == entrance.origin && it.requires() && it.time.contains(&entrance.time))
     }
 

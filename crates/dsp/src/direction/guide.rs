@@ -7,9 +7,10 @@ use std::array;
 use std::ops::Range;
 use std::sync::Arc;
 
+use arras_core::material::Clip;
+use arras_core::progress::{Cancelled, Progress};
+
 use crate::features::{COEFFICIENTS, Features, Frame, HOP};
-use crate::material::Clip;
-use crate::progress::{Cancelled, Progress};
 
 /// Loudness, brightness and noisiness, and then the cepstrum.
 const TRAITS: usize = 3 + COEFFICIENTS;
@@ -41,7 +42,7 @@ pub struct Guide {
 
 /// How much each feature of a guide counts, from -1 (do the opposite) through 0 (ignore it) to 1 (match it).
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Guiding {
+pub struct GuideWeights {
     pub loudness: f64,
     pub brightness: f64,
     pub noisiness: f64,
@@ -50,13 +51,13 @@ pub struct Guiding {
     pub follow: f64,
 }
 
-impl Guiding {
+impl GuideWeights {
     pub const DEFAULT: Self = Self { loudness: 1.0, brightness: 0.25, noisiness: 0.0, mfcc: 0.0, follow: 1.0 };
 }
 
 /// A guide and the grains of a source, on common scales.
 #[derive(Debug)]
-pub struct Likeness {
+pub struct GuideFeatures {
     repeats: bool,
     grains: Vec<Traits>,
     /// For each frame of the guide, what a grain should be like, and how far the guide is sounding, from 0 to 1.
@@ -65,7 +66,7 @@ pub struct Likeness {
     powers: Vec<f32>,
 }
 
-impl Likeness {
+impl GuideFeatures {
     /// `grains` are times in the source.
     pub fn new(
         guide: &Guide,
@@ -115,7 +116,7 @@ impl Likeness {
 
     /// For each grain, the natural logarithm of how much less likely it is to be played over these seconds.
     /// There is none if the guide is over, or is not heeded.
-    pub fn costs(&self, seconds: Range<f64>, guiding: &Guiding) -> Option<Vec<f32>> {
+    pub fn costs(&self, seconds: Range<f64>, guiding: &GuideWeights) -> Option<Vec<f32>> {
         let weights = [guiding.loudness, guiding.brightness, guiding.noisiness, guiding.mfcc];
         if self.hold(seconds.start) < 1.0 || weights == [0.0; 4] {
             return None;

@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::{Guiding, Likeness};
+use arras_core::shapes::hann;
+
+use super::{GuideFeatures, GuideWeights};
 use crate::features::HOP;
-use crate::shapes::hann;
 
 /// Hops on either side over which both powers are averaged. That is quick enough for syllables, and too slow to
 /// flatten the source's own grain.
@@ -38,7 +39,7 @@ impl Leveller {
     }
 
     /// Moves as much of the input to `output` as has enough after it to be judged by.
-    pub fn drain(&mut self, guide: &Likeness, guiding: &Guiding, output: &mut [Vec<f32>]) {
+    pub fn drain(&mut self, guide: &GuideFeatures, guiding: &GuideWeights, output: &mut [Vec<f32>]) {
         let mut done = 0;
         while self.input[0].len() >= done + (REACH + 1) * self.hop {
             if self.measures.is_empty() {
@@ -67,7 +68,7 @@ impl Leveller {
     }
 
     /// The gain at the end of the next hop.
-    fn next_gain(&self, guide: &Likeness, guiding: &Guiding) -> f32 {
+    fn next_gain(&self, guide: &GuideFeatures, guiding: &GuideWeights) -> f32 {
         let seconds = self.time as f64 / self.rate;
         let (mut wanted, mut found) = (f32::MIN_POSITIVE, f32::MIN_POSITIVE);
         for (at, (weight, (power, _))) in self.window.iter().zip(&self.measures).enumerate() {

@@ -11,14 +11,13 @@ mod rules;
 
 use std::sync::Arc;
 
-pub(crate) use director::{Director, Entrance};
-pub(crate) use guide::Likeness;
-pub use guide::{Guide, Guiding};
+use arras_core::line::Line;
+use arras_core::regions::Regions;
+pub(crate) use director::{Director, RequiredStart};
+pub(crate) use guide::GuideFeatures;
+pub use guide::{Guide, GuideWeights};
 pub(crate) use leveller::Leveller;
 pub(crate) use rules::Marks;
-
-use crate::regions::Regions;
-use crate::reshape::Line;
 
 /// How much some regions of the source are wanted, from -1 (never) through 0 (as in the source) to 1 (only these).
 #[derive(Clone, Debug)]

@@ -55,13 +55,14 @@ impl Rules {
     pub(super) fn at(marks: &Marks, moment: &Moment<'_>) -> Self {
         let count = marks.is_entrance.len();
         let weights: Vec<_> = (0..marks.constraints.len()).map(|index| weigh(marks, index, moment)).collect();
-        let mut court = Court { marks, is_allowed: vec![true; count], granted: Vec::new(), conflicts: Vec::new() };
+        let mut solver =
+            DemandSolver { marks, is_allowed: vec![true; count], granted: Vec::new(), conflicts: Vec::new() };
         for (index, weights) in weights.iter().enumerate() {
             if weights.iter().any(|&weight| weight <= -HARD) {
-                court.forbid(index, weights.iter().map(|&weight| weight > -HARD).collect());
+                solver.forbid(index, weights.iter().map(|&weight| weight > -HARD).collect());
             }
         }
-        let is_banned = court.is_allowed.iter().map(|is_allowed| !is_allowed).collect();
+        let is_banned = solver.is_allowed.iter().map(|is_allowed| !is_allowed).collect();
 
         let mut required: Vec<_> =
             moment.demands.iter().filter(|it| it.requires() && it.time.contains(&moment.now)).collect();
@@ -70,7 +71,7 @@ impl Rules {
         for index in required.iter().map(|demand| demand.origin.constraint) {
             if !heard.contains(&index) {
                 heard.push(index);
-                court.require(index, weights[index].iter().map(|&weight| weight >= HARD).collect());
+                solver.require(index, weights[index].iter().map(|&weight| weight >= HARD).collect());
             }
         }
 
@@ -79,7 +80,7 @@ impl Rules {
             // Cardle's factor is 1 + weight, which jumps at the hard limit of 1. Odds lead up to both limits.
             if is_allowed { ((1.0 + weight) / (1.0 - weight)) as f32 } else { 0.0 }
         };
-        Self { bias: court.is_allowed.iter().enumerate().map(bias).collect(), is_banned, conflicts: court.conflicts }
+        Self { bias: solver.is_allowed.iter().enumerate().map(bias).collect(), is_banned, conflicts: solver.conflicts }
     }
 
     pub fn allows(&self, grain: usize) -> bool {
@@ -114,7 +115,7 @@ fn weigh(marks: &Marks, index: usize, moment: &Moment<'_>) -> Vec<f64> {
 }
 
 /// Grants hard demands, or says why it cannot.
-struct Court<'a> {
+struct DemandSolver<'a> {
     marks: &'a Marks,
     is_allowed: Vec<bool>,
     /// Each constraint that has been granted, and the grains that it lets through.
@@ -122,7 +123,7 @@ struct Court<'a> {
     conflicts: Vec<String>,
 }
 
-impl Court<'_> {
+impl DemandSolver<'_> {
     fn forbid(&mut self, index: usize, passes: Vec<bool>) {
         let Err(others) = self.grant(index, passes) else { return };
         let with = others.map(|others| format!(" along with {others}")).unwrap_or_default();

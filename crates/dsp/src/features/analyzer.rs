@@ -3,16 +3,16 @@
 use std::f32::consts::{PI, SQRT_2};
 use std::sync::Arc;
 
+use arras_core::material::Clip;
+use arras_core::shapes::hann;
 use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use super::{COEFFICIENTS, Frame, SILENCE_DB};
-use crate::material::Clip;
-use crate::shapes::hann;
 
 /// Long enough to part the harmonics of a low voice. Most of a Hann window's weight lies in half of this.
 const WINDOW_SECONDS: f64 = 0.04;
-const LEAST_WINDOW: usize = 4;
+const MIN_WINDOW: usize = 4;
 
 const MEL_BANDS: usize = 40;
 const MEL_CORNER_HZ: f32 = 700.0;
@@ -51,7 +51,7 @@ pub struct Analyzer<'a> {
 
 impl<'a> Analyzer<'a> {
     pub fn new(clip: &'a Clip) -> Self {
-        let mut window = hann(((WINDOW_SECONDS * f64::from(clip.rate)) as usize).max(LEAST_WINDOW));
+        let mut window = hann(((WINDOW_SECONDS * f64::from(clip.rate)) as usize).max(MIN_WINDOW));
         let size = window.len().next_power_of_two();
         let scale = (2.0 / (size as f32 * window.iter().map(|gain| gain * gain).sum::<f32>())).sqrt();
         window.iter_mut().for_each(|gain| *gain *= scale);

@@ -10,11 +10,11 @@ mod tests;
 
 use std::ops::Range;
 
+use arras_core::material::Clip;
+use arras_core::progress::{Cancelled, Progress};
 use rayon::prelude::*;
 
 use self::analyzer::Analyzer;
-use crate::material::Clip;
-use crate::progress::{Cancelled, Progress};
 
 /// Seconds from one frame to the next.
 pub const HOP: f64 = 0.01;

@@ -3,12 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::choice::{Chooser, FADE_SECONDS, Situation};
-use super::cue::Cue;
+use arras_core::Random;
+
+use super::choice::{ChainState, Chooser, FADE_SECONDS};
+use super::region_playback::RegionPlayback;
 use super::source::Source;
-use super::tape::{SLACK_SECONDS, Tape};
+use super::splice_buffer::{SLACK_SECONDS, SpliceBuffer};
 use super::texture::Controls;
-use crate::Random;
 use crate::direction::{Conflict, Director};
 
 /// The most sound that is added before the live weights are looked at again.
@@ -21,12 +22,12 @@ pub struct Chain {
     source: Arc<Source>,
     director: Director,
     chooser: Chooser,
-    tape: Tape,
+    tape: SpliceBuffer,
     /// The frame of the source that continues the tape. There is none before the opening.
     head: Option<usize>,
     /// Frames of the source that are played without a choice, as far as the rules allow.
     intact: Range<usize>,
-    cue: Option<Cue>,
+    cue: Option<RegionPlayback>,
     /// When the hard demands last changed.
     last_edge: Option<u64>,
 }
@@ -37,7 +38,7 @@ impl Chain {
         Self {
             director: Director::new(source.marks.clone(), source.clip.rate),
             chooser: Chooser::new(&source, time, random),
-            tape: Tape::new(source.channels(), time),
+            tape: SpliceBuffer::new(source.channels(), time),
             source,
             head: None,
             intact: 0..0,
@@ -63,7 +64,7 @@ impl Chain {
         let until = self.director.next_edge().min(now + source.frames_in(STEP_SECONDS) as u64);
         let end = source.cuts[grain + 1].min(head + until.saturating_sub(self.tape.end()) as usize);
         self.chooser.note(grain, now);
-        self.tape.append(source.reel(), head..end);
+        self.tape.append(source.splice_source(), head..end);
         self.head = Some(end);
 
         let done = self.tape.frames().saturating_sub(self.reach());
@@ -89,14 +90,14 @@ impl Chain {
         let (source, entrance) = (self.source.clone(), self.director.entrance());
         let kept = self.cue.take().filter(|cue| entrance.is_some_and(|it| it.origin == cue.entrance.origin));
         let entrance = entrance?;
-        let mut cue = kept.or_else(|| Cue::plan(entrance, &source, &self.director, &mut self.chooser))?;
+        let mut cue = kept.or_else(|| RegionPlayback::plan(entrance, &source, &self.director, &mut self.chooser))?;
         cue.entrance = entrance;
 
         if entrance.time > now {
             let is_busy = cue.is_launched || self.head.is_none_or(|head| self.intact.contains(&head));
             let lead_in = if is_busy { None } else { cue.lead_in(&source, &self.director, now, fade, is_at_cut) };
             if let Some(to) = lead_in {
-                self.tape.splice(source.reel(), to - fade..to, 0);
+                self.tape.splice(source.splice_source(), to - fade..to, 0);
                 (self.intact, cue.is_launched) = (to..cue.frames.end, true);
             }
             self.cue = Some(cue);
@@ -127,7 +128,7 @@ impl Chain {
         if let Some(head) = onward.filter(|head| !is_at_cut || is_near_edge || self.intact.contains(head)) {
             return head;
         }
-        let situation = Situation {
+        let situation = ChainState {
             now,
             cut: source.grain_at(self.head.unwrap_or(source.clip.frames() / 2)),
             can_go_on: onward.is_some(),
@@ -148,7 +149,7 @@ impl Chain {
         let shortest = source.frames_in(*FADE_SECONDS.start()).min(length / 2);
         if self.head.is_none() {
             self.tape.append_silence(shortest);
-            self.tape.splice(source.reel(), start..start + shortest, 0);
+            self.tape.splice(source.splice_source(), start..start + shortest, 0);
             return start + shortest;
         }
         let may_sound = |grain: usize| if is_due { !rules.is_banned[grain] } else { rules.allows(grain) };
@@ -159,11 +160,11 @@ impl Chain {
         } else {
             let fade = fade.min(length / 2);
             let [before, after] = [start.saturating_sub(fade)..start, start..start + fade];
-            let has_attack = source.reel().energy(after) > ATTACK * source.reel().energy(before);
+            let has_attack = source.splice_source().energy(after) > ATTACK * source.splice_source().energy(before);
             start..start + if has_attack || is_due { shortest } else { fade }
         };
         let slack = if is_due { 0 } else { source.frames_in(SLACK_SECONDS).min(length / 4) };
-        self.tape.splice(source.reel(), frames.clone(), slack);
+        self.tape.splice(source.splice_source(), frames.clone(), slack);
         frames.end
     }
 }

@@ -2,13 +2,13 @@
 
 use std::ops::RangeInclusive;
 
+use arras_core::Random;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::joins::SUCCESSORS;
 use super::source::Source;
-use crate::Random;
-use crate::direction::Guiding;
+use crate::direction::GuideWeights;
 
 /// How long a crossfade may be.
 pub const FADE_SECONDS: RangeInclusive<f64> = 0.005..=0.1;
@@ -17,7 +17,7 @@ pub const FADE_SECONDS: RangeInclusive<f64> = 0.005..=0.1;
 const SAMPLED: usize = 32;
 
 /// What every join has of likelihood even with no damping, so that a source's unlike parts are all reached.
-const LEAST_LIKELIHOOD: f32 = 1e-4;
+const MIN_LIKELIHOOD: f32 = 1e-4;
 
 /// The power to which a grain's rest is raised, at the full penalty.
 const STEEPEST_PENALTY: f64 = 8.0;
@@ -37,7 +37,7 @@ const MAX_COST: f32 = 300.0;
 
 /// How grains are chained. It may change at any time.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Chaining {
+pub struct ChainSettings {
     /// About how often a grain is followed by the one after it in the source, from 0 to 1.
     pub continuity: f64,
     /// From 0, where smooth joins are strongly preferred, to 1, where all are nearly as likely: Cardle's constant C.
@@ -48,12 +48,12 @@ pub struct Chaining {
     pub fade: f64,
 }
 
-impl Chaining {
+impl ChainSettings {
     pub const DEFAULT: Self = Self { continuity: 0.7, damping: 0.1, penalty: 0.5, fade: 0.03 };
 }
 
 /// Where a chain stands.
-pub struct Situation<'a> {
+pub struct ChainState<'a> {
     pub now: u64,
     /// The cut that it has reached, or the nearest.
     pub cut: usize,
@@ -87,7 +87,13 @@ impl Chooser {
     }
 
     /// A grain whose bias is above 0. There is always an entrance with one.
-    pub fn choose(&mut self, source: &Source, at: &Situation<'_>, chaining: &Chaining, guiding: &Guiding) -> usize {
+    pub fn choose(
+        &mut self,
+        source: &Source,
+        at: &ChainState<'_>,
+        chaining: &ChainSettings,
+        guiding: &GuideWeights,
+    ) -> usize {
         let mut appeal = self.appeal(source, at, chaining, guiding);
         let onward = appeal.get(at.cut).copied().filter(|_| at.can_go_on).unwrap_or(0.0);
         for (grain, appeal) in appeal.iter_mut().enumerate() {
@@ -99,7 +105,7 @@ impl Chooser {
             source.joins.successors(at.cut).map(|it| (it, std::mem::take(&mut appeal[it]))).collect();
         self.sample(&appeal, &mut pool);
 
-        let damping = LEAST_LIKELIHOOD + chaining.damping.powi(3) as f32;
+        let damping = MIN_LIKELIHOOD + chaining.damping.powi(3) as f32;
         let likelihood = |from, to| f64::from(source.joins.likelihood(from, to) + damping);
         pool.iter_mut().for_each(|(grain, weight)| *weight *= likelihood(at.cut, *grain));
         // Going on competes with the jumps of a usual cut. So where all jumps are rough, as within an event, it wins.
@@ -117,7 +123,13 @@ impl Chooser {
     }
 
     /// How much each grain is wanted, whatever comes before it.
-    fn appeal(&self, source: &Source, at: &Situation<'_>, chaining: &Chaining, guiding: &Guiding) -> Vec<f64> {
+    fn appeal(
+        &self,
+        source: &Source,
+        at: &ChainState<'_>,
+        chaining: &ChainSettings,
+        guiding: &GuideWeights,
+    ) -> Vec<f64> {
         let (now, rate) = (at.now as f64, f64::from(source.clip.rate));
         let seconds = now / rate..now / rate + source.clip.seconds() / source.grains() as f64;
         let costs = source.guide.as_ref().and_then(|guide| guide.costs(seconds, guiding));

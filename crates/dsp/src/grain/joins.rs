@@ -1,9 +1,9 @@
 //! How well each cut of a source joins each other, without a table of them all.
 
+use arras_core::progress::{Cancelled, Progress};
 use rayon::prelude::*;
 
 use super::profile::{Method, Profile, Row, distance};
-use crate::progress::{Cancelled, Progress};
 
 /// How many successors each grain keeps.
 pub const SUCCESSORS: usize = 16;
@@ -12,7 +12,7 @@ pub const SUCCESSORS: usize = 16;
 const SEARCHED: usize = 1024;
 
 /// Joins are all good in a source whose moments differ by less than this, in squared dB.
-const LEAST_SCALE: f32 = 1.0;
+const MIN_SCALE: f32 = 1.0;
 
 /// The distance, beside that between two cuts taken at random, at which a join is about a third as likely as a perfect one.
 const WIDTH: f32 = 0.2;
@@ -45,7 +45,7 @@ impl Joins {
         let mut joins = Self { method, contexts, parts, scale: 1.0, successors: Vec::new(), usual_sum: 0.0 };
         let apart =
             [5, 3, 2].into_iter().flat_map(|share| (0..count).map(move |at| (at, (at + count / share) % count)));
-        joins.scale = median(apart.map(|(from, to)| joins.distance(from, to)).collect()).max(LEAST_SCALE);
+        joins.scale = median(apart.map(|(from, to)| joins.distance(from, to)).collect()).max(MIN_SCALE);
 
         let levels: Vec<f32> = (0..count).map(|at| joins.context(at).iter().flatten().sum()).collect();
         let mut by_level: Vec<_> = (0..count - 1).filter(|&grain| is_entrance[grain]).collect();

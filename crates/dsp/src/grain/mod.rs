@@ -12,20 +12,20 @@
 
 mod chain;
 mod choice;
-mod cue;
 mod cutting;
 mod joins;
 mod profile;
+mod region_playback;
 mod source;
+mod splice_buffer;
 mod stretch;
-mod tape;
 mod texture;
 
 #[cfg(test)]
 mod tests;
 
-pub use choice::{Chaining, FADE_SECONDS};
+pub use choice::{ChainSettings, FADE_SECONDS};
 pub use profile::Method;
-pub use source::{GRAIN_SECONDS, Source, USUAL_GRAIN_SECONDS, Unfit};
+pub use source::{GRAIN_SECONDS, Source, USUAL_GRAIN_SECONDS, UnusableClip};
 pub(crate) use stretch::Stretcher;
 pub use texture::{Controls, Texture};

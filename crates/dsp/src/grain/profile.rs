@@ -3,12 +3,12 @@
 use std::array;
 use std::ops::Range;
 
+use arras_core::material::Clip;
+use arras_core::progress::{Cancelled, Progress};
+use arras_core::shapes::hann;
 use rayon::prelude::*;
 
 use crate::features::{self, COEFFICIENTS, Features};
-use crate::material::Clip;
-use crate::progress::{Cancelled, Progress};
-use crate::shapes::hann;
 use crate::wavelet::daubechies;
 
 /// A natural grain's frames: Cardle's 1,024 samples at 44.1 kHz. They overlap by half.

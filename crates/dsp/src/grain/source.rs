@@ -3,15 +3,16 @@
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
+use arras_core::material::Clip;
+use arras_core::progress::{Cancelled, Progress};
+use arras_core::regions::Region;
+
 use super::cutting::{Sizes, cut};
 use super::joins::Joins;
 use super::profile::{Method, Profile};
-use super::tape::Reel;
-use crate::direction::{Constraint, Direction, Likeness, Marks};
+use super::splice_buffer::SpliceSource;
+use crate::direction::{Constraint, Direction, GuideFeatures, Marks};
 use crate::features::Features;
-use crate::material::Clip;
-use crate::progress::{Cancelled, Progress};
-use crate::regions::Region;
 
 /// The average lengths that grains may be given.
 pub const GRAIN_SECONDS: RangeInclusive<f64> = 0.03..=2.0;
@@ -30,7 +31,7 @@ const ENTRANCE_SECONDS: f64 = 0.01;
 
 /// Why a recording cannot be cut into grains or segments. Its message reads on from "the clip".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Unfit {
+pub enum UnusableClip {
     #[error("is too short to grow; give at least {MIN_SOURCE_SECONDS} s of sound, and a few seconds if you can")]
     Short,
     /// It holds nothing but an offset.
@@ -38,7 +39,7 @@ pub enum Unfit {
     Silent,
 }
 
-impl Unfit {
+impl UnusableClip {
     pub fn of(clip: &Clip) -> Option<Self> {
         if clip.seconds() < MIN_SOURCE_SECONDS || clip.frames() < 4 * MIN_GRAINS {
             return Some(Self::Short);
@@ -57,7 +58,7 @@ pub struct Source {
     pub(super) cuts: Vec<usize>,
     pub(super) joins: Joins,
     pub(super) marks: Arc<Marks>,
-    pub(super) guide: Option<Likeness>,
+    pub(super) guide: Option<GuideFeatures>,
 }
 
 impl Source {
@@ -67,8 +68,8 @@ impl Source {
         (method, size): (Method, f64),
         direction: Direction,
         progress: &Progress,
-    ) -> Result<Result<Self, Unfit>, Cancelled> {
-        if let Some(unfit) = Unfit::of(&clip) {
+    ) -> Result<Result<Self, UnusableClip>, Cancelled> {
+        if let Some(unfit) = UnusableClip::of(&clip) {
             return Ok(Err(unfit));
         }
         let (offsets, rate) = (clip.offsets(), f64::from(clip.rate));
@@ -104,7 +105,7 @@ impl Source {
 
         let times = cuts.windows(2).map(|pair| pair[0] as f64 / rate..pair[1] as f64 / rate);
         let guided = direction.guide.as_ref().zip(features.as_ref());
-        let guide = guided.map(|(guide, ours)| Likeness::new(guide, ours, times, &progress.stage(0.9, 1.0)));
+        let guide = guided.map(|(guide, ours)| GuideFeatures::new(guide, ours, times, &progress.stage(0.9, 1.0)));
         let (guide, constraints) = (guide.transpose()?, direction.constraints);
         Ok(Ok(Self { clip, offsets, cuts, joins, marks: Marks { constraints, grains, is_entrance }.into(), guide }))
     }
@@ -115,12 +116,12 @@ impl Source {
 
     /// The memory that it holds, with its clip.
     pub fn bytes(&self) -> usize {
-        let guide = self.guide.as_ref().map_or(0, Likeness::bytes);
+        let guide = self.guide.as_ref().map_or(0, GuideFeatures::bytes);
         self.clip.bytes() + size_of_val(&self.cuts[..]) + self.joins.bytes() + guide
     }
 
-    pub(super) fn reel(&self) -> Reel<'_> {
-        Reel { channels: &self.clip.channels, offsets: &self.offsets }
+    pub(super) fn splice_source(&self) -> SpliceSource<'_> {
+        SpliceSource { channels: &self.clip.channels, offsets: &self.offsets }
     }
 
     pub(super) fn grains(&self) -> usize {

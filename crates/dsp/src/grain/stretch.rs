@@ -1,9 +1,9 @@
 //! Stretches an endless sound by repeating or skipping pieces of it, which leaves pitch alone.
 
+use arras_core::Random;
 use rand::RngExt;
 
-use super::tape::{Reel, SLACK_SECONDS, Tape};
-use crate::Random;
+use super::splice_buffer::{SLACK_SECONDS, SpliceBuffer, SpliceSource};
 
 /// The step in which it reads, and how far it may stray from the stretched time. A splice fades over half of this.
 const HOP_SECONDS: f64 = 0.04;
@@ -19,14 +19,14 @@ pub struct Stretcher {
     dropped: u64,
     /// The frame of `input` that continues the tape.
     head: usize,
-    tape: Tape,
+    tape: SpliceBuffer,
     random: Random,
 }
 
 impl Stretcher {
     pub fn new(rate: u32, channels: usize, random: Random) -> Self {
         let [hop, slack] = [HOP_SECONDS, SLACK_SECONDS].map(|seconds| (seconds * f64::from(rate)) as usize);
-        let (input, tape) = (vec![Vec::new(); channels], Tape::new(channels, 0));
+        let (input, tape) = (vec![Vec::new(); channels], SpliceBuffer::new(channels, 0));
         Self { hop: hop.max(2), slack, input, dropped: 0, head: 0, tape, random }
     }
 
@@ -49,11 +49,11 @@ impl Stretcher {
             while self.input[0].len() < self.head + hop {
                 produce(&mut self.input);
             }
-            let reel = Reel { channels: &self.input, offsets: &offsets };
+            let splice_source = SpliceSource { channels: &self.input, offsets: &offsets };
             if strays {
-                self.tape.splice(reel, self.head - fade..self.head, self.slack);
+                self.tape.splice(splice_source, self.head - fade..self.head, self.slack);
             }
-            self.tape.append(reel, self.head..self.head + hop);
+            self.tape.append(splice_source, self.head..self.head + hop);
 
             let spent = self.head.min(wanted).saturating_sub(KEPT_HOPS * hop);
             self.input.iter_mut().for_each(|channel| drop(channel.drain(..spent)));

@@ -3,34 +3,34 @@
 
 use std::sync::Arc;
 
+use arras_core::Random;
 use rand::SeedableRng;
 
 use super::chain::Chain;
-use super::choice::Chaining;
+use super::choice::ChainSettings;
 use super::source::Source;
 use super::stretch::Stretcher;
-use crate::Random;
-use crate::direction::{Conflict, Guiding, Leveller};
-use crate::wavelet::{Learner, Learning, STRETCH};
+use crate::direction::{Conflict, GuideWeights, Leveller};
+use crate::wavelet::{Learner, LearningSettings, STRETCH};
 
 /// All that may change while a texture plays.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Controls {
-    pub chaining: Chaining,
+    pub chaining: ChainSettings,
     /// What is added to the curve of each constraint. Those that are missing are 0.
     pub weights: Vec<f64>,
-    pub guiding: Guiding,
+    pub guiding: GuideWeights,
     /// For a texture that is [`learning`](Texture::learning).
-    pub learning: Learning,
+    pub learning: LearningSettings,
 }
 
 impl Default for Controls {
     fn default() -> Self {
         Self {
-            chaining: Chaining::DEFAULT,
+            chaining: ChainSettings::DEFAULT,
             weights: Vec::new(),
-            guiding: Guiding::DEFAULT,
-            learning: Learning::DEFAULT,
+            guiding: GuideWeights::DEFAULT,
+            learning: LearningSettings::DEFAULT,
         }
     }
 }

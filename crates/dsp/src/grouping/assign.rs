@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use super::Grouping;
+use arras_core::progress::{Cancelled, Progress};
+use arras_core::units::db_to_amplitude;
+
+use super::GroupSettings;
 use super::cues::Pair;
 use super::outline::Outline;
-use crate::progress::{Cancelled, Progress};
-use crate::units::db_to_amplitude;
 
 /// A strand is compared with this many of the strongest that sound with it, and as many that start with it.
 const MAX_PARTNERS: usize = 24;
@@ -37,10 +38,10 @@ pub struct Group {
 }
 
 /// The strands must be in order of falling energy.
-pub fn assign(strands: &[Outline], grouping: &Grouping, progress: &Progress) -> Result<Vec<Group>, Cancelled> {
+pub fn assign(strands: &[Outline], grouping: &GroupSettings, progress: &Progress) -> Result<Vec<Group>, Cancelled> {
     let mean_length = strands.iter().map(|strand| strand.end() - strand.start()).sum::<f64>() / strands.len() as f64;
     let [sounding, starting] = [mean_length / SLOTS_PER_STRAND, grouping.onset].map(Slots::new);
-    let mut sorter = Sorter { strands, grouping, sounding, starting, groups: Vec::new(), homes: Vec::new() };
+    let mut sorter = TrackAssigner { strands, grouping, sounding, starting, groups: Vec::new(), homes: Vec::new() };
     for index in 0..strands.len() {
         progress.report(index + 1, 2 * strands.len())?;
         sorter.place(index);
@@ -55,9 +56,9 @@ pub fn assign(strands: &[Outline], grouping: &Grouping, progress: &Progress) -> 
     Ok(sorter.groups)
 }
 
-struct Sorter<'a> {
+struct TrackAssigner<'a> {
     strands: &'a [Outline],
-    grouping: &'a Grouping,
+    grouping: &'a GroupSettings,
     /// All strands by the time that they last, and leaders by their onsets.
     sounding: Slots,
     starting: Slots,
@@ -66,7 +67,7 @@ struct Sorter<'a> {
     homes: Vec<usize>,
 }
 
-impl Sorter<'_> {
+impl TrackAssigner<'_> {
     fn place(&mut self, index: usize) {
         let (strand, home) = (&self.strands[index], self.groups.len());
         let best = self.best_home(strand, None);

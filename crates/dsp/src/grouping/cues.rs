@@ -16,13 +16,13 @@ const FREQUENCY_UNIT: f32 = 0.0116;
 const LEVEL_UNIT: f32 = 0.345;
 
 /// Strands that move by less than this many units are steady, and all steady strands move alike.
-const LEAST_MOVEMENT: f32 = 0.5;
+const MIN_MOVEMENT: f32 = 0.5;
 
 /// Levels are held to 40 dB under their peak, so that one silent moment does not outweigh the others.
 const LEVEL_FLOOR: f32 = 0.01;
 
 /// Tangled strands share a range of frequencies this wide, as a ratio. Two steady notes share none.
-const LEAST_TANGLE: f32 = 1.005;
+const MIN_TANGLE: f32 = 1.005;
 
 type Course = [f32; MOMENTS];
 
@@ -72,7 +72,7 @@ impl Pair {
     /// Whether they wander over the same frequencies, as the tracks of one rough sound or of its echo do.
     pub fn is_tangled(&self) -> bool {
         let [a, b] = self.0.map(|points| range(points.into_iter()));
-        a[1].min(b[1]) > a[0].max(b[0]) * LEAST_TANGLE
+        a[1].min(b[1]) > a[0].max(b[0]) * MIN_TANGLE
     }
 
     /// The strand's greatest level over its partner's.
@@ -88,7 +88,7 @@ fn difference(a: &[f32], b: &[f32]) -> f32 {
         difference += (a - b).powi(2);
         size += 0.5 * (a * a + b * b);
     }
-    if size >= MOMENTS as f32 * LEAST_MOVEMENT.powi(2) { (difference / size).sqrt() } else { f32::INFINITY }
+    if size >= MOMENTS as f32 * MIN_MOVEMENT.powi(2) { (difference / size).sqrt() } else { f32::INFINITY }
 }
 
 fn peak(points: &[Point; MOMENTS]) -> f32 {

@@ -13,10 +13,11 @@ mod strikes;
 #[cfg(test)]
 mod tests;
 
+use arras_core::material::{Event, Events, Piece, Track, Tracks};
+use arras_core::progress::{Cancelled, Progress};
+use arras_core::units::db_to_amplitude;
+
 use self::outline::Outline;
-use crate::material::{Event, Events, Piece, Track, Tracks};
-use crate::progress::{Cancelled, Progress};
-use crate::units::db_to_amplitude;
 
 /// Events begin on a grid of this many steps a second. A voice starts on a whole frame, and these times are whole
 /// frames at 44.1 kHz, 48 kHz and their multiples, so the events keep the phases of their tracks.
@@ -27,7 +28,7 @@ const PREPARING_SHARE: f32 = 0.2;
 
 /// A tolerance of 0 turns its cue off. Times are in seconds.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Grouping {
+pub struct GroupSettings {
     /// How far a track may lie from a harmonic, as a fraction of the fundamental.
     pub harmonicity: f64,
     /// How much two tracks' movements may differ, relative to their size: 0 is alike, and 2 is opposite.
@@ -50,7 +51,7 @@ pub struct Grouping {
     pub threshold_db: f64,
 }
 
-impl Grouping {
+impl GroupSettings {
     pub const DEFAULT: Self = Self {
         harmonicity: 0.05,
         modulation: 0.3,
@@ -73,7 +74,7 @@ pub struct Groups {
     pub rest: Tracks,
 }
 
-pub fn group(tracks: &Tracks, grouping: &Grouping, progress: &Progress) -> Result<Groups, Cancelled> {
+pub fn group(tracks: &Tracks, grouping: &GroupSettings, progress: &Progress) -> Result<Groups, Cancelled> {
     let preparing = progress.stage(0.0, PREPARING_SHARE);
     let rise = db_to_amplitude(grouping.strike_db) as f32;
     let mut rest = tracks.clone();

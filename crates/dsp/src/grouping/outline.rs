@@ -1,6 +1,6 @@
 //! What grouping needs to know of a track or a strand: its course in frequency and level, with channels made one.
 
-use crate::material::Track;
+use arras_core::material::Track;
 
 /// A track is heard from the first time that it comes within 20 dB of its peak, until the last. Its faint ends
 /// depend on the noise around it, and would hide what it shares with others.

@@ -1,8 +1,9 @@
 //! Joins the fragments of one partial, which a tracker leaves at a quick turn or where the partial sinks into noise.
 
+use arras_core::progress::{Cancelled, Progress};
+
 use super::outline::Outline;
 use super::strikes::is_strike;
-use crate::progress::{Cancelled, Progress};
 
 /// The most that a partial's frequency jumps across a short gap: under a semitone, so that two notes stay apart.
 const JUMP: f32 = 0.04;

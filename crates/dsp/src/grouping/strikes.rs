@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use arras_core::material::Track;
+
 use super::outline::{Point, peak_within, points};
-use crate::material::Track;
 
 /// A strike rises within this time, and a swell does not.
 const ATTACK_SECONDS: f64 = 0.03;
@@ -24,8 +25,8 @@ pub fn split(track: Track, channels: usize, rise: f32) -> Vec<Track> {
         let (here, next) = (pair[0], pair[1]);
         peak = peak.max(here.level);
         // What has not yet died down, or has only just begun, is still in its first attack.
-        let has_rung = rise * here.level < peak && here.time - points[first].time >= MEMORY_SECONDS;
-        if has_rung && next.level > here.level && is_strike(&points, &points, here.time, rise) {
+        let has_period_band = rise * here.level < peak && here.time - points[first].time >= MEMORY_SECONDS;
+        if has_period_band && next.level > here.level && is_strike(&points, &points, here.time, rise) {
             let attack = points[index..].windows(2).take_while(|pair| pair[0].time < here.time + ATTACK_SECONDS);
             // The cut comes as late as it can while the level is still the old one.
             let cut = index + attack.take_while(|pair| pair[1].level <= rise.sqrt() * here.level).count();

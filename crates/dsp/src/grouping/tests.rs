@@ -1,9 +1,10 @@
 use std::f64::consts::TAU;
 
-use super::*;
-use crate::bank::synthesize;
+use arras_core::bank::synthesize;
 
-const USUAL: Grouping = Grouping::DEFAULT;
+use super::*;
+
+const USUAL: GroupSettings = GroupSettings::DEFAULT;
 
 /// A stereo track with a breakpoint every 5 ms, from its frequency and level at each age. Its ends are silent.
 fn track(start: f64, seconds: f64, hz: impl Fn(f64) -> f64, level: impl Fn(f64) -> f64) -> Track {
@@ -38,7 +39,7 @@ fn pieces(groups: &Groups) -> impl Iterator<Item = &Tracks> {
 }
 
 /// The first frequency of each track of each event, rising.
-fn found(tracks: &[Track], grouping: Grouping) -> Vec<Vec<u32>> {
+fn found(tracks: &[Track], grouping: GroupSettings) -> Vec<Vec<u32>> {
     let groups = group(&set(tracks.to_vec()), &grouping, &Progress::default()).unwrap();
     let list = |piece: &Tracks| {
         let mut list: Vec<u32> = piece.tracks.iter().map(|track| track.frequencies[0].round() as u32).collect();
@@ -65,7 +66,7 @@ fn harmonics_that_enter_late_join_their_own_note_even_without_its_fundamental() 
     };
     let tracks = [note(0.0, 200.0), note(0.3, 283.0)].concat();
     assert_eq!(found(&tracks, USUAL), [[400, 600, 1000], [566, 849, 1415]]);
-    assert_eq!(found(&tracks, Grouping { harmonicity: 0.0, ..USUAL }).len(), 6);
+    assert_eq!(found(&tracks, GroupSettings { harmonicity: 0.0, ..USUAL }).len(), 6);
 }
 
 #[test]
@@ -82,14 +83,14 @@ fn inharmonic_tracks_are_grouped_by_their_vibrato_or_tremolo() {
     let tremolo = voices.map(|(at, hz, rate)| track(at, 2.0, |_| hz, |age| 0.1 + 0.05 * wave(at, age, rate)));
     assert_eq!(found(&vibrato, USUAL), [[317, 761], [440, 1381]]);
     assert_eq!(found(&tremolo, USUAL), [[317, 761], [449, 1409]]);
-    assert_eq!(found(&vibrato, Grouping { modulation: 0.0, ..USUAL }).len(), 4);
+    assert_eq!(found(&vibrato, GroupSettings { modulation: 0.0, ..USUAL }).len(), 4);
 }
 
 #[test]
 fn a_bell_is_held_together_by_its_onset_unless_its_partials_must_end_together() {
     assert_eq!(found(&bell(&[0.1]), USUAL), [[317, 761, 1409]]);
-    assert_eq!(found(&bell(&[0.1]), Grouping { onset: 0.0, ..USUAL }).len(), 3);
-    assert_eq!(found(&bell(&[0.1]), Grouping { offset: Some(0.03), ..USUAL }).len(), 3);
+    assert_eq!(found(&bell(&[0.1]), GroupSettings { onset: 0.0, ..USUAL }).len(), 3);
+    assert_eq!(found(&bell(&[0.1]), GroupSettings { offset: Some(0.03), ..USUAL }).len(), 3);
 }
 
 #[test]
@@ -107,7 +108,7 @@ fn each_strike_of_a_ringing_bell_is_an_event_and_the_events_sum_to_the_tracks() 
         left.iter_mut().zip(sound(part)).for_each(|(left, part)| *left -= part);
     }
     assert!(left.iter().all(|sample| sample.abs() < 1e-4));
-    assert_eq!(found(&bell(&strikes), Grouping { strike_db: 60.0, ..USUAL }).len(), 1);
+    assert_eq!(found(&bell(&strikes), GroupSettings { strike_db: 60.0, ..USUAL }).len(), 1);
 }
 
 #[test]
@@ -122,7 +123,7 @@ fn beats_are_not_strikes() {
 fn fragments_of_a_glide_are_joined_and_repeated_notes_are_not() {
     let glide = [0.0, 0.1, 0.2].map(|at| track(at, 0.095, |age| 2000.0 + 3000.0 * (at + age), |_| 0.1));
     assert_eq!(found(&glide, USUAL), [[2000, 2300, 2600]]);
-    assert_eq!(found(&glide, Grouping { max_gap: 0.0, ..USUAL }).len(), 3);
+    assert_eq!(found(&glide, GroupSettings { max_gap: 0.0, ..USUAL }).len(), 3);
     assert_eq!(found(&[0.0, 0.15, 0.3].map(|at| steady(at, 0.1, 2000.0, 0.1)), USUAL).len(), 3);
 }
 
@@ -149,14 +150,14 @@ fn a_hum_does_not_tie_chirps_together() {
     let chirps = [0.0, 1.0, 2.0].map(|at| track(at, 0.2, |age| 2000.0 + 5000.0 * age, |_| 0.2));
     let tracks = [&chirps[..], &[steady(0.01, 3.0, 100.0, 0.02)]].concat();
     assert_eq!(found(&tracks, USUAL), [[2000], [100], [2000], [2000]]);
-    assert_eq!(found(&tracks, Grouping { overlap: 0.0, masking_db: 60.0, ..USUAL })[0], [100, 2000]);
+    assert_eq!(found(&tracks, GroupSettings { overlap: 0.0, masking_db: 60.0, ..USUAL })[0], [100, 2000]);
 }
 
 #[test]
 fn a_faint_track_joins_what_masks_it_and_is_dropped_when_alone() {
     let tracks = [steady(0.0, 1.0, 317.0, 0.5), steady(0.4, 0.2, 761.0, 0.02), steady(2.0, 0.2, 900.0, 0.005)];
     assert_eq!(found(&tracks, USUAL), [[317, 761]]);
-    assert_eq!(found(&tracks, Grouping { masking_db: 40.0, threshold_db: -50.0, ..USUAL }), [[317], [761], [900]]);
+    assert_eq!(found(&tracks, GroupSettings { masking_db: 40.0, threshold_db: -50.0, ..USUAL }), [[317], [761], [900]]);
 }
 
 #[test]

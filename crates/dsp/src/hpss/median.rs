@@ -45,10 +45,10 @@ fn replace(sorted: &mut [f32], old: f32, new: f32) {
 
 #[cfg(test)]
 mod tests {
+    use arras_core::Random;
     use rand::{RngExt, SeedableRng};
 
     use super::*;
-    use crate::Random;
 
     #[test]
     fn it_agrees_with_sorting_each_window() {

@@ -11,15 +11,16 @@ mod tests;
 mod transform;
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
+use arras_core::material::Clip;
+use arras_core::progress::{Cancelled, Progress};
+use arras_core::units::db_to_amplitude;
 use rayon::prelude::*;
 
 use self::median::medians;
 use self::transform::{OVERLAP, Transform};
-use crate::material::Clip;
-use crate::progress::{Cancelled, Progress};
-use crate::units::db_to_amplitude;
 
 /// Cells of the spectrogram in one tile, unless the median along time needs more.
 const TILE_CELLS: usize = 1 << 18;
@@ -28,7 +29,7 @@ const TILE_CELLS: usize = 1 << 18;
 const TILE_REACHES: usize = 4;
 
 /// Sound is scaled to a peak of 1 before it is squared, unless its peak is under this.
-const LEAST_PEAK: f32 = 1e-20;
+const MIN_PEAK: f32 = 1e-20;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
@@ -104,7 +105,7 @@ impl<'a> Plan<'a> {
         let reach = |cells: f64| ((0.5 * cells) as usize).max(1);
         Self {
             clip,
-            peak: clip.peak().max(LEAST_PEAK),
+            peak: clip.peak().max(MIN_PEAK),
             windows: clip.frames().div_ceil(transform.hop()) + OVERLAP - 1,
             time_reach: reach(settings.duration / hop_seconds),
             bin_reach: reach(settings.bandwidth_hz * OVERLAP as f64 * hop_seconds),

@@ -1,9 +1,9 @@
 use std::f64::consts::TAU;
 
+use arras_core::Random;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::Random;
 
 fn tone(rate: u32, seconds: usize) -> Vec<f32> {
     (0..rate as usize * seconds).map(|at| 0.1 * (TAU * 440.0 * at as f64 / f64::from(rate)).sin() as f32).collect()

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
+use arras_core::shapes::hann;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
-
-use crate::shapes::hann;
 
 /// Windows over each sample. Window `n` starts `OVERLAP - 1` hops before hop `n`, so the first sample has them all.
 pub const OVERLAP: usize = 4;

@@ -6,16 +6,16 @@
 
 use std::ops::Range;
 
+use arras_core::material::Motion;
+use arras_core::progress::{Cancelled, Progress};
 use rayon::prelude::*;
 
 use super::{Found, Match, Selection, peaks, select};
-use crate::material::Motion;
 use crate::motion::{Compare, Gesture, Poses};
-use crate::progress::{Cancelled, Progress};
 
-/// The example is tried at this many places within its own length, but no closer together than [`LEAST_HOP`] seconds.
+/// The example is tried at this many places within its own length, but no closer together than [`MIN_HOP`] seconds.
 const PLACES: f64 = 64.0;
-const LEAST_HOP: f64 = 0.002;
+const MIN_HOP: f64 = 0.002;
 /// The ratio between one length that is tried and the next.
 const LENGTH_STEP: f64 = 1.05;
 
@@ -38,7 +38,7 @@ pub fn similar_movements(
     progress: &Progress,
 ) -> Result<Option<Found>, Cancelled> {
     let Range { start, end } = search.example;
-    let hop = ((end - start) / PLACES).max(LEAST_HOP);
+    let hop = ((end - start) / PLACES).max(MIN_HOP);
     let own = Poses::of(motion, hop, hop);
     let example = own.gesture(start..end);
     if example.is_still() {

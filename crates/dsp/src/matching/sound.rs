@@ -5,16 +5,16 @@
 
 use std::sync::Arc;
 
+use arras_core::material::Clip;
+use arras_core::progress::{Cancelled, Progress};
+use arras_core::regions::Regions;
 use rayon::prelude::*;
 
 use super::{Found, Match, Selection, peaks, select};
 use crate::features::{Features, Frame, HOP};
-use crate::material::Clip;
-use crate::progress::{Cancelled, Progress};
-use crate::regions::Regions;
 
 /// The most frames of an example that are compared. A longer one is sampled evenly.
-const MOST_FRAMES: usize = 200;
+const MAX_FRAMES: usize = 200;
 /// Frames from before a mark are compared too. Without them the tail of a knock is much like a softer knock.
 const CONTEXT_FRAMES: usize = 5;
 /// A frame counts half as much for each this many dB that it lies under the example's loudest.
@@ -27,7 +27,7 @@ const DEPTH_DB: f32 = 30.0;
 /// moment of silence would set.
 const UNRELATED: f64 = 0.9;
 /// Stretches of one steady noise lie this far apart, in dB, so a clip that is all alike is all similar.
-const LEAST_UNRELATED_DB: f32 = 5.0;
+const MIN_UNRELATED_DB: f32 = 5.0;
 
 /// Searches a clip for what sounds like any of some regions. If they were marked in that clip, they are found too.
 pub fn similar_sounds(
@@ -51,7 +51,7 @@ pub fn similar_sounds(
         // The clip is led in as the example is, so that a match at its very start loses nothing.
         let led_in = |frames: &[Frame]| [before, frames].concat();
         let distances = distances(&led_in(marked_in.within(region.start..region.end)), &led_in(&features.frames));
-        let unrelated = quantile(distances.clone(), UNRELATED).max(LEAST_UNRELATED_DB);
+        let unrelated = quantile(distances.clone(), UNRELATED).max(MIN_UNRELATED_DB);
         // The mark lies a little off the grid of frames, and so do its matches.
         let off_grid = region.start - first as f64 * HOP;
         let fit = |(frame, distance): (usize, &f32)| {
@@ -66,7 +66,7 @@ pub fn similar_sounds(
 
 /// How far an example is from the stretch that begins at each frame, in dB.
 fn distances(example: &[Frame], frames: &[Frame]) -> Vec<f32> {
-    let step = example.len().div_ceil(MOST_FRAMES);
+    let step = example.len().div_ceil(MAX_FRAMES);
     let loudest = |frames: &[Frame]| frames.iter().step_by(step).map(|it| it.loudness).fold(f32::MIN, f32::max);
     let depths = |frames: &[Frame], top: f32, frame: usize| (top - frames[frame].loudness).min(DEPTH_DB);
     let top = loudest(example);

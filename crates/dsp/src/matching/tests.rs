@@ -1,12 +1,13 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use arras_core::material::{Clip, Motion};
+use arras_core::progress::Progress;
+use arras_core::regions::{Region, Regions};
+
 use super::*;
-use crate::material::{Clip, Motion};
 use crate::motion::Compare;
 use crate::motion::tests::{assert_times, humps, motion};
-use crate::progress::Progress;
-use crate::regions::{Region, Regions};
 use crate::wavelet::signals::noise;
 
 const USUAL: Selection = Selection { keep: Keep::Above(0.5), overlap: 0.3 };

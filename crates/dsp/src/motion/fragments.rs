@@ -8,12 +8,12 @@
 
 use std::ops::Range;
 
+use arras_core::material::Motion;
+use arras_core::progress::{Cancelled, Progress};
 use rayon::prelude::*;
 
 use super::poses::{Compare, Poses, dot};
 use super::shaping::moments;
-use crate::material::Motion;
-use crate::progress::{Cancelled, Progress};
 
 /// Over six hours of walking.
 const MAX_FRAGMENTS: usize = 50_000;
@@ -23,11 +23,11 @@ const HOP: f64 = 0.005;
 /// A motion rests while it is slower than this share of the source's RMS speed.
 const REST: f64 = 0.1;
 /// A shorter rest, in seconds, is only the slowing down for a turn.
-const LEAST_REST: f64 = 0.25;
+const MIN_REST: f64 = 0.25;
 /// The seconds that a fragment lasts. A longer one is cut into equal parts.
 const LENGTHS: Range<f64> = 0.05..1.5;
 /// The thesis's bound on the ratio of two fragments' lengths, and its number of nearest fragments.
-const MOST_RATIO: f64 = 4.0;
+const MAX_RATIO: f64 = 4.0;
 const NEAREST: usize = 5;
 /// What it costs for a fragment to be twice as long as its partner, beside a distance of the source's whole spread.
 const OCTAVE_COST: f64 = 0.2;
@@ -81,7 +81,7 @@ pub fn pair_fragments(
         progress.report(done, targets.len())?;
         let gesture = to.gesture(fragment.clone());
         let octaves = |index: usize| (length(&sources[index]) / length(fragment)).log2().abs();
-        let is_allowed = |index: &usize| octaves(*index) <= MOST_RATIO.log2();
+        let is_allowed = |index: &usize| octaves(*index) <= MAX_RATIO.log2();
         let has_choice = (0..sources.len()).any(|index| is_allowed(&index));
         let cost = |index| gesture.distance(&gestures[index], pairing.compare) / spread + OCTAVE_COST * octaves(index);
         let allowed = (0..sources.len()).filter(|index| !has_choice || is_allowed(index));
@@ -129,14 +129,14 @@ fn fragments(speeds: &[f64], hop: f64, rest: f64) -> Vec<Range<f64>> {
     for (step, speed) in speeds.iter().enumerate().filter(|(_, speed)| speed.abs() > rest) {
         let (since, was_rising) = last.replace((step + 1, *speed > 0.0)).unzip();
         let pause = since.unwrap_or(0) as f64 * hop..step as f64 * hop;
-        if length(&pause) >= LEAST_REST {
+        if length(&pause) >= MIN_REST {
             cuts.extend([pause.start, pause.end]);
         } else if was_rising == Some(*speed < 0.0) {
             cuts.push(pause.start.midpoint(pause.end));
         }
     }
     let end = speeds.len() as f64 * hop;
-    cuts.extend(last.map(|(since, _)| since as f64 * hop).filter(|stop| end - stop >= LEAST_REST));
+    cuts.extend(last.map(|(since, _)| since as f64 * hop).filter(|stop| end - stop >= MIN_REST));
     cuts.retain(|cut| end - cut >= LENGTHS.start);
 
     let (mut fragments, mut start) = (Vec::new(), 0.0);

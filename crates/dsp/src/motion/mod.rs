@@ -12,5 +12,5 @@ pub use fragments::{Pair, Pairing, PairingError, pair_fragments};
 pub use poses::Compare;
 pub(crate) use poses::{Gesture, Poses};
 pub use scoring::{Scoring, score};
-pub use shaping::{Normalize, Trace};
+pub use shaping::{Normalize, Trace, normalize, pitch_curve};
 pub use transfer::transfer;

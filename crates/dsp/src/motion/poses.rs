@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use crate::material::Motion;
+use arras_core::material::Motion;
 
 /// The poses by which a stretch is compared, whatever its length.
 const POINTS: usize = 16;
 /// Past this many values, the frames are put further apart.
-const MOST_VALUES: usize = 1 << 25;
+const MAX_VALUES: usize = 1 << 25;
 /// Movement this small beside a column's distance from 0 is only the rounding of an `f32`.
 const ROUNDING: f32 = 1e-6;
 
@@ -41,7 +41,7 @@ impl Poses {
     /// Frames about `hop` apart, each an average over about `smoothing` seconds.
     pub fn of(motion: &Motion, hop: f64, smoothing: f64) -> Self {
         let width = motion.columns.len();
-        let frames = ((motion.seconds() / hop).round() as usize).clamp(1, MOST_VALUES / width) + 1;
+        let frames = ((motion.seconds() / hop).round() as usize).clamp(1, MAX_VALUES / width) + 1;
         let hop = motion.seconds() / (frames - 1) as f64;
         let reach = (smoothing.max(hop) / motion.hop / 2.0) as usize;
         let mut values = vec![0.0; frames * width];

@@ -1,8 +1,9 @@
 //! Gives each match of a movement its sound (Cardle, section 3.3.3.2.1).
 
+use arras_core::material::{Event, Events};
+use arras_core::regions::{Call, Regions};
+
 use crate::matching::Match;
-use crate::material::{Event, Events};
-use crate::regions::{Call, Regions};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Scoring {

@@ -1,8 +1,8 @@
 //! Cuts a motion to what matters in it, and reads it as one curve.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 
-use crate::material::{Curve, Motion};
+use arras_core::material::{Curve, Motion};
 
 /// The frequencies that a curve may hold.
 const CURVE_HZ: RangeInclusive<f64> = 1.0..=20_000.0;
@@ -25,56 +25,39 @@ pub enum Trace {
     Speed,
 }
 
-impl Motion {
-    /// Some of the columns, over the frames nearest to a stretch of time. Gives nothing if that leaves too little.
-    pub fn part(&self, columns: &[usize], seconds: Range<f64>) -> Option<Self> {
-        let [first, last] =
-            [seconds.start, seconds.end].map(|at| ((at / self.hop).round() as usize).min(self.frames() - 1));
-        (first < last && !columns.is_empty()).then(|| Self {
-            hop: self.hop,
-            names: columns.iter().map(|&column| self.names[column].clone()).collect(),
-            columns: columns.iter().map(|&column| self.columns[column][first..=last].to_vec()).collect(),
-        })
+pub fn normalize(motion: &mut Motion, how: Normalize) {
+    /// A column that moves this little beside the others holds only rounding, which must not be blown up.
+    const NEGLIGIBLE: f64 = 1e-10;
+    let moments: Vec<_> = motion.columns.iter().map(|column| moments(column)).collect();
+    let shared = moments.iter().map(|(_, variance)| variance).sum::<f64>() / moments.len() as f64;
+    for (column, (mean, own)) in motion.columns.iter_mut().zip(moments) {
+        let variance = if how == Normalize::Apart && own > NEGLIGIBLE * shared { own } else { shared };
+        let scale = if variance > 0.0 { variance.sqrt().recip() } else { 0.0 };
+        column.iter_mut().for_each(|value| *value = ((f64::from(*value) - mean) * scale) as f32);
     }
+}
 
-    pub fn is_still(&self) -> bool {
-        self.columns.iter().all(|column| column.iter().all(|value| *value == column[0]))
-    }
-
-    pub fn normalize(&mut self, how: Normalize) {
-        /// A column that moves this little beside the others holds only rounding, which must not be blown up.
-        const NEGLIGIBLE: f64 = 1e-10;
-        let moments: Vec<_> = self.columns.iter().map(|column| moments(column)).collect();
-        let shared = moments.iter().map(|(_, variance)| variance).sum::<f64>() / moments.len() as f64;
-        for (column, (mean, own)) in self.columns.iter_mut().zip(moments) {
-            let variance = if how == Normalize::Apart && own > NEGLIGIBLE * shared { own } else { shared };
-            let scale = if variance > 0.0 { variance.sqrt().recip() } else { 0.0 };
-            column.iter_mut().for_each(|value| *value = ((f64::from(*value) - mean) * scale) as f32);
+/// Its least value is moved to `low` and its greatest to `high`, where they are given. The curve has a gap wherever
+/// it is no frequency.
+pub fn pitch_curve(motion: &Motion, trace: Trace, low: Option<f64>, high: Option<f64>) -> Curve {
+    let at = |frame: usize| match trace {
+        Trace::Position => {
+            motion.columns.iter().map(|it| f64::from(it[frame])).sum::<f64>() / motion.columns.len() as f64
         }
-    }
-
-    /// Its least value is moved to `low` and its greatest to `high`, where they are given. The curve has a gap wherever
-    /// it is no frequency.
-    pub fn curve(&self, trace: Trace, low: Option<f64>, high: Option<f64>) -> Curve {
-        let at = |frame: usize| match trace {
-            Trace::Position => {
-                self.columns.iter().map(|it| f64::from(it[frame])).sum::<f64>() / self.columns.len() as f64
-            }
-            Trace::Speed => {
-                let (before, after) = (frame.saturating_sub(1), (frame + 1).min(self.frames() - 1));
-                let squares = self.columns.iter().map(|it| f64::from(it[after] - it[before]).powi(2));
-                squares.sum::<f64>().sqrt() / ((after - before) as f64 * self.hop)
-            }
-        };
-        let values: Vec<_> = (0..self.frames()).map(at).collect();
-        let (least, most) = values.iter().fold((f64::MAX, f64::MIN), |(least, most), it| (it.min(least), it.max(most)));
-        let (low, high) = (low.unwrap_or(least), high.unwrap_or(most));
-        let slope = if most > least { (high - low) / (most - least) } else { 0.0 };
-        let point = |(frame, value): (usize, &f64)| (frame as f64 * self.hop, low + (value - least) * slope);
-        let points: Vec<_> = values.iter().enumerate().map(point).collect();
-        let strokes = points.split(|(_, hz)| !CURVE_HZ.contains(hz)).filter(|stroke| stroke.len() >= 2);
-        Curve { strokes: strokes.map(<[_]>::to_vec).collect() }
-    }
+        Trace::Speed => {
+            let (before, after) = (frame.saturating_sub(1), (frame + 1).min(motion.frames() - 1));
+            let squares = motion.columns.iter().map(|it| f64::from(it[after] - it[before]).powi(2));
+            squares.sum::<f64>().sqrt() / ((after - before) as f64 * motion.hop)
+        }
+    };
+    let values: Vec<_> = (0..motion.frames()).map(at).collect();
+    let (least, most) = values.iter().fold((f64::MAX, f64::MIN), |(least, most), it| (it.min(least), it.max(most)));
+    let (low, high) = (low.unwrap_or(least), high.unwrap_or(most));
+    let slope = if most > least { (high - low) / (most - least) } else { 0.0 };
+    let point = |(frame, value): (usize, &f64)| (frame as f64 * motion.hop, low + (value - least) * slope);
+    let points: Vec<_> = values.iter().enumerate().map(point).collect();
+    let strokes = points.split(|(_, hz)| !CURVE_HZ.contains(hz)).filter(|stroke| stroke.len() >= 2);
+    Curve { strokes: strokes.map(<[_]>::to_vec).collect() }
 }
 
 /// The mean and the variance.

@@ -1,11 +1,12 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use arras_core::material::{Clip, Motion};
+use arras_core::progress::Progress;
+use arras_core::regions::{Region, Regions};
+
 use super::*;
 use crate::matching::Match;
-use crate::material::{Clip, Motion};
-use crate::progress::Progress;
-use crate::regions::{Region, Regions};
 use crate::wavelet::signals::noise;
 
 const PAIRING: Pairing = Pairing { smoothing: 0.05, continuity: 0.2, compare: Compare::Values };
@@ -46,7 +47,7 @@ fn transferred(source: &Motion, clip: &Arc<Clip>, target: &Motion, emphasis: f64
 
 /// The times at which the calls play a moment of the soundtrack.
 fn playings(regions: &Regions, moment: f64) -> Vec<f64> {
-    let playing = |call: &crate::regions::Call| {
+    let playing = |call: &arras_core::regions::Call| {
         let time = call.start + moment - regions.regions[call.regions.start].start;
         (call.start..call.end).contains(&time).then_some(time)
     };
@@ -125,7 +126,7 @@ fn columns_are_normalized_together_or_apart() {
     let normalized = |how| {
         let columns = vec![vec![9.0, 11.0], vec![7.0, -7.0]];
         let mut motion = Motion { hop: 1.0, names: Vec::new(), columns };
-        motion.normalize(how);
+        normalize(&mut motion, how);
         motion.columns
     };
     assert_eq!(normalized(Normalize::Together), [[-0.2, 0.2], [1.4, -1.4]]);
@@ -135,9 +136,10 @@ fn columns_are_normalized_together_or_apart() {
 #[test]
 fn a_curve_follows_position_or_speed_and_has_gaps_where_it_is_no_frequency() {
     let motion = Motion { hop: 0.5, names: Vec::new(), columns: vec![vec![100.0, 200.0, 0.0, 400.0, 300.0]] };
-    let strokes = motion.curve(Trace::Position, None, None).strokes;
+    let strokes = pitch_curve(&motion, Trace::Position, None, None).strokes;
     assert_eq!(strokes, [[(0.0, 100.0), (0.5, 200.0)], [(1.5, 400.0), (2.0, 300.0)]]);
-    let values = |trace, low, high| motion.curve(trace, low, high).strokes[0].iter().map(|it| it.1).collect::<Vec<_>>();
+    let values =
+        |trace, low, high| pitch_curve(&motion, trace, low, high).strokes[0].iter().map(|it| it.1).collect::<Vec<_>>();
     assert_eq!(values(Trace::Position, Some(50.0), Some(250.0)), [100.0, 150.0, 50.0, 250.0, 200.0]);
     assert_eq!(values(Trace::Speed, None, None), [200.0, 100.0, 200.0, 300.0, 200.0]);
 }

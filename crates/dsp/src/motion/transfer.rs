@@ -8,10 +8,11 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
+use arras_core::material::Clip;
+use arras_core::progress::{Cancelled, Progress};
+use arras_core::regions::{Call, Region, Regions};
+
 use super::fragments::{Pair, length};
-use crate::material::Clip;
-use crate::progress::{Cancelled, Progress};
-use crate::regions::{Call, Region, Regions};
 use crate::transients::{Detection, detect};
 
 /// About how long a slice is, in seconds. Attacks are at least as far apart.

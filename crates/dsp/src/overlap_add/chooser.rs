@@ -4,13 +4,13 @@ use std::iter::repeat_n;
 use std::ops::Range;
 use std::sync::Arc;
 
+use arras_core::Random;
+use arras_core::units::db_to_amplitude;
 use rand::RngExt;
 
 use super::distance::Distance;
+use super::running_sum::RunningSum;
 use super::source::Source;
-use super::tally::Tally;
-use crate::Random;
-use crate::units::db_to_amplitude;
 
 /// Segments drawn at each step.
 const CANDIDATES: usize = 128;
@@ -19,10 +19,10 @@ const CANDIDATES: usize = 128;
 const BEST_RANDOM_SIZE: f64 = 2.0;
 
 /// The source is at least this many sizes long, so that the longest segment still has places to start from.
-const LEAST_SIZES: f64 = 4.0;
+const MIN_SIZES: f64 = 4.0;
 
 /// No crossfade is shorter, in seconds, unless the segment is. The opening fades in over as long.
-const LEAST_FADE: f64 = 0.005;
+const MIN_FADE: f64 = 0.005;
 
 /// Two readings of a recording that are closer than this, in seconds, sound together as a comb filter.
 const COMB: f64 = 0.03;
@@ -37,10 +37,10 @@ const MEMORY: f64 = 30.0;
 const SLACK: f64 = 1.0;
 
 /// The share of the candidates that is left at full continuity.
-const LEAST_SHARE: f64 = 0.1;
+const MIN_SHARE: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Choosing {
+pub struct ChoiceSettings {
     /// The middle length of a segment, in seconds. Without it, the study's best for the way of choosing.
     pub size: Option<f64>,
     /// From 0 to 1. Lengths run from `size` divided by one more than this, to `size` multiplied by it.
@@ -61,7 +61,7 @@ pub struct Choosing {
     pub randomness: f64,
 }
 
-impl Choosing {
+impl ChoiceSettings {
     pub const DEFAULT: Self = Self {
         size: None,
         size_randomness: 0.5,
@@ -100,22 +100,22 @@ impl Segment {
 pub(super) struct Chooser {
     source: Arc<Source>,
     random: Random,
-    heard: Tally,
+    heard: RunningSum,
 }
 
 impl Chooser {
     pub fn new(source: Arc<Source>, random: Random) -> Self {
-        let heard = Tally::new(source.clip.frames() / HEARD_CELLS + 1, repeat_n(0.0, HEARD_CELLS));
+        let heard = RunningSum::new(source.clip.frames() / HEARD_CELLS + 1, repeat_n(0.0, HEARD_CELLS));
         Self { source, random, heard }
     }
 
     /// A silent segment for the first one to fade in from.
     pub fn opening(&self) -> Segment {
-        Segment { start: 0, hop: 0, tail: self.source.frames_in(LEAST_FADE) as usize, gain: 0.0 }
+        Segment { start: 0, hop: 0, tail: self.source.frames_in(MIN_FADE) as usize, gain: 0.0 }
     }
 
     /// The source is fit to grow.
-    pub fn next(&mut self, last: &Segment, choosing: &Choosing) -> Segment {
+    pub fn next(&mut self, last: &Segment, choosing: &ChoiceSettings) -> Segment {
         let mut candidates = self.draw(last.tail, choosing);
         if last.hop > 0 {
             self.narrow(&mut candidates, last, choosing);
@@ -126,13 +126,13 @@ impl Chooser {
         chosen
     }
 
-    fn draw(&mut self, fade_in: usize, choosing: &Choosing) -> Vec<Segment> {
+    fn draw(&mut self, fade_in: usize, choosing: &ChoiceSettings) -> Vec<Segment> {
         let frames = self.source.clip.frames();
         let size = choosing.size.unwrap_or_else(|| choosing.distance.map_or(BEST_RANDOM_SIZE, Distance::best_size));
-        let size = self.source.frames_in(size).min(frames as f64 / LEAST_SIZES);
+        let size = self.source.frames_in(size).min(frames as f64 / MIN_SIZES);
         let spread = 1.0 + choosing.size_randomness;
         let size = self.random.random_range(size / spread..=size * spread);
-        let tail = (choosing.overlap * size / 2.0).max(self.source.frames_in(LEAST_FADE)).min(size / 2.0) as usize;
+        let tail = (choosing.overlap * size / 2.0).max(self.source.frames_in(MIN_FADE)).min(size / 2.0) as usize;
         let least_hop = fade_in.max(1);
         let hop = (size as usize - tail).max(least_hop);
         let gain = self.gain(choosing.level_variation);
@@ -153,18 +153,18 @@ impl Chooser {
         (db_to_amplitude(half * self.random.random_range(-1.0..=1.0)) / mean_square.sqrt()) as f32
     }
 
-    fn narrow(&self, candidates: &mut Vec<Segment>, last: &Segment, choosing: &Choosing) {
+    fn narrow(&self, candidates: &mut Vec<Segment>, last: &Segment, choosing: &ChoiceSettings) {
         let (source, join) = (&self.source, last.start + last.hop);
         let shortfall = |it: &Segment, from: usize, seconds: f64| {
             (source.frames_in(seconds) - it.start.abs_diff(from) as f64).max(0.0)
         };
         keep_within(candidates, 0.0, |it| shortfall(it, join, COMB));
         // A distance that the source has no room for would leave only its two ends.
-        let min_distance = choosing.min_distance.min(source.clip.seconds() / LEAST_SIZES);
+        let min_distance = choosing.min_distance.min(source.clip.seconds() / MIN_SIZES);
         keep_within(candidates, 0.0, |it| shortfall(it, last.start, min_distance));
         let slack = SLACK * (1.0 - choosing.evenness) / choosing.evenness;
         keep_within(candidates, slack, |it| self.heard.mean(it.heard(last.tail)));
-        keep_best(candidates, LEAST_SHARE.powf(choosing.continuity), |it| source.contrast([join, it.start], last.tail));
+        keep_best(candidates, MIN_SHARE.powf(choosing.continuity), |it| source.contrast([join, it.start], last.tail));
         if let Some(distance) = choosing.distance {
             keep_best(candidates, choosing.randomness, |it| distance.after(last, it.start, source));
         }

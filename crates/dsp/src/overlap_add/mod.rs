@@ -13,13 +13,13 @@
 
 mod chooser;
 mod distance;
+mod running_sum;
 mod source;
-mod tally;
 #[cfg(test)]
 mod tests;
 mod texture;
 
-pub use chooser::Choosing;
+pub use chooser::ChoiceSettings;
 pub use distance::Distance;
 pub use source::Source;
 pub use texture::Texture;

@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::tally::Tally;
-use crate::grain::Unfit;
-use crate::material::Clip;
+use arras_core::material::Clip;
+
+use super::running_sum::RunningSum;
+use crate::grain::UnusableClip;
 use crate::seam::Tones;
 
 /// Powers are summed in cells of this many frames.
@@ -24,9 +25,9 @@ pub struct Source {
     /// The channel on which waveforms are compared.
     pub(super) strongest: usize,
     /// The squares of the sound and of its slope, summed over the channels: its loudness and its treble.
-    squares: [Tally; 2],
+    squares: [RunningSum; 2],
     floor: f64,
-    /// Textures made from an [`Unfit`] clip are silence.
+    /// Textures made from an [`UnusableClip`] clip are silence.
     pub(super) is_unfit: bool,
 }
 
@@ -46,14 +47,14 @@ impl Source {
             let cell = |start| -> f64 {
                 (0..offsets.len()).map(|channel| measure(channel, start..clip.frames().min(start + CELL_FRAMES))).sum()
             };
-            Tally::new(CELL_FRAMES, (0..clip.frames()).step_by(CELL_FRAMES).map(cell))
+            RunningSum::new(CELL_FRAMES, (0..clip.frames()).step_by(CELL_FRAMES).map(cell))
         };
         let energies = (0..offsets.len()).map(|channel| (channel, energy(channel, 0..clip.frames())));
         Self {
             strongest: energies.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(channel, _)| channel),
             squares: [tally(&energy), tally(&slope)],
             floor: POWER_FLOOR * f64::from(clip.peak()).powi(2) + f64::MIN_POSITIVE,
-            is_unfit: Unfit::of(&clip).is_some(),
+            is_unfit: UnusableClip::of(&clip).is_some(),
             tones: Tones::of(&clip),
             offsets,
             clip,
@@ -74,7 +75,7 @@ impl Source {
 
     /// How unlike in loudness and treble two stretches of `frames` are, from their starts.
     pub(super) fn contrast(&self, starts: [usize; 2], frames: usize) -> f64 {
-        let ratio = |tally: &Tally| {
+        let ratio = |tally: &RunningSum| {
             let [first, second] = starts.map(|start| tally.mean(start..start + frames) + self.floor);
             (first / second).ln().abs()
         };

@@ -1,22 +1,25 @@
 use std::f32::consts::TAU;
 use std::sync::Arc;
 
+use arras_core::Random;
+use arras_core::material::Clip;
 use rand::SeedableRng;
 
 use super::chooser::{Chooser, Segment};
 use super::*;
-use crate::Random;
-use crate::material::Clip;
 use crate::wavelet::signals::{decibels, low_passed, noise, power};
 
 const RATE: usize = 8000;
 
 /// Random overlap-add with nothing added.
-const STUDY: Choosing =
-    Choosing { overlap: 1.0, min_distance: 0.0, evenness: 0.0, continuity: 0.0, ..Choosing::DEFAULT };
+const STUDY: ChoiceSettings =
+    ChoiceSettings { overlap: 1.0, min_distance: 0.0, evenness: 0.0, continuity: 0.0, ..ChoiceSettings::DEFAULT };
 
-fn every_choice() -> impl Iterator<Item = Choosing> {
-    [None].into_iter().chain(Distance::ALL.map(Some)).map(|distance| Choosing { distance, ..Choosing::DEFAULT })
+fn every_choice() -> impl Iterator<Item = ChoiceSettings> {
+    [None]
+        .into_iter()
+        .chain(Distance::ALL.map(Some))
+        .map(|distance| ChoiceSettings { distance, ..ChoiceSettings::DEFAULT })
 }
 
 fn source(channels: Vec<Vec<f32>>) -> Arc<Source> {
@@ -29,13 +32,13 @@ fn swells() -> Vec<f32> {
     noise(6 * RATE, 1).iter().enumerate().map(|(at, sample)| sample * gain(at)).collect()
 }
 
-fn grow(source: &Arc<Source>, choosing: &Choosing, stretch: f64, seconds: usize) -> Vec<Vec<f32>> {
+fn grow(source: &Arc<Source>, choosing: &ChoiceSettings, stretch: f64, seconds: usize) -> Vec<Vec<f32>> {
     let mut output = vec![vec![1.0; seconds * RATE]; source.channels()];
     Texture::new(source.clone(), Random::seed_from_u64(1)).fill(&mut output, choosing, stretch);
     output
 }
 
-fn segments(source: &Arc<Source>, choosing: &Choosing, count: usize) -> Vec<Segment> {
+fn segments(source: &Arc<Source>, choosing: &ChoiceSettings, count: usize) -> Vec<Segment> {
     let mut chooser = Chooser::new(source.clone(), Random::seed_from_u64(1));
     let opening = chooser.opening();
     std::iter::successors(Some(opening), |last| Some(chooser.next(last, choosing))).skip(1).take(count).collect()
@@ -58,7 +61,7 @@ fn no_join_clicks() {
     let dull = (0..3).fold(noise(7 * RATE, 1), |sound, _| low_passed(&sound, 0.05)).split_off(RATE);
     let sharpest = |sound: &[f32]| sound.windows(3).map(|it| (it[0] - 2.0 * it[1] + it[2]).abs()).fold(0.0, f32::max);
     let (own, source) = (sharpest(&dull), source(vec![dull]));
-    for choosing in every_choice().chain([STUDY, Choosing { level_variation: 4.0, ..STUDY }]) {
+    for choosing in every_choice().chain([STUDY, ChoiceSettings { level_variation: 4.0, ..STUDY }]) {
         for stretch in [0.25, 1.0, 4.0] {
             let ratio = sharpest(&grow(&source, &choosing, stretch, 20)[0][RATE / 100..]) / own;
             assert!(ratio < 2.0, "{ratio} at {stretch} with {choosing:?}");
@@ -70,7 +73,7 @@ fn no_join_clicks() {
 fn evenness_plays_all_parts_equally_often() {
     let source = source(vec![noise(6 * RATE, 1)]);
     let spread = |evenness| {
-        let segments = segments(&source, &Choosing { evenness, ..Choosing::DEFAULT }, 100);
+        let segments = segments(&source, &ChoiceSettings { evenness, ..ChoiceSettings::DEFAULT }, 100);
         let count = |at: usize| segments.iter().filter(|it| it.frames().contains(&at)).count();
         let counts: Vec<_> = (RATE..5 * RATE).step_by(RATE / 4).map(count).collect();
         counts.iter().max().unwrap() - counts.iter().min().unwrap()
@@ -82,7 +85,7 @@ fn evenness_plays_all_parts_equally_often() {
 fn continuity_joins_like_to_like() {
     let source = source(vec![swells()]);
     let contrast = |continuity| -> f64 {
-        let segments = segments(&source, &Choosing { continuity, evenness: 0.0, ..Choosing::DEFAULT }, 200);
+        let segments = segments(&source, &ChoiceSettings { continuity, evenness: 0.0, ..ChoiceSettings::DEFAULT }, 200);
         segments.windows(2).map(|it| source.contrast([it[0].start + it[0].hop, it[1].start], it[0].tail)).sum()
     };
     assert!(contrast(1.0) < 0.25 * contrast(0.0));
@@ -91,7 +94,7 @@ fn continuity_joins_like_to_like() {
 #[test]
 fn sizes_distances_and_gains_are_as_asked() {
     let choosing =
-        Choosing { size: Some(0.5), size_randomness: 1.0, min_distance: 1.5, level_variation: 12.0, ..STUDY };
+        ChoiceSettings { size: Some(0.5), size_randomness: 1.0, min_distance: 1.5, level_variation: 12.0, ..STUDY };
     let segments = segments(&source(vec![noise(6 * RATE, 1)]), &choosing, 2000);
     let range = |measure: fn(&Segment) -> f32| {
         segments.iter().map(measure).fold((f32::MAX, 0.0_f32), |(least, most), it| (least.min(it), most.max(it)))
@@ -124,7 +127,7 @@ fn each_distance_finds_the_segment_that_it_is_meant_to() {
 fn every_choice_joins_a_tone_in_phase() {
     let source = source(vec![(0..4 * RATE).map(|at| (TAU * (at % 40) as f32 / 40.0).sin()).collect()]);
     let deepest_dip = |distance| {
-        let grown = grow(&source, &Choosing { distance, size: Some(0.2), randomness: 0.01, ..STUDY }, 1.0, 10);
+        let grown = grow(&source, &ChoiceSettings { distance, size: Some(0.2), randomness: 0.01, ..STUDY }, 1.0, 10);
         grown[0][RATE..].chunks(40).map(|cycle| decibels(2.0 * power(cycle))).fold(0.0, f32::min)
     };
     assert!(Distance::ALL.into_iter().map(Some).chain([None]).all(|distance| deepest_dip(distance) > -0.5));
@@ -134,7 +137,7 @@ fn every_choice_joins_a_tone_in_phase() {
 fn a_stretch_slows_the_swells_and_keeps_the_level() {
     let source = source(vec![swells()]);
     let levels = |stretch: f64| {
-        let grown = grow(&source, &Choosing::DEFAULT, stretch, (16.0 * stretch) as usize).remove(0);
+        let grown = grow(&source, &ChoiceSettings::DEFAULT, stretch, (16.0 * stretch) as usize).remove(0);
         grown.chunks(grown.len() / 32).map(|part| decibels(power(part))).collect::<Vec<_>>()
     };
     for stretch in [0.5, 3.0] {
@@ -147,8 +150,8 @@ fn a_stretch_slows_the_swells_and_keeps_the_level() {
 fn the_samples_do_not_depend_on_how_many_are_asked_for() {
     let source = source(vec![swells()]);
     let (mut texture, mut whole) = (Texture::new(source.clone(), Random::seed_from_u64(1)), vec![0.0; 5 * RATE]);
-    whole.chunks_mut(77).for_each(|part| texture.fill(&mut [part], &Choosing::DEFAULT, 2.0));
-    assert!(whole == grow(&source, &Choosing::DEFAULT, 2.0, 5)[0]);
+    whole.chunks_mut(77).for_each(|part| texture.fill(&mut [part], &ChoiceSettings::DEFAULT, 2.0));
+    assert!(whole == grow(&source, &ChoiceSettings::DEFAULT, 2.0, 5)[0]);
 }
 
 #[test]
@@ -156,11 +159,12 @@ fn the_shortest_clip_grows_at_every_extreme_and_a_shorter_one_is_silent() {
     let (shortest, shorter) = (source(vec![noise(800, 1)]), source(vec![noise(799, 1)]));
     for usual in every_choice() {
         for (size, overlap) in [(0.02, 0.0), (0.02, 1.0), (20.0, 0.0), (20.0, 1.0)] {
-            let choosing = Choosing { size: Some(size), size_randomness: 1.0, overlap, min_distance: 60.0, ..usual };
+            let choosing =
+                ChoiceSettings { size: Some(size), size_randomness: 1.0, overlap, min_distance: 60.0, ..usual };
             assert!((decibels(power(&grow(&shortest, &choosing, 1.0, 1)[0])) + 40.0).abs() < 1.0, "{choosing:?}");
         }
     }
-    assert_eq!(power(&grow(&shorter, &Choosing::DEFAULT, 1.0, 1)[0]), 0.0);
+    assert_eq!(power(&grow(&shorter, &ChoiceSettings::DEFAULT, 1.0, 1)[0]), 0.0);
 }
 
 #[test]
@@ -169,11 +173,11 @@ fn steady_tones_keep_their_level_through_every_join() {
         let wave = |hz: f64, at: usize| num_complex::Complex64::cis(std::f64::consts::TAU * hz * at as f64 / 8000.0);
         let hiss = crate::wavelet::signals::noise((seconds * 8000.0) as usize, 1).into_iter().enumerate();
         let samples = hiss.map(|(at, it)| 0.02 * it + tones.iter().map(|&hz| wave(hz, at).re as f32).sum::<f32>());
-        let source = Source::new(crate::material::Clip::mono(8000, samples.collect()).into());
+        let source = Source::new(arras_core::material::Clip::mono(8000, samples.collect()).into());
         let mut out = [vec![0.0; 160_000]];
-        Texture::new(source.into(), rand::SeedableRng::seed_from_u64(1)).fill(&mut out, &Choosing::DEFAULT, 1.0);
+        Texture::new(source.into(), rand::SeedableRng::seed_from_u64(1)).fill(&mut out, &ChoiceSettings::DEFAULT, 1.0);
         for (&hz, part) in tones.iter().flat_map(|hz| out[0].chunks(400).skip(1).map(move |part| (hz, part))) {
-            let weighted = part.iter().zip(crate::shapes::hann(400)).map(|(it, weight)| f64::from(it * weight));
+            let weighted = part.iter().zip(arras_core::shapes::hann(400)).map(|(it, weight)| f64::from(it * weight));
             let sum: num_complex::Complex64 = weighted.enumerate().map(|(at, it)| wave(hz, at) * it).sum();
             let db = 20.0 * (sum.norm() / 100.0).log10();
             assert!(db.abs() < 0.5, "{hz} Hz of {tones:?}: {db} dB");

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use arras_core::Random;
 use rand::SeedableRng;
 
-use super::chooser::{Chooser, Choosing, Segment};
+use super::chooser::{ChoiceSettings, Chooser, Segment};
 use super::source::Source;
-use crate::Random;
 use crate::grain::Stretcher;
 use crate::seam::{Reading, crossfade};
 
@@ -34,7 +34,7 @@ impl Texture {
 
     /// Writes the next frames into buffers of equal length, one for each channel of the source. New controls
     /// apply from the next segment, and `stretch` is above 0.
-    pub fn fill(&mut self, output: &mut [impl AsMut<[f32]>], choosing: &Choosing, stretch: f64) {
+    pub fn fill(&mut self, output: &mut [impl AsMut<[f32]>], choosing: &ChoiceSettings, stretch: f64) {
         if self.chain.source.is_unfit {
             output.iter_mut().for_each(|channel| channel.as_mut().fill(0.0));
         } else {
@@ -57,7 +57,7 @@ struct Chain {
 
 impl Chain {
     /// Adds at least one frame to each channel.
-    fn advance(&mut self, channels: &mut [Vec<f32>], choosing: &Choosing) {
+    fn advance(&mut self, channels: &mut [Vec<f32>], choosing: &ChoiceSettings) {
         if self.done == self.segment.hop {
             self.join(choosing);
         }
@@ -70,7 +70,7 @@ impl Chain {
         self.done = end;
     }
 
-    fn join(&mut self, choosing: &Choosing) {
+    fn join(&mut self, choosing: &ChoiceSettings) {
         let (old, mut new) = (self.segment, self.chooser.next(&self.segment, choosing));
         let Source { clip, tones, .. } = &*self.source;
         let measure = |segment: Segment, from: usize| tones.measure(clip, segment.start + from, old.tail, segment.gain);

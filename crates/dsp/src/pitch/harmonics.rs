@@ -5,11 +5,10 @@
 
 use std::f64::consts::{PI, TAU};
 
+use arras_core::material::{Clip, Curve, Track, Tracks};
+use arras_core::progress::{Cancelled, Progress};
 use num_complex::Complex32;
 use rayon::prelude::*;
-
-use crate::material::{Clip, Curve, Track, Tracks};
-use crate::progress::{Cancelled, Progress};
 
 /// A window is at least this many cycles and seconds long. Breakpoints are half a window apart.
 const WINDOW_CYCLES: f64 = 4.0;
@@ -20,12 +19,12 @@ const SHARPENING_HARMONICS: usize = 4;
 const FAINTEST: f32 = 1e-4;
 
 /// One stroke of the fundamental, with the cycles that have passed at each point.
-struct Course<'a> {
+struct PitchSegment<'a> {
     points: &'a [(f64, f64)],
     cycles: Vec<f64>,
 }
 
-impl<'a> Course<'a> {
+impl<'a> PitchSegment<'a> {
     fn new(points: &'a [(f64, f64)]) -> Self {
         let mut cycles = vec![0.0];
         for pair in points.windows(2) {
@@ -114,8 +113,8 @@ fn window_cycles(hz: f64) -> f64 {
 /// Corrects a curve by how fast the first harmonics' phases drift against it.
 pub fn sharpen(clip: &Clip, rough: &Curve, progress: &Progress) -> Result<Curve, Cancelled> {
     let sharpen = |points: &Vec<(f64, f64)>| {
-        let points = Course::new(points).averaged();
-        let (course, grid) = (Course::new(&points), points.iter().map(|point| point.0).collect::<Vec<_>>());
+        let points = PitchSegment::new(points).averaged();
+        let (course, grid) = (PitchSegment::new(&points), points.iter().map(|point| point.0).collect::<Vec<_>>());
         let measured = course.measure_all(clip, &grid, SHARPENING_HARMONICS, progress)?;
         // Between each pair of breakpoints: the error in Hz times its weight, and the weight.
         let drift = |index: usize| {
@@ -144,7 +143,7 @@ pub fn harmonics(clip: &Clip, fundamental: &Curve, count: usize, progress: &Prog
         if points.len() < 2 {
             continue;
         }
-        let course = Course::new(points);
+        let course = PitchSegment::new(points);
         let grid = course.grid();
         let measured = course.measure_all(clip, &grid, count, progress)?;
         let (first, last) = (grid[0], grid[grid.len() - 1]);

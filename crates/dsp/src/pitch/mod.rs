@@ -9,8 +9,8 @@ mod periods;
 #[cfg(test)]
 mod tests;
 
-use crate::material::{Clip, Curve};
-use crate::progress::{Cancelled, Progress};
+use arras_core::material::{Clip, Curve};
+use arras_core::progress::{Cancelled, Progress};
 pub use harmonics::harmonics;
 
 /// The time between frames.

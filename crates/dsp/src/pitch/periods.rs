@@ -4,16 +4,17 @@
 //! through the window of a bass, and in summing the channels' differences, so that opposite phases do not cancel.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
+use arras_core::material::Clip;
+use arras_core::progress::{Cancelled, Progress};
+use arras_core::resample::copy_padded;
 use num_complex::Complex32;
 use rayon::prelude::*;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use super::{HOP_SECONDS, Settings};
-use crate::material::Clip;
-use crate::progress::{Cancelled, Progress};
-use crate::resample::copy_padded;
 
 /// In a shorter window, noise too often repeats by chance.
 const SHORTEST_WINDOW_SECONDS: f64 = 0.006;
@@ -23,7 +24,7 @@ const SHORTEST_PERIOD: usize = 3;
 const SILENCE: f32 = 1e-3;
 /// Every multiple of a period repeats too. A longer period must do better than a shorter one by this much.
 const MULTIPLE_PENALTY: f32 = 0.12;
-const MOST_CANDIDATES: usize = 6;
+const MAX_CANDIDATES: usize = 6;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Candidate {
@@ -34,7 +35,7 @@ pub struct Candidate {
 }
 
 /// The periods from `shortest` to `longest` samples, and their window.
-struct Rung {
+struct PeriodBand {
     shortest: usize,
     longest: usize,
     window: usize,
@@ -54,12 +55,12 @@ pub fn candidates(clip: &Clip, settings: &Settings, progress: &Progress) -> Resu
     let (rate, mut planner) = (f64::from(clip.rate), RealFftPlanner::new());
     let (least, least_window) =
         (((rate / settings.high_hz) as usize).max(SHORTEST_PERIOD), (SHORTEST_WINDOW_SECONDS * rate) as usize);
-    let (mut rungs, mut longest) = (Vec::new(), (rate / settings.low_hz).ceil() as usize);
+    let (mut period_bands, mut longest) = (Vec::new(), (rate / settings.low_hz).ceil() as usize);
     while longest >= least {
         let window = least_window.max(longest * 3 / 2);
         let shortest = if window == least_window { least } else { least.max(longest / 2) };
         let size = (window + longest + 2).next_power_of_two();
-        rungs.push(Rung {
+        period_bands.push(PeriodBand {
             shortest,
             longest,
             window,
@@ -74,7 +75,10 @@ pub fn candidates(clip: &Clip, settings: &Settings, progress: &Progress) -> Resu
         (if swing.is_normal() { (clip.seconds() / HOP_SECONDS) as usize + 1 } else { 0 }, AtomicUsize::new(0));
     let frame = |scratch: &mut Scratch, frame: usize| {
         let (centre, mut found) = ((frame as f64 * HOP_SECONDS * rate) as i64, Vec::new());
-        rungs.iter().rev().for_each(|rung| rung.search(clip, (centre, swing), scratch, &mut found));
+        period_bands
+            .iter()
+            .rev()
+            .for_each(|period_band| period_band.search(clip, (centre, swing), scratch, &mut found));
         found.retain(|candidate| (settings.low_hz..=settings.high_hz).contains(&candidate.hz.into()));
         progress.report(done.fetch_add(1, Relaxed) + 1, frames).map(|()| best(found))
     };
@@ -91,10 +95,10 @@ fn best(mut found: Vec<Candidate>) -> Vec<Candidate> {
         least = least.min(candidate.noisiness);
     }
     found.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-    found[..found.len().min(MOST_CANDIDATES)].to_vec()
+    found[..found.len().min(MAX_CANDIDATES)].to_vec()
 }
 
-impl Rung {
+impl PeriodBand {
     fn search(&self, clip: &Clip, (centre, swing): (i64, f32), scratch: &mut Scratch, found: &mut Vec<Candidate>) {
         if self.measure(clip, (centre, swing), scratch) < SILENCE * SILENCE {
             return;

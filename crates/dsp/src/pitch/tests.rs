@@ -1,10 +1,10 @@
 use std::f64::consts::TAU;
 
+use arras_core::Random;
+use arras_core::bank::synthesize;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::Random;
-use crate::bank::synthesize;
 
 const SETTINGS: Settings = Settings { low_hz: 50.0, high_hz: 8000.0, noisiness: 0.3, min_length: 0.03 };
 

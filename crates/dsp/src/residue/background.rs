@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
+use arras_core::Random;
+use arras_core::material::Clip;
+use arras_core::shapes::hann;
 use rand::SeedableRng;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use crate::Random;
-use crate::material::Clip;
-use crate::shapes::hann;
-use crate::wavelet::{Learning, Source, Texture};
+use crate::wavelet::{LearningSettings, Source, Texture};
 
 /// The shortest window; it is rounded up to a power of two. It parts a tone from a knock's body, and smears little.
 const WINDOW_SECONDS: f64 = 0.008;
@@ -106,7 +106,7 @@ impl Background {
 
         let mut sound = vec![vec![0.0; frames]; offsets.len()];
         let source = Arc::new(Source::new(Arc::new(context)));
-        Texture::new(source, LEVELS, Random::seed_from_u64(seed)).fill(&mut sound, &Learning::DEFAULT, 1.0);
+        Texture::new(source, LEVELS, Random::seed_from_u64(seed)).fill(&mut sound, &LearningSettings::DEFAULT, 1.0);
         Self { powers, sound }
     }
 }

@@ -5,12 +5,12 @@
 
 use std::ops::Range;
 
+use arras_core::material::Clip;
+use arras_core::progress::{Cancelled, Progress};
+use arras_core::shapes::raised_cosine;
 use rayon::prelude::*;
 
 use super::background::{Background, OVERLAP, Transform, smoothed_powers};
-use crate::material::Clip;
-use crate::progress::{Cancelled, Progress};
-use crate::shapes::raised_cosine;
 
 /// A hole opens this long before its event, which may have a soft beginning. Where it has none, little is replaced.
 const LEAD_SECONDS: f64 = 0.01;

@@ -11,9 +11,9 @@ mod tests;
 
 use std::collections::BTreeMap;
 
-use crate::bank;
-use crate::material::{Clip, Event, Events, Piece, Tracks};
-use crate::progress::{Cancelled, Progress};
+use arras_core::bank;
+use arras_core::material::{Clip, Event, Events, Piece, Tracks};
+use arras_core::progress::{Cancelled, Progress};
 
 /// A clip in two parts that sum to it, to within the rounding of one subtraction.
 #[derive(Clone, Debug, PartialEq)]

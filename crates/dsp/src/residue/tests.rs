@@ -2,11 +2,12 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
 
+use arras_core::material::{Event, Track};
+use arras_core::peaks::PeakSettings;
 use rayon::ThreadPoolBuilder;
 
 use super::*;
-use crate::material::{Event, Track};
-use crate::sinusoids::{PeakSettings, TrackSettings, find_peaks, track};
+use crate::sinusoids::{TrackSettings, find_peaks, track};
 use crate::transients::{Detection, detect};
 use crate::wavelet::signals::{add_knock, decibels, low_passed, noise, power};
 
@@ -58,7 +59,7 @@ fn tracks_cancel_in_each_channel_whether_given_alone_or_as_an_event() {
 fn only_the_tone_of_a_track_with_a_bandwidth_and_a_vibrato_is_taken_away() {
     let mut tracks = tone_track(&[0.5], &[0.0], 0.0);
     tracks.tracks[0].bandwidths = vec![0.36; 3];
-    tracks.tracks[0].vibrato = Some(crate::material::Vibrato { rate: 5.0, depth: 50.0, ..Default::default() });
+    tracks.tracks[0].vibrato = Some(arras_core::material::Vibrato { rate: 5.0, depth: 50.0, ..Default::default() });
     let parts = run(&Clip::mono(RATE, tone(0.4, 0.0)), Some(&tracks), None);
     assert!(decibels(power(&parts.residue.channels[0][500..31_500])) < -70.0);
 }

@@ -1,7 +1,7 @@
 //! The delays that the reverb is built from. All work a block at a time.
 
-use crate::shapes::catmull_rom;
-use crate::{BLOCK, Block, resident};
+use arras_core::shapes::catmull_rom;
+use arras_core::{BLOCK, Block, resident};
 
 /// The frames that interpolation reads beyond a position, on either side.
 const MARGIN: usize = 2;
@@ -11,7 +11,7 @@ pub(super) const MIN_LOOP_FRAMES: usize = BLOCK + MARGIN;
 const MAX_GLIDE_PER_FRAME: f32 = 0.125;
 
 /// A ring of the latest samples.
-struct Ring {
+struct DelayLine {
     /// A power of two of them.
     samples: Vec<f32>,
     /// Where the next block goes.
@@ -20,7 +20,7 @@ struct Ring {
     written: usize,
 }
 
-impl Ring {
+impl DelayLine {
     fn new(max_delay: usize) -> Self {
         Self { samples: resident::zeros((max_delay + MIN_LOOP_FRAMES).next_power_of_two()), head: 0, written: 0 }
     }
@@ -50,13 +50,13 @@ impl Ring {
 
 /// A line of the network. It glides to a new length, and rests on a whole number of frames, where it loses nothing.
 pub(super) struct Line {
-    ring: Ring,
+    ring: DelayLine,
     length: Option<f32>,
 }
 
 impl Line {
     pub fn new(max_frames: usize) -> Self {
-        Self { ring: Ring::new(max_frames), length: None }
+        Self { ring: DelayLine::new(max_frames), length: None }
     }
 
     /// What comes out while the next block goes in, and the length that the line has by then.
@@ -91,7 +91,7 @@ impl Line {
 
 /// The delay before the reverb. It has too far to go for a glide, so it crossfades to a new length.
 pub(super) struct Predelay {
-    ring: Ring,
+    ring: DelayLine,
     /// The old length and the new, and how far the crossfade has got, from 0 to 1.
     lengths: Option<(usize, usize)>,
     done: f32,
@@ -99,7 +99,7 @@ pub(super) struct Predelay {
 
 impl Predelay {
     pub fn new(max_frames: usize) -> Self {
-        Self { ring: Ring::new(max_frames), lengths: None, done: 1.0 }
+        Self { ring: DelayLine::new(max_frames), lengths: None, done: 1.0 }
     }
 
     /// `step` is the share of a crossfade that one frame takes.

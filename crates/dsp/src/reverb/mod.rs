@@ -11,11 +11,10 @@ mod tests;
 use std::f32::consts::TAU;
 use std::ops::Range;
 
-use rand::RngExt;
-
-use crate::mix::add_ramped;
-use crate::{BLOCK, Block, Random};
+use arras_core::mix::add_ramped;
+use arras_core::{BLOCK, Block, Random};
 use delay::{Diffuser, Line, MIN_LOOP_FRAMES, Predelay};
+use rand::RngExt;
 
 /// Also the most channels: each is fed to its own lines, and takes its own mix of them.
 const LINES: usize = 16;

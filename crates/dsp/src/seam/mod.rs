@@ -4,12 +4,12 @@ mod tones;
 
 use std::f32::consts::FRAC_PI_2;
 
-use crate::material::Clip;
-use crate::shapes::smooth_step;
+use arras_core::material::Clip;
+use arras_core::shapes::smooth_step;
 pub use tones::{Phasors, Tones};
 
 /// Opposed sounds cancel, and no gain brings them back. At this correlation the middle of a fade gains 3 dB.
-const LEAST_CORRELATION: f32 = -0.5;
+const MIN_CORRELATION: f32 = -0.5;
 
 /// A crossfade that is of equal power for unrelated sounds, of equal gain for the same sound, and else between them.
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +20,7 @@ pub struct Seam {
 
 impl Seam {
     pub fn new(frames: usize, correlation: f32) -> Self {
-        Self { frames, correlation: correlation.max(LEAST_CORRELATION) }
+        Self { frames, correlation: correlation.max(MIN_CORRELATION) }
     }
 
     /// Takes what fades out and what fades in, for each channel. All are as long as the fade.

@@ -5,11 +5,10 @@
 
 use std::f64::consts::TAU;
 
+use arras_core::material::Clip;
+use arras_core::shapes::hann;
 use num_complex::Complex64;
 use realfft::RealFftPlanner;
-
-use crate::material::Clip;
-use crate::shapes::hann;
 
 /// Tones are found in frames of about this length, at up to so many places, each a third of the clip at most.
 const FRAME_SECONDS: f64 = 0.34;

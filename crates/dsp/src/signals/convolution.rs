@@ -5,11 +5,11 @@
 
 use std::sync::Arc;
 
+use arras_core::{BLOCK, Block, resident};
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use super::SILENCE;
-use crate::{BLOCK, Block, resident};
 
 /// Blocks in a long partition. This costs least for responses of a few seconds.
 const STEPS: usize = 32;

@@ -1,8 +1,9 @@
 //! A delay with feedback. It glides to a new time, as a tape does.
 
+use arras_core::shapes::catmull_rom;
+use arras_core::{Block, resident};
+
 use super::{SILENCE, between, share};
-use crate::shapes::catmull_rom;
-use crate::{Block, resident};
 
 /// The interpolation reads one frame nearer than the delay, and two further.
 const SHORTEST: f64 = 2.0;
@@ -69,7 +70,7 @@ impl Echo {
     }
 
     pub fn is_ringing(&self) -> bool {
-        self.delay.is_some_and(|delay| self.quiet <= delay as usize + MARGIN + crate::BLOCK)
+        self.delay.is_some_and(|delay| self.quiet <= delay as usize + MARGIN + arras_core::BLOCK)
     }
 
     pub fn reset(&mut self) {

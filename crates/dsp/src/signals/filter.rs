@@ -3,8 +3,9 @@
 
 use std::f64::consts::PI;
 
+use arras_core::Block;
+
 use super::{between, share};
-use crate::Block;
 
 /// Of the rate. The warping of frequencies is infinite at a half.
 const HIGHEST: f64 = 0.49;

@@ -2,8 +2,9 @@
 
 use std::f64::consts::TAU;
 
+use arras_core::{BLOCK, Block};
+
 use super::{between, share};
-use crate::{BLOCK, Block};
 
 /// Of the rate. A harmonic fades out between the two.
 const FADE: [f64; 2] = [0.42, 0.48];

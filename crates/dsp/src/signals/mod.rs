@@ -6,13 +6,12 @@ mod filter;
 mod harmonics;
 mod noise;
 
+use arras_core::BLOCK;
 pub use convolution::{Convolution, Response};
 pub use echo::{Echo, EchoSettings};
 pub use filter::{Filter, Tuning};
 pub use harmonics::Harmonics;
 pub use noise::NoiseColours;
-
-use crate::BLOCK;
 
 /// 100 dB down. A tail under this is over.
 const SILENCE: f32 = 1e-5;

@@ -4,11 +4,11 @@
 
 use std::f64::consts::TAU;
 
+use arras_core::{BLOCK, Block, Random};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::{Filter, Tuning};
-use crate::{BLOCK, Block, Random};
 
 /// Under this, pink and brown noise are level, so their power lies where it can be heard.
 const LOWEST_HZ: f64 = 20.0;

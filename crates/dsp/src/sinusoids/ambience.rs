@@ -3,11 +3,11 @@
 //! It is a low quantile of each bin's power through time, as in noise estimation for speech. A median across
 //! neighbouring bins then takes out held tones, which are not noise however long they last.
 
+use arras_core::peaks::{Ambience, quick_length};
+use arras_core::progress::{Cancelled, Progress};
 use rayon::prelude::*;
 
-use super::peaks::quick_length;
 use super::spectrum::{PADDING, Source, Spectrum, Window};
-use crate::progress::{Cancelled, Progress};
 
 /// The resolution of its window, which parts the harmonics of the lowest voices.
 const AMBIENCE_HZ: f64 = 25.0;
@@ -20,51 +20,34 @@ const QUANTILE: f32 = 0.25;
 /// Bins of the window in each band: twice the resolution.
 const BAND_BINS: usize = 8;
 
-/// The ambience of each stretch of a region.
-#[derive(Clone, Debug)]
-pub struct Ambience {
-    /// For each band, the mean power that noise gives a bin, times the hop in samples. That product suits any window.
-    pub stretches: Vec<Vec<f32>>,
-    pub stretch_samples: usize,
-    pub band_hz: f32,
-}
-
-impl Ambience {
-    pub(super) fn new(source: &Source, progress: &Progress) -> Result<Self, Cancelled> {
-        let window = &Window::new(quick_length(f64::from(source.clip.rate) / AMBIENCE_HZ));
-        let step = STRIDE * window.hop;
-        let frames = source.region.len().div_ceil(step);
-        let count = (frames / STRETCH_FRAMES).max(1);
-        let each = frames.div_ceil(count);
-        // The power of noise in a bin has an exponential distribution.
-        let scale = window.hop as f32 / -(1.0 - QUANTILE).ln();
-        let measure = |stretch: usize| {
-            progress.report(stretch, count)?;
-            let mut spectrum = Spectrum::new(source, window);
-            let first = (stretch * each).min(frames - each);
-            let mut powers = vec![0.0; spectrum.powers().len().div_ceil(PADDING) * each];
-            for frame in 0..each {
-                spectrum.analyze_powers((first + frame) * step);
-                for (history, power) in powers.chunks_exact_mut(each).zip(spectrum.powers().iter().step_by(PADDING)) {
-                    history[frame] = *power;
-                }
+pub(super) fn measure(source: &Source, progress: &Progress) -> Result<Ambience, Cancelled> {
+    let window = &Window::new(quick_length(f64::from(source.clip.rate) / AMBIENCE_HZ));
+    let step = STRIDE * window.hop;
+    let frames = source.region.len().div_ceil(step);
+    let count = (frames / STRETCH_FRAMES).max(1);
+    let each = frames.div_ceil(count);
+    // The power of noise in a bin has an exponential distribution.
+    let scale = window.hop as f32 / -(1.0 - QUANTILE).ln();
+    let measure = |stretch: usize| {
+        progress.report(stretch, count)?;
+        let mut spectrum = Spectrum::new(source, window);
+        let first = (stretch * each).min(frames - each);
+        let mut powers = vec![0.0; spectrum.powers().len().div_ceil(PADDING) * each];
+        for frame in 0..each {
+            spectrum.analyze_powers((first + frame) * step);
+            for (history, power) in powers.chunks_exact_mut(each).zip(spectrum.powers().iter().step_by(PADDING)) {
+                history[frame] = *power;
             }
-            let bins: Vec<f32> = powers.chunks_exact_mut(each).map(|history| quantile(history, QUANTILE)).collect();
-            let around = |at: usize| bins[at.saturating_sub(BAND_BINS)..bins.len().min(at + BAND_BINS + 1)].to_vec();
-            Ok((0..bins.len()).step_by(BAND_BINS).map(|at| scale * quantile(&mut around(at), 0.5)).collect())
-        };
-        Ok(Self {
-            stretches: (0..count).into_par_iter().map(measure).collect::<Result<_, _>>()?,
-            stretch_samples: each * step,
-            band_hz: Spectrum::new(source, window).bin_hz() * (PADDING * BAND_BINS) as f32,
-        })
-    }
-
-    /// The mean power that it gives a bin of a window with this `hop`, `centre` samples into the region.
-    pub(super) fn power(&self, centre: usize, hz: f32, hop: usize) -> f32 {
-        let bands = &self.stretches[(centre / self.stretch_samples).min(self.stretches.len() - 1)];
-        bands[((hz / self.band_hz + 0.5) as usize).min(bands.len() - 1)] / hop as f32
-    }
+        }
+        let bins: Vec<f32> = powers.chunks_exact_mut(each).map(|history| quantile(history, QUANTILE)).collect();
+        let around = |at: usize| bins[at.saturating_sub(BAND_BINS)..bins.len().min(at + BAND_BINS + 1)].to_vec();
+        Ok((0..bins.len()).step_by(BAND_BINS).map(|at| scale * quantile(&mut around(at), 0.5)).collect())
+    };
+    Ok(Ambience {
+        stretches: (0..count).into_par_iter().map(measure).collect::<Result<_, _>>()?,
+        stretch_samples: each * step,
+        band_hz: Spectrum::new(source, window).bin_hz() * (PADDING * BAND_BINS) as f32,
+    })
 }
 
 /// Powers are not negative, so they are in the order of their bits.

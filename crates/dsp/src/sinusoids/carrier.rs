@@ -6,9 +6,8 @@
 use std::f32::consts::{FRAC_PI_2, FRAC_PI_4};
 use std::f64::consts::TAU;
 
+use arras_core::material::Track;
 use realfft::num_complex::Complex32;
-
-use crate::material::Track;
 
 /// One channel of a sinusoid over a span of time.
 #[derive(Clone, Copy)]

@@ -3,10 +3,11 @@
 //! SPEAR (Klingbeil 2009, section 3.1.2) asks a track's first peak to meet the birth threshold. Here any part of the
 //! chain may meet it, so a tone that swells keeps its quiet beginning.
 
-use super::peaks::{Peak, Peaks};
-use super::settings::TrackSettings;
+use arras_core::peaks::{Peak, Peaks};
+use arras_core::units::db_to_amplitude;
+
+use super::TrackSettings;
 use super::spectrum::OVERLAP;
-use crate::units::db_to_amplitude;
 
 /// Peaks in a row over which a track must hold its birth threshold: most of a window.
 const BIRTH_PEAKS: usize = 3;
@@ -17,7 +18,7 @@ const LASTING_SUM: f32 = 6.0;
 /// beside it, but hardly rises over the others.
 const CROWD_DB: f32 = 4.0;
 /// The most that this may cost. A trill or a siren that never stops is its own ambience, and is a tone all the same.
-const MOST_CROWDING_DB: f32 = 18.0;
+const MAX_CROWDING_DB: f32 = 18.0;
 /// The share of the birth threshold that a chain's ends must reach on average.
 const END_SHARE: f32 = 0.25;
 /// The share of the birth threshold that each missed frame counts against them.
@@ -34,12 +35,12 @@ const SMEAR_HOPS: f64 = 8.0 / 3.0;
 
 /// Where a peak is kept in [`Peaks`].
 #[derive(Clone, Copy)]
-pub struct Link {
+pub struct Junction {
     pub tick: u32,
     pub index: u32,
 }
 
-impl Link {
+impl Junction {
     pub fn peak(self, peaks: &Peaks) -> &Peak {
         &peaks.frames[self.tick as usize].peaks[self.index as usize]
     }
@@ -48,13 +49,13 @@ impl Link {
     pub fn hops_to(self, other: Self, peaks: &Peaks) -> u32 {
         match self.tick.abs_diff(other.tick) {
             ..=1 => 1,
-            ticks => (ticks >> self.peak(peaks).rung.max(other.peak(peaks).rung)).max(1),
+            ticks => (ticks >> self.peak(peaks).size_index.max(other.peak(peaks).size_index)).max(1),
         }
     }
 }
 
 /// The part of a chain that makes a track, if any does.
-pub fn judge<'a>(mut links: &'a [Link], peaks: &Peaks, settings: &TrackSettings) -> Option<&'a [Link]> {
+pub fn judge<'a>(mut links: &'a [Junction], peaks: &Peaks, settings: &TrackSettings) -> Option<&'a [Junction]> {
     let birth_db = settings.birth_db as f32;
     if birth_db > 0.0 {
         links = &links[stragglers(links.iter(), peaks, birth_db)..];
@@ -68,16 +69,16 @@ pub fn judge<'a>(mut links: &'a [Link], peaks: &Peaks, settings: &TrackSettings)
 
 /// A peak's margin, less what it lacks in standing out of the ambience.
 fn salience_db(peak: &Peak) -> f32 {
-    peak.margin_db.min(peak.lift_db - CROWD_DB).max(peak.margin_db - MOST_CROWDING_DB)
+    peak.margin_db.min(peak.lift_db - CROWD_DB).max(peak.margin_db - MAX_CROWDING_DB)
 }
 
 /// Whether a chain meets the birth threshold for a moment, or a share of it for long.
-fn is_born(links: &[Link], peaks: &Peaks, birth_db: f32) -> bool {
+fn is_born(links: &[Junction], peaks: &Peaks, birth_db: f32) -> bool {
     let is_level = is_level(links, peaks);
-    let margin_db = |link: &Link| if is_level { link.peak(peaks).margin_db } else { salience_db(link.peak(peaks)) };
-    let is_strong = |run: &[Link]| run.iter().map(margin_db).sum::<f32>() >= birth_db * BIRTH_PEAKS as f32;
+    let margin_db = |link: &Junction| if is_level { link.peak(peaks).margin_db } else { salience_db(link.peak(peaks)) };
+    let is_strong = |run: &[Junction]| run.iter().map(margin_db).sum::<f32>() >= birth_db * BIRTH_PEAKS as f32;
     let mut sum = 0.0_f32;
-    let has_lasted = |link: &Link| {
+    let has_lasted = |link: &Junction| {
         sum = (sum + margin_db(link).min(birth_db) / birth_db - LASTING_SHARE).max(0.0);
         sum > LASTING_SUM
     };
@@ -86,19 +87,19 @@ fn is_born(links: &[Link], peaks: &Peaks, birth_db: f32) -> bool {
 
 /// Whether a chain mostly keeps its level from one window to the next. Then it is one tone, even if its vibrato fills
 /// the ambience. A band of noise or a crowd flutters.
-fn is_level(links: &[Link], peaks: &Peaks) -> bool {
-    let holds = |run: &&[Link]| (run[0].peak(peaks).level_db - run[OVERLAP].peak(peaks).level_db).abs() < LEVEL_DB;
+fn is_level(links: &[Junction], peaks: &Peaks) -> bool {
+    let holds = |run: &&[Junction]| (run[0].peak(peaks).level_db - run[OVERLAP].peak(peaks).level_db).abs() < LEVEL_DB;
     links.len() >= LEVEL_PEAKS && 2 * links.windows(OVERLAP + 1).filter(holds).count() > links.len()
 }
 
 /// Whether a chain is brief, and either the ring of a knock or no more than a drip in the ambience.
-fn is_stray(links: &[Link], peaks: &Peaks, birth_db: f32) -> bool {
+fn is_stray(links: &[Junction], peaks: &Peaks, birth_db: f32) -> bool {
     let top = links.iter().map(|link| link.peak(peaks)).max_by(|a, b| a.level_db.total_cmp(&b.level_db));
     top.is_some_and(|top| top.struck || salience_db(top) < birth_db + BRIEF_DB) && length(links, peaks) < BRIEF_SECONDS
 }
 
 /// How many links at the front are weak or scattered enough to be noise that the track picked up. Never all of them.
-fn stragglers<'a>(links: impl Iterator<Item = &'a Link> + Clone, peaks: &Peaks, birth_db: f32) -> usize {
+fn stragglers<'a>(links: impl Iterator<Item = &'a Junction> + Clone, peaks: &Peaks, birth_db: f32) -> usize {
     let (mut sum, mut least, mut count) = (0.0, 0.0, 0);
     for (place, (link, next)) in links.clone().zip(links.skip(1)).enumerate() {
         let missed = link.hops_to(*next, peaks) - 1;
@@ -112,10 +113,10 @@ fn stragglers<'a>(links: impl Iterator<Item = &'a Link> + Clone, peaks: &Peaks, 
 
 /// The seconds that a steady tone with the same sum of amplitudes and the same energy would last, less the window's
 /// own smear. By this measure the faint ring after a knock does not make the knock long.
-fn length(links: &[Link], peaks: &Peaks) -> f64 {
+fn length(links: &[Junction], peaks: &Peaks) -> f64 {
     let (mut sum, mut energy, mut smear) = (0.0, 0.0, 0.0);
     for peak in links.iter().map(|link| link.peak(peaks)) {
-        let (amplitude, hop) = (db_to_amplitude(peak.level_db.into()), peaks.hop_seconds(peak.rung));
+        let (amplitude, hop) = (db_to_amplitude(peak.level_db.into()), peaks.hop_seconds(peak.size_index));
         sum += amplitude * hop;
         energy += amplitude * amplitude * hop;
         smear += amplitude * amplitude * hop * SMEAR_HOPS * hop;

@@ -6,11 +6,11 @@
 use std::f64::consts::TAU;
 use std::iter;
 
+use arras_core::peaks::{Peak, Peaks};
 use realfft::num_complex::Complex32;
 
 use super::carrier::Carrier;
-use super::draft::{Draft, Evidence, Origin, radians};
-use super::peaks::{Peak, Peaks};
+use super::fragment::{Evidence, Origin, TrackFragment, radians};
 use super::residue::Residue;
 
 /// How finely edges are placed, and how long a sudden one takes: too short to hear as a fade.
@@ -20,7 +20,7 @@ const SLICES: (f64, f64) = (4.0, 64.0);
 /// How many hops beyond its outermost peak a track may reach.
 pub const REACH_HOPS: f64 = 1.5;
 /// The energy of one hop over that of the noise, below which a search would only find the noise's edges.
-const LEAST_PROMINENCE: f32 = 10.0;
+const MIN_PROMINENCE: f32 = 10.0;
 /// How much of the track, on the inner side of the peak, anchors the amplitude.
 const ANCHOR_HOPS: f64 = 0.5;
 /// A fade this long needs no further evidence.
@@ -61,11 +61,11 @@ impl Edge {
 }
 
 /// Ends one side of a draft in silence. `residues` still hold its sound; without them, it fades over one hop.
-pub fn close(draft: &mut Draft, side: Side, peak: &Peak, peaks: &Peaks, residues: Option<&mut [Residue]>) {
+pub fn close(draft: &mut TrackFragment, side: Side, peak: &Peak, peaks: &Peaks, residues: Option<&mut [Residue]>) {
     let (index, outwards) = if side == Side::Beginning { (0, -1.0) } else { (draft.len() - 1, 1.0) };
     let (time, evidence) = (draft.track.times[index], draft.evidence[index]);
     let room = if side == Side::Beginning { time - peaks.start } else { peaks.end - time };
-    let hop = peaks.hop_seconds(peak.rung);
+    let hop = peaks.hop_seconds(peak.size_index);
     // The glide is held to what keeps the frequency between 0 and half the rate.
     let hz = f64::from(peak.hz);
     let steepest = 0.5 * hz.min(0.5 * f64::from(peaks.clip.rate) - hz).max(0.0) / (REACH_HOPS * hop);
@@ -75,7 +75,7 @@ pub fn close(draft: &mut Draft, side: Side, peak: &Peak, peaks: &Peaks, residues
     let edge = Edge { values, power: draft.power(index), time, hz, glide, outwards };
 
     let (held, silent) = match residues {
-        Some(residues) if edge.power * evidence.hop > LEAST_PROMINENCE * peak.noise => {
+        Some(residues) if edge.power * evidence.hop > MIN_PROMINENCE * peak.noise => {
             search(&edge, hop, room, peak.noise, residues)
         }
         _ => (0.0, hop.min(room)),

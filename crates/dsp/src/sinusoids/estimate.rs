@@ -9,11 +9,11 @@ use std::array;
 use std::f32::consts::{PI, TAU};
 use std::sync::LazyLock;
 
+use arras_core::vectors::vectorised;
 use pulp::Arch;
 use realfft::num_complex::Complex32;
 
 use super::spectrum::{Maximum, PADDING, Spectrum};
-use crate::vectors::vectorised;
 
 /// Bins on each side of a maximum that give equations: the upper half of the main lobe.
 const REACH: usize = 2;

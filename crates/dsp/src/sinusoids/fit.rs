@@ -8,7 +8,7 @@ use std::f32::consts::TAU;
 use realfft::num_complex::Complex32;
 
 use super::carrier::angle;
-use super::draft::{Draft, Origin, radians};
+use super::fragment::{Origin, TrackFragment, radians};
 use super::residue::Residue;
 
 /// The variance of a fitted breakpoint over that of a plain mean across one hop (√3), doubled because the misfit is
@@ -22,7 +22,7 @@ const REST: f32 = 0.5;
 const GREATEST_SHIFT: f32 = 0.25;
 
 /// Corrects a draft that has been subtracted from the residues, and leaves it added back to them.
-pub fn fit(draft: &mut Draft, residues: &mut [Residue], smoothing: f32) {
+pub fn fit(draft: &mut TrackFragment, residues: &mut [Residue], smoothing: f32) {
     let (count, channels) = (draft.len(), draft.channels);
     let mut corrections = vec![Complex32::ZERO; count * channels];
     for (channel, residue) in residues.iter_mut().enumerate() {
@@ -39,13 +39,13 @@ pub fn fit(draft: &mut Draft, residues: &mut [Residue], smoothing: f32) {
 }
 
 /// The breakpoints that may change: all but the silent ends.
-fn free(draft: &Draft) -> std::ops::Range<usize> {
+fn free(draft: &TrackFragment) -> std::ops::Range<usize> {
     let is_silent = |index: usize| usize::from(draft.evidence[index].origin == Origin::Silence);
     is_silent(0)..draft.len() - is_silent(draft.len() - 1)
 }
 
 /// Turns the measurements into corrections, by Gaussian elimination.
-fn solve(draft: &Draft, values: &mut [Complex32]) {
+fn solve(draft: &TrackFragment, values: &mut [Complex32]) {
     let (times, channels, free) = (&draft.track.times, draft.channels, free(draft));
     let span = |from: usize, to: usize| (times[to.min(times.len() - 1)] - times[from]) as f32;
     values[..free.start * channels].fill(Complex32::ZERO);
@@ -70,7 +70,7 @@ fn solve(draft: &Draft, values: &mut [Complex32]) {
     }
 }
 
-fn discount_noise(draft: &Draft, corrections: &mut [Complex32], smoothing: f32) {
+fn discount_noise(draft: &TrackFragment, corrections: &mut [Complex32], smoothing: f32) {
     let channels = draft.channels;
     let misfits: Vec<f32> = corrections.chunks(channels).map(|all| all.iter().map(Complex32::norm_sqr).sum()).collect();
     for (index, corrections) in corrections.chunks_mut(channels).enumerate() {
@@ -90,7 +90,7 @@ fn discount_noise(draft: &Draft, corrections: &mut [Complex32], smoothing: f32) 
 }
 
 /// Changes the amplitudes and phases, and moves each frequency by the slope of the change in phase.
-fn apply(draft: &mut Draft, corrections: &[Complex32]) {
+fn apply(draft: &mut TrackFragment, corrections: &[Complex32]) {
     let (count, channels, free) = (draft.len(), draft.channels, free(draft));
     let mut turns = vec![0.0; count * channels];
     for place in free.start * channels..free.end * channels {

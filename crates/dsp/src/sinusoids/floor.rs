@@ -9,17 +9,17 @@ const VALLEYS: usize = 4;
 /// The mean power of white noise over the floor that its valleys give. A test measures it.
 const NOISE_OVER_VALLEYS: f32 = 4.7;
 /// 200 dB under the loudest sample. It keeps one valley of digital silence from wiping out the others.
-const LEAST_POWER: f32 = 1e-20;
+const MIN_POWER: f32 = 1e-20;
 const WORD: usize = u64::BITS as usize;
 
 /// The places where some values turn, as a bit for each. Noise would defeat a branch on every value.
 #[derive(Clone, Default)]
-pub struct Turns {
+pub struct ExtremaMask {
     flags: Vec<u8>,
     words: Vec<u64>,
 }
 
-impl Turns {
+impl ExtremaMask {
     #[inline(always)]
     pub fn find(&mut self, values: &[f32], beats: impl Fn(f32, f32) -> bool) {
         /// Multiplying by this moves the low bit of each byte into the top byte.
@@ -58,7 +58,7 @@ impl Turns {
 /// One channel's floor.
 #[derive(Clone, Default)]
 pub struct Floor {
-    valleys: Turns,
+    valleys: ExtremaMask,
     /// For each word of `valleys`, how many lie before it.
     counts: Vec<u32>,
     /// The fourth root of each valley's power, with the two ends of the spectrum as valleys.
@@ -81,7 +81,7 @@ impl Floor {
         }
         (self.roots[0], self.roots[count as usize + 1]) = (powers[0], powers[powers.len() - 1]);
         for root in &mut self.roots {
-            *root = (*root + LEAST_POWER).sqrt().sqrt();
+            *root = (*root + MIN_POWER).sqrt().sqrt();
         }
     }
 

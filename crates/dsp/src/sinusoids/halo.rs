@@ -4,9 +4,10 @@
 //! they lie close to a track that is itself unsteady, in time, frequency and level. A steady track has no halo, so a
 //! wave that breaks while a bell rings stays noise.
 
-use super::chain::Link;
-use super::peaks::{Peak, Peaks};
-use super::survey::{BANDS, position};
+use arras_core::peaks::{Peak, Peaks};
+
+use super::chain::Junction;
+use super::window_map::{BANDS, position};
 
 /// The length of a cell of the map.
 const CELL_SECONDS: f64 = 0.02;
@@ -22,7 +23,7 @@ const HEADROOM_DB: f32 = 6.0;
 const FALL_DB_PER_CELL: f32 = 1.5;
 const FALL_DB_PER_BAND: f32 = 3.0;
 /// The least mean lift of a chain in a halo. The ambience's own peaks seldom reach it.
-const LEAST_LIFT_DB: f32 = 4.5;
+const MIN_LIFT_DB: f32 = 4.5;
 /// The faintest peak of a halo, relative to the swing. It bounds their number where there is no ambience to speak of.
 pub const FAINTEST_DB: f32 = -50.0;
 
@@ -37,7 +38,7 @@ pub struct Halo {
 
 impl Halo {
     /// The halo that reaches `depth_db` under the top of its ceiling. `None` if it has no depth, or no chain is rough.
-    pub fn around(chains: &[Vec<Link>], peaks: &Peaks, depth_db: f64) -> Option<Self> {
+    pub fn around(chains: &[Vec<Junction>], peaks: &Peaks, depth_db: f64) -> Option<Self> {
         let mut seeds = chains.iter().flat_map(|chain| rough_links(chain, peaks)).peekable();
         if depth_db <= 0.0 || seeds.peek().is_none() {
             return None;
@@ -68,7 +69,7 @@ impl Halo {
         Some(Self { floors_db: ceilings_db.iter().map(floor_db).collect(), ceilings_db, cell_ticks, taken })
     }
 
-    pub fn holds(&self, link: Link, peak: &Peak) -> bool {
+    pub fn holds(&self, link: Junction, peak: &Peak) -> bool {
         let cell = link.tick as usize / self.cell_ticks;
         (peak.level_db >= self.floors_db[cell] && peak.lift_db > 0.0 && !peak.struck)
             && peak.level_db < self.ceilings_db[cell][position(peak.hz) as usize]
@@ -77,13 +78,13 @@ impl Halo {
 }
 
 /// Keeps a chain of the halo's peaks, however short, if it stands clear of the ambience.
-pub fn judge<'a>(links: &'a [Link], peaks: &Peaks) -> Option<&'a [Link]> {
+pub fn judge<'a>(links: &'a [Junction], peaks: &Peaks) -> Option<&'a [Junction]> {
     let lift_db: f32 = links.iter().map(|link| link.peak(peaks).lift_db).sum();
-    (lift_db >= LEAST_LIFT_DB * links.len() as f32).then_some(links)
+    (lift_db >= MIN_LIFT_DB * links.len() as f32).then_some(links)
 }
 
 /// The links at which a chain is rough.
-fn rough_links(chain: &[Link], peaks: &Peaks) -> impl Iterator<Item = Link> {
+fn rough_links(chain: &[Junction], peaks: &Peaks) -> impl Iterator<Item = Junction> {
     let mut counts = Vec::with_capacity(chain.len());
     counts.push(0);
     for pair in chain.windows(2) {
@@ -95,7 +96,7 @@ fn rough_links(chain: &[Link], peaks: &Peaks) -> impl Iterator<Item = Link> {
     let chain = if counts.last() == Some(&0) { &[] } else { chain };
     chain.iter().enumerate().filter_map(move |(place, link)| {
         let peak = link.peak(peaks);
-        let reach = (ROUGH_SECONDS / peaks.hop_seconds(peak.rung)).ceil() as usize;
+        let reach = (ROUGH_SECONDS / peaks.hop_seconds(peak.size_index)).ceil() as usize;
         let (first, last) = (place.saturating_sub(reach), (place + reach).min(chain.len() - 1));
         ((counts[last] - counts[first]) as f32 > ROUGH_SHARE * (last - first) as f32 && !peak.struck).then_some(*link)
     })

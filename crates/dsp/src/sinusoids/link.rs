@@ -4,11 +4,12 @@
 //! tracks. Only frequency is predicted: a peak's level is compared with the last. And two tracks that are about to
 //! cross hold their courses, ignoring the confused peaks that they make together, until they have passed.
 
-use super::chain::Link;
-use super::peaks::{Peak, Peaks};
+use arras_core::peaks::{Peak, Peaks};
+use arras_core::progress::{Cancelled, Progress};
+
+use super::chain::Junction;
 use super::predict::Predictor;
-use super::settings::{Method, TrackSettings};
-use crate::progress::{Cancelled, Progress};
+use super::{Method, TrackSettings};
 
 /// SPEAR's greatest jump, as a fraction of the resolution. Tracks closer than this also disturb each other's peaks.
 const USUAL_JUMP: f32 = 0.75;
@@ -35,7 +36,7 @@ const STRAIGHTNESS: f32 = 0.2;
 
 /// A track that may yet go on.
 struct Open {
-    links: Vec<Link>,
+    links: Vec<Junction>,
     last: Peak,
     last_tick: usize,
     /// The ticks for which it has had peaks, less the price of its gaps.
@@ -55,7 +56,7 @@ struct Crossing {
 }
 
 impl Open {
-    fn new(link: Link, peak: Peak) -> Self {
+    fn new(link: Junction, peak: Peak) -> Self {
         let mut links = Vec::with_capacity(2 * ESTABLISHED);
         links.push(link);
         Self {
@@ -69,23 +70,23 @@ impl Open {
         }
     }
 
-    fn extend(&mut self, link: Link, peak: Peak, method: Method) {
+    fn extend(&mut self, link: Junction, peak: Peak, method: Method) {
         let ticks = link.tick as usize - self.last_tick;
-        if peak.rung != self.last.rung {
+        if peak.size_index != self.last.size_index {
             self.predictor = Predictor::default();
         } else if method == Method::Prediction {
-            self.predictor.learn(peak.hz - self.last.hz, ticks >> peak.rung);
+            self.predictor.learn(peak.hz - self.last.hz, ticks >> peak.size_index);
         }
-        let seen = ticks.min(self.due(peak.rung));
+        let seen = ticks.min(self.due(peak.size_index));
         self.credit = (self.credit + seen).saturating_sub(GAP_PRICE * (ticks - seen));
         self.recent_db = peak.level_db.max(self.recent_db - FORGETTING_DB);
         self.links.push(link);
         (self.last, self.last_tick, self.crossing) = (peak, link.tick as usize, None);
     }
 
-    /// The most ticks from its last peak to its next, on `rung`, that do not make a gap.
-    fn due(&self, rung: u8) -> usize {
-        (1 << rung.max(self.last.rung)) + self.crossing.map_or(0, |crossing| crossing.ticks)
+    /// The most ticks from its last peak to its next, on `size_index`, that do not make a gap.
+    fn due(&self, size_index: u8) -> usize {
+        (1 << size_index.max(self.last.size_index)) + self.crossing.map_or(0, |crossing| crossing.ticks)
     }
 
     fn is_crossing(&self, tick: usize) -> bool {
@@ -104,14 +105,14 @@ impl Open {
 }
 
 /// Where a track looks for its next peak, and the first of the offers that are near it.
-struct Aim {
+struct Prediction {
     expected_hz: f32,
     highest_hz: f32,
     first: usize,
 }
 
 /// A peak that a track could take.
-struct Bid {
+struct Candidate {
     cost: f32,
     track: usize,
     peak: usize,
@@ -121,23 +122,25 @@ struct Bid {
 pub fn link(
     peaks: &Peaks,
     settings: &TrackSettings,
-    admits: impl Fn(Link, &Peak) -> bool,
-    judge: impl Fn(&[Link]) -> Option<&[Link]>,
+    admits: impl Fn(Junction, &Peak) -> bool,
+    judge: impl Fn(&[Junction]) -> Option<&[Junction]>,
     progress: &Progress,
-) -> Result<Vec<Vec<Link>>, Cancelled> {
+) -> Result<Vec<Vec<Junction>>, Cancelled> {
     let gap_ticks = (settings.max_gap / peaks.tick_seconds).round() as usize;
-    let usual_jump_hz = |rung: usize| f64::from(USUAL_JUMP) / peaks.hop_seconds(rung as u8);
-    let jumps_hz = (0..peaks.rungs).map(|rung| settings.max_jump_hz.unwrap_or(usual_jump_hz(rung)) as f32).collect();
+    let usual_jump_hz = |size_index: usize| f64::from(USUAL_JUMP) / peaks.hop_seconds(size_index as u8);
+    let jumps_hz = (0..peaks.window_sizes)
+        .map(|size_index| settings.max_jump_hz.unwrap_or(usual_jump_hz(size_index)) as f32)
+        .collect();
     let linker = Linker { peaks, method: settings.method, gap_ticks, jumps_hz };
     let finish = |Open { links, .. }| match judge(&links)? {
         kept if kept.len() == links.len() => Some(links),
         kept => Some(kept.to_vec()),
     };
 
-    let (mut open, mut chains, mut offers, mut bids) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let (mut open, mut chains, mut offers, mut candidates) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     let (mut offered_hz, mut aims) = (Vec::new(), Vec::new());
     for (tick, frame) in peaks.frames.iter().enumerate() {
-        let links = (0..).map(|index| Link { tick: tick as u32, index });
+        let links = (0..).map(|index| Junction { tick: tick as u32, index });
         offers.clear();
         offers.extend(links.zip(frame.peaks.iter().copied()).filter(|(link, peak)| admits(*link, peak)));
         if offers.is_empty() {
@@ -149,17 +152,17 @@ pub fn link(
                 chains.extend(finish(open.swap_remove(index)));
             }
         }
-        bids.clear();
+        candidates.clear();
         offered_hz.clear();
         offered_hz.extend(offers.iter().map(|(_, peak)| peak.hz));
         // In a pass of their own, the searches of several tracks overlap.
         aims.clear();
         aims.extend(open.iter_mut().map(|track| linker.aim(track, tick, &offered_hz)));
         for (index, (track, aim)) in open.iter().zip(&aims).enumerate() {
-            linker.bid((index, track), aim, tick, &offers, &mut bids);
+            linker.candidate((index, track), aim, tick, &offers, &mut candidates);
         }
-        bids.sort_unstable_by_key(|bid| u64::from(bid.cost.to_bits()) << 32 | bid.track as u64);
-        for (&(link, peak), winner) in offers.iter().zip(linker.award(&mut open, tick, offers.len(), &bids)) {
+        candidates.sort_unstable_by_key(|candidate| u64::from(candidate.cost.to_bits()) << 32 | candidate.track as u64);
+        for (&(link, peak), winner) in offers.iter().zip(linker.award(&mut open, tick, offers.len(), &candidates)) {
             match winner {
                 Some(track) if open[track].is_crossing(tick) => {}
                 Some(track) => open[track].extend(link, peak, settings.method),
@@ -175,58 +178,59 @@ struct Linker<'a> {
     peaks: &'a Peaks,
     method: Method,
     gap_ticks: usize,
-    /// The greatest jump on each rung.
+    /// The greatest jump on each window size.
     jumps_hz: Vec<f32>,
 }
 
 impl Linker<'_> {
-    /// The most ticks from a track's last peak to its next, on `rung`.
-    fn reach(&self, track: &Open, rung: u8) -> usize {
-        track.due(rung) + self.gap_ticks.min(track.credit / GAP_PRICE)
+    /// The most ticks from a track's last peak to its next, on `size_index`.
+    fn reach(&self, track: &Open, size_index: u8) -> usize {
+        track.due(size_index) + self.gap_ticks.min(track.credit / GAP_PRICE)
     }
 
     fn has_ended(&self, track: &Open, tick: usize) -> bool {
         // An established track waits for the frames of longer windows, in case the choice of window changes.
-        let rung = if track.links.len() >= ESTABLISHED { self.peaks.rungs as u8 - 1 } else { track.last.rung };
-        tick - track.last_tick > self.reach(track, rung)
+        let size_index =
+            if track.links.len() >= ESTABLISHED { self.peaks.window_sizes as u8 - 1 } else { track.last.size_index };
+        tick - track.last_tick > self.reach(track, size_index)
     }
 
     fn expected_hz(&self, track: &mut Open, ticks: usize) -> f32 {
         let last = track.last;
-        let hops = (ticks + (1 << last.rung) - 1) >> last.rung;
+        let hops = (ticks + (1 << last.size_index) - 1) >> last.size_index;
         let change_hz = if self.method == Method::Nearest {
             0.0
         } else if let Some(crossing) = track.crossing {
             crossing.hz_per_tick * ticks as f32
         } else if let Some(change_hz) = track.predictor.forecast(hops) {
-            change_hz * ticks as f32 / (hops << last.rung) as f32
+            change_hz * ticks as f32 / (hops << last.size_index) as f32
         } else {
             last.glide_hz_per_second * ticks as f32 * self.peaks.tick_seconds as f32
         };
         last.hz + change_hz
     }
 
-    fn aim(&self, track: &mut Open, tick: usize, offered_hz: &[f32]) -> Aim {
+    fn aim(&self, track: &mut Open, tick: usize, offered_hz: &[f32]) -> Prediction {
         let expected_hz = self.expected_hz(track, tick - track.last_tick);
-        let span_hz = 2.0 * self.jumps_hz[usize::from(track.last.rung)];
+        let span_hz = 2.0 * self.jumps_hz[usize::from(track.last.size_index)];
         let first = offered_hz.partition_point(|hz| *hz < expected_hz - span_hz);
-        Aim { expected_hz, highest_hz: expected_hz + span_hz, first }
+        Prediction { expected_hz, highest_hz: expected_hz + span_hz, first }
     }
 
-    fn bid(
+    fn candidate(
         &self,
         (index, track): (usize, &Open),
-        aim: &Aim,
+        aim: &Prediction,
         tick: usize,
-        offers: &[(Link, Peak)],
-        bids: &mut Vec<Bid>,
+        offers: &[(Junction, Peak)],
+        candidates: &mut Vec<Candidate>,
     ) {
-        let (last, ticks, &Aim { expected_hz, highest_hz, first }) = (&track.last, tick - track.last_tick, aim);
+        let (last, ticks, &Prediction { expected_hz, highest_hz, first }) = (&track.last, tick - track.last_tick, aim);
         let near = offers[first..].iter().map(|(_, peak)| peak).take_while(|peak| peak.hz <= highest_hz);
         for (place, peak) in (first..).zip(near) {
-            let missed = ticks > track.due(peak.rung);
+            let missed = ticks > track.due(peak.size_index);
             let same_note = (last.level_db - NOTE_OVER_DB..=track.recent_db + NEW_NOTE_DB).contains(&peak.level_db);
-            if missed && (ticks > self.reach(track, peak.rung) || !same_note) {
+            if missed && (ticks > self.reach(track, peak.size_index) || !same_note) {
                 continue;
             }
             let mut error_hz = (peak.hz - expected_hz).abs();
@@ -236,24 +240,26 @@ impl Linker<'_> {
                 let glided_hz = last.hz + glide * ticks as f32 * self.peaks.tick_seconds as f32;
                 error_hz = error_hz.min((peak.hz - glided_hz).abs());
             }
-            let jump = error_hz / self.jumps_hz[usize::from(last.rung + peak.rung) / 2];
+            let jump = error_hz / self.jumps_hz[usize::from(last.size_index + peak.size_index) / 2];
             if jump <= 1.0 {
                 let swell = (peak.level_db - last.level_db) / LEVEL_COST_DB;
                 let cost = (jump * jump + swell * swell).sqrt() + if missed { GAP_COST } else { 0.0 };
-                bids.push(Bid { cost, track: index, peak: place });
+                candidates.push(Candidate { cost, track: index, peak: place });
             }
         }
     }
 
     /// The track that each peak goes to, cheapest bid first. Rivals for a peak may begin a crossing.
-    fn award(&self, open: &mut [Open], tick: usize, offers: usize, bids: &[Bid]) -> Vec<Option<usize>> {
+    fn award(&self, open: &mut [Open], tick: usize, offers: usize, candidates: &[Candidate]) -> Vec<Option<usize>> {
         let (mut winners, mut served) = (vec![None; offers], vec![false; open.len()]);
-        for bid in bids {
-            match winners[bid.peak] {
-                None if !served[bid.track] => (winners[bid.peak], served[bid.track]) = (Some(bid.track), true),
+        for candidate in candidates {
+            match winners[candidate.peak] {
+                None if !served[candidate.track] => {
+                    (winners[candidate.peak], served[candidate.track]) = (Some(candidate.track), true)
+                }
                 Some(winner) if self.method == Method::Prediction => {
-                    if let Some([first, second]) = self.crossing(&open[winner], &open[bid.track], tick) {
-                        (open[winner].crossing, open[bid.track].crossing) = (Some(first), Some(second));
+                    if let Some([first, second]) = self.crossing(&open[winner], &open[candidate.track], tick) {
+                        (open[winner].crossing, open[candidate.track].crossing) = (Some(first), Some(second));
                     }
                 }
                 _ => {}
@@ -269,10 +275,10 @@ impl Linker<'_> {
         }
         let ((a_glide, a_bend), (b_glide, b_bend)) = (a.course(self.peaks)?, b.course(self.peaks)?);
         let now_hz = |track: &Open, glide: f32| track.last.hz + glide * (tick - track.last_tick) as f32;
-        let (closing, rung) = (a_glide - b_glide, a.last.rung.max(b.last.rung));
+        let (closing, size_index) = (a_glide - b_glide, a.last.size_index.max(b.last.size_index));
         let meeting = (now_hz(b, b_glide) - now_hz(a, a_glide)) / closing;
-        let parting = meeting + USUAL_JUMP / self.peaks.hop_seconds(rung) as f32 / closing.abs();
-        let holds = a_bend + b_bend < STRAIGHTNESS * closing.abs() && parting <= (CROSSING_HOPS << rung) as f32;
+        let parting = meeting + USUAL_JUMP / self.peaks.hop_seconds(size_index) as f32 / closing.abs();
+        let holds = a_bend + b_bend < STRAIGHTNESS * closing.abs() && parting <= (CROSSING_HOPS << size_index) as f32;
         (meeting > 0.0 && holds).then(|| {
             [(a, a_glide), (b, b_glide)]
                 .map(|(track, hz_per_tick)| Crossing { hz_per_tick, ticks: tick + parting as usize - track.last_tick })

@@ -6,42 +6,38 @@
 //! (`refine`). `docs/analysis.md` explains the method.
 
 mod ambience;
+mod bridge;
 mod carrier;
 mod chain;
-mod draft;
 mod edges;
 mod estimate;
 mod fit;
 mod floor;
+mod fragment;
 mod halo;
 mod link;
-mod mend;
-mod parts;
 mod peaks;
 mod picker;
 mod predict;
 mod refine;
 mod residue;
 mod section;
-mod settings;
 mod spectrum;
-mod survey;
 #[cfg(test)]
 mod tests;
 mod threshold;
 mod transform;
+mod window_map;
 
-pub use ambience::Ambience;
-pub use parts::PeakParts;
-pub use peaks::{Frame, Peak, PeakError, Peaks, expected_bytes, find_peaks};
-pub use section::{Section, SectionBin};
-pub use settings::{Method, PeakSettings, RESOLUTION_HZ, TrackSettings};
-
-use crate::material::Tracks;
-use crate::progress::{Cancelled, Progress};
+use arras_core::material::Tracks;
+use arras_core::peaks::Peaks;
+pub use arras_core::peaks::{Method, TrackSettings};
+use arras_core::progress::{Cancelled, Progress};
 use chain::judge;
 use halo::Halo;
 use link::link;
+pub use peaks::{PeakError, expected_bytes, find_peaks};
+pub use section::section;
 
 /// Joins peaks into tracks whose phases are those of the clip, so that they can be subtracted from it.
 pub fn track(peaks: &Peaks, settings: &TrackSettings, progress: &Progress) -> Result<Tracks, Cancelled> {

@@ -3,33 +3,32 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::ambience::Ambience;
+use arras_core::material::Clip;
+use arras_core::peaks::{Ambience, Frame, Peak, PeakSettings};
+use arras_core::progress::{Cancelled, Progress};
+
 use super::carrier::angle;
 use super::estimate::estimate;
-use super::peaks::{Frame, Peak};
-use super::settings::PeakSettings;
 use super::spectrum::{Maximum, NOISE_BINS, OVERLAP, Source, Spectrum};
-use super::survey::Survey;
 use super::threshold::Threshold;
-use crate::material::Clip;
-use crate::progress::{Cancelled, Progress};
-use crate::transients::Knocks;
+use super::window_map::WindowMap;
+use crate::transients::BroadOnsets;
 
 /// A floor this many times the ambience is raised by some passing sound.
 const CROWDED: f32 = 1.5;
 /// The most noise, in multiples of the ambience, that a fit allows for outside a knock. More is the sound's own.
-const MOST_NOISE: f32 = 2.0;
+const MAX_NOISE: f32 = 2.0;
 /// A knock throws a peak if it comes within this many hops of it, where the window is 17 dB down.
 const KNOCK_HOPS: f32 = 1.5;
 
 /// What is heard around the tones.
-pub struct Surroundings {
+pub struct NoiseSurround {
     pub ambience: Ambience,
     /// Counted from the start of the region.
-    knocks: Knocks,
+    knocks: BroadOnsets,
 }
 
-impl Surroundings {
+impl NoiseSurround {
     pub fn new(source: &Source, progress: &Progress) -> Result<Self, Cancelled> {
         let Source { clip, region, .. } = source;
         let part = if region.len() == clip.frames() {
@@ -38,17 +37,17 @@ impl Surroundings {
             let channels = clip.channels.iter().map(|channel| channel[region.clone()].to_vec()).collect();
             Cow::Owned(Clip::new(clip.rate, channels))
         };
-        let ambience = Ambience::new(source, &progress.stage(0.0, 0.5))?;
-        Ok(Self { ambience, knocks: Knocks::find(&part, &progress.stage(0.5, 1.0))? })
+        let ambience = super::ambience::measure(source, &progress.stage(0.0, 0.5))?;
+        Ok(Self { ambience, knocks: BroadOnsets::find(&part, &progress.stage(0.5, 1.0))? })
     }
 }
 
 pub struct Picker<'a> {
     pub source: &'a Source<'a>,
     pub settings: &'a PeakSettings,
-    pub survey: Survey,
+    pub survey: WindowMap,
     /// `None` when noise is wanted too.
-    pub surroundings: Option<Surroundings>,
+    pub surroundings: Option<NoiseSurround>,
     /// Samples in a tick.
     pub hop: usize,
 }
@@ -61,14 +60,16 @@ impl Picker<'_> {
     pub fn frame(&self, tick: usize, spectra: &mut [Spectrum], levels: &mut [Vec<f32>]) -> Frame {
         let room = 2 * levels.iter().map(Vec::len).sum::<usize>();
         let (mut found, mut channels) = (Vec::with_capacity(room), Vec::with_capacity(room));
-        for (rung, spectrum) in spectra.iter_mut().enumerate().filter(|(rung, _)| tick.is_multiple_of(1 << rung)) {
+        for (size_index, spectrum) in
+            spectra.iter_mut().enumerate().filter(|(size_index, _)| tick.is_multiple_of(1 << size_index))
+        {
             let before = found.len();
             // A peak at the very start would leave its track no time to rise from silence.
-            if tick > 0 && self.survey.uses(tick, rung) {
-                self.pick(tick, rung, spectrum, &mut found, &mut channels);
+            if tick > 0 && self.survey.uses(tick, size_index) {
+                self.pick(tick, size_index, spectrum, &mut found, &mut channels);
             }
-            levels[rung].clear();
-            levels[rung].extend(found[before..].iter().map(|(peak, _)| peak.level_db));
+            levels[size_index].clear();
+            levels[size_index].extend(found[before..].iter().map(|(peak, _)| peak.level_db));
         }
         if levels.iter().map(Vec::len).sum::<usize>() > self.settings.max_peaks && !found.is_empty() {
             let mut all = levels.concat();
@@ -90,14 +91,14 @@ impl Picker<'_> {
     fn pick(
         &self,
         tick: usize,
-        rung: usize,
+        size_index: usize,
         spectrum: &mut Spectrum,
         found: &mut Vec<Candidate>,
         channels: &mut Vec<(f32, f32)>,
     ) {
         let (settings, swing, bin_hz) = (self.settings, self.source.swing, spectrum.bin_hz());
         let (threshold, centre, hop) =
-            (Threshold::new(settings, spectrum.channels()), tick * self.hop, self.hop << rung);
+            (Threshold::new(settings, spectrum.channels()), tick * self.hop, self.hop << size_index);
         let (prominence, hz) = (threshold.prominence, |maximum: &Maximum| maximum.bin as f32 * bin_hz);
         let ambient = |maximum: &Maximum| {
             self.surroundings.as_ref().map(|around| around.ambience.power(centre, hz(maximum), hop))
@@ -107,7 +108,7 @@ impl Picker<'_> {
         let mut maxima = Vec::with_capacity(found.capacity());
         for maximum in spectrum.maxima_over(faintest) {
             if maximum.power > threshold.least(hz(&maximum), maximum.floor, ambient(&maximum))
-                && (is_only_window || self.survey.rung_at(tick, hz(&maximum)) == rung)
+                && (is_only_window || self.survey.size_index_at(tick, hz(&maximum)) == size_index)
             {
                 maxima.push(maximum);
             }
@@ -134,7 +135,7 @@ impl Picker<'_> {
             let struck = self.surroundings.as_ref().is_some_and(|around| around.knocks.strike(&window, sinusoid.hz));
             let (ambient, over_db) = (ambient(&maximum), |least: f32| 10.0 * (maximum.power / least).log10());
             let foreign =
-                ambient.filter(|_| !struck).map_or(maximum.floor, |power| maximum.floor.min(MOST_NOISE * power));
+                ambient.filter(|_| !struck).map_or(maximum.floor, |power| maximum.floor.min(MAX_NOISE * power));
             let peak = Peak {
                 hz: sinusoid.hz,
                 glide_hz_per_second: sinusoid.glide_hz_per_second,
@@ -143,7 +144,7 @@ impl Picker<'_> {
                 lift_db: ambient.map_or(f32::INFINITY, |power| over_db(prominence * power)),
                 noise: maximum.floor * noise_scale,
                 foreign_noise: foreign * noise_scale,
-                rung: rung as u8,
+                size_index: size_index as u8,
                 crowded: ambient.is_some_and(|power| maximum.floor > CROWDED * power),
                 struck,
             };

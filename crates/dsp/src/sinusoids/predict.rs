@@ -3,7 +3,7 @@
 //! SPEAR predicts the frequency itself. Here the steps between frequencies are predicted, so that a steady glide is
 //! carried on however long a gap lasts, and the model is fitted afresh only every few frames.
 
-use crate::prediction::burg;
+use arras_core::prediction::burg;
 
 /// SPEAR's order: enough for a glide and two rates of vibrato.
 const ORDER: usize = 6;
@@ -12,7 +12,7 @@ const HISTORY: usize = 64;
 /// The fewest steps that a model is fitted to, and the number that may pass before it is fitted again.
 const REFIT_STEPS: usize = 8;
 /// Keeps a stage from fitting rounding error once the earlier ones have explained the track: 60 dB down.
-const LEAST_ERROR: f32 = 1e-6;
+const MIN_ERROR: f32 = 1e-6;
 
 /// The course of one track, sampled once a hop.
 #[derive(Default)]
@@ -36,7 +36,7 @@ impl Predictor {
         self.unfitted += hops;
         if self.unfitted >= REFIT_STEPS {
             self.coefficients =
-                Some(burg::<_, ORDER, HISTORY>(&self.steps[self.steps.len().saturating_sub(HISTORY)..], LEAST_ERROR));
+                Some(burg::<_, ORDER, HISTORY>(&self.steps[self.steps.len().saturating_sub(HISTORY)..], MIN_ERROR));
             self.unfitted = 0;
         }
         self.recent.iter_mut().zip(self.steps.iter().rev()).for_each(|(recent, step)| *recent = *step);

@@ -5,21 +5,22 @@
 
 use std::cmp::Reverse;
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
+use arras_core::material::Track;
+use arras_core::peaks::{Peak, Peaks};
+use arras_core::progress::{Cancelled, Progress};
 use rayon::prelude::*;
 
-use super::chain::Link;
-use super::draft::Draft;
+use super::TrackSettings;
+use super::bridge::mend;
+use super::chain::Junction;
 use super::edges::{self, Side};
 use super::fit::fit;
-use super::mend::mend;
-use super::peaks::{Peak, Peaks};
+use super::fragment::TrackFragment;
 use super::residue::Residue;
-use super::settings::TrackSettings;
 use super::spectrum::Source;
-use crate::material::Track;
-use crate::progress::{Cancelled, Progress};
 
 /// Hops of the longest window by which a block is widened on each side. A fit's influence falls 11 dB with each.
 const MARGIN_HOPS: usize = 3;
@@ -31,12 +32,12 @@ const LOWEST_HZ: f32 = 1.0;
 
 pub fn refine(
     peaks: &Peaks,
-    chains: &[Vec<Link>],
+    chains: &[Vec<Junction>],
     settings: &TrackSettings,
     progress: &Progress,
 ) -> Result<Vec<Track>, Cancelled> {
-    let Some(source) = peaks.source() else { return Ok(Vec::new()) };
-    let longest_hop = 1 << (peaks.rungs - 1);
+    let Some(source) = super::peaks::source_of(peaks) else { return Ok(Vec::new()) };
+    let longest_hop = 1 << (peaks.window_sizes - 1);
     let (length, margin) = (BLOCK_TICKS.max(BLOCK_HOPS * longest_hop), MARGIN_HOPS * longest_hop);
     let mut members = vec![Vec::new(); peaks.frames.len().div_ceil(length)];
     for (index, chain) in chains.iter().enumerate() {
@@ -74,7 +75,7 @@ fn append(track: &mut Track, piece: Track) {
 
 struct Refiner<'a> {
     peaks: &'a Peaks,
-    chains: &'a [Vec<Link>],
+    chains: &'a [Vec<Junction>],
     settings: &'a TrackSettings,
     source: Source<'a>,
     /// In ticks.
@@ -88,7 +89,7 @@ struct Member {
     own: Range<usize>,
     /// The chain's first and last peaks, if they are among those that are fitted.
     ends: [Option<Peak>; 2],
-    draft: Draft,
+    draft: TrackFragment,
     power: f32,
 }
 
@@ -130,7 +131,7 @@ impl Refiner<'_> {
         // One more peak on each side carries the track through a gap at the block's rim.
         let inner = within(links, &(ticks.start.saturating_sub(self.margin)..ticks.end + self.margin));
         let part = inner.start.saturating_sub(1)..(inner.end + 1).min(links.len());
-        let mut draft = Draft::new(self.peaks, links, part.clone());
+        let mut draft = TrackFragment::new(self.peaks, links, part.clone());
         if self.settings.refinement > 0 {
             mend(&mut draft);
         }
@@ -142,7 +143,7 @@ impl Refiner<'_> {
     /// Copies of the clip's channels, wide enough for every member and its edges.
     fn residues(&self, members: &[Member]) -> Vec<Residue> {
         let clip = &self.peaks.clip;
-        let reach = edges::REACH_HOPS * self.peaks.hop_seconds(self.peaks.rungs as u8 - 1);
+        let reach = edges::REACH_HOPS * self.peaks.hop_seconds(self.peaks.window_sizes as u8 - 1);
         let (earliest, latest) =
             members.iter().fold((f64::MAX, 0.0_f64), |(earliest, latest), Member { draft, .. }| {
                 (earliest.min(draft.track.times[0]), latest.max(draft.track.times[draft.len() - 1]))
@@ -158,7 +159,7 @@ impl Refiner<'_> {
 }
 
 /// The places in a chain of its peaks within `ticks`.
-fn within(chain: &[Link], ticks: &Range<usize>) -> Range<usize> {
+fn within(chain: &[Junction], ticks: &Range<usize>) -> Range<usize> {
     if ticks.start <= chain[0].tick as usize && (chain[chain.len() - 1].tick as usize) < ticks.end {
         return 0..chain.len();
     }

@@ -3,12 +3,12 @@
 //! All the carriers of a track are first laid out as strokes, and then swept. So the long chain of latencies that sets
 //! up one stroke overlaps those of the next, and the loop reads only whole, aligned vectors.
 
+use arras_core::vectors::{ROUNDER, polynomial};
 use bytemuck::{Pod, Zeroable};
 use pulp::{Arch, Simd, WithSimd};
 use realfft::num_complex::Complex32;
 
 use super::carrier::Carrier;
-use crate::vectors::{ROUNDER, polynomial};
 
 /// The most lanes in a vector.
 const LANES: usize = 16;
@@ -29,13 +29,13 @@ pub struct Residue {
     frames: usize,
     first_frame: usize,
     rate: f64,
-    strokes: Vec<Stroke>,
+    strokes: Vec<CarrierRun>,
     measures: Vec<[Complex32; 2]>,
     arch: Arch,
 }
 
 /// Up to [`RUN`] samples of a carrier. Its polynomials are in the samples since `first`.
-struct Stroke {
+struct CarrierRun {
     carrier: usize,
     first: usize,
     count: usize,
@@ -90,7 +90,7 @@ impl Residue {
             let turns = [a as f32, (b * period) as f32, (c * period * period) as f32, (d * period.powi(3)) as f32];
             let ramp = [(time - carrier.start) as f32 * per_second, period as f32 * per_second];
             let amplitude = [from + (to - from) * ramp[0], (to - from) * ramp[1]];
-            self.strokes.push(Stroke { carrier: place, first, count, turns, ramp, amplitude });
+            self.strokes.push(CarrierRun { carrier: place, first, count, turns, ramp, amplitude });
             first += count;
         }
     }
@@ -128,7 +128,7 @@ impl<F: Fn(usize) -> (Carrier, [f32; 2]), const MEASURE: bool> WithSimd for Swee
     }
 }
 
-impl Stroke {
+impl CarrierRun {
     /// Gives the sums of the samples along the carrier and across it, and the same weighted by their numbers.
     #[inline(always)]
     fn sweep<S: Simd, const MEASURE: bool>(&self, simd: S, vectors: &mut [S::f32s]) -> [S::f32s; 4] {
@@ -174,7 +174,7 @@ mod tests {
             (0.5 * (TAU * (0.1 + time * (1000.0 + 300.0 * time))).cos()) as f32
         };
         let read = |samples: &mut [f32]| samples.iter_mut().zip(100..).for_each(|(out, frame)| *out = sample(frame));
-        for arch in [Arch::new(), crate::vectors::narrowed(Arch::new()), Arch::Scalar] {
+        for arch in [Arch::new(), arras_core::vectors::narrowed(Arch::new()), Arch::Scalar] {
             let mut residue = Residue { arch, ..Residue::new(100, 2600, RATE as u32, read) };
             for measure in residue.measure_and_add(1, |_| (carrier, [-0.5; 2]))[0] {
                 assert!((measure / carrier.seconds as f32 - 0.25).norm() < 1e-3, "{measure}");

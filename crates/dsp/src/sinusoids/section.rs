@@ -1,97 +1,67 @@
 //! One frame as the analysis saw it: its spectrum, the threshold that was applied to it, and the peaks that passed.
 
-use std::fmt;
+use arras_core::peaks::{Criteria, Peaks, Section, SectionBin};
+use arras_core::units::amplitude_to_db;
 
-use super::ambience::Ambience;
-use super::peaks::Peaks;
-use super::settings::PeakSettings;
 use super::spectrum::{Spectrum, Window};
-use super::survey::Survey;
 use super::threshold::Threshold;
-use crate::units::amplitude_to_db;
+use super::window_map::WindowMap;
 
-/// What the peaks were judged by.
-pub(super) struct Criteria {
-    pub settings: PeakSettings,
-    pub windows: Vec<Window>,
-    pub survey: Survey,
-    pub ambience: Option<Ambience>,
-    pub offsets: Vec<f32>,
-    pub swing: f32,
-}
-
-impl fmt::Debug for Criteria {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.settings.fmt(f)
+/// The frame nearest to a time, if that is within the region and the region is not silent.
+pub fn section(peaks: &Peaks, time: f64) -> Option<Section> {
+    let criteria = peaks.criteria.as_deref().filter(|_| (peaks.start..=peaks.end).contains(&time))?;
+    let Criteria { settings, choices, .. } = criteria;
+    let source = super::peaks::source_of(peaks)?;
+    let (swing, hop) = (source.swing, Peaks::none(&peaks.clip, settings).1);
+    let survey = WindowMap::of_choices(choices, peaks.frames.len(), peaks.window_sizes)?;
+    let (channels, last) = (peaks.clip.channels.len(), peaks.frames.len().checked_sub(1)?);
+    let threshold = Threshold::new(settings, channels);
+    let db = |power: f32| amplitude_to_db(((power / channels as f32).sqrt() * swing).into()) as f32;
+    let nearest = |size_index: usize| {
+        let hops = ((time - peaks.start) / peaks.hop_seconds(size_index as u8)).round() as usize;
+        hops.min(last >> size_index) << size_index
+    };
+    let mut section = Section::default();
+    for size_index in (0..peaks.window_sizes).filter(|&size_index| survey.uses(nearest(0), size_index)) {
+        let window = &Window::new(hop << size_index);
+        let (tick, serves) = (nearest(size_index), |hz: f32| survey.size_index_at(nearest(0), hz) == size_index);
+        let (mut spectrum, centre) = (Spectrum::new(&source, window), tick * hop);
+        spectrum.analyze(centre);
+        let bins =
+            spectrum.powers().iter().enumerate().map(|(bin, power)| (bin, (*power, spectrum.floor(bin)))).skip(1);
+        let bins = bins.map(|(bin, powers)| (bin as f32 * spectrum.bin_hz(), powers)).filter(|bin| serves(bin.0));
+        section.bins.extend(bins.map(|(hz, (power, floor))| {
+            let ambient = criteria.ambience.as_ref().map(|it| it.power(centre, hz, window.hop));
+            let threshold_db = settings.covers(hz).then(|| db(threshold.least(hz, floor, ambient)));
+            SectionBin { hz, level_db: db(power), threshold_db }
+        }));
+        let found = peaks.frames[tick]
+            .peaks
+            .iter()
+            .filter(|peak| usize::from(peak.size_index) == size_index && serves(peak.hz));
+        section.peaks.extend(found.map(|peak| (peak.hz, peak.level_db + db(1.0))));
     }
-}
-
-/// Levels are in dB of full scale, for the mean power of the channels.
-#[derive(Clone, Debug, Default)]
-pub struct Section {
-    /// From low to high. Each band is seen through the window that was chosen for it.
-    pub bins: Vec<SectionBin>,
-    /// The frequency and level of each.
-    pub peaks: Vec<(f32, f32)>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct SectionBin {
-    pub hz: f32,
-    pub level_db: f32,
-    /// `None` where no peaks were looked for.
-    pub threshold_db: Option<f32>,
-}
-
-impl Peaks {
-    /// The frame nearest to a time, if that is within the region and the region is not silent.
-    pub fn section(&self, time: f64) -> Option<Section> {
-        let criteria = self.criteria.as_deref().filter(|_| (self.start..=self.end).contains(&time))?;
-        let Criteria { settings, survey, swing, .. } = criteria;
-        let source = self.source()?;
-        let (channels, last) = (self.clip.channels.len(), self.frames.len().checked_sub(1)?);
-        let threshold = Threshold::new(settings, channels);
-        let db = |power: f32| amplitude_to_db(((power / channels as f32).sqrt() * swing).into()) as f32;
-        let nearest = |rung: usize| {
-            let hops = ((time - self.start) / self.hop_seconds(rung as u8)).round() as usize;
-            hops.min(last >> rung) << rung
-        };
-        let mut section = Section::default();
-        for (rung, window) in criteria.windows.iter().enumerate().filter(|(rung, _)| survey.uses(nearest(0), *rung)) {
-            let (tick, serves) = (nearest(rung), |hz: f32| survey.rung_at(nearest(0), hz) == rung);
-            let (mut spectrum, centre) = (Spectrum::new(&source, window), tick * criteria.windows[0].hop);
-            spectrum.analyze(centre);
-            let bins =
-                spectrum.powers().iter().enumerate().map(|(bin, power)| (bin, (*power, spectrum.floor(bin)))).skip(1);
-            let bins = bins.map(|(bin, powers)| (bin as f32 * spectrum.bin_hz(), powers)).filter(|bin| serves(bin.0));
-            section.bins.extend(bins.map(|(hz, (power, floor))| {
-                let ambient = criteria.ambience.as_ref().map(|it| it.power(centre, hz, window.hop));
-                let threshold_db = settings.covers(hz).then(|| db(threshold.least(hz, floor, ambient)));
-                SectionBin { hz, level_db: db(power), threshold_db }
-            }));
-            let peaks = self.frames[tick].peaks.iter().filter(|peak| usize::from(peak.rung) == rung && serves(peak.hz));
-            section.peaks.extend(peaks.map(|peak| (peak.hz, peak.level_db + db(1.0))));
-        }
-        section.bins.sort_by(|one, other| one.hz.total_cmp(&other.hz));
-        Some(section)
-    }
+    section.bins.sort_by(|one, other| one.hz.total_cmp(&other.hz));
+    Some(section)
 }
 
 #[cfg(test)]
 mod tests {
     use std::f32::consts::TAU;
 
+    use arras_core::material::Clip;
+    use arras_core::peaks::PeakSettings;
+    use arras_core::progress::Progress;
+
     use super::*;
-    use crate::material::Clip;
-    use crate::progress::Progress;
     use crate::sinusoids::find_peaks;
     use crate::sinusoids::tests::noise;
 
     fn section(samples: Vec<f32>, settings: &PeakSettings) -> Section {
         let clip = Clip::new(16_000, vec![samples; 2]);
         let peaks = find_peaks(&clip.into(), settings, &Progress::default()).unwrap();
-        assert!(peaks.section(settings.start - 0.01).is_none());
-        peaks.section(0.6).unwrap()
+        assert!(super::section(&peaks, settings.start - 0.01).is_none());
+        super::section(&peaks, 0.6).unwrap()
     }
 
     #[test]

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
+use arras_core::material::Clip;
+use arras_core::vectors::vectorised;
 use pulp::Arch;
 use realfft::num_complex::Complex32;
 
-use super::floor::{Floor, Turns};
+use super::floor::{ExtremaMask, Floor};
 use super::transform::Transform;
-use crate::material::Clip;
-use crate::vectors::vectorised;
 
 /// Hops in a window. A window of four periods of the resolution separates sinusoids that far apart (Klingbeil 2009,
 /// section 3.1.1), so a hop lasts one period of the resolution.
@@ -103,7 +103,7 @@ pub struct Spectrum<'a> {
     power: Vec<f32>,
     floors: Vec<Floor>,
     channel_power: Vec<f32>,
-    summits: Turns,
+    summits: ExtremaMask,
     arch: Arch,
     input: Vec<f32>,
     scratch: Vec<Complex32>,
@@ -129,7 +129,7 @@ impl<'a> Spectrum<'a> {
             timed: spectra,
             power: zeros.clone(),
             floors: vec![Floor::default(); source.clip.channels.len()],
-            summits: Turns::default(),
+            summits: ExtremaMask::default(),
             arch: Arch::new(),
             channel_power: zeros,
             input: vec![0.0; window.hop * OVERLAP * PADDING],

@@ -3,12 +3,13 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use arras_core::Random;
+use arras_core::material::{Clip, Track};
+use arras_core::peaks::PeakSettings;
 use rand::SeedableRng;
 use rand_distr::{Distribution, Normal};
 
 use super::*;
-use crate::Random;
-use crate::material::{Clip, Track};
 use crate::wavelet::signals::{add_knock, low_passed};
 
 const RATE: u32 = 44_100;

@@ -1,8 +1,9 @@
 //! The power that a maximum must exceed to be a peak.
 
+use arras_core::peaks::PeakSettings;
+use arras_core::units::db_to_amplitude;
+
 use super::halo::FAINTEST_DB;
-use super::settings::PeakSettings;
-use crate::units::db_to_amplitude;
 
 /// The frequency about which the threshold tilts.
 const TILT_PIVOT_HZ: f32 = 1000.0;

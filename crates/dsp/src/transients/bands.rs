@@ -5,11 +5,10 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
+use arras_core::material::Clip;
+use arras_core::progress::{Cancelled, Progress};
 use rayon::prelude::*;
 use realfft::RealFftPlanner;
-
-use crate::material::Clip;
-use crate::progress::{Cancelled, Progress};
 
 /// About 512 frames at 44.1 kHz: short enough to part a drum roll's strokes.
 const WINDOW_SECONDS: f64 = 0.0116;
@@ -36,7 +35,7 @@ const NEARBY: usize = 170;
 /// A rise of the whole sound's power, up to the limit, adds this share of itself to that of the bands. So a dull thud,
 /// which only a few bands hear, counts for as much as a faint tick that all of them hear.
 const SWELL_WEIGHT: f32 = 0.4;
-const MOST_SWELL_DB: f32 = 10.0;
+const MAX_SWELL_DB: f32 = 10.0;
 
 /// An event has ended when it stands less than this over its background. Steady noise reads about half as much.
 const END_DB: f32 = 2.0;
@@ -125,7 +124,7 @@ impl Bands {
             let (powers, past) = (self.at(step), self.past(step));
             let swell = powers.iter().sum::<f32>() / (past.iter().sum::<f32>() + f32::MIN_POSITIVE);
             excess_db(&powers, &past, MASK * nearby.iter().sum::<f32>() / nearby.len() as f32)
-                + SWELL_WEIGHT * (10.0 * swell.log10()).clamp(0.0, MOST_SWELL_DB)
+                + SWELL_WEIGHT * (10.0 * swell.log10()).clamp(0.0, MAX_SWELL_DB)
         };
         (0..self.steps()).into_par_iter().map(rise).collect()
     }

@@ -1,7 +1,8 @@
 //! TAPESTREA's two measures of a sudden rise in energy. Each gives a strength in dB for every hop.
 
+use arras_core::material::Clip;
+
 use super::Detection;
-use crate::material::Clip;
 
 /// A rise out of silence is measured from this share of the clip's mean power (40 dB down).
 const FLOOR: f64 = 1e-4;

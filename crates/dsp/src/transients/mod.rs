@@ -6,8 +6,8 @@
 //! the sample, and each piece lasts as long as its event decays.
 
 mod bands;
+mod broad_onsets;
 mod energy;
-mod knocks;
 mod onset;
 
 #[cfg(test)]
@@ -16,13 +16,12 @@ mod tests;
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use crate::material::{Clip, Event, Events, Piece};
-use crate::progress::{Cancelled, Progress};
-use crate::shapes::raised_cosine;
+use arras_core::material::{Clip, Event, Events, Piece};
+use arras_core::progress::{Cancelled, Progress};
+use arras_core::shapes::raised_cosine;
 use bands::Bands;
-pub(crate) use knocks::Knocks;
+pub(crate) use broad_onsets::BroadOnsets;
+use rayon::prelude::*;
 
 /// A piece starts this long before its onset, and has faded in by then.
 const LEAD_SECONDS: f64 = 0.001;

@@ -5,7 +5,8 @@
 use std::iter::successors;
 use std::ops::Range;
 
-use crate::material::Clip;
+use arras_core::material::Clip;
+
 use crate::wavelet::whitener::{ORDER, Whitener};
 
 /// How long before its strength peaks an event may have begun.

@@ -1,11 +1,12 @@
 //! Learns a new tree from each segment of a stream, and joins the results.
 
+use arras_core::Random;
+use arras_core::shapes::smooth_step;
+
 use super::daubechies;
-use super::learning::{Learning, learn};
+use super::learning::{LearningSettings, learn};
 use super::texture::LEVELS;
 use super::whitener::{ORDER, Whitener};
-use crate::Random;
-use crate::shapes::smooth_step;
 
 /// Small trees are learned several at a time, so that there are this many frames to measure their colour by.
 const MIN_BATCH: usize = 2048;
@@ -63,7 +64,7 @@ impl Learner {
     }
 
     /// Moves on to the next batch. With no `learning`, that is the stream as it is.
-    pub fn learn_batch(&mut self, learning: Option<&Learning>) {
+    pub fn learn_batch(&mut self, learning: Option<&LearningSettings>) {
         let batch = self.frames();
         let mut changes = match learning {
             Some(learning) => self.changes(learning),
@@ -87,7 +88,7 @@ impl Learner {
     }
 
     /// What learning adds to each channel of the next batch, and rings on with.
-    fn changes(&mut self, learning: &Learning) -> Vec<Vec<f32>> {
+    fn changes(&mut self, learning: &LearningSettings) -> Vec<Vec<f32>> {
         let batch = self.frames();
         let whitener = Whitener::fit(self.plain.iter().map(|plain| &plain[..batch + 2 * MARGIN]), MARGIN);
         let mut changes: Vec<_> =
@@ -106,7 +107,7 @@ impl Learner {
 }
 
 /// Replaces a segment by what learning would add to it. The strongest channel chooses for all, which keeps the image.
-fn replace_with_change(channels: &mut [&mut [f32]], learning: &Learning, random: &mut Random) {
+fn replace_with_change(channels: &mut [&mut [f32]], learning: &LearningSettings, random: &mut Random) {
     channels.iter_mut().for_each(|channel| daubechies::forward(channel));
     let energies = channels.iter().map(|tree| (tree, tree.iter().map(|value| value * value).sum::<f32>()));
     let Some((guide, _)) = energies.max_by(|a, b| a.1.total_cmp(&b.1)) else { return };

@@ -1,8 +1,7 @@
 //! Grows a new wavelet tree from the top down, giving each node the children of a source node with a like context.
 
+use arras_core::Random;
 use rand::RngExt;
-
-use crate::Random;
 
 /// How many nodes compete for each place: those nearest to where the node came from. They share the most ancestors with
 /// it, so they hold the likeliest winners. Levels up to 6 are searched whole.
@@ -20,7 +19,7 @@ pub enum Order {
 
 /// The controls of TAPESTREA's table 3.8, but for the size of the tree. They may change from one tree to the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Learning {
+pub struct LearningSettings {
     /// The share of coefficients that are small enough to count as alike, from 0 to 1.
     pub randomness: f64,
     /// The share of a level that is compared as predecessors, from 0 to 1.
@@ -34,14 +33,14 @@ pub struct Learning {
     pub swap: bool,
 }
 
-impl Learning {
+impl LearningSettings {
     /// TAPESTREA's defaults.
     pub const DEFAULT: Self =
         Self { randomness: 0.25, similarity: 0.3, start_level: 1, stop_level: 9, order: Order::Ancestors, swap: false };
 }
 
 /// Learns from a tree, and gives for each node of the new tree the index of the source node that it copies.
-pub(super) fn learn(source: &[f32], learning: &Learning, random: &mut Random) -> Vec<usize> {
+pub(super) fn learn(source: &[f32], learning: &LearningSettings, random: &mut Random) -> Vec<usize> {
     let mut origins: Vec<usize> = (0..source.len()).collect();
     let last_parents = source.len().ilog2().saturating_sub(2);
     if last_parents == 0 {
@@ -100,7 +99,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// Draws one of the source nodes whose context matches that of the new tree's `node` the furthest.
-    fn choose(&mut self, node: usize, origin: usize, learning: &Learning, random: &mut Random) -> usize {
+    fn choose(&mut self, node: usize, origin: usize, learning: &LearningSettings, random: &mut Random) -> usize {
         let width = 1 << node.ilog2();
         let count = MAX_CANDIDATES.min(width);
         let first = origin.saturating_sub(count / 2).clamp(width, 2 * width - count);
@@ -168,19 +167,22 @@ mod tests {
     use super::*;
     use crate::wavelet::signals::noise;
 
-    fn origins(learning: Learning, seed: u64) -> Vec<usize> {
+    fn origins(learning: LearningSettings, seed: u64) -> Vec<usize> {
         learn(&noise(4096, seed), &learning, &mut Random::seed_from_u64(seed))
     }
 
     /// How many nodes, over twenty trees, took children other than their own.
-    fn departures(learning: Learning) -> usize {
+    fn departures(learning: LearningSettings) -> usize {
         let count = |tree: Vec<usize>| (1..2048).filter(|&node| tree[2 * node] != 2 * tree[node]).count();
         (0..20).map(|seed| count(origins(learning, seed))).sum()
     }
 
     #[test]
     fn only_levels_from_start_to_stop_choose_their_children() {
-        let tree = origins(Learning { randomness: 1.0, start_level: 4, stop_level: 7, ..Learning::DEFAULT }, 1);
+        let tree = origins(
+            LearningSettings { randomness: 1.0, start_level: 4, stop_level: 7, ..LearningSettings::DEFAULT },
+            1,
+        );
         let chooses = |level: &u32| (1 << level..2 << level).any(|node: usize| tree[2 * node] != 2 * tree[node]);
         assert_eq!((0..11).filter(chooses).collect::<Vec<_>>(), [4, 5, 6, 7]);
         assert!((1..4096_usize).all(|node| tree[node].ilog2() == node.ilog2()));
@@ -188,7 +190,9 @@ mod tests {
 
     #[test]
     fn randomness_loosens_the_choice_and_similarity_tightens_it() {
-        let with = |randomness, similarity| departures(Learning { randomness, similarity, ..Learning::DEFAULT });
+        let with = |randomness, similarity| {
+            departures(LearningSettings { randomness, similarity, ..LearningSettings::DEFAULT })
+        };
         assert!(with(0.001, 0.3) < with(0.25, 0.3) && with(0.25, 0.3) < with(0.9, 0.3));
         assert!(with(0.25, 1.0) < with(0.25, 0.02) && with(0.25, 0.02) < with(0.25, 0.0));
     }
@@ -205,14 +209,16 @@ mod tests {
             survivors: [Candidate::default(); MAX_CANDIDATES],
         };
         for (order, winner) in [(Order::Ancestors, 6), (Order::Predecessors, 5)] {
-            let learning = Learning { order, ..Learning::DEFAULT };
+            let learning = LearningSettings { order, ..LearningSettings::DEFAULT };
             assert_eq!(search.choose(6, 6, &learning, &mut Random::seed_from_u64(0)), winner);
         }
     }
 
     #[test]
     fn swap_exchanges_the_first_level_about_half_the_time() {
-        let swaps = |swap| (0..100).filter(move |&seed| origins(Learning { swap, ..Learning::DEFAULT }, seed)[2] == 3);
+        let swaps = |swap| {
+            (0..100).filter(move |&seed| origins(LearningSettings { swap, ..LearningSettings::DEFAULT }, seed)[2] == 3)
+        };
         assert_eq!(swaps(false).count(), 0);
         assert!((35..=65).contains(&swaps(true).count()));
     }

@@ -11,11 +11,11 @@
 //!
 //! A directed texture takes its stream from a chain of grains instead: see [`crate::grain::Texture::learning`].
 
+mod cursor;
 pub(crate) mod daubechies;
 mod learner;
 mod learning;
 mod texture;
-mod walk;
 pub(crate) mod whitener;
 
 #[cfg(test)]
@@ -23,7 +23,7 @@ pub(crate) mod signals;
 #[cfg(test)]
 mod tests;
 
+pub use cursor::Source;
 pub(crate) use learner::Learner;
-pub use learning::{Learning, Order};
+pub use learning::{LearningSettings, Order};
 pub use texture::{LEVELS, STRETCH, Texture};
-pub use walk::Source;

@@ -1,8 +1,7 @@
 //! Signals and measures for the tests of textures, transients and residues.
 
+use arras_core::Random;
 use rand::{RngExt, SeedableRng};
-
-use crate::Random;
 
 /// White noise, nearly Gaussian, with a deviation of 0.01.
 pub fn noise(frames: usize, seed: u64) -> Vec<f32> {

@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use arras_core::Random;
 use rand::SeedableRng;
 
+use super::cursor::{Source, TreeCursor};
 use super::learner::Learner;
-use super::learning::Learning;
-use super::walk::{Source, Walk};
-use crate::Random;
+use super::learning::LearningSettings;
 
 /// How many levels a tree may have, as in TAPESTREA. A segment is two to that power frames long.
 pub const LEVELS: RangeInclusive<u32> = 1..=18;
@@ -18,7 +18,7 @@ pub const STRETCH: RangeInclusive<f64> = 0.25..=4.0;
 
 /// One endless, seeded stream of background sound, at its source's rate. It allocates, so it belongs on a worker.
 pub struct Texture {
-    walk: Walk,
+    walk: TreeCursor,
     learner: Learner,
     /// Frames of the current batch not yet handed out.
     left: usize,
@@ -28,13 +28,13 @@ impl Texture {
     /// `levels` is kept within [`LEVELS`].
     pub fn new(source: Arc<Source>, levels: u32, mut random: Random) -> Self {
         let channels = source.channels();
-        let walk = Walk::new(source, Random::from_rng(&mut random));
+        let walk = TreeCursor::new(source, Random::from_rng(&mut random));
         Self { walk, learner: Learner::new(channels, levels, random), left: 0 }
     }
 
     /// Writes the next frames into buffers of equal length, one for each channel of the source. The samples do not
     /// depend on that length. New controls apply from the next segment, and `stretch` is kept within [`STRETCH`].
-    pub fn fill(&mut self, output: &mut [impl AsMut<[f32]>], learning: &Learning, stretch: f64) {
+    pub fn fill(&mut self, output: &mut [impl AsMut<[f32]>], learning: &LearningSettings, stretch: f64) {
         let frames = output.first_mut().map_or(0, |channel| channel.as_mut().len());
         let mut done = 0;
         while done < frames {

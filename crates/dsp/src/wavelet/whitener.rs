@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::shapes::raised_cosine;
+use arras_core::shapes::raised_cosine;
 
 /// Past samples in each prediction: enough for a slope, a cut-off and several resonances.
 pub const ORDER: usize = 24;

@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
-use arras_dsp::progress::Progress;
-use arras_engine::{Status, Transport};
+use arras_core::progress::Progress;
+use arras_devices::Status;
+use arras_engine::Transport;
+use arras_formats::paths;
 use arras_graph::{Range, Scale, counted};
 use iced::widget::tooltip::Position;
 use iced::widget::{column, container, responsive, row, space, text};
@@ -11,14 +13,13 @@ use iced::{Center, Element, Fill, Right, Task};
 
 use super::menu::TOOLBAR_PADDING;
 use super::{App, Message, Outcome};
-use crate::board::elide;
-use crate::command::Command;
-use crate::fader::{Fader, Gesture};
-use crate::numbers;
-use crate::shape::Shape;
-use crate::theme::{HEADING_TEXT, SMALL_TEXT};
-use crate::widgets::Look;
-use crate::{inspector, paths};
+use crate::inspector;
+use crate::model::command::Command;
+use crate::model::numbers;
+use crate::widgets::fader::{Fader, Gesture};
+use crate::widgets::shape::Shape;
+use crate::widgets::theme::{HEADING_TEXT, SMALL_TEXT};
+use crate::widgets::{Look, elide};
 
 const TOOLBAR_HEIGHT: f32 = 41.0;
 /// The least width at which the toolbar has room for all of its buttons.

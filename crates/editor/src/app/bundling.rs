@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use arras_formats::bundle::name_on_shelf;
+use arras_formats::paths;
 use arras_graph::counted;
 use arras_share::PackOptions;
 use iced::Task;
 
 use super::{App, Outcome};
 use crate::dialog::{Dialog, Review, Saving};
-use crate::paths;
-use crate::render::Job;
+use crate::model::render::Job;
 
 pub enum Bundled {
     Planned(Review),

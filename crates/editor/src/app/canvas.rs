@@ -6,7 +6,7 @@ use iced::Task;
 use super::{App, Message, Outcome, Purpose};
 use crate::board::{self, Event};
 use crate::dialog::Dialog;
-use crate::report::Report;
+use crate::model::report::Report;
 
 impl App {
     pub(super) fn on_board(&mut self, message: board::Message) -> Outcome {
@@ -14,7 +14,7 @@ impl App {
         self.on_board_event(event)
     }
 
-    pub(super) fn on_board_action(&mut self, action: board::Action) -> Outcome {
+    pub(super) fn on_board_action(&mut self, action: crate::model::command::BoardAction) -> Outcome {
         let event = self.board.act(action, &mut self.document)?;
         self.on_board_event(event)
     }
@@ -41,7 +41,7 @@ impl App {
             Some(Event::Modulate(modulation)) => return self.modulate(modulation),
             Some(Event::View(node)) => return Ok(self.open_view(node)),
             Some(Event::Play) => {
-                self.catch_up();
+                self.sync_board_and_engine();
                 self.player.audition(None);
                 if self.player.status().transport == Transport::Stopped {
                     self.player.play();
@@ -62,7 +62,7 @@ impl App {
     }
 
     /// Points the engine's probe where the board's is, and starts on the pictures that the board lacks.
-    pub(super) fn tend_board(&mut self) -> Task<Message> {
+    pub(super) fn poll_board(&mut self) -> Task<Message> {
         let probed = self.board.probed().and_then(|output| self.board.live.flat(output));
         if std::mem::replace(&mut self.probed, probed) != probed {
             self.player.probe(probed);

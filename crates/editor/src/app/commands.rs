@@ -4,22 +4,19 @@ use arras_engine::Transport;
 use iced::Task;
 
 use super::{App, Leave, Message, Outcome, Purpose, preferences};
-use crate::command::Command;
 use crate::dialog::Dialog;
 use crate::inspector;
+use crate::model::command::{Command, SoundAction};
 
 impl App {
     pub(super) fn command(&mut self, command: Command) -> Outcome {
-        self.is_welcoming &= command.spares_the_welcome();
-        self.is_performing &= command.spares_the_performance();
-        if !command.spares_a_drag() && self.cancel_drag() && command == Command::Undo {
+        self.is_welcoming &= command.keeps_welcome();
+        self.is_performing &= command.keeps_performance_view();
+        if !command.keeps_drag() && self.cancel_drag() && command == Command::Undo {
             return Ok(Task::none());
         }
-        if let Some(action) = self.partials_action(command) {
-            return self.on_partials(crate::partials::Message::Act(action));
-        }
-        if self.is_for_direction(command) {
-            return self.on_direction_command(command);
+        if let Some(message) = self.panel_message(command) {
+            return self.on_panel(message);
         }
         match command {
             _ if self.dock.zoom(command) => {}
@@ -55,10 +52,19 @@ impl App {
             Command::Perform => self.is_performing ^= true,
             Command::Midi => return self.choose_midi(),
             Command::Switch(input) => return self.switch_input(input),
-            Command::EditCode => return Ok(self.open_view(self.scripted().ok_or("Select a script first.")?)),
-            Command::Direct => return self.direct(),
+            Command::EditCode => return self.open_by(command, "Select a script first."),
+            Command::Direct => {
+                return self
+                    .open_by(command, "Select a wavelet or grain texture, or a node that gives regions, first.");
+            }
             Command::Maximise => self.dock.toggle_maximised(),
-            Command::Sound(action) => return self.on_sound_action(action),
+            Command::Sound(SoundAction::HearResult) if self.dock.is_tall => {
+                return Err("This node makes no sound of its own.".into());
+            }
+            Command::Sound(_) if self.dock.is_tall => return Err("Drag a rectangle over the spectrogram first.".into()),
+            Command::Sound(_) => {
+                return Err("Open the sound view first: double-click a loader, or a node that analyses one.".into());
+            }
             Command::Theme => return self.switch_theme(),
             Command::Larger => return self.rescale(1),
             Command::Smaller => return self.rescale(-1),

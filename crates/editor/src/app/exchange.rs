@@ -3,16 +3,16 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use arras_dsp::material::Tracks;
+use arras_core::material::Tracks;
 use arras_engine::Material;
 use arras_formats::partials::{self, Format};
+use arras_formats::paths;
 use arras_graph::{Edit, Owner, Patch, PortType, counted, route};
 use iced::Task;
 
 use super::{Answer, App, Outcome};
 use crate::dialog::{Dialog, Line, List};
-use crate::paths;
-use crate::render::{Ended, Job};
+use crate::model::render::{Ended, Job};
 
 const FORMATS: [(Format, &str, &str); 4] = [
     (Format::Rbep, "SDIF RBEP", "exact; for Loris and SPEAR"),
@@ -80,7 +80,7 @@ impl App {
 
     /// Adds the nodes that play a file of partials or a template, but not their output.
     pub(super) fn add_imported(&mut self, file: &Path) -> Result<(), String> {
-        self.add_without_outputs((self.recipe)(file)?, paths::folder_of(file))
+        self.add_without_outputs(arras_share::recipes::opening(self.document.catalog, file)?, paths::folder_of(file))
     }
 
     pub(super) fn add_without_outputs(&mut self, mut part: Patch, folder: PathBuf) -> Result<(), String> {

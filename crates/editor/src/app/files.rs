@@ -4,77 +4,22 @@ use std::path::{Path, PathBuf};
 
 use arras_formats::guard::Guard;
 use arras_formats::names::portable;
-use arras_formats::partials::Format;
-use arras_formats::{atomic, bundle, exchange, sound};
+use arras_formats::{atomic, bundle, exchange, paths, sound};
 use arras_graph::{Edit, NodeKey, Owner, Param, ParamKind, diagram};
 use iced::Task;
 
-use super::{App, Dock, Freezing, Message, Outcome};
-use crate::command::Command;
+use super::{Answer, App, Dock, Leave, Message, Outcome, Purpose};
+use crate::board;
 use crate::dialog::{self, Browser, Dialog, Question, Saving};
-use crate::document::{Document, PATCH_EXTENSION, Reference, is_bundle, is_on_shelf, last_part};
-use crate::modulation::Modulation;
-use crate::render::{self, Ended, Job};
-use crate::report::Report;
-use crate::{gallery, numbers, paths};
-
-/// A way of leaving the open patch.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Leave {
-    New,
-    Open(PathBuf),
-    /// One of its patches or sounds.
-    Gallery(&'static str),
-    /// The copy that the autosave of another window left.
-    Recover(PathBuf),
-    Quit,
-}
-
-/// What a file is being chosen for.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Purpose {
-    Open,
-    /// With what to do once it is saved.
-    Save(Option<Leave>),
-    Bundle,
-    Freeze(Freezing),
-    Library,
-    Render,
-    Param(Owner, &'static Param),
-    Locate(Reference),
-    AddFrom,
-    SaveNode(NodeKey),
-    Diagram,
-    Partials(Format),
-    Record,
-    Microphone,
-}
-
-/// What the user has picked in a question, in a list or on the welcome screen.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Answer {
-    Run(Command),
-    Open(PathBuf),
-    Leave(Leave),
-    DeleteCopy(PathBuf),
-    /// Opens the file that is newer than a copy of unsaved work.
-    KeepSaved(PathBuf),
-    Reload,
-    /// Saves in place of what another program wrote.
-    SaveOver(Option<Leave>),
-    Recall(String),
-    Modulate(Modulation),
-    SwitchMidi(String),
-    ExportPartials(Format),
-    UseDevice(Option<String>),
-    SaveAnd(Leave),
-    DiscardAnd(Leave),
-    StopRenderAndQuit,
-}
+use crate::model::command::Command;
+use crate::model::document::{Document, PATCH_EXTENSION, is_bundle, is_on_shelf, last_part};
+use crate::model::render::{self, Ended, Job};
+use crate::model::report::Report;
+use crate::model::{gallery, numbers};
 
 impl App {
     pub(super) fn ask_to_leave(&mut self, leave: Leave) -> Outcome {
-        self.settle_code()?;
+        self.dock.commit_draft(&mut self.document)?;
         if self.recorder.is_busy() {
             self.finish_recordings_and(leave);
             return Ok(Task::none());
@@ -115,7 +60,7 @@ impl App {
 
     /// The file is read before the question, so that nobody discards their work for one that will not open.
     fn open_file(&mut self, file: PathBuf) -> Outcome {
-        Document::open(self.document.catalog, self.recipe, &file)?;
+        Document::open(self.document.catalog, board::arrange, &file)?;
         self.ask_to_leave(Leave::Open(file))
     }
 
@@ -145,10 +90,10 @@ impl App {
     fn leave(&mut self, leave: Leave) -> Outcome {
         let catalog = self.document.catalog;
         self.document = match (&leave, self.files_being_written().next()) {
-            (Leave::New, _) => Document::empty(catalog, &self.usual_folder()),
-            (Leave::Open(file), _) => Document::open(catalog, self.recipe, file)?,
+            (Leave::New, _) => Document::empty(catalog, board::arrange, &self.usual_folder()),
+            (Leave::Open(file), _) => Document::open(catalog, board::arrange, file)?,
             (Leave::Gallery(name), _) => {
-                Document::open(catalog, self.recipe, &gallery::unpack(&self.home, name)?)?.untitled()
+                Document::open(catalog, board::arrange, &gallery::unpack(&self.home, name)?)?.untitled()
             }
             (Leave::Recover(copy), _) => self.recover(copy)?,
             (Leave::Quit, None) => {
@@ -169,7 +114,7 @@ impl App {
         self.bundled.clear();
         self.report = Report::default();
         (self.dock, self.is_welcoming) = (Dock::default(), false);
-        self.catch_up();
+        self.sync_board_and_engine();
         self.board.fit();
         match leave {
             Leave::Open(file) => self.opened(&file),
@@ -219,7 +164,7 @@ impl App {
             files.find(|file| !file.exists()).unwrap_or_default()
         };
         let named = |extension| folder.join(document.name()).with_extension(extension);
-        let browser = match purpose {
+        let mut browser = match purpose {
             Purpose::Open => {
                 let extensions =
                     [&[PATCH_EXTENSION, bundle::EXTENSION], sound::EXTENSIONS, exchange::EXTENSIONS].concat();
@@ -303,7 +248,8 @@ impl App {
                 Browser::to_read(purpose, title, "Choose", near.as_deref().unwrap_or(folder), extensions_of(param))
             }
         };
-        self.open(Dialog::Browser(Box::new(browser)))
+        let system = if self.uses_system_dialog { browser.use_system_dialog() } else { Task::none() };
+        Task::batch([self.open(Dialog::Browser(Box::new(browser))), system.map(Message::Dialog)])
     }
 
     /// If the file will not do, the dialog comes back to say why.

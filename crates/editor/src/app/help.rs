@@ -4,9 +4,8 @@ use std::process::{Command, Stdio};
 
 use iced::Task;
 
-use super::files::{Answer, Leave};
-use super::{App, Message, Outcome};
-use crate::gallery;
+use super::{Answer, App, Leave, Message, Outcome};
+use crate::model::gallery;
 
 impl App {
     pub(super) fn help(&mut self) -> Outcome {

@@ -1,7 +1,8 @@
 //! What plays the patch from outside: the computer's keys, MIDI, OSC, gamepads and the live input. All are off until
 //! the user switches them on, and no patch or setting switches one on.
 
-use arras_engine::{Asked, MidiDevice, Osc, Transport, midi_inputs};
+use arras_devices::{MidiDevice, Osc, OscEffects, midi_inputs};
+use arras_engine::Transport;
 use arras_graph::{Edit, End, counted};
 use iced::keyboard::key::Code;
 use iced::widget::tooltip::Position;
@@ -9,40 +10,10 @@ use iced::widget::{Row, row, text};
 use iced::{Center, Element, Task};
 
 use super::{Answer, App, Message, Outcome};
-use crate::command::Command;
 use crate::dialog::{Dialog, Line, List};
+use crate::model::command::{Command, Input};
 use crate::perform::keys::Keys;
 use crate::widgets::Look;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Input {
-    Keys,
-    Osc,
-    Gamepad,
-    Live,
-}
-
-impl Input {
-    const ALL: [Self; 4] = [Self::Keys, Self::Gamepad, Self::Live, Self::Osc];
-
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Keys => "Play notes on the keyboard",
-            Self::Osc => "Listen for OSC",
-            Self::Gamepad => "Use a gamepad",
-            Self::Live => "Switch the live input on",
-        }
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Keys => "Keys",
-            Self::Osc => "OSC",
-            Self::Gamepad => "Gamepad",
-            Self::Live => "Live input",
-        }
-    }
-}
 
 #[derive(Default)]
 pub struct Inputs {
@@ -161,7 +132,7 @@ impl App {
             && let Some(param) = self.inputs.learning.take()
         {
             let at = self.board.place_before(param.node, "controller", &self.document);
-            let mut edits = arras_nodes::learn(self.document.patch(), &param, moved)?;
+            let mut edits = arras_share::recipes::learn(self.document.patch(), self.library.catalog(), &param, moved)?;
             for edit in &mut edits {
                 if let Edit::AddNode(node) = edit {
                     node.at = Some((at.x, at.y));
@@ -174,7 +145,7 @@ impl App {
             );
         }
         let Some(osc) = &mut self.inputs.osc else { return Ok(Task::none()) };
-        let Asked { edits, load } = osc.serve(&self.player, self.document.whole());
+        let OscEffects { edits, load } = osc.serve(&self.player, self.document.whole());
         if !edits.is_empty() {
             self.inputs.is_moving = true;
             self.document.drag_whole(edits)?;
@@ -183,7 +154,7 @@ impl App {
     }
 
     /// While templates can be started by hand, a finite patch does not stop at its end.
-    pub(super) fn tend_inputs(&mut self) {
+    pub(super) fn poll_inputs(&mut self) {
         let is_held = self.is_performing || self.inputs.osc.is_some();
         if std::mem::replace(&mut self.inputs.is_held, is_held) != is_held {
             self.player.hold(is_held);
@@ -234,9 +205,15 @@ impl App {
         });
         let place = palette.input("port, or address:port", &self.settings.osc).width(150);
         let place = place.on_input_maybe(self.inputs.osc.is_none().then_some(Message::OscPlace));
-        let troubles =
+        let problem_list =
             Input::ALL.into_iter().filter_map(|it| Some(format!("{}: {}", it.name(), self.state_of(it)?.err()?)));
-        let troubles = palette.caption(troubles.collect::<Vec<_>>().join("\n")).color(palette.warning);
-        row![text("Play it from"), midi].extend(switches).push(place).push(troubles).spacing(8).align_y(Center).into()
+        let problem_list = palette.caption(problem_list.collect::<Vec<_>>().join("\n")).color(palette.warning);
+        row![text("Play it from"), midi]
+            .extend(switches)
+            .push(place)
+            .push(problem_list)
+            .spacing(8)
+            .align_y(Center)
+            .into()
     }
 }

@@ -2,32 +2,22 @@
 
 use std::path::{Path, PathBuf};
 
-use arras_engine::{RenderError, RenderOptions};
 use arras_formats::exchange::{self, FROZEN_EXTENSION};
 use arras_formats::names::portable;
-use arras_formats::{bundle, sound};
+use arras_formats::{bundle, paths, sound};
 use arras_graph::{NodeKey, Owner, PortType, route};
+use arras_render::{RenderError, RenderOptions};
 use iced::Task;
 
 use super::{App, Message, Outcome, Purpose};
-use crate::command::Command;
 use crate::dialog::{Browser, Dialog};
-use crate::document::PATCH_EXTENSION;
-use crate::paths;
-use crate::render::{Ended, Form, Job};
-use crate::sample::Sample;
-use crate::settings::make_folder;
-use crate::sound::Background;
-
-/// An output that is to be frozen.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Freezing {
-    /// As `subpatch/node.port`.
-    address: String,
-    name: String,
-    /// It is played to be frozen, so it has a length and a rate.
-    is_played: bool,
-}
+use crate::model::command::Command;
+use crate::model::document::PATCH_EXTENSION;
+use crate::model::render::{Ended, Form, Job};
+use crate::model::requests::FreezeTarget;
+use crate::model::sample::Sample;
+use crate::model::settings::make_folder;
+use crate::widgets::Background;
 
 #[derive(Default)]
 pub struct Auditions {
@@ -43,7 +33,7 @@ impl App {
     }
 
     /// That of the selected wire, or the first of the selected node.
-    pub(super) fn output_to_freeze(&self) -> Option<Freezing> {
+    pub(super) fn output_to_freeze(&self) -> Option<FreezeTarget> {
         let (document, patch) = (&self.document, self.document.patch());
         let (node, port) = match document.only_selected()? {
             Owner::Node(node) => (node, 0),
@@ -58,7 +48,7 @@ impl App {
         };
         let mut address = document.path().iter().enumerate().map(outer).collect::<Option<String>>()? + &name;
         address.extend(port.iter().flat_map(|port| [".", port.name]));
-        Some(Freezing { address, name, is_played: !port.map_or(PortType::Audio, |port| port.ty).is_material() })
+        Some(FreezeTarget { address, name, is_played: !port.map_or(PortType::Audio, |port| port.ty).is_material() })
     }
 
     pub(super) fn ask_to_freeze(&mut self) -> Outcome {
@@ -69,7 +59,7 @@ impl App {
         Ok(self.browse(Purpose::Freeze(output)))
     }
 
-    pub(super) fn freeze_browser(&self, output: Freezing, file: Option<&Path>) -> Browser {
+    pub(super) fn freeze_browser(&self, output: FreezeTarget, file: Option<&Path>) -> Browser {
         let usual = || self.library_folder().join(portable(&format!("{}.{FROZEN_EXTENSION}", output.name)));
         let (file, title) = (file.map_or_else(usual, Path::to_owned), format!("Freeze {}", output.address));
         let is_played = output.is_played;
@@ -78,7 +68,7 @@ impl App {
         if is_played { browser.with_form(Form::default()) } else { browser }
     }
 
-    pub(super) fn freeze(&mut self, output: Freezing, form: Option<&Form>, file: PathBuf) -> Outcome {
+    pub(super) fn freeze(&mut self, output: FreezeTarget, form: Option<&Form>, file: PathBuf) -> Outcome {
         let options = form.map(Form::options).transpose()?.unwrap_or_default();
         let options = RenderOptions { node: Some(output.address.clone()), ..options };
         let (library, out) = (self.library, file.clone());
@@ -114,7 +104,7 @@ impl App {
     }
 
     /// Call it after every update.
-    pub(super) fn tend_library(&mut self) -> Task<Message> {
+    pub(super) fn poll_library(&mut self) -> Task<Message> {
         let browser = if let Some(Dialog::Browser(browser)) = &mut self.dialog { Some(browser) } else { None };
         let wanted = browser.as_ref().and_then(|browser| browser.to_hear());
         if self.auditions.played != wanted && self.auditions.played.take().is_some() {
@@ -124,9 +114,9 @@ impl App {
             self.auditions = Auditions::default();
             return Task::none();
         };
-        let (library, recipe, samples) = (self.library, self.recipe, &mut self.auditions.samples);
+        let (library, samples) = (self.library, &mut self.auditions.samples);
         let task = samples.want(wanted.0.clone(), move |file, progress| {
-            Some(Sample::of(library, recipe, file, progress)).filter(|_| !progress.is_cancelled())
+            Some(Sample::of(library, file, progress)).filter(|_| !progress.is_cancelled())
         });
         let sample = samples.get_for(&wanted.0);
         browser.show(sample.cloned());

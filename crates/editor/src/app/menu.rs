@@ -3,11 +3,9 @@
 use iced::widget::{Column, Row, column, container, mouse_area, opaque, row, space, text};
 use iced::{Center, Element, Fill, Task, padding};
 
-use super::dock::Panel;
 use super::{Answer, App, Message};
-use crate::board::Action;
-use crate::command::{Command, MENUS};
 use crate::dialog::{Dialog, Line, List};
+use crate::model::command::{BoardAction, Command, MENUS};
 use crate::widgets::Look;
 
 const TITLE_WIDTH: f32 = 58.0;
@@ -21,27 +19,28 @@ impl App {
         let history = self.document.history();
         let has_selection = !self.document.selection.is_empty() || !self.document.selected_notes.is_empty();
         match command {
-            _ if self.partials_action(command).is_some() || self.is_for_direction(command) => true,
-            Command::Direct => self.directable().is_some(),
+            _ if self.panel_message(command).is_some() => true,
+            Command::Direct | Command::EditCode => self.node_opened_by(command).is_some(),
             Command::EditPartials => self.editable().is_some(),
-            Command::EditCode => self.scripted().is_some(),
             Command::Undo => history.can_undo(),
             Command::Redo => history.can_redo(),
-            Command::Delete | Command::Board(Action::Cut | Action::Copy | Action::Duplicate) => has_selection,
-            Command::Board(Action::Dissolve | Action::Bypass | Action::Collapse) => {
+            Command::Delete | Command::Board(BoardAction::Cut | BoardAction::Copy | BoardAction::Duplicate) => {
+                has_selection
+            }
+            Command::Board(BoardAction::Dissolve | BoardAction::Bypass | BoardAction::Collapse) => {
                 !self.document.selected_nodes().is_empty()
             }
             Command::Rename => has_selection,
             Command::OpenRecent => !self.settings.recent.is_empty(),
             Command::Freeze => self.job.is_none() && self.output_to_freeze().is_some(),
             Command::Render => self.job.is_none(),
-            Command::SaveSubpatch | Command::Board(Action::Expand | Action::Open) => self.selected_subpatch().is_some(),
-            Command::Board(Action::Close) => !self.document.path().is_empty(),
-            Command::SoundView => self.dock.is_tall() || self.viewable().is_some(),
-            Command::Maximise => self.dock.is_tall(),
-            Command::Sound(action) => {
-                matches!(&self.dock.panel, Some(Panel::Sound(view)) if view.can(action, &self.document))
+            Command::SaveSubpatch | Command::Board(BoardAction::Expand | BoardAction::Open) => {
+                self.selected_subpatch().is_some()
             }
+            Command::Board(BoardAction::Close) => !self.document.path().is_empty(),
+            Command::SoundView => self.dock.is_tall || self.node_opened_by(command).is_some(),
+            Command::Maximise => self.dock.is_tall,
+            Command::Sound(_) => false,
             _ => true,
         }
     }

@@ -4,21 +4,19 @@ mod bars;
 mod bundling;
 mod canvas;
 mod commands;
-mod direction;
 mod dock;
 mod exchange;
+mod file_watch;
 mod files;
-mod following;
 mod help;
 mod inputs;
 mod library;
 mod menu;
-mod partials;
+mod panels;
 mod performing;
 mod preferences;
 mod recording;
-mod safety;
-mod sound;
+mod recovery;
 mod splitter;
 mod view;
 mod welcome;
@@ -28,30 +26,26 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use arras_engine::{Device, Library, Player, Status};
+use arras_devices::{Device, Player, Status};
+use arras_engine::Library;
 use arras_graph::{Owner, Patch};
+use dock::Dock;
 use iced::futures::channel::mpsc;
 use iced::keyboard::key::Code;
 use iced::{Color, Subscription, Task, time, window};
 
-use crate::autosave::Autosave;
 use crate::board::{self, Board};
-use crate::command::Command;
 use crate::dialog::{self, Dialog};
-use crate::document::{Document, Recipe};
 use crate::inspector::{self, Inspector};
-use crate::render::Job;
-use crate::report::Report;
-use crate::settings::Settings;
-use crate::sound::plot;
-use crate::theme::Palette;
-use crate::{lanes, schedule};
-use dock::Dock;
-#[cfg(test)]
-pub use dock::Panel;
-pub use files::{Answer, Leave, Purpose};
-pub use inputs::Input;
-pub use library::Freezing;
+use crate::model::autosave::Autosave;
+use crate::model::command::Command;
+use crate::model::document::Document;
+use crate::model::render::Job;
+use crate::model::report::Report;
+use crate::model::requests::{Answer, Leave, Purpose};
+use crate::model::settings::Settings;
+use crate::panels::{AnyPanel, Panel};
+use crate::widgets::theme::Palette;
 
 /// How often a render or a recording is looked at.
 const POLL: Duration = Duration::from_millis(100);
@@ -62,12 +56,7 @@ pub enum Message {
     Board(board::Message),
     Inspector(inspector::Message),
     Dialog(dialog::Message),
-    Lanes(lanes::Message),
-    Schedule(schedule::Message),
-    Sound(crate::sound::Message),
-    Partials(crate::partials::Message),
-    Direction(crate::direction::Message),
-    Code(crate::code::Message),
+    Panel(crate::panels::Message),
     Perform(crate::perform::Message),
     /// A key that plays a note.
     KeyDown(Code),
@@ -92,7 +81,7 @@ pub enum Message {
     Engine,
     Poll,
     CancelRender,
-    Monitor(crate::fader::Gesture),
+    Monitor(crate::widgets::fader::Gesture),
 }
 
 /// Words over the foot of the board, which stay until the user's next action.
@@ -107,7 +96,8 @@ type Outcome = Result<Task<Message>, String>;
 
 pub struct App {
     library: &'static Library,
-    recipe: Recipe,
+    /// Whether files are chosen in the system's own dialog.
+    pub(crate) uses_system_dialog: bool,
     /// The folder of the settings, the autosaves and the gallery.
     home: PathBuf,
     /// What is run to open another window.
@@ -127,8 +117,6 @@ pub struct App {
     wake: Arc<dyn Fn() + Send + Sync>,
     pub recorder: recording::Recorder,
     pub autosave: Autosave,
-    /// The patch that the autosave was last given.
-    kept: Option<Arc<Patch>>,
     pub notice: Option<Notice>,
     pub player: Player,
     pub status: Arc<Status>,
@@ -138,24 +126,19 @@ pub struct App {
     pub bundling: Option<Job<Result<bundling::Bundled, String>>>,
     /// The files that the open bundle was last saved with.
     bundled: HashSet<PathBuf>,
-    following: following::Following,
+    following: file_watch::FileWatch,
     auditions: library::Auditions,
     /// The patch and the selection that the board was last given.
     shown: (Arc<Patch>, HashSet<Owner>),
     /// The patch that the engine was last given.
     heard: Arc<Patch>,
     /// The output that the engine was last asked to probe.
-    probed: Option<board::Output>,
+    probed: Option<crate::model::document::Output>,
 }
 
 impl App {
     /// `opened` comes with the file that it was made from. The task brings the news of other threads.
-    pub fn new(
-        library: &'static Library,
-        recipe: Recipe,
-        opened: Option<(Document, PathBuf)>,
-        home: PathBuf,
-    ) -> (Self, Task<Message>) {
+    pub fn new(library: &'static Library, opened: Option<(Document, PathBuf)>, home: PathBuf) -> (Self, Task<Message>) {
         // One message in waiting is enough, since it fetches the newest status.
         let (sender, news) = mpsc::channel(0);
         let sender = Arc::new(Mutex::new(sender));
@@ -164,21 +147,20 @@ impl App {
         let player = Player::new(library, settings.device.clone(), wake.clone());
         let mut app = Self {
             library,
-            recipe,
-            palette: settings.palette(),
+            uses_system_dialog: false,
+            palette: crate::widgets::theme::Palette::of(settings.light),
             settings,
             autosave: Autosave::start(&home, wake.clone()),
             wake: Arc::new(wake),
             is_performing: false,
             inputs: inputs::Inputs::default(),
-            kept: None,
             home,
             program: std::env::current_exe().unwrap_or_else(|_| "arras".into()),
             menu: None,
             dock: Dock::default(),
             is_welcoming: document.is_none(),
             recorder: recording::Recorder::default(),
-            document: document.unwrap_or_else(|| Document::empty(library.catalog(), Path::new("."))),
+            document: document.unwrap_or_else(|| Document::empty(library.catalog(), board::arrange, Path::new("."))),
             board: Board::default(),
             inspector: Inspector::default(),
             dialog: None,
@@ -190,7 +172,7 @@ impl App {
             job: None,
             bundling: None,
             bundled: HashSet::new(),
-            following: following::Following::default(),
+            following: file_watch::FileWatch::default(),
             auditions: library::Auditions::default(),
             shown: Default::default(),
             heard: Arc::default(),
@@ -198,7 +180,7 @@ impl App {
         };
         app.player.set_monitor(app.settings.monitor_db);
         _ = app.follow_file();
-        app.catch_up();
+        app.sync_board_and_engine();
         if let Some(file) = file {
             app.opened(&file);
         }
@@ -224,6 +206,8 @@ impl App {
         Subscription::batch([close].into_iter().chain(poll))
     }
 
+    /// The order matters. The message and the patch's file change the document; the board and the engine get the new
+    /// patch; the inspector and the panel follow it and the board; and last the autosave gets the outcome.
     pub fn update(&mut self, message: Message) -> Task<Message> {
         let inspected = self.document.only_selected();
         let has_made_room =
@@ -234,14 +218,9 @@ impl App {
             self.document.end_drag();
         }
         let (before, outcomes) = (self.document.whole().clone(), [self.handle(message), self.follow_file()]);
-        let task = Task::batch(outcomes.map(|outcome| {
-            outcome.unwrap_or_else(|words| {
-                self.tell(words, self.palette.error);
-                Task::none()
-            })
-        }));
-        self.catch_up();
-        let task = Task::batch([task, self.tend_board()]);
+        let task = self.report_failures(outcomes);
+        self.sync_board_and_engine();
+        let task = Task::batch([task, self.poll_board()]);
         if has_made_room {
             self.reveal_selection();
         }
@@ -249,41 +228,36 @@ impl App {
             self.inspector.follow(&self.document, &self.report);
         }
         self.follow_with_dock();
-        let task = Task::batch([task, self.tend_dock(), self.tend_library()]);
-        self.tend_inputs();
-        self.keep_work();
+        let task = Task::batch([task, self.poll_panel(), self.poll_library()]);
+        self.poll_inputs();
+        self.update_autosave();
         if self.document.only_selected() == inspected { task } else { Task::batch([task, inspector::scroll_to_top()]) }
     }
 
+    /// Shows each failure as a notice.
+    fn report_failures(&mut self, outcomes: impl IntoIterator<Item = Outcome>) -> Task<Message> {
+        Task::batch(outcomes.into_iter().filter_map(|it| it.map_err(|words| self.tell(words, self.palette.error)).ok()))
+    }
+
     fn handle(&mut self, message: Message) -> Outcome {
-        let is_press = matches!(
-            message,
-            Message::Board(board::Message::Pressed(..))
-                | Message::Lanes(lanes::Message::Pressed { .. })
-                | Message::Sound(crate::sound::Message::Plot(plot::Message::Pressed { .. }))
-        ) || matches!(&message, Message::Partials(message) if message.is_press())
-            || matches!(&message, Message::Direction(message) if message.is_press());
+        let is_press = matches!(message, Message::Board(board::Message::Pressed(..)))
+            || matches!(&message, Message::Panel(message) if AnyPanel::is_press(message));
         if matches!(message, Message::Board(board::Message::Pressed(..))) {
-            self.dock.lose_focus();
+            self.dock.set_focus(false);
         }
         if is_press || matches!(message, Message::Command(_) | Message::Menu(_) | Message::Dropped(_)) {
             self.menu = None;
             self.notice = None;
             self.inspector.finish_typing(&mut self.document)?;
             self.board.settle(&mut self.document)?;
-            self.settle_code()?;
+            self.dock.commit_draft(&mut self.document)?;
         }
         match message {
             Message::Command(command) => return self.command(command),
             Message::Board(message) => return self.on_board(message),
             Message::Inspector(message) => return self.on_inspector(message),
             Message::Dialog(message) => return self.on_dialog(message),
-            Message::Lanes(message) => return self.on_lanes(message),
-            Message::Schedule(message) => self.on_schedule(message),
-            Message::Sound(message) => return self.on_sound(message),
-            Message::Partials(message) => return self.on_partials(message),
-            Message::Direction(message) => return self.on_direction(message),
-            Message::Code(message) => return self.on_code(message),
+            Message::Panel(message) => return self.on_panel(message),
             Message::Perform(message) => return self.on_perform(message),
             Message::KeyDown(code) => self.press_key(code),
             Message::KeyUp(code) => self.release_keys(code),
@@ -319,18 +293,17 @@ impl App {
     fn on_inspector(&mut self, message: inspector::Message) -> Outcome {
         self.notice = None;
         self.board.settle(&mut self.document)?;
-        self.settle_code()?;
+        self.dock.commit_draft(&mut self.document)?;
         match self.inspector.update(message, &mut self.document)? {
             None => {}
             Some(inspector::Event::Run(task)) => return Ok(task.map(Message::Inspector)),
             Some(inspector::Event::Command(command)) => {
-                self.dock.lose_focus();
+                self.dock.set_focus(false);
                 return self.command(command);
             }
             Some(inspector::Event::Browse(owner, param)) => return Ok(self.browse(Purpose::Param(owner, param))),
             Some(inspector::Event::Modulate(owner, param)) => return self.offer_modulation(owner, param),
-            Some(inspector::Event::ShowLanes(node)) => self.open_lanes(node),
-            Some(inspector::Event::ShowSound(node)) => return Ok(self.open_view(node)),
+            Some(inspector::Event::ShowPanel(node)) => return Ok(self.open_view(node)),
             Some(inspector::Event::Locate(lost)) => return Ok(self.browse(Purpose::Locate(lost))),
             Some(inspector::Event::Reveal(node)) => self.board.reveal(node),
         }
@@ -376,18 +349,19 @@ impl App {
             || self.cancel_drag()
             || self.board.close_popup()
             || self.notice.take().is_some()
-            || self.deselect_in_dock();
+            || self.dock.panel.as_mut().is_some_and(|panel| panel.deselect());
         if !backed_out {
             self.document.deselect();
         }
     }
 
     fn cancel_drag(&mut self) -> bool {
-        self.cancel_dock_drag() || self.board.cancel_drag(&mut self.document)
+        self.dock.panel.as_mut().is_some_and(|panel| panel.cancel_drag(&mut self.document))
+            || self.board.cancel_drag(&mut self.document)
     }
 
     fn reveal_selection(&mut self) {
-        self.catch_up();
+        self.sync_board_and_engine();
         if let Some(Owner::Node(node)) = self.document.only_selected() {
             self.board.reveal(node);
         }
@@ -412,7 +386,7 @@ impl App {
         }
     }
 
-    fn catch_up(&mut self) {
+    fn sync_board_and_engine(&mut self) {
         self.follow_level();
         let (patch, selection) = (self.document.patch(), &self.document.selection);
         if !Arc::ptr_eq(patch, &self.shown.0) {

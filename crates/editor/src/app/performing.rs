@@ -1,16 +1,15 @@
-//! Joins the performance view, the code pane and the menu of a slider to the patch and the engine.
+//! Joins the performance view and the menu of a slider to the patch and the engine.
 
 use arras_engine::Transport;
-use arras_graph::{NodeKey, Owner, Param};
+use arras_graph::{Owner, Param, Role};
 use iced::widget::{column, container};
 use iced::{Element, Fill, Task};
 
-use super::dock::Panel;
 use super::{Answer, App, Message, Outcome};
 use crate::dialog::{Dialog, Line, List};
-use crate::modulation::{self, Modulation};
+use crate::model::document::Chain;
+use crate::model::modulation::{self, Modulation};
 use crate::perform::{self, Controls};
-use crate::{code, document::Chain};
 
 impl App {
     pub(super) fn controls(&self) -> Controls {
@@ -39,7 +38,7 @@ impl App {
                 if starts && is_stopped {
                     self.player.play();
                 }
-                if !is_stopped || self.status.flat.patch.node(node).is_some_and(|it| it.kind == "pad") {
+                if !is_stopped || self.status.flat.patch.role(self.document.catalog, node) == Role::Pad {
                     self.player.trigger(node, starts);
                 }
             }
@@ -76,34 +75,6 @@ impl App {
                 let at = self.board.place_before(param.node, kind, &self.document);
                 self.document.add_chain(Chain { to: Some(param), ..Chain::of(kind, at) })?;
                 self.reveal_selection();
-            }
-        }
-        Ok(Task::none())
-    }
-
-    /// The selected node, if it holds a program.
-    pub(super) fn scripted(&self) -> Option<NodeKey> {
-        let Owner::Node(node) = self.document.only_selected()? else { return None };
-        code::has_pane(&self.document, node).then_some(node)
-    }
-
-    /// Puts what is typed in the code pane into the patch.
-    pub(super) fn settle_code(&mut self) -> Result<(), String> {
-        if let Some(Panel::Code(pane)) = &mut self.dock.panel { pane.apply(&mut self.document) } else { Ok(()) }
-    }
-
-    pub(super) fn on_code(&mut self, message: code::Message) -> Outcome {
-        let Some(Panel::Code(pane)) = &mut self.dock.panel else { return Ok(Task::none()) };
-        match message {
-            code::Message::Wrote(action) => pane.write(action, &self.document),
-            code::Message::GoTo(line) => return Ok(pane.go_to(line)),
-            code::Message::Close => self.set_panel(None),
-            code::Message::Run => {
-                pane.apply(&mut self.document)?;
-                // It is sent again even if it is the same, since a file that it names may have changed.
-                self.heard = Default::default();
-                self.catch_up();
-                self.player.play();
             }
         }
         Ok(Task::none())

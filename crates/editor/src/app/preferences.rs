@@ -2,21 +2,21 @@
 
 use std::thread;
 
-use arras_engine::{Device, devices};
+use arras_devices::{Device, devices};
+use arras_formats::paths;
 use arras_graph::counted;
 use iced::Task;
 use iced::futures::channel::oneshot;
 
 use super::{Answer, App, Message, Outcome};
 use crate::dialog::{Dialog, Line, List};
-use crate::paths;
-use crate::settings::Settings;
+use crate::model::settings::Settings;
 
 impl App {
     /// The change holds for this window even if it cannot be written.
     pub(super) fn remember(&mut self, change: impl Fn(&mut Settings)) -> Outcome {
         let written = self.settings.change(&self.home, change);
-        self.palette = self.settings.palette();
+        self.palette = crate::widgets::theme::Palette::of(self.settings.light);
         self.board.show(&self.document, &self.report);
         written.map(|()| Task::none()).map_err(|why| format!("The settings will not be remembered: {why}"))
     }

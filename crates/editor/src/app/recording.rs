@@ -2,19 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use arras_engine::{Microphone, Recording, RecordingState, Transport};
-use arras_graph::{Node, Owner};
+use arras_devices::{Microphone, Recording, RecordingState};
+use arras_engine::Transport;
+use arras_formats::paths;
+use arras_graph::{Node, Owner, Role};
 use iced::widget::{container, opaque, row, space, text};
 use iced::{Center, Element, Fill, Task};
 
 use super::{App, Leave, Message, Outcome, Purpose};
-use crate::command::Command;
-use crate::shape::Shape;
-use crate::theme::mix;
+use crate::model::command::Command;
+use crate::model::numbers;
+use crate::widgets::shape::Shape;
+use crate::widgets::theme::mix;
 use crate::widgets::{Look, boxed};
-use crate::{document, numbers, paths};
 
-const LOADER: &str = "loader";
 const FILE: &str = "file";
 
 #[derive(Default)]
@@ -75,7 +76,7 @@ impl App {
 
     fn is_empty_loader(&self, owner: Owner) -> bool {
         let Owner::Node(key) = owner else { return false };
-        self.document.patch().node(key).is_some_and(|node| node.kind == LOADER && !node.params.contains_key(FILE))
+        self.document.role(key) == Role::Loader && !self.document.patch()[key].params.contains_key(FILE)
     }
 
     pub(super) fn finish_recordings_and(&mut self, leave: Leave) {
@@ -138,7 +139,8 @@ impl App {
         let name = sound.file_stem().unwrap_or_default().to_string_lossy().replace('.', " ");
         let params = [(FILE.to_owned(), self.document.path_to(sound))].into();
         self.is_welcoming = false;
-        self.document.add(Node { name, params, ..document::node_of(LOADER) }, self.board.place_for_node())?;
+        self.document
+            .add(Node { name, params, ..arras_share::recipes::node_of("loader") }, self.board.place_for_node())?;
         self.reveal_selection();
         Ok(())
     }

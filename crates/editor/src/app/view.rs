@@ -7,9 +7,10 @@ use iced::widget::{bottom_center, center, column, container, mouse_area, row, sp
 use iced::{Center, Element, Event, Fill, mouse, window};
 
 use super::{App, Message};
-use crate::command::Command;
-use crate::listener::listener;
+use crate::model::command::Command;
+use crate::panels::{Panel, ViewContext};
 use crate::perform::keys::Keys;
+use crate::widgets::listener::listener;
 use crate::{dialog, inspector};
 
 impl App {
@@ -25,7 +26,7 @@ impl App {
         // Every layer is always there, so that each keeps its widgets' state.
         let dialog = self.dialog.as_ref().map_or(space().into(), |dialog| dialog.view(palette).map(Message::Dialog));
         stack![
-            listener(|event| self.left_over(event)),
+            listener(|event| self.unhandled_event(event)),
             window,
             self.menu(),
             dialog,
@@ -36,12 +37,22 @@ impl App {
 
     fn workspace(&self) -> Element<'_, Message> {
         let palette = self.palette;
-        let board = self.docked(move || {
-            let board = self.board.view(&self.document, palette).map(Message::Board);
-            stack![board, self.invitation(), (!self.dock.is_tall()).then(|| self.notice())].into()
-        });
+        let board = self.dock.view(
+            ViewContext {
+                document: &self.document,
+                status: &self.status,
+                report: &self.report,
+                palette,
+                width: 0.0,
+                is_maximised: false,
+            },
+            move || {
+                let board = self.board.view(&self.document, palette).map(Message::Board);
+                stack![board, self.empty_hint(), (!self.dock.is_tall).then(|| self.notice())].into()
+            },
+        );
         // Over a tall panel there may be no board to show a notice on.
-        let board = stack![board, self.dock.is_tall().then(|| container(self.notice()).padding([24, 0]))];
+        let board = stack![board, self.dock.is_tall.then(|| container(self.notice()).padding([24, 0]))];
         let inspector =
             self.inspector.view(&self.document, &self.report, &self.board.live.moving, palette).map(Message::Inspector);
         row![board, palette.divider().width(1).height(Fill), inspector].into()
@@ -69,7 +80,7 @@ impl App {
     }
 
     /// What no widget took.
-    fn left_over(&self, event: &Event) -> Option<Message> {
+    fn unhandled_event(&self, event: &Event) -> Option<Message> {
         let is_typing = self.inspector.is_typing() || self.board.is_typing();
         match event {
             Event::Window(window::Event::Rescaled(density)) => Some(Message::Density(*density)),
@@ -83,15 +94,16 @@ impl App {
                 if let Some(message) = self.played(*physical_key, letter).filter(|_| modifiers.is_empty()) {
                     return (!repeat).then_some(message);
                 }
-                if let Some(message) =
-                    letter.filter(|_| modifiers.is_empty() && !repeat).and_then(|it| self.partials_key(it))
+                if let Some(message) = letter
+                    .filter(|_| modifiers.is_empty() && !repeat)
+                    .and_then(|it| self.dock.panel.as_ref()?.for_letter(it).map(Message::Panel))
                 {
                     return Some(message);
                 }
                 let latin = letter.map(|letter| Key::Character(letter.to_string().into()));
                 let command = Command::for_key(latin.as_ref().unwrap_or(key), *modifiers)?;
                 // On stage a stray key must not edit a patch that is out of sight.
-                let is_meant = !self.is_performing || command.spares_the_performance();
+                let is_meant = !self.is_performing || command.keeps_performance_view();
                 (is_meant && (!repeat || command.repeats())).then_some(Message::Command(command))
             }
             Event::Mouse(mouse::Event::ButtonPressed(_)) if is_typing => {
@@ -113,7 +125,7 @@ impl App {
     }
 
     /// What an empty board says.
-    fn invitation(&self) -> Element<'_, Message> {
+    fn empty_hint(&self) -> Element<'_, Message> {
         if self.board.scene.extent().is_some() {
             return space().into();
         }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use arras_formats::paths;
 use arras_graph::{Catalog, Patch, counted};
 use iced::widget::canvas::{self, Frame, Geometry, Path, Stroke};
 use iced::widget::tooltip::Position;
@@ -9,17 +10,16 @@ use iced::widget::{Column, column, container, row, text};
 use iced::{Center, Element, Fill, Point, Rectangle, Renderer, Size, Theme, Vector, mouse, padding};
 
 use super::{Answer, App, Leave, Message};
-use crate::board::{elide, type_of};
-use crate::command::Command;
-use crate::shape::Shape;
-use crate::theme::{BODY_TEXT, Palette, mix};
-use crate::widgets::{Look, boxed};
-use crate::{gallery, paths};
+use crate::model::command::Command;
+use crate::model::gallery;
+use crate::widgets::shape::Shape;
+use crate::widgets::theme::{BODY_TEXT, Palette, mix};
+use crate::widgets::{Look, boxed, elide};
 
 const SIDE_WIDTH: f32 = 260.0;
 const CARD_WIDTH: f32 = 232.0;
-const MOST_WIDTH: f32 = 1100.0;
-const MOST_RECENT: usize = 7;
+const MAX_WIDTH: f32 = 1100.0;
+const MAX_RECENT: usize = 7;
 
 impl App {
     pub(super) fn welcome(&self) -> Element<'_, Message> {
@@ -41,7 +41,7 @@ impl App {
             cards(true),
         ];
         let page = row![self.beginnings(), gallery.spacing(12).width(Fill)].spacing(48).padding([40, 32]);
-        let page = palette.scroll(container(container(page).max_width(MOST_WIDTH)).center_x(Fill));
+        let page = palette.scroll(container(container(page).max_width(MAX_WIDTH)).center_x(Fill));
         container(page).center_y(Fill).style(move |_| container::background(palette.board)).into()
     }
 
@@ -51,7 +51,7 @@ impl App {
             let face = row![text(label).width(Fill), text(command.keys()).size(11)].align_y(Center);
             palette.button(look, face).padding([9, 12]).on_press(Message::Command(command))
         };
-        let recent = self.settings.recent.iter().take(MOST_RECENT).map(|file| {
+        let recent = self.settings.recent.iter().take(MAX_RECENT).map(|file| {
             let name = text(elide(&paths::name_of(file), BODY_TEXT, SIDE_WIDTH - 24.0));
             let line = palette.button(Look::Quiet, name).padding([4, 12]).width(Fill);
             let line = line.on_press(Message::Answer(Answer::Open(file.clone())));
@@ -75,7 +75,7 @@ impl App {
 
     fn gallery_card(&self, name: &'static str, patch: &'static Patch) -> Element<'_, Message> {
         let palette = self.palette;
-        let sketch = iced::widget::canvas(Sketch { patch, catalog: self.document.catalog, palette });
+        let sketch = iced::widget::canvas(Thumbnail { patch, catalog: self.document.catalog, palette });
         let title = if patch.title().is_empty() { name } else { patch.title() };
         let face = column![
             boxed(sketch.width(Fill).height(96), palette.sunken, palette.sunken),
@@ -91,13 +91,13 @@ fn from_gallery(name: &'static str) -> Message {
 }
 
 /// A patch as a small picture of its nodes and wires.
-struct Sketch {
+struct Thumbnail {
     patch: &'static Patch,
     catalog: &'static Catalog,
     palette: &'static Palette,
 }
 
-impl canvas::Program<Message> for Sketch {
+impl canvas::Program<Message> for Thumbnail {
     type State = ();
 
     fn draw(&self, _: &(), renderer: &Renderer, _: &Theme, bounds: Rectangle, _: mouse::Cursor) -> Vec<Geometry> {
@@ -113,7 +113,7 @@ impl canvas::Program<Message> for Sketch {
             let off = *places.get(&key)? - extent.center();
             Some((
                 middle + Vector::new(off.x * across, off.y * down),
-                self.patch.spec(self.catalog, key).and_then(type_of),
+                self.patch.spec(self.catalog, key).and_then(arras_graph::NodeSpec::main_type),
             ))
         };
         for (_, wire) in self.patch.wires() {

@@ -2,122 +2,80 @@
 
 use arras_engine::{Audition, Material};
 use arras_graph::{Edit, Node, NodeKey, Note, Owner, PortType, WireKey};
+use arras_share::recipes::flock;
 use iced::{Point, Rectangle, Size, Vector, clipboard};
 
-use super::arrange::{self, COLUMN};
+use super::arrange::{self};
 use super::card::{Card, WIDTH};
+use super::note::FRAME_TITLE;
 use super::scene::Hit;
-use super::sheet::FRAME_TITLE;
-use super::{Board, Event, Framing, Message, Outcome, Output};
-use crate::command::Command;
+use super::{Board, CameraMove, Event, Message, Outcome, Output};
 use crate::dialog::{Pick, Search};
-use crate::document::{self, Document};
-use crate::flock;
+use crate::model::command::{BoardAction, Command};
+use crate::model::document::{self, COLUMN, Document};
 
 const NEW_NOTE: (f32, f32) = (220.0, 64.0);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Action {
-    Cut,
-    Copy,
-    Paste,
-    Duplicate,
-    Dissolve,
-    Bypass,
-    AddNote,
-    Frame,
-    Tidy,
-    ZoomToSelection,
-    Audition,
-    Flock,
-    Collapse,
-    Expand,
-    Open,
-    Close,
-}
-
-impl Action {
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Cut => "Cut",
-            Self::Copy => "Copy",
-            Self::Paste => "Paste",
-            Self::Duplicate => "Duplicate",
-            Self::Dissolve => "Delete and heal",
-            Self::Bypass => "Bypass",
-            Self::AddNote => "Add note",
-            Self::Frame => "Frame",
-            Self::Tidy => "Tidy",
-            Self::ZoomToSelection => "Zoom to selection",
-            Self::Audition => "Hear alone",
-            Self::Flock => "Make a flock",
-            Self::Collapse => "Collapse to subpatch",
-            Self::Expand => "Expand subpatch",
-            Self::Open => "Open subpatch",
-            Self::Close => "Close subpatch",
-        }
-    }
-}
-
-impl From<Action> for Event {
-    fn from(action: Action) -> Self {
+impl From<BoardAction> for Event {
+    fn from(action: BoardAction) -> Self {
         Self::Command(Command::Board(action))
     }
 }
 
 impl Board {
-    pub fn act(&mut self, action: Action, document: &mut Document) -> Outcome {
+    pub fn act(&mut self, action: BoardAction, document: &mut Document) -> Outcome {
         self.layers.clear();
         let area = self.selected_area(document).ok_or("Select a node first.");
         let some_nodes = Some(document.selected_nodes()).filter(|it| !it.is_empty()).ok_or("Select a node first.");
         let subpatch = self.only_card(document).filter(|card| card.is_subpatch).map(|card| card.key);
         let subpatch = subpatch.ok_or("Select one subpatch first.");
         match action {
-            Action::Cut | Action::Copy => {
+            BoardAction::Cut | BoardAction::Copy => {
                 area?;
                 (document.selection, document.selected_notes) = self.carried_selection(document);
                 let text = document.copy()?;
-                if action == Action::Cut {
+                if action == BoardAction::Cut {
                     document.delete_selection()?;
                 }
                 return Ok(Some(Event::Run(clipboard::write(text))));
             }
-            Action::Paste => return Ok(Some(Event::Run(clipboard::read().map(Message::Pasted)))),
-            Action::Duplicate => {
+            BoardAction::Paste => return Ok(Some(Event::Run(clipboard::read().map(Message::Pasted)))),
+            BoardAction::Duplicate => {
                 let at = self.scene.clear_below(area?);
                 (document.selection, document.selected_notes) = self.carried_selection(document);
                 document.duplicate(at)?;
-                self.framing = Some(Framing::Selection);
+                self.framing = Some(CameraMove::Selection);
             }
-            Action::Dissolve => document.edit_all(some_nodes?.into_iter().map(Edit::Dissolve))?,
-            Action::Bypass => {
+            BoardAction::Dissolve => document.edit_all(some_nodes?.into_iter().map(Edit::Dissolve))?,
+            BoardAction::Bypass => {
                 let nodes = some_nodes?;
                 let bypass = nodes.iter().any(|&key| !document.patch()[key].bypass);
                 document.edit_all(nodes.into_iter().map(|key| Edit::SetBypass(key, bypass)))?;
             }
-            Action::AddNote => {
+            BoardAction::AddNote => {
                 let at = self.place();
                 return self
                     .add_note(Note { text: String::new(), at: (at.x, at.y), size: NEW_NOTE, frame: false }, document);
             }
-            Action::Frame => return self.add_note(frame_round(area?, String::new()), document),
-            Action::Tidy => {
+            BoardAction::Frame => return self.add_note(frame_round(area?, String::new()), document),
+            BoardAction::Tidy => {
                 let edits = arrange::tidy(&self.scene, document);
                 if !edits.is_empty() {
                     document.edit_all(edits)?;
-                    self.framing = Some(if document.selection.len() > 1 { Framing::Selection } else { Framing::All });
+                    self.framing =
+                        Some(if document.selection.len() > 1 { CameraMove::Selection } else { CameraMove::All });
                 }
             }
-            Action::ZoomToSelection => self.camera.fit(area?),
-            Action::Audition => return self.audition_selection(document),
-            Action::Flock => return self.flock(document),
-            Action::Collapse => document.edit_and_select(Edit::Collapse(some_nodes?))?,
-            Action::Expand => {
+            BoardAction::ZoomToSelection => self.camera.fit(area?),
+            BoardAction::Audition => return self.audition_selection(document),
+            BoardAction::Flock => return self.flock(document),
+            BoardAction::Collapse => document.edit_and_select(Edit::Collapse(some_nodes?))?,
+            BoardAction::Expand => {
                 document.expand(subpatch?)?;
-                self.framing = Some(Framing::Selection);
+                self.framing = Some(CameraMove::Selection);
             }
-            Action::Open => document.go_into(subpatch?),
-            Action::Close => document.go_up_to(document.path().len().saturating_sub(1)),
+            BoardAction::Open => document.go_into(subpatch?),
+            BoardAction::Close => document.go_up_to(document.path().len().saturating_sub(1)),
         }
         Ok(None)
     }
@@ -134,7 +92,7 @@ impl Board {
 
     fn add_note(&mut self, note: Note, document: &mut Document) -> Outcome {
         document.edit_and_select(Edit::AddNote(note))?;
-        self.framing = Some(Framing::Selection);
+        self.framing = Some(CameraMove::Selection);
         Ok(document.selected_notes.iter().next().and_then(|&key| self.write_note(key, document)))
     }
 
@@ -143,7 +101,7 @@ impl Board {
         arrange::arrange(&mut patch, document.catalog);
         let size = arrange::size_of(&patch, document.catalog);
         document.paste(patch, self.scene.clear_below(Rectangle::new(self.place(), size)))?;
-        self.framing = Some(Framing::Selection);
+        self.framing = Some(CameraMove::Selection);
         Ok(())
     }
 
@@ -165,7 +123,7 @@ impl Board {
     fn audition_selection(&self, document: &Document) -> Outcome {
         let output = match document.only_selected() {
             Some(Owner::Node(key)) => self.scene.card(key).and_then(|card| card.audible().next()?.output()),
-            Some(Owner::Wire(key)) => self.scene.cable(key).and_then(|cable| cable.from),
+            Some(Owner::Wire(key)) => self.scene.wire_shape(key).and_then(|wire_shape| wire_shape.from),
             None => self.live.audition,
         };
         Ok(Some(self.audition(output.ok_or("Select one node or wire that makes sound.")?)))
@@ -188,7 +146,7 @@ impl Board {
         let gain_db = flock::gain_db(events, event, recording.map(|clip| &**clip))
             .ok_or("It has no event to make a flock of.")?;
         document.add_flock(source.key, event, gain_db, at)?;
-        self.framing = Some(Framing::Selection);
+        self.framing = Some(CameraMove::Selection);
         Ok(Some(Event::Play))
     }
 
@@ -233,14 +191,14 @@ impl Board {
     pub fn picked(&mut self, pick: Pick, document: &mut Document) -> Result<(), String> {
         match pick {
             Pick::Control(wire, replacing) => return document.connect(wire, replacing),
-            Pick::Node(kind, at) => _ = document.add(document::node_of(kind), at)?,
+            Pick::Node(kind, at) => _ = document.add(arras_share::recipes::node_of(kind), at)?,
             Pick::Insert(kind, wire, at) => document.insert(kind, wire, at)?,
             Pick::Chain(mut chain) => {
-                chain.at = self.place_for_row(&chain.kinds, chain.at, document);
+                chain.at = self.place_for_row(&chain.kinds, chain.at.into(), document).into();
                 document.add_chain(chain)?;
             }
         }
-        self.framing = Some(Framing::Selection);
+        self.framing = Some(CameraMove::Selection);
         Ok(())
     }
 }

@@ -3,16 +3,14 @@
 use std::collections::HashMap;
 
 use arras_graph::{Catalog, Edit, NodeKey, Patch};
+use arras_share::recipes::node_of;
 use iced::{Point, Rectangle, Size, Vector};
 
 use super::action::frame_round;
-use super::card;
 use super::scene::Scene;
-use crate::document::{Document, node_of};
-use crate::report::Report;
+use crate::model::document::Document;
+use crate::model::report::Report;
 
-/// From one column to the next.
-pub const COLUMN: f32 = card::WIDTH + 50.0;
 /// Below a card, with room for a message to appear on it.
 pub const SPACING: f32 = 40.0;
 
@@ -51,7 +49,7 @@ pub fn tidy(scene: &Scene, document: &Document) -> Vec<Edit> {
     if places.iter().all(|(&key, area)| patch[key].at == Some((area.x, area.y))) {
         return Vec::new();
     }
-    let frames = scene.sheets.iter().filter(|sheet| sheet.is_frame).filter_map(|sheet| {
+    let frames = scene.note_shapes.iter().filter(|sheet| sheet.is_frame).filter_map(|sheet| {
         let held = || scene.cards.iter().filter(|card| sheet.holds(card.bounds));
         held().find(|card| is_moved(card.key))?;
         let area = union(held().map(|card| places.get(&card.key).copied().unwrap_or(card.bounds)))?;

@@ -3,8 +3,8 @@
 use iced::{Point, Rectangle, Size, Vector};
 
 /// Shows several hundred nodes at once.
-const LEAST_ZOOM: f32 = 0.1;
-const MOST_ZOOM: f32 = 3.0;
+const MIN_ZOOM: f32 = 0.1;
+const MAX_ZOOM: f32 = 3.0;
 /// Pixels left clear round a patch that is fitted to the board.
 const MARGIN: f32 = 28.0;
 
@@ -55,14 +55,14 @@ impl Camera {
     /// Zooms so that what is under a screen point stays there.
     pub fn zoom_by(&mut self, factor: f32, about: Point) {
         let held = self.world(about);
-        self.zoom = (self.zoom * factor).clamp(LEAST_ZOOM, MOST_ZOOM);
+        self.zoom = (self.zoom * factor).clamp(MIN_ZOOM, MAX_ZOOM);
         self.pan(about - self.screen(held));
     }
 
     /// Shows all of an area, at no more than its natural size.
     pub fn fit(&mut self, area: Rectangle) {
         let room = self.size - Size::new(2.0 * MARGIN, 2.0 * MARGIN);
-        self.zoom = (room.width / area.width).min(room.height / area.height).clamp(LEAST_ZOOM, 1.0);
+        self.zoom = (room.width / area.width).min(room.height / area.height).clamp(MIN_ZOOM, 1.0);
         self.centre_on(area.center());
     }
 

@@ -4,9 +4,9 @@ use arras_graph::{NodeKey, NodeSpec, Owner, Param, Patch, PortType, Resolved, Se
 use iced::{Point, Rectangle, Size};
 
 use super::Output;
-use super::lettering::{elide, unbreakable_items, width, wrap};
-use crate::numbers;
-use crate::report::Report;
+use crate::model::numbers;
+use crate::model::report::Report;
+use crate::widgets::text_layout::{elide, unbreakable_items, width, wrap};
 
 pub const WIDTH: f32 = 160.0;
 /// That of a loop, which few nodes exceed.
@@ -85,7 +85,7 @@ pub enum Face {
 
 impl Face {
     fn of(spec: &NodeSpec) -> Option<Self> {
-        match type_of(spec)? {
+        match spec.main_type()? {
             ty if ty.is_material() => Some(Self::Picture),
             PortType::Template => spec.inputs.iter().any(|it| it.ty == PortType::Template).then_some(Self::Starts),
             PortType::Audio => Some(Self::Meter),
@@ -126,7 +126,7 @@ impl Row {
 
 /// The foot of a card: a problem, or else how its work stands.
 #[derive(Debug)]
-pub struct Foot {
+pub struct Footer {
     pub top: f32,
     pub lines: Vec<String>,
     pub severity: Option<Severity>,
@@ -149,7 +149,7 @@ pub struct Card {
     pub face: Option<(Face, Rectangle)>,
     pub sockets: Vec<Socket>,
     pub rows: Vec<Row>,
-    pub foot: Option<Foot>,
+    pub foot: Option<Footer>,
 }
 
 impl Card {
@@ -167,7 +167,7 @@ impl Card {
             bounds: Rectangle::new(node.at.unwrap_or_default().into(), Size::new(WIDTH, HEADER + GAP)),
             name: elide(&node.name, NAME_TEXT, INNER_WIDTH),
             subtitle: elide(&subtitle, FOOT_TEXT, INNER_WIDTH),
-            ty: spec.and_then(type_of),
+            ty: spec.and_then(arras_graph::NodeSpec::main_type),
             is_bypassed: node.bypass,
             is_subpatch: node.inner.is_some(),
             face: None,
@@ -293,7 +293,7 @@ impl Card {
         let button = Rectangle { x: self.bounds.x + PADDING, y: self.bottom(), width: INNER_WIDTH, height: ROW };
         let locate = report.lost.contains(&self.key).then_some(button);
         self.bounds.height += locate.map_or(0.0, |_| ROW + 2.0 * GAP);
-        self.foot = Some(Foot { top, lines, severity, progress, locate });
+        self.foot = Some(Footer { top, lines, severity, progress, locate });
     }
 
     pub fn bottom(&self) -> f32 {
@@ -334,11 +334,6 @@ impl Card {
 
 fn is_audible(ty: Option<PortType>) -> bool {
     ty.is_some_and(|ty| ty != PortType::Control)
-}
-
-/// The type that stands for a kind of node: what it makes, or else what it takes.
-pub fn type_of(spec: &NodeSpec) -> Option<PortType> {
-    spec.outputs.first().or(spec.inputs.first()).map(|port| port.ty)
 }
 
 /// The inputs and outputs of a placeholder, which are those that its wires name.

@@ -3,17 +3,19 @@
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
-use arras_engine::{Material, Pulse, Scope, Status, Transport};
+use arras_devices::Status;
+use arras_engine::{Material, Pulse, Scope, Transport};
 use arras_graph::{NodeKey, Owner, PortType, WireKey};
 
 use super::Output;
-use super::scene::{Cable, Scene};
-use crate::numbers;
+use super::scene::{Scene, WireShape};
+use crate::model::document::Moving;
+use crate::model::numbers;
 
 /// The readings in a control's trace: at 30 a second, four seconds.
 pub const TRACE: usize = 120;
 /// The most recent events that a node shows. More would only fill its face.
-const MOST_STARTS: usize = 400;
+const MAX_STARTS: usize = 400;
 
 /// One event of a template.
 #[derive(Clone, Copy, Debug)]
@@ -25,9 +27,6 @@ pub struct Start {
     pub stretch: f32,
     pub amplitude: f32,
 }
-
-/// The value of each parameter, by its id, that a control wire or a script is moving.
-pub type Moving = HashMap<(Owner, u32), f64>;
 
 #[derive(Default)]
 pub struct Live {
@@ -92,7 +91,8 @@ impl Live {
             return;
         }
         let nodes = scene.cards.iter().filter_map(|it| Some((status.flat.node(path, it.key)?.into(), it.key.into())));
-        let wires = scene.cables.iter().filter_map(|it| Some((status.flat.wire(path, it.key)?.into(), it.key.into())));
+        let wires =
+            scene.wire_shapes.iter().filter_map(|it| Some((status.flat.wire(path, it.key)?.into(), it.key.into())));
         let shown: HashMap<Owner, Owner> = nodes.chain(wires).collect();
         let moving = status.moving.iter().filter_map(|((owner, id), value)| Some(((*shown.get(owner)?, *id), *value)));
         self.moving = moving.collect();
@@ -102,19 +102,21 @@ impl Live {
     fn follow_starts(&mut self, status: &Status, path: &[NodeKey], scene: &Scene) {
         let mut pulses: HashMap<NodeKey, Vec<&Pulse>> = HashMap::new();
         status.pulses.iter().rev().for_each(|pulse| pulses.entry(pulse.node).or_default().push(pulse));
-        let mut inputs: HashMap<NodeKey, Vec<&Cable>> = HashMap::new();
-        for cable in scene.cables.iter().filter(|cable| cable.ty.is_some_and(|ty| PortType::Template.takes(ty))) {
-            inputs.entry(cable.to).or_default().push(cable);
+        let mut inputs: HashMap<NodeKey, Vec<&WireShape>> = HashMap::new();
+        for wire_shape in
+            scene.wire_shapes.iter().filter(|wire_shape| wire_shape.ty.is_some_and(|ty| PortType::Template.takes(ty)))
+        {
+            inputs.entry(wire_shape.to).or_default().push(wire_shape);
         }
-        for (node, cables) in scene.order.iter().filter_map(|node| Some((*node, inputs.get(node)?))) {
+        for (node, wire_shapes) in scene.order.iter().filter_map(|node| Some((*node, inputs.get(node)?))) {
             // A residue takes tracks and events, but does not play them.
             if self.materials.contains_key(&(node, 0)) {
                 continue;
             }
             let mut all = Vec::new();
-            for (cable, from) in cables.iter().filter_map(|cable| Some((cable, cable.from?))) {
-                let flat = status.flat.wire(path, cable.key);
-                let is_on_cable = |pulse: &&&Pulse| pulse.wire.is_none() || pulse.wire == flat;
+            for (wire_shape, from) in wire_shapes.iter().filter_map(|wire_shape| Some((wire_shape, wire_shape.from?))) {
+                let flat = status.flat.wire(path, wire_shape.key);
+                let is_on_wire_shape = |pulse: &&&Pulse| pulse.wire.is_none() || pulse.wire == flat;
                 let starts = self.node_starts.get(&from.0).cloned().unwrap_or_else(|| {
                     let own = self.flat(from).and_then(|from| pulses.get(&from.0)).into_iter().flatten();
                     let start = |&&Pulse { seconds, pitch, stretch, amplitude, .. }: &&Pulse| Start {
@@ -124,14 +126,14 @@ impl Live {
                         stretch,
                         amplitude,
                     };
-                    own.filter(is_on_cable).take(MOST_STARTS).map(start).collect()
+                    own.filter(is_on_wire_shape).take(MAX_STARTS).map(start).collect()
                 });
                 all.extend_from_slice(&starts);
-                self.wire_starts.insert(cable.key, starts);
+                self.wire_starts.insert(wire_shape.key, starts);
             }
             if !all.is_empty() {
                 all.sort_by(|one, other| one.age.total_cmp(&other.age));
-                all.truncate(MOST_STARTS);
+                all.truncate(MAX_STARTS);
                 self.node_starts.insert(node, all.into());
             }
         }

@@ -5,14 +5,12 @@ use iced::Point;
 
 use super::card::{Role, Setting, Socket};
 use super::scene::Hit;
-use super::{Action, Board, Event, Outcome};
-use crate::command::Command;
-use crate::direction::has_panel;
-use crate::document::Document;
-use crate::modulation::{self, Modulation};
-use crate::partials::is_editor;
-use crate::sound::has_view;
-use crate::{code, numbers};
+use super::{Board, BoardAction, Event, Outcome};
+use crate::model::command::Command;
+use crate::model::document::Document;
+use crate::model::modulation::{self, Modulation};
+use crate::model::numbers;
+use crate::panels::Kind;
 
 #[derive(Clone, Debug)]
 pub enum Choice {
@@ -46,42 +44,49 @@ impl Board {
         let always = |action| only_if(true, action);
         let commands = match (hit, hit.owner()) {
             (Hit::Note(_) | Hit::Corner(_), _) => {
-                vec![Some(Command::Rename), always(Action::Copy), always(Action::Duplicate), Some(Command::Delete)]
+                vec![
+                    Some(Command::Rename),
+                    always(BoardAction::Copy),
+                    always(BoardAction::Duplicate),
+                    Some(Command::Delete),
+                ]
             }
-            (_, Some(Owner::Wire(_))) => vec![always(Action::Audition), Some(Command::AddNode), Some(Command::Delete)],
+            (_, Some(Owner::Wire(_))) => {
+                vec![always(BoardAction::Audition), Some(Command::AddNode), Some(Command::Delete)]
+            }
             (_, Some(Owner::Node(key))) => {
                 let card = self.scene.card(key).filter(|_| document.selection.len() == 1);
                 let is_subpatch = card.is_some_and(|card| card.is_subpatch);
                 vec![
-                    only_if(card.is_some_and(|card| card.audible().next().is_some()), Action::Audition),
-                    only_if(card.is_some_and(|card| card.ty == Some(PortType::Events)), Action::Flock),
-                    card.filter(|_| has_view(document, key) && !is_editor(document, key)).map(|_| Command::SoundView),
+                    only_if(card.is_some_and(|card| card.audible().next().is_some()), BoardAction::Audition),
+                    only_if(card.is_some_and(|card| card.ty == Some(PortType::Events)), BoardAction::Flock),
+                    card.and(Kind::of(document, key))
+                        .and_then(|kind| kind.command)
+                        .filter(|&it| it != Command::EditPartials),
                     card.and(document.tracks_of(key)).map(|_| Command::EditPartials),
-                    card.filter(|_| has_panel(document, key)).map(|_| Command::Direct),
-                    card.filter(|_| code::has_pane(document, key)).map(|_| Command::EditCode),
-                    only_if(is_subpatch, Action::Open),
-                    only_if(is_subpatch, Action::Expand),
+                    only_if(is_subpatch, BoardAction::Open),
+                    only_if(is_subpatch, BoardAction::Expand),
                     card.filter(|_| !is_subpatch).map(|_| Command::Help),
                     card.map(|_| Command::Rename),
-                    always(Action::Bypass),
-                    always(Action::Cut),
-                    always(Action::Copy),
-                    always(Action::Duplicate),
-                    always(Action::Frame),
-                    only_if(card.is_none(), Action::Tidy),
-                    always(Action::Collapse),
-                    always(Action::Dissolve),
+                    always(BoardAction::Bypass),
+                    always(BoardAction::Cut),
+                    always(BoardAction::Copy),
+                    always(BoardAction::Duplicate),
+                    always(BoardAction::Frame),
+                    only_if(card.is_none(), BoardAction::Tidy),
+                    always(BoardAction::Collapse),
+                    always(BoardAction::Dissolve),
                     Some(Command::Delete),
                 ]
             }
             (_, None) => vec![
                 Some(Command::AddNode),
-                always(Action::AddNote),
-                always(Action::Paste),
+                always(BoardAction::AddNote),
+                always(BoardAction::Paste),
                 Some(Command::SelectAll),
-                always(Action::Tidy),
+                always(BoardAction::Tidy),
                 Some(Command::ZoomToFit),
-                only_if(!document.path().is_empty(), Action::Close),
+                only_if(!document.path().is_empty(), BoardAction::Close),
             ],
         };
         commands.into_iter().flatten().collect()
@@ -103,7 +108,7 @@ impl Board {
             ParamKind::Number { .. } | ParamKind::Text => return Ok(Some(self.type_value(setting, document))),
             ParamKind::Points { .. } | ParamKind::Lines => {
                 document.select(owner);
-                if matches!(owner, Owner::Node(node) if code::has_pane(document, node)) {
+                if matches!(owner, Owner::Node(node) if crate::panels::code::KIND.shows(document, node)) {
                     return Ok(Some(Event::Command(Command::EditCode)));
                 }
             }

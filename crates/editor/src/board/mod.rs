@@ -7,51 +7,43 @@ mod action;
 mod arrange;
 mod camera;
 mod card;
-mod ink;
-mod lettering;
 mod live;
 mod menu;
+mod note;
 mod overlay;
 mod paint;
 mod picture;
 mod pointer;
+mod scaled_frame;
 mod scene;
-mod sheet;
 mod slider;
 mod typing;
 mod widget;
 mod wiring;
 
-use arras_engine::{Audition, Status};
+pub use arrange::arrange;
+use arras_devices::Status;
+use arras_engine::Audition;
 use arras_graph::{NodeKey, Owner, Param};
+use camera::Camera;
 use iced::widget::text_editor;
 use iced::{Point, Rectangle, Size, Task, Vector};
-
-pub use action::Action;
-pub use arrange::{COLUMN, arrange};
-pub use card::type_of;
-pub use lettering::{elide, width as text_width};
-
-use crate::command::Command;
-use crate::dialog::Search;
-use crate::document::Document;
-use crate::modulation::Modulation;
-use crate::report::Report;
-use crate::theme::Palette;
-use camera::Camera;
 use live::Live;
-pub use live::Moving;
 use menu::{Choice, Menu};
 use picture::{Batch, Pictures};
 use pointer::Drag;
 use scene::{Hit, Scene};
-use typing::Draft;
+use typing::TypedText;
+
+use crate::dialog::Search;
+use crate::model::command::{BoardAction, Command};
+use crate::model::document::{COLUMN, Document, Output};
+use crate::model::modulation::Modulation;
+use crate::model::report::Report;
+use crate::widgets::theme::Palette;
 
 /// One notch of the wheel, or one press of a zoom key. Four of them double the size.
 const ZOOM_STEP: f32 = 1.189_207;
-
-/// A node, and the index of one of its outputs.
-pub type Output = (NodeKey, usize);
 
 /// Points are pixels from the board's top left corner.
 #[derive(Clone, Debug)]
@@ -111,7 +103,7 @@ type Outcome = Result<Option<Event>, String>;
 
 /// What the camera does once the next scene is laid out.
 #[derive(Clone, Copy)]
-enum Framing {
+enum CameraMove {
     All,
     Selection,
 }
@@ -124,7 +116,7 @@ pub struct Board {
     pub pictures: Pictures,
     /// The subpatches that are open, each with the view to go back to.
     outer: Vec<(NodeKey, Camera)>,
-    framing: Option<Framing>,
+    framing: Option<CameraMove>,
     pointer: Point,
     hover: Hit,
     /// Where the pointer came to rest on what it is over.
@@ -134,7 +126,7 @@ pub struct Board {
     /// The event that was clicked on a node's face.
     chosen: Option<(NodeKey, usize)>,
     menu: Option<Menu>,
-    draft: Option<Draft>,
+    draft: Option<TypedText>,
     layers: paint::Layers,
 }
 
@@ -147,8 +139,8 @@ impl Board {
             self.change_level(document.path());
         }
         match (self.framing.take(), self.selected_area(document)) {
-            (Some(Framing::All), _) => self.fit(),
-            (Some(Framing::Selection), Some(area)) => self.camera.include(area),
+            (Some(CameraMove::All), _) => self.fit(),
+            (Some(CameraMove::Selection), Some(area)) => self.camera.include(area),
             _ => {}
         }
     }
@@ -195,7 +187,7 @@ impl Board {
     /// The output that the pointer rests on, or whose wire it rests on.
     pub fn probed(&self) -> Option<Output> {
         match self.rest.and(Some(&self.hover))? {
-            Hit::Wire(key) => self.scene.cable(*key).filter(|cable| cable.works)?.from,
+            Hit::Wire(key) => self.scene.wire_shape(*key).filter(|wire_shape| wire_shape.works)?.from,
             Hit::Socket(socket) => socket.output(),
             _ => None,
         }
@@ -222,8 +214,8 @@ impl Board {
 
     fn selected_area(&self, document: &Document) -> Option<Rectangle> {
         let cards = self.scene.cards.iter().filter(|card| document.selection.contains(&card.key.into()));
-        let sheets = self.scene.sheets.iter().filter(|sheet| document.selected_notes.contains(&sheet.key));
-        arrange::union(cards.map(|card| card.bounds).chain(sheets.map(|sheet| sheet.bounds)))
+        let note_shapes = self.scene.note_shapes.iter().filter(|sheet| document.selected_notes.contains(&sheet.key));
+        arrange::union(cards.map(|card| card.bounds).chain(note_shapes.map(|sheet| sheet.bounds)))
     }
 
     /// Where a new thing goes: under the pointer if that is on the board, and otherwise at the left of the view.

@@ -6,11 +6,11 @@ use iced::{Center, Element, Fill, Point, Size};
 use super::card::PADDING;
 use super::menu::{Choice, Menu};
 use super::paint::Painter;
-use super::typing::{Draft, FIELD};
-use super::{Board, Message, elide};
-use crate::document::Document;
-use crate::theme::{BODY_TEXT, Palette};
-use crate::widgets::Look;
+use super::typing::{FIELD, TypedText};
+use super::{Board, Message};
+use crate::model::document::Document;
+use crate::widgets::theme::{BODY_TEXT, Palette};
+use crate::widgets::{Look, Surface, elide};
 
 const MENU_WIDTH: f32 = 250.0;
 const MENU_LINE: f32 = 26.0;
@@ -27,7 +27,7 @@ impl Board {
             (None, Some(draft)) => self.field(draft, palette),
             (None, None) => None,
         };
-        let board = Element::new(Painter { board: self, document, palette });
+        let board = Painter { board: self, document, palette }.view();
         stack![board, breadcrumb(document, palette), top.unwrap_or_else(|| space().into())].into()
     }
 
@@ -48,9 +48,9 @@ impl Board {
         self.pinned(palette.sheet(palette.scroll(column(lines))).width(MENU_WIDTH).padding(MENU_PADDING), menu.at, size)
     }
 
-    fn field<'a>(&self, draft: &'a Draft, palette: &'static Palette) -> Option<Element<'a, Message>> {
+    fn field<'a>(&self, draft: &'a TypedText, palette: &'static Palette) -> Option<Element<'a, Message>> {
         match draft {
-            Draft::Value { setting, text, refusal } => {
+            TypedText::Value { setting, text, refusal } => {
                 let area = self.camera.screen_area(self.scene.cards.iter().find_map(|it| it.slider_of(*setting))?);
                 let width = area.width.max(VALUE_FIELD.width);
                 let input = palette.input("", text).id(FIELD).on_input(Message::Typed).on_submit(Message::Submit);
@@ -60,8 +60,8 @@ impl Board {
                     if refusal.is_some() { Size::new(MENU_WIDTH, 4.0 * VALUE_FIELD.height) } else { VALUE_FIELD };
                 Some(self.pinned(column![input.width(width), refusal].spacing(4), at, size))
             }
-            Draft::Note(key, content) => {
-                let sheet = self.scene.sheets.iter().find(|sheet| sheet.key == *key)?;
+            TypedText::Note(key, content) => {
+                let sheet = self.scene.note_shapes.iter().find(|sheet| sheet.key == *key)?;
                 let area = self.camera.screen_area(sheet.grip());
                 let size = area.size().max(if sheet.is_frame { VALUE_FIELD } else { NOTE_FIELD });
                 let editor = palette

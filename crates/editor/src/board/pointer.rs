@@ -7,16 +7,14 @@ use arras_graph::{Edit, NodeKey, Note, NoteKey, Owner, WireKey};
 use iced::{Point, Rectangle, Size, Vector};
 
 use super::card::{HEADER, Setting};
+use super::note::MIN_NOTE;
 use super::scene::Hit;
-use super::sheet::LEAST_NOTE;
-use super::slider::Slide;
-use super::wiring::Pull;
-use super::{Action, Board, Event, Outcome, Press};
-use crate::code::has_pane;
-use crate::command::Command;
-use crate::direction::has_panel;
-use crate::document::Document;
-use crate::sound::has_view;
+use super::slider::SliderDrag;
+use super::wiring::WireDrag;
+use super::{Board, BoardAction, Event, Outcome, Press};
+use crate::model::command::Command;
+use crate::model::document::Document;
+use crate::panels::Kind;
 
 /// Pixels that the pointer must move before a press is a drag.
 const SLOP: f32 = 4.0;
@@ -34,16 +32,16 @@ pub struct Drag {
 #[derive(Debug)]
 pub enum Held {
     View { opens_menu: bool },
-    Things(Things),
+    MovedItems(MovedItems),
     Corner(NoteKey, Note),
-    Slider(Slide),
+    Slider(SliderDrag),
     Box { kept: HashSet<Owner>, kept_notes: HashSet<NoteKey> },
-    Wire(Pull),
+    Wire(WireDrag),
 }
 
 /// Nodes and notes on the move, as they stood when they were picked up.
 #[derive(Debug)]
-pub struct Things {
+pub struct MovedItems {
     pressed: Hit,
     nodes: Vec<(NodeKey, Point)>,
     notes: Vec<(NoteKey, Note)>,
@@ -57,7 +55,7 @@ impl Board {
     }
 
     pub fn is_moving_nodes(&self) -> bool {
-        matches!(self.held(), Some(Held::Things(_) | Held::Corner(..)))
+        matches!(self.held(), Some(Held::MovedItems(_) | Held::Corner(..)))
     }
 
     /// Calls off the drag that is under way, and says whether there was one.
@@ -92,7 +90,7 @@ impl Board {
         let held = match (press, hit) {
             (Press::Pan | Press::Menu, _) => Held::View { opens_menu: press == Press::Menu },
             (_, Hit::Listen(output)) => return Ok(Some(self.audition(output))),
-            (_, Hit::Flock(_)) => return Ok(Some(Action::Flock.into())),
+            (_, Hit::Flock(_)) => return Ok(Some(BoardAction::Flock.into())),
             (_, Hit::Locate(node)) => {
                 document.select(node);
                 return Ok(Some(Event::Command(Command::Locate)));
@@ -103,10 +101,10 @@ impl Board {
             (Press::Double, Hit::Note(key)) => return Ok(self.write_note(key, document)),
             (Press::Double, Hit::Node(key)) if self.scene.card(key).is_some_and(|card| card.is_subpatch) => {
                 document.select(key);
-                return Ok(Some(Action::Open.into()));
+                return Ok(Some(BoardAction::Open.into()));
             }
             (Press::Double, Hit::Node(key) | Hit::Event(key, _))
-                if has_view(document, key) || has_panel(document, key) || has_pane(document, key) =>
+                if Kind::of(document, key).is_some_and(|kind| kind.command.is_some()) =>
             {
                 document.select(key);
                 return Ok(Some(Event::View(key)));
@@ -115,7 +113,7 @@ impl Board {
                 document.select(key);
                 return Ok(Some(Event::Command(Command::Rename)));
             }
-            (_, Hit::Socket(socket)) => Held::Wire(Pull::from(socket, &self.scene, document)),
+            (_, Hit::Socket(socket)) => Held::Wire(WireDrag::from(socket, &self.scene, document)),
             (_, Hit::Corner(key)) => match document.patch().note(key) {
                 Some(note) => Held::Corner(key, note.clone()),
                 None => return Ok(None),
@@ -138,7 +136,7 @@ impl Board {
                 document.select(key);
                 return Ok(None);
             }
-            (_, hit) => Held::Things(self.pick_up(hit, document)),
+            (_, hit) => Held::MovedItems(self.pick_up(hit, document)),
         };
         self.hold(held);
         Ok(None)
@@ -151,7 +149,7 @@ impl Board {
 
     fn pressed_setting(&mut self, node: NodeKey, setting: Setting, press: Press, document: &mut Document) -> Outcome {
         document.select(node);
-        match (press, Slide::new(setting, document)) {
+        match (press, SliderDrag::new(setting, document)) {
             (Press::Reset, _) => document.set(setting.owner, setting.param.name, None)?,
             (Press::Double, Some(_)) => return Ok(Some(self.type_value(setting, document))),
             (_, Some(slide)) => self.hold(Held::Slider(slide)),
@@ -161,14 +159,14 @@ impl Board {
     }
 
     /// Takes all that is selected, and all that lies in a selected frame.
-    fn pick_up(&self, pressed: Hit, document: &mut Document) -> Things {
+    fn pick_up(&self, pressed: Hit, document: &mut Document) -> MovedItems {
         if !is_selected(&pressed, document) {
             select(&pressed, document);
         }
         let (nodes, notes) = self.scene.carried(document);
         let nodes = nodes.into_iter().filter_map(|key| Some((key, document.patch().node(key)?.at?.into())));
         let notes = notes.into_iter().filter_map(|key| Some((key, document.patch().note(key)?.clone())));
-        Things { pressed, nodes: nodes.collect(), notes: notes.collect(), splits: None }
+        MovedItems { pressed, nodes: nodes.collect(), notes: notes.collect(), splits: None }
     }
 
     pub(super) fn moved(&mut self, to: Point, document: &mut Document) -> Result<(), String> {
@@ -197,17 +195,18 @@ impl Board {
                 let area = spanned(drag.from, point);
                 let cards = self.scene.cards.iter().filter(|card| card.bounds.intersects(&area));
                 document.selection = cards.map(|card| card.key.into()).chain(kept.iter().copied()).collect();
-                let sheets = self.scene.sheets.iter().filter(|sheet| sheet.grip().intersects(&area));
-                document.selected_notes = sheets.map(|sheet| sheet.key).chain(kept_notes.iter().copied()).collect();
+                let note_shapes = self.scene.note_shapes.iter().filter(|sheet| sheet.grip().intersects(&area));
+                document.selected_notes =
+                    note_shapes.map(|sheet| sheet.key).chain(kept_notes.iter().copied()).collect();
                 return Ok(());
             }
             _ if !drag.has_moved => return Ok(()),
             Held::Slider(slide) => slide.by(pixels.x, zoom, self.is_fine, document).into_iter().collect(),
             Held::Corner(key, note) => {
-                let size = Size::from(note.size).expand(Size::new(by.x, by.y)).max(LEAST_NOTE);
+                let size = Size::from(note.size).expand(Size::new(by.x, by.y)).max(MIN_NOTE);
                 vec![Edit::SetNote(*key, Note { size: (size.width.round(), size.height.round()), ..note.clone() })]
             }
-            Held::Things(things) => {
+            Held::MovedItems(things) => {
                 things.splits = match things.nodes[..] {
                     [(node, start)] if things.notes.is_empty() => {
                         self.scene.split_by(node, start + by, point, document)
@@ -235,14 +234,14 @@ impl Board {
                 }
                 self.open_menu(&hit, document);
             }
-            Held::Things(Things { pressed, .. }) if !has_moved => {
+            Held::MovedItems(MovedItems { pressed, .. }) if !has_moved => {
                 select(&pressed, document);
                 self.chosen = None;
                 if let Hit::Event(node, index) = pressed {
                     outcome = Ok(self.choose_event(node, index));
                 }
             }
-            Held::Things(Things { splits: Some(wire), nodes, .. }) => {
+            Held::MovedItems(MovedItems { splits: Some(wire), nodes, .. }) => {
                 outcome = document.drop_on_wire(nodes[0].0, wire).map(|()| None);
             }
             Held::Wire(pull) => outcome = pull.drop_at(self.camera.world(self.pointer), document),
@@ -253,7 +252,7 @@ impl Board {
     }
 }
 
-impl Things {
+impl MovedItems {
     fn moves(&self, by: Vector) -> Vec<Edit> {
         let moved = |at: Point| ((at.x + by.x).round(), (at.y + by.y).round());
         let nodes = self.nodes.iter().map(|&(key, start)| Edit::MoveNode(key, moved(start)));

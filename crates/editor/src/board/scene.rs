@@ -1,4 +1,4 @@
-//! The whole patch laid out as cards, cables and sheets, and what lies under a point.
+//! The whole patch laid out as cards, wire shapes and sheets, and what lies under a point.
 
 use std::collections::{HashMap, HashSet};
 
@@ -6,17 +6,17 @@ use arras_graph::{Catalog, Edit, NodeKey, NoteKey, Owner, Patch, PortType, Sever
 use iced::{Point, Rectangle, Size, Vector};
 
 use super::Output;
-use super::arrange::{COLUMN, SPACING, union};
+use super::arrange::{SPACING, union};
 use super::card::{Card, ROW_TEXT, Role, Setting, Socket};
-use super::ink::LEAST_TEXT_PIXELS;
-use super::sheet::Sheet;
-use crate::document::Document;
-use crate::report::Report;
+use super::note::NoteShape;
+use super::scaled_frame::MIN_TEXT_PIXELS;
+use crate::model::document::{COLUMN, Document};
+use crate::model::report::Report;
 
 /// How far from a socket's centre, in world units, a press still takes it. They lie a row apart.
 const SOCKET_REACH: f32 = 11.0;
-/// How far from a cable, in pixels, a press still takes it.
-const CABLE_REACH: f32 = 6.0;
+/// How far from a wire shape, in pixels, a press still takes it.
+const WIRE_SHAPE_REACH: f32 = 6.0;
 /// How much lower each further wire between the same two sockets hangs.
 const SAG: f32 = 22.0;
 
@@ -57,7 +57,7 @@ impl Curve {
 
 /// A wire as the board shows it.
 #[derive(Debug)]
-pub struct Cable {
+pub struct WireShape {
     pub key: WireKey,
     /// None if the source has no such output.
     pub from: Option<Output>,
@@ -109,9 +109,9 @@ impl Hit {
 pub struct Scene {
     /// From back to front.
     pub cards: Vec<Card>,
-    pub cables: Vec<Cable>,
+    pub wire_shapes: Vec<WireShape>,
     /// Frames first.
-    pub sheets: Vec<Sheet>,
+    pub note_shapes: Vec<NoteShape>,
     /// The nodes, sources first.
     pub order: Vec<NodeKey>,
 }
@@ -122,7 +122,7 @@ impl Scene {
         let mut cards: Vec<_> = patch.nodes().map(|(key, _)| Card::new(patch, &resolved, report, key)).collect();
         let places: HashMap<_, _> = cards.iter().enumerate().map(|(place, card)| (card.key, place)).collect();
         let mut twins = HashMap::new();
-        let cables = patch.wires().map(|(key, wire)| {
+        let wire_shapes = patch.wires().map(|(key, wire)| {
             let route = resolved.routes.get(key);
             let input = match route.map(|route| &route.target) {
                 Some(&Target::Input(index)) => Some(resolved.nodes[wire.to.node].spec.inputs[index].name),
@@ -134,12 +134,12 @@ impl Scene {
             let curve = Curve::new(from, to, *earlier * SAG);
             *earlier += 1.0;
             let severity = report.problems_of(key).next().map(|problem| problem.severity);
-            Cable { key, from: output, to: wire.to.node, curve, ty, works: route.is_some(), severity }
+            WireShape { key, from: output, to: wire.to.node, curve, ty, works: route.is_some(), severity }
         });
-        let cables = cables.collect();
-        let mut sheets: Vec<_> = patch.notes().map(|(key, note)| Sheet::new(key, note)).collect();
-        sheets.sort_by_key(|sheet| !sheet.is_frame);
-        Self { cables, cards, sheets, order: patch.sorted().0 }
+        let wire_shapes = wire_shapes.collect();
+        let mut note_shapes: Vec<_> = patch.notes().map(|(key, note)| NoteShape::new(key, note)).collect();
+        note_shapes.sort_by_key(|sheet| !sheet.is_frame);
+        Self { wire_shapes, cards, note_shapes, order: patch.sorted().0 }
     }
 
     /// Brings the selected cards to the front.
@@ -151,18 +151,18 @@ impl Scene {
         self.cards.iter().find(|card| card.key == key)
     }
 
-    pub fn cable(&self, key: WireKey) -> Option<&Cable> {
-        self.cables.iter().find(|cable| cable.key == key)
+    pub fn wire_shape(&self, key: WireKey) -> Option<&WireShape> {
+        self.wire_shapes.iter().find(|wire_shape| wire_shape.key == key)
     }
 
     /// The area that holds every card and sheet.
     pub fn extent(&self) -> Option<Rectangle> {
-        union(self.cards.iter().map(|card| card.bounds).chain(self.sheets.iter().map(|sheet| sheet.bounds)))
+        union(self.cards.iter().map(|card| card.bounds).chain(self.note_shapes.iter().map(|sheet| sheet.bounds)))
     }
 
     /// The wires that end at an input.
-    pub fn wires_at<'a>(&'a self, socket: &'a Socket) -> impl DoubleEndedIterator<Item = &'a Cable> {
-        self.cables.iter().filter(|cable| socket.role != Role::Output && cable.curve.0[3] == socket.at)
+    pub fn wires_at<'a>(&'a self, socket: &'a Socket) -> impl DoubleEndedIterator<Item = &'a WireShape> {
+        self.wire_shapes.iter().filter(|wire_shape| socket.role != Role::Output && wire_shape.curve.0[3] == socket.at)
     }
 
     pub fn hit(&self, point: Point, zoom: f32) -> Hit {
@@ -174,25 +174,26 @@ impl Scene {
                 return part_of(card, point, zoom);
             }
         }
-        let reach = CABLE_REACH / zoom;
-        let near = self.cables.iter().filter(|cable| cable.curve.hull().expand(reach).contains(point));
-        if let Some(cable) = nearest(near, |cable| cable.curve.distance(point), reach) {
-            return Hit::Wire(cable.key);
+        let reach = WIRE_SHAPE_REACH / zoom;
+        let near = self.wire_shapes.iter().filter(|wire_shape| wire_shape.curve.hull().expand(reach).contains(point));
+        if let Some(wire_shape) = nearest(near, |wire_shape| wire_shape.curve.distance(point), reach) {
+            return Hit::Wire(wire_shape.key);
         }
-        let on_sheet = |sheet: &Sheet| match () {
+        let on_sheet = |sheet: &NoteShape| match () {
             () if sheet.corner().contains(point) => Some(Hit::Corner(sheet.key)),
             () => sheet.grip().contains(point).then_some(Hit::Note(sheet.key)),
         };
-        self.sheets.iter().rev().find_map(on_sheet).unwrap_or_default()
+        self.note_shapes.iter().rev().find_map(on_sheet).unwrap_or_default()
     }
 
     /// What is selected, and all that lies in the selected frames.
     pub fn carried(&self, document: &Document) -> (Vec<NodeKey>, Vec<NoteKey>) {
-        let frames: Vec<_> = self.sheets.iter().filter(|it| document.selected_notes.contains(&it.key)).collect();
+        let frames: Vec<_> = self.note_shapes.iter().filter(|it| document.selected_notes.contains(&it.key)).collect();
         let is_held = |area| frames.iter().any(|frame| frame.holds(area));
         let cards = self.cards.iter().filter(|it| document.selection.contains(&it.key.into()) || is_held(it.bounds));
-        let sheets = self.sheets.iter().filter(|it| document.selected_notes.contains(&it.key) || is_held(it.bounds));
-        (cards.map(|card| card.key).collect(), sheets.map(|sheet| sheet.key).collect())
+        let note_shapes =
+            self.note_shapes.iter().filter(|it| document.selected_notes.contains(&it.key) || is_held(it.bounds));
+        (cards.map(|card| card.key).collect(), note_shapes.map(|sheet| sheet.key).collect())
     }
 
     /// The wire nearest the pointer that runs under a node with no wires, were it at a place, and that can take it.
@@ -205,11 +206,13 @@ impl Scene {
         let area = Rectangle::new(at, self.card(node)?.bounds.size());
         let crosses =
             |curve: &Curve| (0..=SAMPLES).any(|it| area.contains(curve.at(f32::from(it) / f32::from(SAMPLES))));
-        let under = self.cables.iter().filter(|cable| cable.curve.hull().expand(1.0).intersects(&area));
-        let fitting = under.filter(|cable| {
-            crosses(&cable.curve) && patch.check(document.catalog, &Edit::Insert { node, wire: cable.key }).is_ok()
+        let under = self.wire_shapes.iter().filter(|wire_shape| wire_shape.curve.hull().expand(1.0).intersects(&area));
+        let fitting = under.filter(|wire_shape| {
+            crosses(&wire_shape.curve)
+                && patch.check(document.catalog, &Edit::Insert { node, wire: wire_shape.key }).is_ok()
         });
-        nearest(fitting, |cable| cable.curve.distance(pointer), f32::INFINITY).map(|cable| cable.key)
+        nearest(fitting, |wire_shape| wire_shape.curve.distance(pointer), f32::INFINITY)
+            .map(|wire_shape| wire_shape.key)
     }
 
     /// The place of an area if it covers nothing, or else the first to its right that is clear.
@@ -223,7 +226,7 @@ impl Scene {
     }
 
     fn cleared(&self, mut area: Rectangle, past: impl Fn(Rectangle, Rectangle) -> Rectangle) -> Point {
-        let taken = || self.cards.iter().map(|card| card.bounds).chain(self.sheets.iter().map(Sheet::grip));
+        let taken = || self.cards.iter().map(|card| card.bounds).chain(self.note_shapes.iter().map(NoteShape::grip));
         for _ in taken() {
             let Some(covered) = taken().find(|it| it.intersects(&area)) else { break };
             area = past(area, covered);
@@ -237,7 +240,7 @@ fn part_of(card: &Card, point: Point, zoom: f32) -> Hit {
     let listen = card.audible().find(|socket| socket.listen_area().expand(2.0).contains(point));
     let row = card.rows.iter().find(|row| row.slider().expand([1.0, 0.0]).contains(point));
     match (listen.and_then(Socket::output), row.and_then(|row| row.setting)) {
-        _ if ROW_TEXT * zoom < LEAST_TEXT_PIXELS => Hit::Node(card.key),
+        _ if ROW_TEXT * zoom < MIN_TEXT_PIXELS => Hit::Node(card.key),
         _ if card.foot.as_ref().and_then(|foot| foot.locate).is_some_and(|it| it.contains(point)) => {
             Hit::Locate(card.key)
         }

@@ -3,12 +3,13 @@
 use arras_graph::{Edit, ParamKind, Range, Value};
 
 use super::card::{INNER_WIDTH, Setting};
-use crate::document::Document;
-use crate::fader::{FINE, GAIN_DRAG};
-use crate::numbers;
+use crate::model::document::Document;
+use crate::model::numbers;
+use crate::model::numbers::FINE;
+use crate::widgets::fader::GAIN_DRAG;
 
 #[derive(Debug)]
-pub struct Slide {
+pub struct SliderDrag {
     pub setting: Setting,
     range: Range,
     default: f64,
@@ -16,7 +17,7 @@ pub struct Slide {
     travel: f64,
 }
 
-impl Slide {
+impl SliderDrag {
     /// Only a number has one.
     pub fn new(setting: Setting, document: &Document) -> Option<Self> {
         let ParamKind::Number { range, default } = setting.param.kind else { return None };

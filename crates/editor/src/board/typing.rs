@@ -6,15 +6,15 @@ use iced::widget::text_editor::{self, Content};
 use iced::widget::{Id, operation};
 
 use super::card::Setting;
-use super::sheet::Sheet;
+use super::note::NoteShape;
 use super::{Board, Event};
-use crate::document::Document;
-use crate::numbers;
+use crate::model::document::Document;
+use crate::model::numbers;
 
 pub const FIELD: Id = Id::new("board field");
 
 /// What is being typed. The patch has none of it yet.
-pub enum Draft {
+pub enum TypedText {
     Value { setting: Setting, text: String, refusal: Option<String> },
     Note(NoteKey, Content),
 }
@@ -25,25 +25,25 @@ impl Board {
     }
 
     pub(super) fn type_value(&mut self, setting: Setting, document: &Document) -> Event {
-        self.draft = Some(Draft::Value { setting, text: in_full(setting, document), refusal: None });
+        self.draft = Some(TypedText::Value { setting, text: in_full(setting, document), refusal: None });
         Event::Run(Task::batch([operation::focus(FIELD), operation::select_all(FIELD)]))
     }
 
     pub fn write_note(&mut self, key: NoteKey, document: &Document) -> Option<Event> {
         let mut content = Content::with_text(&document.patch().note(key)?.text);
         content.perform(text_editor::Action::SelectAll);
-        self.draft = Some(Draft::Note(key, content));
+        self.draft = Some(TypedText::Note(key, content));
         Some(Event::Run(operation::focus(FIELD)))
     }
 
     pub(super) fn typed(&mut self, typed: String) {
-        if let Some(Draft::Value { text, refusal, .. }) = &mut self.draft {
+        if let Some(TypedText::Value { text, refusal, .. }) = &mut self.draft {
             (*text, *refusal) = (typed, None);
         }
     }
 
     pub(super) fn wrote(&mut self, action: text_editor::Action) {
-        if let Some(Draft::Note(_, content)) = &mut self.draft {
+        if let Some(TypedText::Note(_, content)) = &mut self.draft {
             content.perform(action);
         }
     }
@@ -53,8 +53,8 @@ impl Board {
         let Some(draft) = &mut self.draft else { return Ok(()) };
         match (draft.take(document), draft) {
             (Ok(()), _) => self.draft = None,
-            (Err(why), Draft::Value { refusal, .. }) => *refusal = Some(why),
-            (Err(why), Draft::Note(..)) => return Err(why),
+            (Err(why), TypedText::Value { refusal, .. }) => *refusal = Some(why),
+            (Err(why), TypedText::Note(..)) => return Err(why),
         }
         Ok(())
     }
@@ -67,7 +67,7 @@ impl Board {
     }
 }
 
-impl Draft {
+impl TypedText {
     /// Puts it into the patch. An empty value returns to its default, and a note grows to hold its words.
     fn take(&self, document: &mut Document) -> Result<(), String> {
         match self {
@@ -80,7 +80,7 @@ impl Draft {
                 let text = content.text().trim_end().to_owned();
                 let Some(old) = document.patch().note(*key).filter(|old| old.text != text) else { return Ok(()) };
                 let mut note = Note { text, ..old.clone() };
-                note.size.1 = note.size.1.max(Sheet::height_for(&note));
+                note.size.1 = note.size.1.max(NoteShape::height_for(&note));
                 document.edit(Edit::SetNote(*key, note)).map(drop)
             }
         }

@@ -7,19 +7,19 @@ use super::card::{HEADER, Role, Socket, WIDTH};
 use super::scene::{Hit, Scene};
 use super::{Event, Outcome};
 use crate::dialog::Search;
-use crate::document::{Chain, Document};
+use crate::model::document::{Chain, Document};
 
 #[derive(Debug)]
-pub struct Pull {
+pub struct WireDrag {
     /// The end that stays plugged in.
     pub anchor: Socket,
     /// The wire that was pulled out, and the socket that it came out of.
     pub lifted: Option<(WireKey, Socket)>,
-    pub landing: Landing,
+    pub drop_target: DropTarget,
 }
 
 #[derive(Debug)]
-pub enum Landing {
+pub enum DropTarget {
     Nowhere,
     /// Where it came from.
     Back,
@@ -31,17 +31,18 @@ pub enum Landing {
     Bridge(String, Chain),
 }
 
-impl Pull {
+impl WireDrag {
     /// From a wired input it takes the selected or newest wire. From any other socket it starts a new one.
     pub fn from(socket: Socket, scene: &Scene, document: &Document) -> Self {
-        let cable = scene.wires_at(&socket).max_by_key(|cable| document.selection.contains(&cable.key.into()));
-        let lifted = cable.and_then(|cable| {
-            let source = scene.card(document.patch().wire(cable.key)?.from.node)?;
-            Some((cable.key, source.sockets.iter().find(|socket| socket.at == cable.curve.0[0])?.clone()))
+        let wire_shape =
+            scene.wires_at(&socket).max_by_key(|wire_shape| document.selection.contains(&wire_shape.key.into()));
+        let lifted = wire_shape.and_then(|wire_shape| {
+            let source = scene.card(document.patch().wire(wire_shape.key)?.from.node)?;
+            Some((wire_shape.key, source.sockets.iter().find(|socket| socket.at == wire_shape.curve.0[0])?.clone()))
         });
         match lifted {
-            Some((key, anchor)) => Self { anchor, lifted: Some((key, socket)), landing: Landing::Back },
-            None => Self { anchor: socket, lifted: None, landing: Landing::Back },
+            Some((key, anchor)) => Self { anchor, lifted: Some((key, socket)), drop_target: DropTarget::Back },
+            None => Self { anchor: socket, lifted: None, drop_target: DropTarget::Back },
         }
     }
 
@@ -73,31 +74,33 @@ impl Pull {
             (_, Some(Owner::Node(node))) => Hit::Node(node),
             _ => Hit::Nothing,
         };
-        self.landing = match &hit {
-            Hit::Socket(socket) if socket.node == origin.node && socket.at == origin.at => Landing::Back,
-            &Hit::Node(node) if node == anchor.node || (node == origin.node && !is_control) => Landing::Back,
+        self.drop_target = match &hit {
+            Hit::Socket(socket) if socket.node == origin.node && socket.at == origin.at => DropTarget::Back,
+            &Hit::Node(node) if node == anchor.node || (node == origin.node && !is_control) => DropTarget::Back,
             Hit::Socket(socket) => match (is_output, socket.role == Role::Output) {
-                (true, true) => Landing::Refused("both ends are outputs; inputs are on the left of a node".into()),
-                (false, false) => Landing::Refused("both ends are inputs; outputs are on the right of a node".into()),
+                (true, true) => DropTarget::Refused("both ends are outputs; inputs are on the left of a node".into()),
+                (false, false) => {
+                    DropTarget::Refused("both ends are inputs; outputs are on the right of a node".into())
+                }
                 (true, false) => checked(Wire::new(held, end(socket, document)), document),
                 (false, true) => checked(Wire::new(end(socket, document), held), document),
             },
             &Hit::Node(node) if is_control => controls(held, node, None, document),
             &Hit::Wire(key) if is_control && self.lifted_wire() != Some(key) => match document.patch().wire(key) {
                 Some(wire) => controls(held, wire.to.node, Some(key), document),
-                None => Landing::Nowhere,
+                None => DropTarget::Nowhere,
             },
             &Hit::Node(node) if is_output => checked(Wire::new(held, node), document),
             &Hit::Node(node) => {
                 let output = scene.card(node).and_then(|card| card.sockets.iter().find(|socket| self.suits(socket)));
                 checked(Wire::new(output.map_or(node.into(), |socket| end(socket, document)), held), document)
             }
-            _ => Landing::Nowhere,
+            _ => DropTarget::Nowhere,
         };
-        if let Landing::Refused(why) = &self.landing
+        if let DropTarget::Refused(why) = &self.drop_target
             && let Some(chain) = self.bridge(&hit, scene, document)
         {
-            self.landing = Landing::Bridge(why.clone(), chain);
+            self.drop_target = DropTarget::Bridge(why.clone(), chain);
         }
     }
 
@@ -119,7 +122,14 @@ impl Pull {
             let kinds: Vec<_> = bridges(document.catalog, from.ty?, to.ty?).iter().map(|spec| spec.kind).collect();
             let at = Point::new(from.at.x + super::COLUMN - WIDTH, scene.card(from.node)?.bounds.y);
             let (from, to) = (Some(end(from, document)), Some(end(to, document)));
-            (!kinds.is_empty()).then(|| Chain { kinds, at, from, port: None, to, replacing: self.lifted_wire() })
+            (!kinds.is_empty()).then(|| Chain {
+                kinds,
+                at: at.into(),
+                from,
+                port: None,
+                to,
+                replacing: self.lifted_wire(),
+            })
         };
         sockets.iter().filter_map(chain).min_by_key(|chain| chain.kinds.len())
     }
@@ -127,15 +137,15 @@ impl Pull {
     /// Lets go of it at a world point.
     pub fn drop_at(self, at: Point, document: &mut Document) -> Outcome {
         let search = |search| Ok(Some(Event::Search(search)));
-        match (self.lifted_wire(), self.landing) {
-            (replacing, Landing::Connect(wire)) => document.connect(wire, replacing)?,
-            (replacing, Landing::Choose(choices)) => return search(Search::controls(choices, replacing)),
-            (_, Landing::Refused(why)) => return Err(format!("That wire cannot connect: {why}.")),
-            (_, Landing::Bridge(why, chain)) => return search(Search::bridge(document.catalog, &why, chain)),
-            (Some(lifted), Landing::Nowhere) => _ = document.edit(Edit::Disconnect(lifted))?,
-            (Some(lifted), Landing::Back) => document.select(lifted),
-            (None, Landing::Back) => {}
-            (None, Landing::Nowhere) => {
+        match (self.lifted_wire(), self.drop_target) {
+            (replacing, DropTarget::Connect(wire)) => document.connect(wire, replacing)?,
+            (replacing, DropTarget::Choose(choices)) => return search(Search::controls(choices, replacing)),
+            (_, DropTarget::Refused(why)) => return Err(format!("That wire cannot connect: {why}.")),
+            (_, DropTarget::Bridge(why, chain)) => return search(Search::bridge(document.catalog, &why, chain)),
+            (Some(lifted), DropTarget::Nowhere) => _ = document.edit(Edit::Disconnect(lifted))?,
+            (Some(lifted), DropTarget::Back) => document.select(lifted),
+            (None, DropTarget::Back) => {}
+            (None, DropTarget::Nowhere) => {
                 let Some(ty) = self.anchor.ty else { return Ok(None) };
                 let held = end(&self.anchor, document);
                 return search(match self.anchor.role {
@@ -159,13 +169,13 @@ fn end(socket: &Socket, document: &Document) -> End {
     if is_implied { socket.node.into() } else { End::new(socket.node, &socket.name) }
 }
 
-fn checked(wire: Wire, document: &Document) -> Landing {
+fn checked(wire: Wire, document: &Document) -> DropTarget {
     let verdict = document.patch().check(document.catalog, &Edit::Connect(wire.clone()));
-    verdict.map_or_else(Landing::Refused, |()| Landing::Connect(wire))
+    verdict.map_or_else(DropTarget::Refused, |()| DropTarget::Connect(wire))
 }
 
 /// The parameters that take control: those of one wire into a node, or else those of the node and of all its wires.
-fn controls(from: End, node: NodeKey, only: Option<WireKey>, document: &Document) -> Landing {
+fn controls(from: End, node: NodeKey, only: Option<WireKey>, document: &Document) -> DropTarget {
     let patch = document.patch();
     let Some(spec) = patch.spec(document.catalog, node) else {
         return checked(Wire::new(from, node), document);
@@ -182,9 +192,9 @@ fn controls(from: End, node: NodeKey, only: Option<WireKey>, document: &Document
         }
     }
     match choices.first().map(|(wire, _)| checked(wire.clone(), document)) {
-        Some(Landing::Connect(_)) => Landing::Choose(choices),
+        Some(DropTarget::Connect(_)) => DropTarget::Choose(choices),
         Some(refusal) => refusal,
         None if spec.is_material() => checked(Wire::new(from, node), document),
-        None => Landing::Refused("it has no parameter that a control wire can move".into()),
+        None => DropTarget::Refused("it has no parameter that a control wire can move".into()),
     }
 }

@@ -1,24 +1,28 @@
-//! The file dialog.
+//! Chooses a file. The system's own dialog does so where there is one; this one checks its answer, and serves the
+//! library, the renders' settings, and desktops that have none.
 
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use arras_formats::guard::Guard;
+use arras_formats::paths;
 use arras_share::listing::{self, Entry};
 use iced::widget::{column, container, operation, row, space, text};
 use iced::{Center, Element, Fill, Task, padding};
 
-use super::hearing::Hearing;
+use super::preview_state::PreviewState;
 use super::{Event, FIELD, LIST, Message, focus, focus_length, form, scroll_to, stepped};
-use crate::app::Purpose;
-use crate::paths;
-use crate::render::Form;
-use crate::sample::Sample;
-use crate::shape::Shape;
-use crate::theme::Palette;
+use crate::model::render::Form;
+use crate::model::requests::Purpose;
+use crate::model::sample::Sample;
+use crate::widgets::shape::Shape;
+use crate::widgets::theme::Palette;
 use crate::widgets::{Look, boxed};
 
 /// More lines would slow the window down. Typing finds the rest.
-const MOST_SHOWN: usize = 400;
+const MAX_SHOWN: usize = 400;
+/// rfd gives no file both for Cancel and for a desktop without a dialog. Nobody cancels as quickly as this.
+const NO_SYSTEM_DIALOG: Duration = Duration::from_millis(400);
 const HEIGHT: f32 = 470.0;
 
 pub struct Browser {
@@ -30,7 +34,7 @@ pub struct Browser {
     guard: Option<Guard>,
     form: Option<Form>,
     /// Only the library has it.
-    hearing: Option<Hearing>,
+    preview_state: Option<PreviewState>,
     folder: PathBuf,
     entries: Vec<Entry>,
     /// A name or a path. When a file is to be read, it narrows the list too.
@@ -40,6 +44,8 @@ pub struct Browser {
     /// The file that the user has been warned of replacing.
     replacing: Option<PathBuf>,
     refusal: Option<String>,
+    has_system_dialog: bool,
+    is_waiting_for_system: bool,
 }
 
 impl Browser {
@@ -51,7 +57,7 @@ impl Browser {
         extensions: Vec<&'static str>,
     ) -> Self {
         let mut browser = Self {
-            hearing: (purpose == Purpose::Library).then(Hearing::default),
+            preview_state: (purpose == Purpose::Library).then(PreviewState::default),
             purpose,
             title,
             verb,
@@ -64,6 +70,8 @@ impl Browser {
             highlighted: None,
             replacing: None,
             refusal: None,
+            has_system_dialog: false,
+            is_waiting_for_system: false,
         };
         browser.go_to(folder);
         browser
@@ -86,6 +94,43 @@ impl Browser {
         self.guard.is_some()
     }
 
+    /// Opens the system's dialog at once, unless there is more to do here than to choose a file.
+    pub fn use_system_dialog(&mut self) -> Task<Message> {
+        self.has_system_dialog = true;
+        if self.form.is_some() || self.preview_state.is_some() { Task::none() } else { self.open_system_dialog() }
+    }
+
+    fn open_system_dialog(&mut self) -> Task<Message> {
+        self.is_waiting_for_system = true;
+        // A portal's filters tell cases apart, and recorders write "TAKE.WAV".
+        let extensions: Vec<_> = self.extensions.iter().flat_map(|it| [it.to_string(), it.to_uppercase()]).collect();
+        let mut dialog = rfd::AsyncFileDialog::new().set_title(&self.title).set_directory(&self.folder);
+        if !extensions.is_empty() {
+            dialog = dialog.add_filter("Files for Arras", &extensions);
+        }
+        let (name, opened_at) = (self.is_for_writing().then(|| self.typed.clone()), Instant::now());
+        Task::future(async move {
+            let file = match name {
+                Some(name) => dialog.set_file_name(name).save_file().await,
+                None => dialog.pick_file().await,
+            };
+            Message::SystemChose(file.map(PathBuf::from), opened_at.elapsed())
+        })
+    }
+
+    fn system_chose(&mut self, file: Option<PathBuf>, after: Duration) -> Event {
+        self.is_waiting_for_system = false;
+        self.has_system_dialog = file.is_some() || after > NO_SYSTEM_DIALOG;
+        let Some(file) = file else {
+            let is_done = self.has_system_dialog && self.form.is_none() && self.preview_state.is_none();
+            return if is_done { Event::Cancelled } else { Event::Stay(focus()) };
+        };
+        let shown = self.go_to(&paths::folder_of(&file));
+        self.typed = paths::name_of(&file);
+        // The system has asked about replacing that very file.
+        if self.form.is_some() { shown } else { self.accept(Some(self.folder.join(&self.typed))) }
+    }
+
     pub fn with_form(self, form: Form) -> Self {
         Self { form: Some(form), ..self }
     }
@@ -100,13 +145,13 @@ impl Browser {
 
     /// In the library, the highlighted file, and a count that rises when it is to be heard again.
     pub fn to_hear(&self) -> Option<(PathBuf, usize)> {
-        let repeats = self.hearing.as_ref()?.repeats;
+        let repeats = self.preview_state.as_ref()?.repeats;
         self.matching().nth(self.highlighted?).filter(|entry| !entry.is_folder).map(|it| (it.path.clone(), repeats))
     }
 
     pub fn show(&mut self, sample: Option<Result<Sample, String>>) {
-        if let Some(hearing) = &mut self.hearing {
-            hearing.sample = sample;
+        if let Some(preview_state) = &mut self.preview_state {
+            preview_state.sample = sample;
         }
     }
 
@@ -128,7 +173,7 @@ impl Browser {
 
     pub(super) fn update(&mut self, message: Message) -> Event {
         self.refusal = None;
-        let (warned_of, lines) = (self.replacing.take(), self.matching().count().min(MOST_SHOWN));
+        let (warned_of, lines) = (self.replacing.take(), self.matching().count().min(MAX_SHOWN));
         Event::Stay(match message {
             Message::Typed(typed) => {
                 (self.typed, self.highlighted) = (typed, None);
@@ -155,11 +200,13 @@ impl Browser {
                 Task::none()
             }
             Message::HearAgain => {
-                self.hearing.iter_mut().for_each(|hearing| hearing.repeats += 1);
+                self.preview_state.iter_mut().for_each(|preview_state| preview_state.repeats += 1);
                 operation::focus(FIELD)
             }
-            Message::Accept => return self.accept(warned_of),
-            Message::Answer(_) | Message::Pack(_) | Message::Cancel => Task::none(),
+            Message::OpenSystemDialog => self.open_system_dialog(),
+            Message::SystemChose(file, after) if self.is_waiting_for_system => return self.system_chose(file, after),
+            Message::Accept if !self.is_waiting_for_system => return self.accept(warned_of),
+            _ => Task::none(),
         })
     }
 
@@ -201,6 +248,11 @@ impl Browser {
     }
 
     pub(super) fn view(&self, palette: &'static Palette) -> Element<'_, Message> {
+        if self.is_waiting_for_system {
+            let cancel = palette.button(Look::Plain, "Cancel").on_press(Message::Cancel);
+            let words = palette.caption("Choose the file in the dialog that has opened.");
+            return column![palette.heading(&self.title), words, cancel].spacing(8).into();
+        }
         let go = |label, to: Option<PathBuf>| palette.button(Look::Plain, label).on_press_maybe(to.map(Message::GoTo));
         let place = row![
             go("Up", self.folder.parent().map(Path::to_owned)),
@@ -210,6 +262,7 @@ impl Browser {
         let prompt = if self.is_for_writing() { "Name" } else { "Type part of a name, or a path" };
         let replacing = self.replacing.as_ref().map(|file| format!("{} exists. Replace it?", paths::name_of(file)));
         let buttons = row![
+            self.has_system_dialog.then(|| palette.button(Look::Plain, "Browse…").on_press(Message::OpenSystemDialog)),
             space().width(Fill),
             palette.button(Look::Plain, "Cancel").on_press(Message::Cancel),
             palette
@@ -220,7 +273,7 @@ impl Browser {
             palette.heading(&self.title),
             place.spacing(8).align_y(Center),
             boxed(self.list(palette), palette.panel, palette.line).padding(4).height(Fill),
-            self.hearing.as_ref().map(|hearing| hearing.view(self.to_hear().is_some(), palette)),
+            self.preview_state.as_ref().map(|preview_state| preview_state.view(self.to_hear().is_some(), palette)),
             palette.input(prompt, &self.typed).id(FIELD).on_input(Message::Typed),
             self.form.as_ref().map(|form| if matches!(self.purpose, Purpose::Freeze(_)) {
                 form::length_and_rate(form, palette).into()
@@ -237,7 +290,7 @@ impl Browser {
     }
 
     fn list(&self, palette: &'static Palette) -> Element<'_, Message> {
-        let lines = self.matching().take(MOST_SHOWN).enumerate().map(|(line, entry)| {
+        let lines = self.matching().take(MAX_SHOWN).enumerate().map(|(line, entry)| {
             let icon =
                 if entry.is_folder { Shape::Arrow.icon(palette.accent) } else { Shape::Square.icon(palette.faint) };
             let face = row![icon, text(&entry.name).wrapping(text::Wrapping::None)].spacing(8).align_y(Center);
@@ -247,7 +300,7 @@ impl Browser {
         let remark = match self.matching().count() {
             0 if self.entries.is_empty() => Some("No folder or file of the right kind is here.".to_owned()),
             0 => Some("No name here matches. Enter takes it as a path.".to_owned()),
-            count if count > MOST_SHOWN => Some(format!("{} more are not listed. Type a name.", count - MOST_SHOWN)),
+            count if count > MAX_SHOWN => Some(format!("{} more are not listed. Type a name.", count - MAX_SHOWN)),
             _ => None,
         };
         let remark = remark.map(|words| container(palette.caption(words)).padding(8));

@@ -3,20 +3,20 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use arras_formats::paths;
 use arras_graph::{Patch, counted};
 use arras_share::{PackOptions, PackedFile, Packing};
 use iced::widget::{column, container, row, space, text};
 use iced::{Center, Element, Fill, Task};
 
 use super::{Event, Message};
-use crate::app::Leave;
-use crate::paths;
-use crate::theme::Palette;
+use crate::model::requests::Leave;
+use crate::widgets::theme::Palette;
 use crate::widgets::{Look, boxed};
 
 const LIST_HEIGHT: f32 = 240.0;
 /// More lines would slow the window down.
-const MOST_SHOWN: usize = 400;
+const MAX_SHOWN: usize = 400;
 
 /// A bundle that is about to be written.
 pub struct Review {
@@ -55,10 +55,9 @@ impl Review {
             let size = format!("{}{:.1} MB", whole.unwrap_or_default(), file.bytes as f64 / 1e6);
             row![words, palette.caption(size)].spacing(12).into()
         };
-        let more =
-            (files.len() > MOST_SHOWN).then(|| palette.caption(format!("and {} more", files.len() - MOST_SHOWN)));
+        let more = (files.len() > MAX_SHOWN).then(|| palette.caption(format!("and {} more", files.len() - MAX_SHOWN)));
         let list =
-            palette.scroll(column(shown.iter().take(MOST_SHOWN).map(line)).push(more).spacing(6).padding([6, 14]));
+            palette.scroll(column(shown.iter().take(MAX_SHOWN).map(line)).push(more).spacing(6).padding([6, 14]));
         let switch = |is_on, label, with: fn(PackOptions, bool) -> PackOptions| {
             let switch = palette.switch(is_on, palette.accent, move |is_on| Message::Pack(with(options, is_on)));
             row![switch, text(label)].spacing(8).align_y(Center)

@@ -7,8 +7,8 @@ use iced::widget::{Row, column, row, space};
 use iced::{Center, Element};
 
 use super::{LENGTH, Message};
-use crate::render::{Form, RATES};
-use crate::theme::Palette;
+use crate::model::render::{Form, RATES};
+use crate::widgets::theme::Palette;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Depth(Option<Bits>);

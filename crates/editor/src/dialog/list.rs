@@ -4,10 +4,9 @@ use iced::widget::{column, container, row, space, text};
 use iced::{Center, Element, Fill, padding};
 
 use super::{Event, FIELD, LIST, Message, scroll_to, stepped};
-use crate::app::Answer;
-use crate::board::elide;
-use crate::theme::{BODY_TEXT, Palette, SMALL_TEXT};
-use crate::widgets::Look;
+use crate::model::requests::Answer;
+use crate::widgets::theme::{BODY_TEXT, Palette, SMALL_TEXT};
+use crate::widgets::{Look, elide};
 
 const LIST_HEIGHT: f32 = 340.0;
 const LABEL_WIDTH: f32 = 270.0;
@@ -38,11 +37,13 @@ impl List {
     }
 
     fn narrow(&mut self) {
-        let wanted = self.query.trim().to_lowercase();
-        let rank = |(index, line): (usize, &Line)| Some((line.rank(&wanted)?, line.answer.is_none(), index));
-        let mut ranks: Vec<_> = self.lines.iter().enumerate().filter_map(rank).collect();
-        ranks.sort_unstable();
-        (self.found, self.highlighted) = (ranks.into_iter().map(|(.., index)| index).collect(), 0);
+        self.found = super::matches(&self.query, self.lines.iter().map(|line| (&*line.label, line.detail.clone())));
+        self.highlighted = self
+            .found
+            .iter()
+            .position(|&index| self.lines[index].answer.is_some())
+            .filter(|_| self.query.is_empty())
+            .unwrap_or(0);
     }
 
     pub(super) fn update(&mut self, message: Message) -> Event {
@@ -81,20 +82,5 @@ impl List {
         ]
         .spacing(10)
         .into()
-    }
-}
-
-impl Line {
-    /// How well it matches, where 0 is best.
-    fn rank(&self, wanted: &str) -> Option<usize> {
-        let label = self.label.to_lowercase();
-        let mut letters = label.chars();
-        let tests = [
-            label.starts_with(wanted),
-            wanted.split_whitespace().all(|word| label.contains(word)),
-            self.detail.to_lowercase().contains(wanted),
-            wanted.chars().all(|letter| letters.any(|it| it == letter)),
-        ];
-        tests.iter().position(|&passes| passes)
     }
 }

@@ -1,28 +1,30 @@
-//! The sheets that cover the window until they are answered. They are drawn in it, so they need nothing of the desktop.
+//! The sheets that cover the window until they are answered.
 
 mod browser;
 mod bundle;
 mod form;
-mod hearing;
 mod list;
+mod preview_state;
 mod search;
 
+use std::cmp::Reverse;
 use std::path::PathBuf;
 
+pub use browser::Browser;
+pub use bundle::{Review, Saving};
 use iced::keyboard::key::Named;
 use iced::widget::operation::{self, RelativeOffset};
 use iced::widget::{Id, center, column, container, mouse_area, opaque, row, space, text};
 use iced::{Element, Fill, Task};
-
-pub use browser::Browser;
-pub use bundle::{Review, Saving};
 pub use list::{Line, List};
+use nucleo_matcher::pattern::{AtomKind, CaseMatching, Normalization, Pattern};
+use nucleo_matcher::{Config, Matcher, Utf32Str};
 pub use search::{Pick, Search};
 
-use crate::app::{Answer, Purpose};
-use crate::render::Form;
-use crate::theme::Palette;
+use crate::model::render::Form;
+use crate::model::requests::{Answer, Purpose};
 use crate::widgets::Look;
+use crate::widgets::theme::Palette;
 
 const FIELD: Id = Id::new("dialog field");
 const LENGTH: Id = Id::new("dialog length");
@@ -55,6 +57,9 @@ pub enum Message {
     Form(Form),
     Pack(arras_share::PackOptions),
     HearAgain,
+    OpenSystemDialog,
+    /// The system's file dialog has closed, after so long.
+    SystemChose(Option<PathBuf>, std::time::Duration),
     Answer(Answer),
     Accept,
     Cancel,
@@ -141,4 +146,23 @@ fn scroll_to(line: usize, lines: usize) -> Task<Message> {
 
 fn stepped(line: usize, by: isize, lines: usize) -> usize {
     line.saturating_add_signed(by).min(lines.saturating_sub(1))
+}
+
+/// The indices of the items that match a query, best first: those whose name matches loosely, then those whose
+/// description holds its words.
+fn matches<'a>(query: &str, items: impl Iterator<Item = (&'a str, String)>) -> Vec<usize> {
+    let mut config = Config::DEFAULT;
+    config.prefer_prefix = true;
+    let (mut matcher, mut buffer) = (Matcher::new(config), Vec::new());
+    let mut score = |kind, text: &str| {
+        let pattern = Pattern::new(query, CaseMatching::Ignore, Normalization::Smart, kind);
+        pattern.score(Utf32Str::new(text, &mut buffer), &mut matcher)
+    };
+    let scored = items.enumerate().filter_map(|(index, (name, description))| {
+        let points = score(AtomKind::Fuzzy, name).or_else(|| score(AtomKind::Substring, &description).map(|_| 0))?;
+        Some((!name.eq_ignore_ascii_case(query.trim()), Reverse(points), index))
+    });
+    let mut scored: Vec<_> = scored.collect();
+    scored.sort_unstable();
+    scored.into_iter().map(|(.., index)| index).collect()
 }

@@ -5,11 +5,10 @@ use iced::widget::{column, container, row, space, text};
 use iced::{Center, Element, Fill, Point, Task, padding};
 
 use super::{Event, FIELD, LIST, Message, scroll_to, stepped};
-use crate::board::{elide, type_of};
-use crate::document::{Chain, Document};
-use crate::shape::Shape;
-use crate::theme::{Palette, SMALL_TEXT};
-use crate::widgets::Look;
+use crate::model::document::{Chain, Document};
+use crate::widgets::shape::Shape;
+use crate::widgets::theme::{Palette, SMALL_TEXT};
+use crate::widgets::{Look, elide};
 
 const LIST_HEIGHT: f32 = 380.0;
 /// A little more than an item takes.
@@ -115,11 +114,8 @@ impl Search {
     pub(super) fn update(&mut self, message: Message) -> Event {
         match message {
             Message::Typed(query) => {
-                let wanted = query.trim().to_lowercase().replace(' ', "_");
-                let ranks = self.items.iter().enumerate().filter_map(|(index, it)| Some((it.rank(&wanted)?, index)));
-                let mut ranks: Vec<_> = ranks.collect();
-                ranks.sort_unstable();
-                self.found = ranks.into_iter().map(|(_, index)| index).collect();
+                let items = self.items.iter().map(|it| (&*it.name, format!("{} {}", it.group, it.summary)));
+                self.found = super::matches(&query, items);
                 (self.query, self.highlighted) = (query, 0);
             }
             Message::Step(by) => self.highlighted = stepped(self.highlighted, by, self.found.len()),
@@ -158,20 +154,6 @@ impl Search {
 
 impl Item {
     fn of(spec: &NodeSpec, pick: Pick) -> Self {
-        Self { name: spec.kind.into(), group: spec.family, summary: spec.summary(), ty: type_of(spec), pick }
-    }
-
-    /// How well it matches, where 0 is best.
-    fn rank(&self, wanted: &str) -> Option<usize> {
-        let name = self.name.to_lowercase();
-        let mut letters = name.chars();
-        let tests = [
-            name == wanted,
-            name.starts_with(wanted),
-            name.contains(wanted),
-            wanted.chars().all(|letter| letters.any(|it| it == letter)),
-            format!("{} {}", self.group, self.summary).to_lowercase().contains(&wanted.replace('_', " ")),
-        ];
-        tests.iter().position(|&passes| passes)
+        Self { name: spec.kind.into(), group: spec.family, summary: spec.summary(), ty: spec.main_type(), pick }
     }
 }

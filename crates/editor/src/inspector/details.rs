@@ -7,11 +7,11 @@ use iced::widget::{Column, column};
 
 use super::panes::Pane;
 use super::{Field, INPUT, Message};
-use crate::theme::SMALL_TEXT;
 use crate::widgets::Look;
+use crate::widgets::theme::SMALL_TEXT;
 
 /// How much of a description shows until it is clicked, so that what lies under it stays in reach.
-const MOST_CHARACTERS: usize = 600;
+const MAX_CHARACTERS: usize = 600;
 const TALLEST: f32 = 300.0;
 
 /// Text with the cursor at its end.
@@ -38,7 +38,7 @@ impl<'a> Pane<'a> {
             return column![area, palette.caption("Shift+Enter begins a line."), self.refusal(field)].spacing(4);
         }
         let text = self.document.whole().detail(Detail::Description);
-        let words = match text.char_indices().nth(MOST_CHARACTERS) {
+        let words = match text.char_indices().nth(MAX_CHARACTERS) {
             _ if text.is_empty() => palette.caption("Describe the patch"),
             Some((end, _)) => palette.caption(format!("{}…", &text[..end])).color(palette.text),
             None => palette.caption(text).color(palette.text),

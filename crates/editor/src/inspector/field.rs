@@ -7,12 +7,11 @@ use iced::{Center, Color, Element, Fill, Length};
 
 use super::panes::Pane;
 use super::{Field, INPUT, Message};
-use crate::board::elide;
-use crate::curve::{self, CurveBox};
-use crate::fader::{Fader, Gesture};
-use crate::numbers;
-use crate::theme::{BODY_TEXT, SMALL_TEXT};
-use crate::widgets::Look;
+use crate::model::numbers;
+use crate::widgets::curve::{self, CurveBox};
+use crate::widgets::fader::{Fader, Gesture};
+use crate::widgets::theme::{BODY_TEXT, SMALL_TEXT};
+use crate::widgets::{Look, elide};
 
 const VALUE_WIDTH: f32 = 132.0;
 const PLOT_HEIGHT: f32 = 130.0;
@@ -103,8 +102,8 @@ impl<'a> Pane<'a> {
         color: Color,
     ) -> Element<'a, Message> {
         let points = curve::points(self.document, owner, param);
-        let touched = self.point.filter(|it| (it.0, it.1.id) == (owner, param.id)).map_or(0, |it| it.2);
-        let chosen = touched.min(points.len().saturating_sub(1));
+        let on_gesture = self.point.filter(|it| (it.0, it.1.id) == (owner, param.id)).map_or(0, |it| it.2);
+        let chosen = on_gesture.min(points.len().saturating_sub(1));
         let fields = [0, 1].map(|axis| Field::Point { owner, param, index: chosen, axis });
         let numbers = points.get(chosen).map(|&point| {
             row((0..2).flat_map(|axis| {

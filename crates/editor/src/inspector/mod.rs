@@ -10,12 +10,12 @@ use arras_graph::{Detail, Edit, NodeKey, Owner, Param, Problem, Value};
 use iced::widget::{Id, operation, text_editor};
 use iced::{Element, Fill, Task};
 
-use crate::board::Moving;
-use crate::command::Command;
-use crate::document::{Document, Reference};
-use crate::report::Report;
-use crate::theme::Palette;
-use crate::{curve, numbers};
+use crate::model::command::Command;
+use crate::model::document::{Document, Moving, Reference};
+use crate::model::numbers;
+use crate::model::report::Report;
+use crate::widgets::curve;
+use crate::widgets::theme::Palette;
 
 const WIDTH: f32 = 310.0;
 const INPUT: Id = Id::new("inspector input");
@@ -60,8 +60,7 @@ pub enum Message {
     Browse(Owner, &'static Param),
     Select(Option<Owner>),
     Edit(Edit),
-    ShowLanes(NodeKey),
-    ShowSound(NodeKey),
+    ShowPanel(NodeKey),
     Locate(Reference),
     Command(Command),
 }
@@ -72,13 +71,12 @@ pub enum Event {
     Browse(Owner, &'static Param),
     Modulate(Owner, &'static Param),
     Reveal(NodeKey),
-    ShowLanes(NodeKey),
-    ShowSound(NodeKey),
+    ShowPanel(NodeKey),
     Locate(Reference),
 }
 
 /// What is being typed. The patch has none of it yet.
-struct Draft {
+struct TypedText {
     field: Field,
     text: String,
     /// The same, for a field of several lines.
@@ -88,7 +86,7 @@ struct Draft {
 
 #[derive(Default)]
 pub struct Inspector {
-    draft: Option<Draft>,
+    draft: Option<TypedText>,
     is_sliding: bool,
     morph: snapshots::Morph,
     /// The point of a curve that was last touched.
@@ -118,9 +116,11 @@ impl Inspector {
         );
         match message {
             Message::StartTyping(field) => return Ok(Some(Event::Run(self.start_typing(field, document)))),
-            Message::Typed(text) => self.draft = self.draft.take().map(|draft| Draft { text, refusal: None, ..draft }),
+            Message::Typed(text) => {
+                self.draft = self.draft.take().map(|draft| TypedText { text, refusal: None, ..draft })
+            }
             Message::Wrote(action) => {
-                if let Some(Draft { text, lines: Some(lines), refusal, .. }) = &mut self.draft {
+                if let Some(TypedText { text, lines: Some(lines), refusal, .. }) = &mut self.draft {
                     lines.perform(action);
                     (*text, *refusal) = (lines.text(), None);
                 }
@@ -128,7 +128,7 @@ impl Inspector {
             Message::Submit => {
                 self.draft = self.draft.take().and_then(|draft| {
                     let refusal = draft.field.take(&draft.text, document).err()?;
-                    Some(Draft { refusal: Some(refusal), ..draft })
+                    Some(TypedText { refusal: Some(refusal), ..draft })
                 });
             }
             Message::Leave => {}
@@ -146,8 +146,8 @@ impl Inspector {
             }
             Message::SlideEnded => document.end_drag(),
             Message::Plotted(owner, param, change) => {
-                let touched = change.apply(document, owner, param)?;
-                self.point = touched.map(|index| (owner, param, index)).or(self.point);
+                let on_gesture = change.apply(document, owner, param)?;
+                self.point = on_gesture.map(|index| (owner, param, index)).or(self.point);
             }
             Message::Set(owner, param, value) => document.set(owner, &param, value)?,
             Message::Browse(owner, param) => return Ok(Some(Event::Browse(owner, param))),
@@ -159,8 +159,7 @@ impl Inspector {
                 }));
             }
             Message::Edit(edit) => _ = document.edit(edit)?,
-            Message::ShowLanes(node) => return Ok(Some(Event::ShowLanes(node))),
-            Message::ShowSound(node) => return Ok(Some(Event::ShowSound(node))),
+            Message::ShowPanel(node) => return Ok(Some(Event::ShowPanel(node))),
             Message::Locate(lost) => return Ok(Some(Event::Locate(lost))),
             Message::Command(command) => return Ok(Some(Event::Command(command))),
         }
@@ -195,7 +194,7 @@ impl Inspector {
     pub fn start_typing(&mut self, field: Field, document: &Document) -> Task<Message> {
         let text = field.text(document);
         let lines = (field == Field::Detail(Detail::Description)).then(|| details::to_add_to(&text));
-        self.draft = Some(Draft { field, text, lines, refusal: None });
+        self.draft = Some(TypedText { field, text, lines, refusal: None });
         Task::batch([operation::focus(INPUT), operation::select_all(INPUT)])
     }
 

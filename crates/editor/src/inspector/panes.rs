@@ -5,26 +5,22 @@ use iced::widget::{Button, Column, button, column, row, text};
 use iced::{Center, Color, Element, Fill};
 
 use super::snapshots::Morph;
-use super::{Draft, Field, Message, WIDTH};
-use crate::board::{Moving, elide, type_of};
-use crate::command::Command;
-use crate::direction::has_panel;
-use crate::document::{Document, Reference, last_part};
-use crate::partials::is_editor;
-use crate::report::Report;
-use crate::shape::Shape;
-use crate::sound::has_view;
-use crate::theme::{BODY_TEXT, HEADING_TEXT, Palette, SMALL_TEXT};
-use crate::widgets::Look;
-use crate::{code, lanes};
+use super::{Field, Message, TypedText, WIDTH};
+use crate::model::command::Command;
+use crate::model::document::{Document, Moving, Reference, last_part};
+use crate::model::report::Report;
+use crate::panels::Kind;
+use crate::widgets::shape::Shape;
+use crate::widgets::theme::{BODY_TEXT, HEADING_TEXT, Palette, SMALL_TEXT};
+use crate::widgets::{Look, elide};
 
 /// The most problems, wires or settings in one list. A longer one would slow the window down.
-pub const MOST_LISTED: usize = 100;
+pub const MAX_LISTED: usize = 100;
 pub const INNER_WIDTH: f32 = WIDTH - 32.0;
 const SPACING: f32 = 10.0;
 
 pub(super) struct Pane<'a> {
-    pub draft: Option<&'a Draft>,
+    pub draft: Option<&'a TypedText>,
     pub point: Option<(Owner, &'static Param, usize)>,
     pub morph: &'a Morph,
     pub moving: &'a Moving,
@@ -56,9 +52,9 @@ impl<'a> Pane<'a> {
     }
 
     /// The problems of the selected node or wire, and the way to find a file that it misses.
-    fn troubles(&self, owner: Owner) -> Option<Column<'a, Message>> {
+    fn problem_list(&self, owner: Owner) -> Option<Column<'a, Message>> {
         let palette = self.palette;
-        let problems = self.problems.iter().take(MOST_LISTED);
+        let problems = self.problems.iter().take(MAX_LISTED);
         let problems =
             problems.map(|it| palette.callout(&it.message, palette.severity(it.severity)).width(Fill).into());
         let lost = self.missing.iter().find(|it| self.document.holds(owner, it));
@@ -75,24 +71,23 @@ impl<'a> Pane<'a> {
         const PLACEHOLDER: &str = "It makes no sound, but it is saved as it was read, with its settings and wires.";
         let (palette, patch, name) = (self.palette, self.document.patch(), Field::Name(key.into()));
         let (node, spec) = (&patch[key], patch.spec(self.document.catalog, key));
-        let (ty, color) = (spec.and_then(type_of), palette.port(spec.and_then(type_of)));
+        let (ty, color) = (
+            spec.and_then(arras_graph::NodeSpec::main_type),
+            palette.port(spec.and_then(arras_graph::NodeSpec::main_type)),
+        );
         let strips = self.strips(key);
         let wires = patch.wires_into(key).filter(|(_, wire)| strips.is_none() || wire.to.port.is_some());
-        let wires: Vec<_> = wires.take(MOST_LISTED).map(|(key, _)| self.wire_link(key)).collect();
-        let lanes = || palette.button(Look::Plain, "Show its lanes").on_press(Message::ShowLanes(key));
-        let sound = || palette.button(Look::Plain, "Show its sound").on_press(Message::ShowSound(key));
+        let wires: Vec<_> = wires.take(MAX_LISTED).map(|(key, _)| self.wire_link(key)).collect();
+        let panel = Kind::of(self.document, key).and_then(|kind| kind.button);
         column![
             column![self.typable(name, &node.name, HEADING_TEXT, INNER_WIDTH), self.refusal(name)].spacing(4),
             row![Shape::of(ty).icon(color), text(elide(&node.kind, BODY_TEXT, INNER_WIDTH - 20.0)).color(color)]
                 .spacing(6)
                 .align_y(Center),
-            self.troubles(key.into()),
+            self.problem_list(key.into()),
             palette.caption(spec.map_or(PLACEHOLDER, |spec| spec.help)),
-            (node.kind == lanes::KIND).then(lanes),
-            (has_view(self.document, key) && !is_editor(self.document, key)).then(sound),
+            panel.map(|label| palette.button(Look::Plain, label).on_press(Message::ShowPanel(key))),
             self.document.tracks_of(key).map(|_| self.command(Command::EditPartials)),
-            has_panel(self.document, key).then(|| self.command(Command::Direct)),
-            code::has_pane(self.document, key).then(|| self.command(Command::EditCode)),
             node.inner.is_some().then(|| self.command(Command::SaveSubpatch)),
             strips.map(|(title, strips)| self.section(title, strips)),
             palette.divider(),
@@ -119,7 +114,7 @@ impl<'a> Pane<'a> {
         column![
             palette.heading(format!("{} to {}", patch.end_text(&wire.from), patch.end_text(&wire.to))),
             row![Shape::of(ty).icon(palette.port(ty)), kind].spacing(6).align_y(Center),
-            self.troubles(key.into()),
+            self.problem_list(key.into()),
             palette.divider(),
             self.labelled("name", Field::Name(key.into()), patch.wire_name(wire)),
             self.settings(key.into(), palette.port(ty)),
@@ -131,7 +126,7 @@ impl<'a> Pane<'a> {
         let (palette, declared) = (self.palette, self.document.declared(owner));
         let settings = self.document.patch().settings(owner).into_iter().flatten();
         let undeclared = settings.filter(|(name, _)| declared.iter().all(|param| param.name != *name));
-        let undeclared = undeclared.take(MOST_LISTED).map(|(name, value)| {
+        let undeclared = undeclared.take(MAX_LISTED).map(|(name, value)| {
             let words = palette.caption(elide(&format!("{name}: {value}"), SMALL_TEXT, INNER_WIDTH - 80.0));
             let remove = palette.button(Look::Quiet, "Remove").on_press(Message::Set(owner, name.clone(), None));
             row![words.width(Fill), remove].align_y(Center).into()
@@ -153,7 +148,7 @@ impl<'a> Pane<'a> {
         let drop_loose = palette
             .button(Look::Plain, "Remove the wires to missing nodes")
             .on_press(Message::Edit(Edit::DropLooseWires));
-        let listed = column(problems.iter().take(MOST_LISTED).map(|problem| self.problem_link(problem)));
+        let listed = column(problems.iter().take(MAX_LISTED).map(|problem| self.problem_link(problem)));
         let listed = listed.push(has_loose_wires.then_some(drop_loose));
         let listed = column![self.missing.first().map(|lost| self.locate(lost)), listed.spacing(6)].spacing(6);
         column![

@@ -5,13 +5,12 @@ use iced::widget::tooltip::Position;
 use iced::widget::{Column, column, row, text};
 use iced::{Center, Element, Fill};
 
-use super::panes::{INNER_WIDTH, MOST_LISTED, Pane};
+use super::panes::{INNER_WIDTH, MAX_LISTED, Pane};
 use super::{Field, Message};
-use crate::board::elide;
-use crate::command::Command;
-use crate::fader::{Fader, Gesture};
-use crate::theme::{BODY_TEXT, SMALL_TEXT};
-use crate::widgets::Look;
+use crate::model::command::Command;
+use crate::widgets::fader::{Fader, Gesture};
+use crate::widgets::theme::{BODY_TEXT, SMALL_TEXT};
+use crate::widgets::{Look, elide};
 
 /// The slider between two snapshots.
 #[derive(Default)]
@@ -45,7 +44,7 @@ impl<'a> Pane<'a> {
 
     pub fn snapshots(&self) -> Column<'a, Message> {
         let palette = self.palette;
-        let lines = self.document.whole().snapshots().take(MOST_LISTED).map(|name| {
+        let lines = self.document.whole().snapshots().take(MAX_LISTED).map(|name| {
             let button = |look, face: text::Text<'a>, edit: fn(String) -> Edit| {
                 palette.button(look, face).on_press(Message::Edit(edit(name.into())))
             };

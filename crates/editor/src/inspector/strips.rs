@@ -1,16 +1,15 @@
 //! The wires into a bus, as faders with mute and solo, and those into a mixed bag, with their likelihoods.
 
-use arras_graph::{NodeKey, Owner, Param, WireKey};
+use arras_graph::{NodeKey, Owner, Param, Role, WireKey};
 use iced::widget::tooltip::Position;
 use iced::widget::{Column, column, row, text};
 use iced::{Center, Color, Element, Fill, Right};
 
-use super::panes::{INNER_WIDTH, MOST_LISTED, Pane};
+use super::panes::{INNER_WIDTH, MAX_LISTED, Pane};
 use super::{Field, Message};
-use crate::board::elide;
-use crate::numbers;
-use crate::theme::{BODY_TEXT, SMALL_TEXT};
-use crate::widgets::Look;
+use crate::model::numbers;
+use crate::widgets::theme::{BODY_TEXT, SMALL_TEXT};
+use crate::widgets::{Look, elide};
 
 const VALUE_WIDTH: f32 = 76.0;
 const SWITCH_WIDTH: f32 = 26.0;
@@ -20,9 +19,9 @@ const LIKELIHOOD_TAPER: f64 = 0.5;
 impl<'a> Pane<'a> {
     /// A view of a node's wires, with its title, if the node has one of its own.
     pub fn strips(&self, node: NodeKey) -> Option<(&'static str, Column<'a, Message>)> {
-        let (title, strips) = match self.document.patch()[node].kind.as_str() {
-            "bus" => ("Faders", self.faders(node)),
-            "mixed_bag" => ("In the bag", self.items(node)),
+        let (title, strips) = match self.document.role(node) {
+            Role::Bus => ("Faders", self.faders(node)),
+            Role::Bag => ("In the bag", self.items(node)),
             _ => return None,
         };
         (!strips.is_empty()).then(|| (title, column(strips).spacing(8)))
@@ -52,7 +51,7 @@ impl<'a> Pane<'a> {
             let switches = row![switch("M", "mute", palette.error), switch("S", "solo", palette.accent)].spacing(4);
             self.strip(wire, gain, 1.0, is_heard, switches.into())
         };
-        wires.iter().take(MOST_LISTED).map(strip).collect()
+        wires.iter().take(MAX_LISTED).map(strip).collect()
     }
 
     fn items(&self, bag: NodeKey) -> Vec<Element<'a, Message>> {
@@ -65,7 +64,7 @@ impl<'a> Pane<'a> {
             let share = share.width(2.0 * SWITCH_WIDTH + 8.0).align_x(Right).wrapping(text::Wrapping::None);
             self.strip(wire, likelihood, LIKELIHOOD_TAPER, weight(wire) > 0.0, share.into())
         };
-        wires.iter().take(MOST_LISTED).map(strip).collect()
+        wires.iter().take(MAX_LISTED).map(strip).collect()
     }
 
     fn strip(

@@ -1,11 +1,11 @@
 //! Finds what a patch offers to a performer: its macros and pads, and the sliders and buttons of its scripts.
 
-use arras_engine::Status;
+use arras_devices::Status;
 use arras_engine::node::script::{Call, Slider};
-use arras_graph::{Catalog, Edit, Node, NodeKey, Param, Params, Patch, PortType, Unit, Value};
+use arras_graph::{Catalog, Edit, Node, NodeKey, Param, Params, Patch, PortType, Role, Unit, Value};
 
 use super::Message;
-use crate::numbers;
+use crate::model::numbers;
 
 /// The most of each that are shown. More would slow the window down.
 const MOST: usize = 64;
@@ -50,9 +50,9 @@ impl Controls {
                 patch.spec(catalog, key).and_then(|it| it.inputs.first()).is_some_and(|it| it.ty == PortType::Audio)
             };
             let is_heard = |key| patch.wires_from(key).any(|(_, wire)| takes_audio(wire.to.node));
-            let roots = patch
-                .nodes()
-                .filter(|&(key, node)| gives(key, PortType::Template) && node.kind != "instrument" && is_heard(key));
+            let roots = patch.nodes().filter(|&(key, _)| {
+                gives(key, PortType::Template) && patch.role(catalog, key) != Role::Instrument && is_heard(key)
+            });
             let pad = |(key, node): (_, &Node)| Some(Pad::of(&node.name, status.flat.output(&[], key, 0)?.0));
             controls.pads.extend(roots.filter_map(pad));
         }
@@ -80,9 +80,9 @@ impl Controls {
                     slider: slider.cloned(),
                 }
             };
-            match (spec.kind, status.scripts.get(&flat)) {
-                ("macro", _) => self.knobs.extend(spec.param("value").map(|param| knob(&node.name, param, None))),
-                ("pad", _) => {
+            match (spec.role, status.scripts.get(&flat)) {
+                (Role::Macro, _) => self.knobs.extend(spec.param("value").map(|param| knob(&node.name, param, None))),
+                (Role::Pad, _) => {
                     let wire =
                         level.wires_into(key).find(|(_, wire)| wire.to.port.as_deref().is_none_or(|it| it == "sound"));
                     let source = wire.and_then(|(_, wire)| status.flat.node(path, wire.from.node));

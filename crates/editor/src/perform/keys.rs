@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use arras_formats::midi::{Action, Message};
+use arras_core::midi::{Action, Message};
 use iced::keyboard::key::Code::{self, *};
 
 /// The home row holds the white keys from C, and the row above it the black ones.

@@ -3,19 +3,18 @@
 mod controls;
 pub mod keys;
 
-use arras_engine::Status;
+use arras_devices::Status;
 use arras_engine::node::script::Call;
 use arras_graph::{Edit, NodeKey};
+pub use controls::Controls;
+use controls::{Knob, Pad};
 use iced::widget::{Column, column, container, row, space, text};
 use iced::{Center, Element, Fill, Right};
 
-use crate::board::elide;
-use crate::fader::{Fader, Gesture};
-use crate::numbers;
-use crate::theme::Palette;
-use crate::widgets::{Look, boxed};
-pub use controls::Controls;
-use controls::{Knob, Pad};
+use crate::model::numbers;
+use crate::widgets::fader::{Fader, Gesture};
+use crate::widgets::theme::Palette;
+use crate::widgets::{Look, boxed, elide};
 
 const LARGE_TEXT: f32 = 20.0;
 const KNOB_WIDTH: f32 = 380.0;

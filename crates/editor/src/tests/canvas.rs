@@ -141,16 +141,17 @@ fn a_note_is_written_and_a_frame_carries_its_nodes() {
     let notes: Vec<_> = rig.patch().notes().map(|(_, note)| (note.text.as_str(), note.frame)).collect();
     assert_eq!(notes, [("play it loud", false), ("birds", true)]);
 
-    let (title, zoom) = (rig.app.board.scene.sheets[0].grip().center(), rig.app.board.camera.zoom);
+    let (title, zoom) = (rig.app.board.scene.note_shapes[0].grip().center(), rig.app.board.camera.zoom);
     let title = rig.on_board(title);
     rig.drag(title, title + Vector::new(0.0, 40.0 * zoom));
     assert_eq!(rig.patch()[rig.key_of("flock")].at, Some((250.0, 40.0)));
     assert_eq!(rig.patch()[rig.key_of("tone")].at, Some((0.0, 0.0)));
 
-    let (bounds, corner) = (rig.app.board.scene.sheets[0].bounds, rig.app.board.scene.sheets[0].corner().center());
+    let (bounds, corner) =
+        (rig.app.board.scene.note_shapes[0].bounds, rig.app.board.scene.note_shapes[0].corner().center());
     let corner = rig.on_board(corner);
     rig.drag(corner, corner + Vector::new(30.0 * zoom, 0.0));
-    assert_eq!(rig.app.board.scene.sheets[0].bounds.width, bounds.width + 30.0);
+    assert_eq!(rig.app.board.scene.note_shapes[0].bounds.width, bounds.width + 30.0);
     rig.tap(Named::Delete);
     assert_eq!((rig.patch().notes().count(), names(&rig).len()), (1, 3));
 }
@@ -162,7 +163,7 @@ fn tidying_parts_a_heap_and_shows_all_of_it() {
     rig.ctrl("l");
     rig.assert_apart();
     let board = &rig.app.board;
-    assert!(board.scene.cables.iter().all(|cable| cable.curve.0[0].x < cable.curve.0[3].x));
+    assert!(board.scene.wire_shapes.iter().all(|wire_shape| wire_shape.curve.0[0].x < wire_shape.curve.0[3].x));
     assert!(board.scene.extent().unwrap().is_within(&board.camera.view()));
     rig.select("out");
     rig.tap(Named::End);

@@ -4,9 +4,9 @@ use iced::{Event, Point, Vector, mouse};
 use super::rig::Rig;
 use super::sound::settle;
 use crate::WINDOW;
-use crate::app::Panel;
-use crate::direction::Direction;
-use crate::sound::plot::Spot;
+use crate::panels::AnyPanel;
+use crate::panels::direction::Direction;
+use crate::plot::Spot;
 
 const NODES: &str = r#""tone": (kind: "loader", params: {"file": "tone.wav"}), "bed": (kind: "grain_texture")"#;
 const WIRE: &str = r#"(from: "tone", to: "bed")"#;
@@ -25,7 +25,7 @@ fn open(node: &str, nodes: &str, wires: &str) -> Rig {
 }
 
 fn panel(rig: &Rig) -> &Direction {
-    let Some(Panel::Direction(panel)) = &rig.app.dock.panel else { panic!("the direction panel is not open") };
+    let Some(AnyPanel::Direction(panel)) = &rig.app.dock.panel else { panic!("the direction panel is not open") };
     panel
 }
 

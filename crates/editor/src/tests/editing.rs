@@ -62,7 +62,7 @@ fn a_control_wire_asks_for_its_parameter_and_has_a_depth() {
     rig.wire("drift", "flock");
     rig.enter("dens");
     assert_eq!(rig.wires()[2], "drift > flock.density");
-    let middle = rig.on_board(rig.app.board.scene.cables[2].curve.at(0.5));
+    let middle = rig.on_board(rig.app.board.scene.wire_shapes[2].curve.at(0.5));
     rig.drag(middle, middle);
     rig.open_field("depth");
     rig.enter("0.6");
@@ -139,7 +139,7 @@ fn nodes_without_a_place_are_laid_out_along_the_flow_and_apart() {
     let nodes = format!(r#"{NODES}, "a": (kind: "lfo"), "b": (kind: "lfo"), "kept": (kind: "lfo", at: (5, 7))"#);
     let rig = Rig::new(&nodes, &format!(r#"{WIRES}, (from: "a", to: "flock.density")"#));
     let scene = &rig.app.board.scene;
-    assert!(scene.cables.iter().all(|cable| cable.curve.0[0].x < cable.curve.0[3].x));
+    assert!(scene.wire_shapes.iter().all(|wire_shape| wire_shape.curve.0[0].x < wire_shape.curve.0[3].x));
     assert!(
         scene.cards.iter().all(|one| scene.cards.iter().filter(|it| it.bounds.intersects(&one.bounds)).count() == 1)
     );

@@ -1,6 +1,6 @@
 use std::fs;
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 use arras_formats::guard::Guard;
 use arras_formats::sound::{self, Selection};
 use iced::keyboard::key::Named;
@@ -46,7 +46,7 @@ fn a_sound_opens_as_a_new_patch_with_its_layers_at_hand() {
     rig.enter("tone.wav");
     assert_eq!(rig.app.title(), "Untitled - Arras");
     assert_eq!(rig.app.document.only_selected(), Some(rig.key_of("mix").into()));
-    assert!(rig.find("near").is_some() && rig.find("Faders").is_some());
+    assert!(rig.find("transients").is_some() && rig.find("Faders").is_some());
     let source = rig.key_of("source");
     rig.wait_until(|app| app.report.summaries.contains_key(&source));
 }
@@ -134,7 +134,7 @@ fn a_render_gives_stems_at_a_loudness_and_spares_its_recording() {
     let wires = r#"(from: "tone", to: "birds"), (from: "birds", to: "out")"#;
     let mut rig = Rig::new(&format!(r#"{NODES}, "birds": (kind: "bus")"#), wires);
     let tone = fs::read(rig.path("tone.wav")).unwrap();
-    let form = crate::render::Form { lufs: "-30".into(), has_stems: true, ..Default::default() };
+    let form = crate::model::render::Form { lufs: "-30".into(), has_stems: true, ..Default::default() };
     for (name, presses) in [("mix.aiff", 0), ("tone.wav", 1)] {
         rig.ctrl("r");
         rig.send(crate::app::Message::Dialog(crate::dialog::Message::Form(form.clone())));
@@ -193,16 +193,20 @@ fn the_selected_tracks_are_exported_but_never_over_their_own_file() {
 #[test]
 fn a_dropped_template_joins_the_patch_without_a_second_output() {
     let mut rig = Rig::new(NODES, WIRES);
-    rig.send(crate::app::Message::Dropped(rig.path("deep/a.tap")));
-    assert_eq!(rig.patch().nodes().len(), 4);
-    assert_eq!(rig.setting("source", "file"), Some("deep/a.tap".into()));
+    let sines = "<template type='1' id='1' name='chirp'><storageinfo><detstorage><track>\
+                 <history freq='440' mag='0.1' time='0'/></track></detstorage></storageinfo></template>";
+    std::fs::create_dir(rig.path("deep")).unwrap();
+    std::fs::write(rig.path("deep/a.xml"), sines).unwrap();
+    rig.send(crate::app::Message::Dropped(rig.path("deep/a.xml")));
+    assert_eq!(rig.patch().nodes().filter(|(_, node)| node.kind == "output").count(), 1);
+    assert_eq!(rig.setting("chirp", "file"), Some("deep/a.xml".into()));
 }
 
 #[test]
 fn the_settings_of_a_render_belong_to_the_patch() {
     let mut rig = Rig::new(NODES, WIRES);
     fs::copy(rig.path("patch.ron"), rig.path("other.ron")).unwrap();
-    let seconds_of = |rig: &mut Rig, form: Option<crate::render::Form>, name: &str| {
+    let seconds_of = |rig: &mut Rig, form: Option<crate::model::render::Form>, name: &str| {
         rig.ctrl("r");
         form.into_iter().for_each(|it| rig.send(crate::app::Message::Dialog(crate::dialog::Message::Form(it))));
         rig.enter(name);
@@ -210,7 +214,7 @@ fn the_settings_of_a_render_belong_to_the_patch() {
         sound::seconds(&rig.path(name)).unwrap().round()
     };
     assert_eq!(
-        seconds_of(&mut rig, Some(crate::render::Form { seconds: "3".into(), ..Default::default() }), "a.wav"),
+        seconds_of(&mut rig, Some(crate::model::render::Form { seconds: "3".into(), ..Default::default() }), "a.wav"),
         3.0
     );
     rig.ctrl("s");

@@ -27,7 +27,7 @@ impl Rig {
     }
 
     pub fn wire_middle(&mut self, index: usize) -> Point {
-        self.on_board(self.app.board.scene.cables[index].curve.at(0.5))
+        self.on_board(self.app.board.scene.wire_shapes[index].curve.at(0.5))
     }
 
     pub fn slider(&mut self, node: &str, param: &str) -> Point {

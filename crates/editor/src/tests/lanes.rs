@@ -3,8 +3,8 @@ use iced::{Event, Point, Vector, mouse};
 
 use super::rig::Rig;
 use crate::WINDOW;
-use crate::app::Panel;
-use crate::lanes::Lanes;
+use crate::panels::AnyPanel;
+use crate::panels::lanes::Lanes;
 
 const NODES: &str = r#""tone": (kind: "loader", params: {"file": "tone.wav"}), "flock": (kind: "loop"),
     "score": (kind: "timeline", params: {"duration": 10}), "out": (kind: "output")"#;
@@ -23,7 +23,7 @@ fn open() -> Rig {
 }
 
 fn lanes(rig: &Rig) -> &Lanes {
-    let Some(Panel::Lanes(lanes)) = &rig.app.dock.panel else { panic!("the lanes are not open") };
+    let Some(AnyPanel::Lanes(lanes)) = &rig.app.dock.panel else { panic!("the lanes are not open") };
     lanes
 }
 

@@ -1,13 +1,13 @@
 //! No gesture makes the sound jump.
 
-use arras_dsp::material::Clip;
-use arras_engine::{RenderOptions, render_to_clip};
+use arras_core::material::Clip;
 use arras_formats::sound;
 use arras_graph::{Edit, Value};
+use arras_render::{RenderOptions, render_to_clip};
 use iced::{Vector, mouse};
 
 use super::rig::Rig;
-use crate::settings::Settings;
+use crate::model::settings::Settings;
 
 fn hum() -> Rig {
     let nodes =
@@ -33,7 +33,7 @@ fn a_new_modulator_starts_from_a_gains_value_and_only_turns_it_down() {
         rig.drag_with(mouse::Button::Right, at, at);
         rig.click(&format!("Move with {} {kind}", if kind == "lfo" { "an" } else { "a" }));
         if let Some(follower) = rig.patch().find("follower") {
-            let voice = crate::document::node_of("oscillator");
+            let voice = arras_share::recipes::node_of("oscillator");
             rig.app.document.edit(Edit::AddNode(voice)).unwrap();
             let wire = arras_graph::Wire::new(rig.key_of("oscillator"), follower);
             rig.app.document.edit(Edit::Connect(wire)).unwrap();

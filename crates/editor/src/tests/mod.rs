@@ -8,6 +8,7 @@ mod files;
 mod following;
 mod gestures;
 mod lanes;
+mod layers;
 mod levels;
 mod panels;
 mod partials;

@@ -4,7 +4,7 @@ use iced::{Point, Vector};
 
 use super::rig::Rig;
 use crate::WINDOW;
-use crate::command::{Command, MENUS};
+use crate::model::command::{Command, MENUS};
 
 const NODES: &str =
     r#""tone": (kind: "loader", params: {"file": "tone.wav"}), "flock": (kind: "loop"), "out": (kind: "output")"#;

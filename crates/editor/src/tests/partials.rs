@@ -1,4 +1,4 @@
-use arras_dsp::material::Track;
+use arras_core::material::Track;
 use arras_engine::Material;
 use iced::keyboard::key::Named;
 use iced::keyboard::{self, Modifiers};
@@ -7,9 +7,10 @@ use iced::{Event, Point, Vector, mouse};
 use super::rig::Rig;
 use super::sound::FOOT;
 use crate::WINDOW;
-use crate::app::{App, Panel};
-use crate::partials::{Partials, Tool};
-use crate::sound::plot::Spot;
+use crate::app::App;
+use crate::panels::AnyPanel;
+use crate::panels::partials::{Partials, Tool};
+use crate::plot::Spot;
 
 /// Three harmonics of 500 Hz for two seconds, and a short stranger after them.
 const NODES: &str = r#""source": (kind: "partial_editor", params: {"edits": [
@@ -20,7 +21,7 @@ const WIRES: &str = r#"(from: "source", to: "chirp"), (from: "chirp", to: "out")
 const NODE: &str = "partial_editor";
 
 fn view_of(app: &App) -> &Partials {
-    let Some(Panel::Partials(view)) = &app.dock.panel else { panic!("the partials are not open") };
+    let Some(AnyPanel::Partials(view)) = &app.dock.panel else { panic!("the partials are not open") };
     view
 }
 
@@ -220,7 +221,7 @@ fn partials_are_cut_joined_painted_drawn_and_dragged_by_hand() {
     trace(&mut rig, &[(0.8, 1500.0), (1.2, 1500.0)]);
     let painted = tracks(&mut rig).remove(2);
     let level = painted.amplitudes[painted.times.partition_point(|&time| time < 1.0)];
-    assert!((crate::numbers::decibels(level) + 32.0).abs() < 0.3, "{level}");
+    assert!((crate::model::numbers::decibels(level) + 32.0).abs() < 0.3, "{level}");
     rig.write("p");
     trace(&mut rig, &[(1.0, 500.0), (1.3, 250.0)]);
     let dragged = tracks(&mut rig).remove(0);
@@ -254,7 +255,7 @@ fn the_selection_is_heard_alone_and_scrubbed() {
     let mut rig = open();
     trace(&mut rig, &[(3.1, 1300.0)]);
     rig.tap(Named::Enter);
-    let heard = view_of(&rig.app).hearing.sound.clone().unwrap();
+    let heard = view_of(&rig.app).preview_state.sound.clone().unwrap();
     assert_eq!((heard.tracks.len(), heard.start, heard.end), (1, 3.0, 3.2));
     rig.write("z");
     trace(&mut rig, &[(3.2, 200.0), (3.05, 200.0)]);

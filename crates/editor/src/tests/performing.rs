@@ -1,13 +1,13 @@
 use std::net::UdpSocket;
 
-use arras_formats::midi;
+use arras_core::midi;
 use arras_graph::{Edit, Value};
 use iced::keyboard::key::Named;
 use iced::{Point, Vector, mouse};
 
 use super::rig::Rig;
-use crate::app::{Message, Panel};
-use crate::code;
+use crate::app::Message;
+use crate::panels::{AnyPanel, code};
 
 fn hum() -> Rig {
     Rig::new(r#""hum": (kind: "oscillator"), "out": (kind: "output")"#, r#"(from: "hum", to: "out")"#)
@@ -114,11 +114,11 @@ fn code_enters_the_patch_when_it_is_run_or_left_and_is_autosaved_before() {
     let mut rig = Rig::new(r#""s": (kind: "script"), "out": (kind: "output")"#, r#"(from: "s", to: "out")"#);
     let header = rig.header("s");
     rig.double_click_at(header);
-    rig.send(Message::Code(code::Message::GoTo(1)));
+    rig.send(crate::app::Message::Panel(crate::panels::Message::Code(code::Message::GoTo(1))));
     rig.enter("wait(1)");
     rig.write("oops()");
     assert_eq!(rig.setting("s", "code"), None);
-    assert!(matches!(&rig.app.dock.panel, Some(Panel::Code(pane)) if pane.drafted.is_some()));
+    assert!(matches!(&rig.app.dock.panel, Some(AnyPanel::Code(pane)) if pane.drafted.is_some()));
     let home = rig.home().join("autosave");
     rig.wait_until(|_| {
         let files = std::fs::read_dir(&home).into_iter().flatten().flatten();
@@ -127,7 +127,7 @@ fn code_enters_the_patch_when_it_is_run_or_left_and_is_autosaved_before() {
     rig.click("Run (Ctrl+Enter)");
     rig.wait_until(|app| app.report.problems.iter().any(|it| it.message.starts_with("line 2: ")));
 
-    rig.send(Message::Code(code::Message::GoTo(2)));
+    rig.send(crate::app::Message::Panel(crate::panels::Message::Code(code::Message::GoTo(2))));
     rig.write("-- ");
     rig.ctrl("s");
     assert_eq!(rig.setting("s", "code"), Some(Value::List(vec!["wait(1)".into(), "-- oops()".into()])));

@@ -19,24 +19,27 @@ use iced_test::selector::Selector;
 use iced_test::simulator;
 use tempfile::TempDir;
 
+use crate::WINDOW;
 use crate::app::{App, Message};
-use crate::document::Document;
-use crate::settings::Settings;
-use crate::{WINDOW, theme};
+use crate::model::document::Document;
+use crate::model::settings::Settings;
+use crate::widgets::theme;
 
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(120);
 
-/// What a sound is opened as: twice on a bus, as `near` and `far`.
-fn layers(file: &Path) -> Result<Patch, String> {
-    let sound = crate::paths::name_of(file);
-    let kind = if sound.ends_with(".wav") { "loader" } else { "import" };
-    let nodes = format!(
-        r#""source": (kind: "{kind}", params: {{"file": {sound:?}}}), "mix": (kind: "bus"), "out": (kind: "output")"#
-    );
-    let wires = ["near", "far"].map(|name| format!(r#"(from: "source", to: "mix", name: "{name}"),"#)).concat();
-    Patch::from_ron(&format!(r#"(format: 1, nodes: {{{nodes}}}, wires: [{wires} (from: "mix", to: "out")])"#))
-        .map_err(|problem| problem.to_string())
+fn gallery_files(folder: &str) -> Vec<(&'static str, &'static [u8])> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../patches");
+    let entries = std::fs::read_dir(root.join(folder)).unwrap().map(|entry| entry.unwrap().file_name());
+    let files = entries.map(|name| format!("{folder}{}", name.display())).flat_map(|name| {
+        match std::fs::read(root.join(&name)) {
+            Ok(bytes) => vec![(&*name.leak(), &*bytes.leak())],
+            Err(_) => gallery_files(&format!("{name}/")),
+        }
+    });
+    let mut files: Vec<_> = files.collect();
+    files.sort();
+    files
 }
 
 pub struct Rig {
@@ -72,9 +75,10 @@ impl Rig {
     }
 
     fn start(folder: Rc<TempDir>, home: Rc<TempDir>, file: Option<PathBuf>) -> Self {
+        crate::model::gallery::FILES.get_or_init(|| gallery_files("").leak());
         let library = arras_nodes::library();
-        let opened = file.map(|file| (Document::open(library.catalog(), layers, &file).unwrap(), file));
-        let (app, _) = App::new(library, layers, opened, home.path().to_owned());
+        let opened = file.map(|file| (Document::open(library.catalog(), crate::board::arrange, &file).unwrap(), file));
+        let (app, _) = App::new(library, opened, home.path().to_owned());
         let renderer =
             block_on(<Renderer as Headless>::new(theme::FONT, theme::BODY_TEXT.into(), Some("tiny-skia"))).unwrap();
         let mut rig = Self {

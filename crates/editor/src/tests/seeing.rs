@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
-use arras_engine::{Activity, Pulse, Status, Transport};
-use arras_graph::Patch;
+use arras_devices::Status;
+use arras_engine::{Activity, Pulse, Transport};
 use iced::Point;
 use iced::advanced::image::Handle;
 
 use super::canvas::{NODES, WIRES};
 use super::rig::Rig;
 use crate::board::{Board, Event, Message, Press};
-use crate::document::Document;
-use crate::report::Report;
+use crate::model::document::Document;
+use crate::model::report::Report;
 
 /// A detector of three knocks, at 0.5, 1.5 and 2.5 s of three seconds.
 fn with_knocks() -> Rig {
@@ -161,7 +161,7 @@ fn no_two_nodes_overlap_in_the_gallery() {
         files.map(|it| it.unwrap().path()).filter(|it| it.extension().is_some_and(|it| it == "ron")).collect();
     assert!(!files.is_empty());
     for file in files {
-        let document = Document::open(arras_nodes::library().catalog(), |_| Ok(Patch::default()), &file).unwrap();
+        let document = Document::open(arras_nodes::library().catalog(), crate::board::arrange, &file).unwrap();
         let mut board = Board::default();
         board.show(&document, &Report::default());
         for card in &board.scene.cards {

@@ -1,6 +1,6 @@
 use std::f32::consts::TAU;
 
-use arras_dsp::material::Clip;
+use arras_core::material::Clip;
 use arras_engine::Material;
 use arras_graph::Value;
 use iced::keyboard::key::Named;
@@ -8,9 +8,9 @@ use iced::{Event, Point, Vector, mouse};
 
 use super::rig::Rig;
 use crate::WINDOW;
-use crate::app::Panel;
-use crate::sound::SoundView;
-use crate::sound::plot::Spot;
+use crate::panels::AnyPanel;
+use crate::panels::sound::SoundView;
+use crate::plot::Spot;
 
 const RATE: u32 = 16_000;
 /// It leaves out the file's first second.
@@ -61,7 +61,7 @@ pub fn settle(rig: &mut Rig) {
 }
 
 fn view(rig: &Rig) -> &SoundView {
-    let Some(Panel::Sound(view)) = &rig.app.dock.panel else { panic!("the sound view is not open") };
+    let Some(AnyPanel::Sound(view)) = &rig.app.dock.panel else { panic!("the sound view is not open") };
     view
 }
 
@@ -153,7 +153,7 @@ fn a_rectangle_is_adjusted_heard_and_extracted_as_sines_in_one_step() {
     drag(&mut rig, (0.3, 600.0), (0.6, 1200.0));
     drag(&mut rig, (0.8, 2000.0), (0.7, 1500.0));
     rig.click("Hear");
-    let heard = view(&rig).hearing.cut.get().unwrap();
+    let heard = view(&rig).preview_state.cut.get().unwrap();
     assert!((heard.seconds() - 0.3).abs() < 0.002);
     assert!((amplitude(heard, 1000.0) - 0.24).abs() < 0.01 && amplitude(heard, 3000.0) < 1e-4);
 
@@ -181,8 +181,8 @@ fn both_views_open_close_to_a_brief_part_of_a_recording() {
     let is_close = |times: std::ops::Range<f64>| (0.25..0.4).contains(&times.start) && (0.6..0.75).contains(&times.end);
     assert!(is_close(view(&rig).plot.viewport.times()));
     rig.click("Edit partials");
-    rig.wait_until(|app| matches!(&app.dock.panel, Some(Panel::Partials(view)) if view.stage().is_ok()));
-    assert!(matches!(&rig.app.dock.panel, Some(Panel::Partials(view)) if is_close(view.plot.viewport.times())));
+    rig.wait_until(|app| matches!(&app.dock.panel, Some(AnyPanel::Partials(view)) if view.stage().is_ok()));
+    assert!(matches!(&rig.app.dock.panel, Some(AnyPanel::Partials(view)) if is_close(view.plot.viewport.times())));
 }
 
 #[test]
@@ -215,7 +215,10 @@ fn a_transient_is_the_knock_in_the_rectangle_and_is_drawn_where_it_was() {
 fn a_band_is_cut_from_the_clip_that_is_shown() {
     let wires = format!(r#"{ANALYSIS_WIRES}, (from: "source", to: "rest"), (from: "tracks", to: "rest")"#);
     let mut rig = open("rest", &format!(r#"{ANALYSIS}, "rest": (kind: "residue")"#), &wires);
-    rig.send(crate::app::Message::Sound(crate::sound::Message::Choose((rig.key_of("rest"), 1))));
+    rig.send(crate::app::Message::Panel(crate::panels::Message::Sound(crate::panels::sound::Message::Choose((
+        rig.key_of("rest"),
+        1,
+    )))));
     drag(&mut rig, (0.4, 2000.0), (0.7, 4000.0));
     rig.click("Band");
     settle(&mut rig);
@@ -232,13 +235,14 @@ fn the_overlay_and_the_threshold_follow_a_setting_and_the_old_ones_stay_meanwhil
     rig.enter("-20");
     // However soon the engine is asked, the overlay is the old one or the new.
     rig.wait_until(|app| {
-        let Some(Panel::Sound(view)) = &app.dock.panel else { return true };
+        let Some(AnyPanel::Sound(view)) = &app.dock.panel else { return true };
         assert!(!view.marks.get().unwrap().tracks[0].tracks.tracks.is_empty());
         std::sync::Arc::ptr_eq(&app.status.patch, app.document.whole()) && app.status.working.is_empty()
     });
     assert_eq!(drawn(&rig), [1.0]);
     let Material::Clip(clip) = material(&rig, "source") else { panic!("it gives a clip") };
-    let ((time, section), least_db) = (view(&rig).spectrum().unwrap(), crate::numbers::decibels(clip.peak()) - 20.0);
+    let ((time, section), least_db) =
+        (view(&rig).spectrum().unwrap(), crate::model::numbers::decibels(clip.peak()) - 20.0);
     let bin = section.bins.iter().find(|bin| bin.hz >= 3000.0).unwrap();
     assert!((time - 0.5).abs() < 0.002 && (bin.threshold_db.unwrap() - least_db).abs() < 0.1);
     assert!(matches!(section.peaks[..], [(hz, _)] if (hz - 1000.0).abs() < 1.0));
@@ -272,7 +276,7 @@ fn the_shortest_clips_are_shown_heard_and_extracted() {
         drag(&mut rig, (0.0001, 100.0), (0.009, 4000.0));
         rig.tap(Named::Enter);
         let is_loaded = view(&rig).recording().is_some();
-        assert_eq!(view(&rig).hearing.cut.get().map(|it| it.frames() <= frames), is_loaded.then_some(true));
+        assert_eq!(view(&rig).preview_state.cut.get().map(|it| it.frames() <= frames), is_loaded.then_some(true));
         rig.ctrl(key);
         settle(&mut rig);
         assert_eq!(rig.patch().nodes().len() > 3, frames > 0 || is_loaded, "{frames} frames");

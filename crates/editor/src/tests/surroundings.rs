@@ -5,8 +5,8 @@ use iced::{Event, window};
 
 use super::rig::Rig;
 use crate::app::Message;
-use crate::gallery;
-use crate::settings::Settings;
+use crate::model::gallery;
+use crate::model::settings::Settings;
 
 const NODES: &str = r#""tone": (kind: "loader", params: {"file": "tone.wav"}), "out": (kind: "output")"#;
 const WIRES: &str = r#"(from: "tone", to: "out")"#;
@@ -60,7 +60,7 @@ fn a_dropped_sound_is_taken_apart_and_played_or_joins_the_open_patch() {
     rig.wait_until(|app| app.status.plays == 1);
     assert!(!rig.app.is_welcoming && rig.patch().find("mix").is_some());
     drop_file(&mut rig, "tone.wav");
-    assert_eq!((rig.patch().nodes().len(), rig.setting("tone", "file")), (4, Some("tone.wav".into())));
+    assert_eq!((rig.patch().nodes().len(), rig.setting("tone", "file")), (9, Some("tone.wav".into())));
     drop_file(&mut rig, "patch.ron");
     assert!(rig.find("Discard changes").is_some());
 }
@@ -68,7 +68,7 @@ fn a_dropped_sound_is_taken_apart_and_played_or_joins_the_open_patch() {
 #[test]
 fn a_chosen_device_is_tried_and_remembered() {
     let mut rig = Rig::new(NODES, WIRES);
-    let device = arras_engine::Device { id: "gone:1".into(), name: "Studio".into(), rate: 48_000, channels: 2 };
+    let device = arras_devices::Device { id: "gone:1".into(), name: "Studio".into(), rate: 48_000, channels: 2 };
     rig.send(Message::Devices(vec![device]));
     rig.click("Studio");
     rig.wait_until(|app| app.status.device.as_ref().is_err_and(|why| why.contains("gone:1")));

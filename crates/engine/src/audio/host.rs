@@ -1,9 +1,9 @@
 //! What a plug-in's host has said since the last block. All of it is about the next one, so that each note and each
 //! turn of the transport keeps its frame, at the price of one block's latency.
 
-use arras_dsp::BLOCK;
+use arras_core::BLOCK;
 
-/// How many knobs a host can hold.
+/// How many parameters a host can hold.
 pub const HANDLES: usize = 16;
 /// The beats in a second where no host gives a tempo.
 const USUAL_TEMPO: f64 = 2.0;

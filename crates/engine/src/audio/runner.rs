@@ -1,37 +1,40 @@
-//! The audio thread's end of the engine: takes orders, runs the schedule block by block, and hands out the frames.
+//! The audio thread's end of the engine: takes commands, runs the schedule block by block, and hands out the frames.
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use arras_dsp::channels::Channels;
-use arras_dsp::shapes::ease;
-use arras_dsp::{BLOCK, Block};
-use arras_formats::midi::Message;
+use arras_core::channels::Channels;
+use arras_core::midi::Message;
+use arras_core::shapes::ease;
+use arras_core::{BLOCK, Block};
 use rtrb::{Consumer, Producer, PushError, RingBuffer};
 
-use super::stage::{Stage, Started};
+use super::pool::{Started, VoicePool};
 use super::taps::Taps;
-use super::{Ear, Gauges, Host, Inlet, InputFrame, MidiSender, Outlets, Schedule, denormals, edit_blocks};
-use crate::node::signal::MAX_CHANNELS;
+use super::{
+    Host, InputFrame, InputResampler, Inputs, MidiInput, MidiSender, Schedule, Stats, TapReceivers, denormals,
+    edit_blocks,
+};
+use crate::node::signal::MAX_SIGNAL_CHANNELS;
 
-/// Room for every knob of a large patch to be set at once.
-const ORDERS: usize = 1024;
+/// Room for every parameter of a large patch to be set at once.
+const COMMANDS: usize = 1024;
 const RETURNS: usize = 8;
 /// The most starts and stops in one block, each of which goes through every instance.
 const TRIGGERS: usize = 8;
 
-pub enum Order {
+pub enum Command {
     /// Starts the transport from 0. It is stopped beforehand.
     Start(Box<Schedule>),
     /// Goes on playing with the successor of the last schedule sent.
     Swap(Box<Schedule>),
     Set {
-        knob: usize,
+        param_index: usize,
         value: f64,
     },
-    /// Starts a step once more, or fades all its playings.
+    /// Starts a step once more, or fades all its instances.
     Trigger {
         step: usize,
         starts: bool,
@@ -41,12 +44,12 @@ pub enum Order {
 }
 
 /// The other end of a [`Runner`].
-pub struct Remote {
-    pub orders: Producer<Order>,
+pub struct RunnerHandle {
+    pub commands: Producer<Command>,
     /// Schedules that are done with, to be freed.
     pub returns: Consumer<Box<Schedule>>,
-    pub gauges: Arc<Gauges>,
-    pub outlets: Outlets,
+    pub stats: Arc<Stats>,
+    pub taps: TapReceivers,
     pub midi: MidiSender,
     /// It is away while a live input has it.
     pub input: Option<Producer<InputFrame>>,
@@ -54,14 +57,16 @@ pub struct Remote {
 
 pub struct Runner {
     /// A stop need not fade, since nobody would hear it.
-    pub is_hurried: bool,
-    orders: Consumer<Order>,
+    pub skips_fades: bool,
+    commands: Consumer<Command>,
     returns: Producer<Box<Schedule>>,
-    gauges: Arc<Gauges>,
+    stats: Arc<Stats>,
     schedule: Option<Box<Schedule>>,
     /// One that the return ring had no room for. No order is taken until it has gone.
     retired: Option<Box<Schedule>>,
-    stage: Stage,
+    pool: VoicePool,
+    inputs: Inputs,
+    rate: f64,
     edit_blocks: u32,
     /// Blocks left of the fade that ends in a stop.
     stopping: Option<u32>,
@@ -85,36 +90,48 @@ pub struct Frames<'a> {
 }
 
 impl Runner {
-    pub fn new(rate: u32) -> (Self, Remote) {
-        let (order_sender, orders) = RingBuffer::new(ORDERS);
+    pub fn new(rate: u32) -> (Self, RunnerHandle) {
+        let (command_sender, commands) = RingBuffer::new(COMMANDS);
         let (returns, return_receiver) = RingBuffer::new(RETURNS);
-        let gauges = Arc::<Gauges>::default();
-        let (taps, outlets) = Taps::new(gauges.clone());
-        let ((inlet, slot), midi) = (Inlet::new(), MidiSender::default());
+        let stats = Arc::<Stats>::default();
+        let (taps, tap_receivers) = Taps::new(stats.clone());
+        let ((midi_input, slot), midi) = (MidiInput::new(), MidiSender::default());
         midi.attach(slot);
-        let (ear, input) = Ear::new();
+        let (resampler, input) = InputResampler::new();
         let runner = Self {
-            is_hurried: false,
-            orders,
+            skips_fades: false,
+            commands,
             returns,
-            gauges: gauges.clone(),
+            stats: stats.clone(),
             schedule: None,
             retired: None,
-            stage: Stage::new(rate, taps, inlet, ear),
+            pool: VoicePool::new(rate, taps),
+            inputs: Inputs { midi_input, resampler, host: None, least_lead: 0.0 },
+            rate: rate.into(),
             edit_blocks: edit_blocks(rate),
             stopping: None,
             settling: (0, 0),
-            out: vec![[0.0; BLOCK]; MAX_CHANNELS],
+            out: vec![[0.0; BLOCK]; MAX_SIGNAL_CHANNELS],
             channels: 1.into(),
             taken: BLOCK,
             end: None,
         };
-        (runner, Remote { orders: order_sender, returns: return_receiver, gauges, outlets, midi, input: Some(input) })
+        (
+            runner,
+            RunnerHandle {
+                commands: command_sender,
+                returns: return_receiver,
+                stats,
+                taps: tap_receivers,
+                midi,
+                input: Some(input),
+            },
+        )
     }
 
     /// Takes real memory for the pools, which a render leaves until it needs them. Call it before playing live.
     pub fn make_resident(&mut self) {
-        self.stage.make_resident();
+        self.pool.make_resident();
     }
 
     /// The next frames: at most `most`, and no further than the end of a block. The schedule always runs whole blocks,
@@ -123,13 +140,13 @@ impl Runner {
         if self.taken == BLOCK {
             // The schedule contains the panics of its nodes. This one is for the engine's own.
             let ran = catch_unwind(AssertUnwindSafe(|| {
-                self.take_orders();
+                self.take_commands();
                 denormals::flushed(|| self.run_block());
             }));
             if ran.is_err() {
                 self.abandon();
             }
-            self.stage.part_from_host(self.schedule.is_some());
+            self.inputs.end_block(self.rate, self.schedule.is_some());
             self.taken = 0;
         }
         let range = self.taken..BLOCK.min(self.taken.saturating_add(most));
@@ -139,34 +156,34 @@ impl Runner {
 
     /// Says that so many frames may be asked for at once, with no pause in which a script could catch up.
     pub fn expect(&mut self, frames: usize) {
-        self.stage.least_lead = self.stage.least_lead.max(2.0 * frames as f64);
+        self.inputs.least_lead = self.inputs.least_lead.max(2.0 * frames as f64);
     }
 
     /// What a host has said of the next block, and the frame of that which it is now speaking of.
     pub fn host(&mut self) -> (&mut Host, usize) {
-        (self.stage.host.get_or_insert_default(), self.taken)
+        (self.inputs.host.get_or_insert_default(), self.taken)
     }
 
     /// Plays a message one block after the next frame that is pulled.
     pub fn receive(&mut self, message: Message) {
-        self.stage.inlet.receive(self.taken, message);
+        self.inputs.midi_input.receive(self.taken, message);
     }
 
     /// Ends every echo and ring at once.
     pub fn reset_signals(&mut self) {
-        let memories = self.schedule.iter_mut().flat_map(|schedule| &mut schedule.memories);
-        memories.filter_map(|memory| memory.processor.as_mut()).for_each(|processor| processor.reset());
+        let states = self.schedule.iter_mut().flat_map(|schedule| &mut schedule.states);
+        states.filter_map(|state| state.processor.as_mut()).for_each(|processor| processor.reset());
     }
 
     /// From now on, keeps a step's audio for [`kept`](Self::kept). It allocates, so it is only for a renderer.
     pub fn keep(&mut self, step: u64, channels: usize) {
-        self.stage.taps.kept.push((step, vec![[0.0; BLOCK]; channels]));
+        self.pool.taps.kept.push((step, vec![[0.0; BLOCK]; channels]));
     }
 
     /// The last `frames` frames that were handed out, of each step that is kept.
     pub fn kept(&self, frames: usize) -> impl Iterator<Item = Frames<'_>> {
         let range = self.taken - frames..self.taken;
-        self.stage.taps.kept.iter().map(move |(_, channels)| Frames {
+        self.pool.taps.kept.iter().map(move |(_, channels)| Frames {
             channels,
             channel_set: channels.len().into(),
             range: range.clone(),
@@ -176,44 +193,44 @@ impl Runner {
 
     /// The voices that began in the last block.
     pub fn started(&mut self) -> impl Iterator<Item = Started> {
-        self.stage.started.drain(..)
+        self.pool.started.drain(..)
     }
 
     /// Takes at most one schedule, to bound the cost of a block.
-    fn take_orders(&mut self) {
+    fn take_commands(&mut self) {
         self.retire(None);
         let mut triggers = 0;
-        for _ in 0..ORDERS {
-            if self.is_hurried && self.stopping.is_some() && self.retired.is_none() {
+        for _ in 0..COMMANDS {
+            if self.skips_fades && self.stopping.is_some() && self.retired.is_none() {
                 self.halt();
             }
             if self.retired.is_some() || self.stopping.is_some() || triggers == TRIGGERS {
                 return;
             }
-            match (self.orders.pop(), &mut self.schedule) {
+            match (self.commands.pop(), &mut self.schedule) {
                 (Err(_), _) => return,
-                (Ok(Order::Set { knob, value }), Some(schedule)) => schedule.set(knob, value),
-                (Ok(Order::Trigger { step, starts }), Some(schedule)) => {
+                (Ok(Command::Set { param_index, value }), Some(schedule)) => schedule.set(param_index, value),
+                (Ok(Command::Trigger { step, starts }), Some(schedule)) => {
                     triggers += 1;
                     match starts {
-                        true => self.stage.trigger(step, &mut schedule.tables()),
-                        false => self.stage.release_step(step, &schedule.tables()),
+                        true => self.pool.trigger(step, &mut schedule.tables(&self.inputs)),
+                        false => self.pool.release_step(step, &schedule.tables(&self.inputs)),
                     }
                 }
-                (Ok(Order::Stop), Some(_)) => self.stopping = Some(self.edit_blocks),
-                (Ok(Order::Set { .. } | Order::Trigger { .. } | Order::Stop), None) => {}
-                (Ok(Order::Swap(mut next)), Some(old)) => {
-                    next.take_over(old, &mut self.stage);
+                (Ok(Command::Stop), Some(_)) => self.stopping = Some(self.edit_blocks),
+                (Ok(Command::Set { .. } | Command::Trigger { .. } | Command::Stop), None) => {}
+                (Ok(Command::Swap(mut next)), Some(old)) => {
+                    next.take_over(old, &mut self.pool);
                     std::mem::swap(old, &mut next);
                     return self.retire(Some(next));
                 }
-                (Ok(Order::Swap(next)), None) => return self.retire(Some(next)),
-                (Ok(Order::Start(next)), _) => {
+                (Ok(Command::Swap(next)), None) => return self.retire(Some(next)),
+                (Ok(Command::Start(next)), _) => {
                     self.halt();
-                    self.stage.rewind();
-                    self.stage.inlet.begin_take(next.serial);
+                    self.pool.rewind();
+                    self.inputs.midi_input.begin_take(next.serial);
                     self.schedule = Some(next);
-                    if !self.is_hurried || !matches!(self.orders.peek(), Ok(Order::Stop)) {
+                    if !self.skips_fades || !matches!(self.commands.peek(), Ok(Command::Stop)) {
                         return;
                     }
                 }
@@ -232,8 +249,8 @@ impl Runner {
     fn halt(&mut self) {
         self.stopping = None;
         if let Some(mut schedule) = self.schedule.take() {
-            for memory in &schedule.memories {
-                self.stage.relocate(memory.performance, None, &mut schedule.assets);
+            for state in &schedule.states {
+                self.pool.relocate(state.instances, None, &mut schedule.assets);
             }
             self.retire(Some(schedule));
         }
@@ -241,8 +258,8 @@ impl Runner {
 
     /// Falls silent after a panic, without touching instances whose lists may be broken. A start plays again.
     fn abandon(&mut self) {
-        self.gauges.has_panicked.store(true, Relaxed);
-        self.stage.rewind();
+        self.stats.has_panicked.store(true, Relaxed);
+        self.pool.rewind();
         let schedule = self.schedule.take();
         self.retire(schedule);
         (self.stopping, self.end) = (None, Some(0));
@@ -257,15 +274,15 @@ impl Runner {
         self.channels = schedule.channels;
         let out = &mut self.out[..self.channels.count()];
         out.fill([0.0; BLOCK]);
-        let left = schedule.run(&mut self.stage, out).round() - self.stage.frame as f64;
+        let left = schedule.run(&mut self.pool, &mut self.inputs, out).round() - self.pool.frame as f64;
         self.end = (left < BLOCK as f64).then_some(left as usize);
-        self.stage.end_block(&schedule.assets);
+        self.pool.end_block(&schedule.assets);
         let serial = schedule.serial;
         if std::mem::replace(&mut schedule.has_new_links, false) {
             schedule.links.iter_mut().for_each(|link| link.is_new = false);
         }
         self.fade_to_stop();
-        self.stage.taps.record(&self.out[..self.channels.count()], self.channels);
+        self.pool.taps.record(&self.out[..self.channels.count()], self.channels);
         self.report(serial);
     }
 
@@ -285,20 +302,20 @@ impl Runner {
     }
 
     fn report(&mut self, serial: u64) {
-        let gauges = &self.gauges;
+        let stats = &self.stats;
         self.settling = match self.settling {
             (settled, 0) => {
-                gauges.settled.store(settled, Relaxed);
+                stats.settled.store(settled, Relaxed);
                 // The spare blocks are for the last ramp to 0, and for the rounding of the steps to it.
                 (serial, if settled == serial { 0 } else { self.edit_blocks + 2 })
             }
             (waiting, blocks) => (waiting, blocks - 1),
         };
-        gauges.frames.store(self.stage.frame, Relaxed);
-        gauges.playing.store(serial, Relaxed);
-        gauges.exhausted.store(if self.end.is_some() { serial } else { 0 }, Relaxed);
-        gauges.voices.store(self.stage.voices, Relaxed);
-        gauges.stolen.store(self.stage.stolen, Relaxed);
-        gauges.underruns.store(self.stage.underruns, Relaxed);
+        stats.frames.store(self.pool.frame, Relaxed);
+        stats.playing.store(serial, Relaxed);
+        stats.exhausted.store(if self.end.is_some() { serial } else { 0 }, Relaxed);
+        stats.voices.store(self.pool.voices, Relaxed);
+        stats.stolen.store(self.pool.stolen, Relaxed);
+        stats.underruns.store(self.pool.underruns, Relaxed);
     }
 }

@@ -1,15 +1,16 @@
 //! What the audio thread shows of its work: meters, and rings that it never waits for.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use std::time::Instant;
 
-use arras_dsp::channels::{ChannelMatrix, Channels};
-use arras_dsp::{BLOCK, Block};
+use arras_core::channels::{ChannelMatrix, Channels};
+use arras_core::{BLOCK, Block};
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::Gauges;
-use crate::node::signal::MAX_CHANNELS;
+use super::{Stats, Step};
+use crate::node::signal::{MAX_OUTPUTS, MAX_SIGNAL_CHANNELS};
 use crate::node::template::Transform;
 
 const BEATS: usize = 4096;
@@ -26,7 +27,7 @@ pub struct Meter {
     pub has_panicked: AtomicBool,
     is_idle: AtomicBool,
     peak: AtomicU32,
-    control: AtomicU32,
+    controls: [AtomicU32; MAX_OUTPUTS],
     /// One more than the bits, and 0 for none.
     time: AtomicU64,
     /// Of the blocks that were timed.
@@ -35,7 +36,7 @@ pub struct Meter {
 }
 
 impl Meter {
-    pub(super) fn measure(&self, blocks: &[Block], control: f64, is_busy: bool, began: Option<Instant>) {
+    pub(super) fn measure(&self, blocks: &[Block], controls: &[f64], is_busy: bool, began: Option<Instant>) {
         if let Some(began) = began {
             self.nanoseconds.fetch_add(began.elapsed().as_nanos() as u64, Relaxed);
             self.blocks.fetch_add(1, Relaxed);
@@ -43,7 +44,7 @@ impl Meter {
         // Magnitudes order as their bits do, and a maximum of integers is vectorised.
         let peak = blocks.as_flattened().iter().fold(0, |peak, sample| sample.abs().to_bits().max(peak));
         self.peak.fetch_max(peak, Relaxed);
-        self.control.store((control as f32).to_bits(), Relaxed);
+        self.controls.iter().zip(controls).for_each(|(meter, &value)| meter.store((value as f32).to_bits(), Relaxed));
         self.is_idle.store(!is_busy, Relaxed);
     }
 
@@ -55,8 +56,8 @@ impl Meter {
         self.is_idle.load(Relaxed)
     }
 
-    pub fn control(&self) -> f32 {
-        f32::from_bits(self.control.load(Relaxed))
+    pub fn control(&self, output: usize) -> f32 {
+        f32::from_bits(self.controls[output].load(Relaxed))
     }
 
     pub fn time(&self) -> Option<f64> {
@@ -77,7 +78,7 @@ impl Meter {
 
 /// The start of an instance, by the ids of its step and link.
 #[derive(Clone, Copy, Debug)]
-pub struct Beat {
+pub struct StartEvent {
     pub frame: f64,
     pub step: u64,
     pub link: Option<u64>,
@@ -86,8 +87,8 @@ pub struct Beat {
 
 /// What does not fit in a ring is left out.
 pub struct Taps {
-    gauges: Arc<Gauges>,
-    beats: Producer<Beat>,
+    stats: Arc<Stats>,
+    beats: Producer<StartEvent>,
     probed: Producer<f32>,
     recorded: Producer<f32>,
     /// The ids of steps, and the last block of each. Only a renderer has any.
@@ -95,8 +96,8 @@ pub struct Taps {
 }
 
 /// The other ends of the rings.
-pub struct Outlets {
-    pub beats: Consumer<Beat>,
+pub struct TapReceivers {
+    pub beats: Consumer<StartEvent>,
     /// The probed step's audio as one channel, or its control value for each block.
     pub probed: Consumer<f32>,
     /// Whole frames, interleaved.
@@ -104,11 +105,11 @@ pub struct Outlets {
 }
 
 impl Taps {
-    pub fn new(gauges: Arc<Gauges>) -> (Self, Outlets) {
+    pub fn new(stats: Arc<Stats>) -> (Self, TapReceivers) {
         let (beats, probed, recorded) =
             (RingBuffer::new(BEATS), RingBuffer::new(PROBED_SAMPLES), RingBuffer::new(RECORDED_SAMPLES));
-        let outlets = Outlets { beats: beats.1, probed: probed.1, recorded: recorded.1 };
-        (Self { gauges, beats: beats.0, probed: probed.0, recorded: recorded.0, kept: Vec::new() }, outlets)
+        let taps = TapReceivers { beats: beats.1, probed: probed.1, recorded: recorded.1 };
+        (Self { stats, beats: beats.0, probed: probed.0, recorded: recorded.0, kept: Vec::new() }, taps)
     }
 
     /// Writes through the rings without handing anything over, so that their pages are mapped.
@@ -118,21 +119,24 @@ impl Taps {
         }
     }
 
-    pub fn gauges(&self) -> &Gauges {
-        &self.gauges
+    pub fn stats(&self) -> &Stats {
+        &self.stats
     }
 
-    pub fn beat(&mut self, beat: Beat) {
+    pub fn beat(&mut self, beat: StartEvent) {
         self.beats.push(beat).ok();
     }
 
-    pub fn probe(&mut self, step: u64, blocks: &[Block], control: f64) {
-        if self.gauges.probed.load(Relaxed) != step {
+    pub fn probe(&mut self, step: &Step, blocks: &[Block], controls: &[f64]) {
+        if self.stats.probed.load(Relaxed) != step.id {
             return;
         }
-        if blocks.is_empty() {
-            self.probed.push(control as f32).ok();
-        } else if let Ok(chunk) = self.probed.write_chunk_uninit(BLOCK) {
+        let output = self.stats.probed_output.load(Relaxed);
+        if step.control_outputs.contains(&output) {
+            self.probed.push(controls[output] as f32).ok();
+        } else if let Some(blocks) = blocks.chunks(step.channel_set.count()).nth(output)
+            && let Ok(chunk) = self.probed.write_chunk_uninit(BLOCK)
+        {
             chunk.fill_from_iter(
                 (0..BLOCK).map(|frame| blocks.iter().map(|block| block[frame]).sum::<f32>() / blocks.len() as f32),
             );
@@ -146,19 +150,19 @@ impl Taps {
     }
 
     pub fn record(&mut self, blocks: &[Block], from: Channels) {
-        let channels = self.gauges.recorded_channels.load(Relaxed).min(MAX_CHANNELS);
+        let channels = self.stats.recorded_channels.load(Relaxed).min(MAX_SIGNAL_CHANNELS);
         if channels == 0 {
             return;
         }
         let Ok(chunk) = self.recorded.write_chunk_uninit(BLOCK * channels) else {
-            return self.gauges.has_gap.store(true, Relaxed);
+            return self.stats.has_gap.store(true, Relaxed);
         };
         let matrix = ChannelMatrix::new(
             from,
             if channels < from.count() { from.narrowed(channels) } else { Channels::new(channels, from.layout()) },
         );
         chunk.fill_from_iter((0..BLOCK).flat_map(|index| {
-            let mut frame = [0.0; MAX_CHANNELS];
+            let mut frame = [0.0; MAX_SIGNAL_CHANNELS];
             matrix.apply(blocks.iter().map(|block| block[index]), &mut frame[..channels]);
             frame.into_iter().take(channels)
         }));

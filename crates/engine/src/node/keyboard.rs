@@ -3,21 +3,21 @@
 
 use std::ops::RangeInclusive;
 
-use arras_dsp::voice::Touch;
+use arras_core::voice::NoteModulation;
 
 use super::Values;
 use super::template::Transform;
 
 pub trait Keyboard {
-    fn compass(&self, values: Values<'_>) -> Compass;
+    fn zone(&self, values: Values<'_>) -> KeyZone;
 
     /// Called in every block of each note.
-    fn voicing(&self, stroke: Stroke, values: Values<'_>) -> Voicing;
+    fn voicing(&self, note_on: NoteOn, values: Values<'_>) -> Voicing;
 }
 
 /// Which notes are played.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Compass {
+pub struct KeyZone {
     /// From 0. Without one, all are heard.
     pub channel: Option<u8>,
     pub keys: RangeInclusive<u8>,
@@ -26,7 +26,7 @@ pub struct Compass {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Stroke {
+pub struct NoteOn {
     pub key: u8,
     pub velocity: u8,
     /// From -1 to 1, smoothed.
@@ -41,7 +41,7 @@ pub struct Stroke {
 pub struct Voicing {
     pub transform: Transform,
     /// Its colour reaches every voice of the note. The rest reaches only a sound that the note starts itself.
-    pub touch: Touch,
+    pub modulation: NoteModulation,
     pub envelope: Envelope,
 }
 
@@ -63,12 +63,12 @@ const SILENT: f64 = 1e-4;
 
 /// How far a note has got along its envelope, which may change under it.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Contour {
+pub(crate) struct EnvelopeState {
     pub level: f64,
     is_past_peak: bool,
 }
 
-impl Contour {
+impl EnvelopeState {
     pub fn hold(&mut self, envelope: &Envelope, mut seconds: f64) {
         if !self.is_past_peak {
             let to_peak = (1.0 - self.level) * envelope.attack;

@@ -1,73 +1,95 @@
 //! Nodes that work out an immutable value from others, away from the audio thread.
 
+use std::marker::PhantomData;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use arras_dsp::material::Material;
-use arras_dsp::material::{Clip, Motion};
-use arras_dsp::progress::{Cancelled, Progress};
-use arras_dsp::regions::Regions;
-use arras_dsp::sinusoids::Peaks;
-use arras_graph::{Params, PortType};
+pub use arras_core::failure::Failure;
+pub use arras_core::material::Material;
+use arras_core::material::{Clip, Curve, Events, Motion, Tracks};
+use arras_core::peaks::Peaks;
+use arras_core::progress::Progress;
+use arras_core::regions::Regions;
+use arras_graph::{NodeSpec, Params, Port, PortType};
 
-/// Gives one material for each of the node's outputs. The result is cached, so it must depend on the job alone.
-///
-/// A node that learns its type from a file may give fewer, and its other outputs then carry the first.
-pub type Make = fn(&mut Job<'_>) -> Result<Vec<Material>, Failure>;
+/// Works out a node's outputs. The result is cached, so it must depend on the job alone.
+pub type Make = fn(&mut Job<'_>) -> Result<Outputs, Failure>;
 
-pub fn material_type(material: &Material) -> PortType {
-    match material {
-        Material::Clip(_) => PortType::Clip,
-        Material::Peaks(_) => PortType::Peaks,
-        Material::Tracks(_) => PortType::Tracks,
-        Material::Events(_) => PortType::Events,
-        Material::Curve(_) => PortType::Curve,
-        Material::Regions(_) => PortType::Regions,
-        Material::Motion(_) => PortType::Motion,
+/// A type that a wire can carry.
+pub trait MaterialType: Sized + 'static {
+    const PORT_TYPE: PortType;
+    fn wrap(value: Arc<Self>) -> Material;
+    fn unwrap(material: &Material) -> Option<&Arc<Self>>;
+}
+
+macro_rules! material_types {
+    ($($name:ident),*) => {
+        $(impl MaterialType for $name {
+            const PORT_TYPE: PortType = PortType::$name;
+
+            fn wrap(value: Arc<Self>) -> Material {
+                Material::$name(value)
+            }
+
+            fn unwrap(material: &Material) -> Option<&Arc<Self>> {
+                if let Material::$name(value) = material { Some(value) } else { None }
+            }
+        })*
+
+        pub fn material_type(material: &Material) -> PortType {
+            match material {
+                $(Material::$name(_) => PortType::$name),*
+            }
+        }
+    };
+}
+
+material_types!(Clip, Peaks, Tracks, Events, Curve, Regions, Motion);
+
+/// A port by its name and its type. The node lists [`port`](Self::port) in its declaration, and reads or writes
+/// through this.
+pub struct MaterialPort<T> {
+    pub port: Port,
+    carries: PhantomData<T>,
+}
+
+impl<T: MaterialType> MaterialPort<T> {
+    pub const fn new(name: &'static str) -> Self {
+        Self { port: Port::new(name, T::PORT_TYPE), carries: PhantomData }
     }
 }
 
-/// Why a node gave no result.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Failure {
-    Cancelled,
-    /// The cause and the remedy, for the user. The engine adds the node's name.
-    Error(String),
-}
+/// What a material node gives, by the names of its output ports.
+#[derive(Clone, Debug, Default)]
+pub struct Outputs(Vec<(&'static str, Material)>);
 
-impl From<Cancelled> for Failure {
-    fn from(_: Cancelled) -> Self {
-        Self::Cancelled
+impl Outputs {
+    pub fn of<T: MaterialType>(port: &MaterialPort<T>, value: impl Into<Arc<T>>) -> Self {
+        Self::default().and(port, value)
     }
-}
 
-impl From<String> for Failure {
-    fn from(message: String) -> Self {
-        Self::Error(message)
+    /// For a node that learns its type from a file. Every one of its outputs carries this material.
+    pub fn untyped(material: Material) -> Self {
+        Self(vec![("", material)])
     }
-}
 
-impl From<&str> for Failure {
-    fn from(message: &str) -> Self {
-        Self::Error(message.into())
+    #[must_use]
+    pub fn and<T: MaterialType>(mut self, port: &MaterialPort<T>, value: impl Into<Arc<T>>) -> Self {
+        self.0.push((port.port.name, T::wrap(value.into())));
+        self
     }
-}
 
-impl From<arras_formats::memory::Shortage> for Failure {
-    fn from(shortage: arras_formats::memory::Shortage) -> Self {
-        Self::Error(shortage.to_string())
-    }
-}
-
-impl From<arras_formats::Error> for Failure {
-    fn from(error: arras_formats::Error) -> Self {
-        if error.is_cancelled() { Self::Cancelled } else { Self::Error(error.to_string()) }
+    /// One material for each output of a node. An output that was not named carries the first material.
+    pub fn in_order(self, spec: &NodeSpec) -> Vec<Material> {
+        let named = |port: &Port| self.0.iter().find(|(name, _)| *name == port.name).or(self.0.first());
+        spec.outputs.iter().filter_map(named).map(|(_, material)| material.clone()).collect()
     }
 }
 
 /// All that a node works from. It runs only once every input that is not optional has a value.
 #[derive(Debug)]
 pub struct Job<'a> {
+    pub spec: &'static NodeSpec,
     pub params: &'a Params,
     /// What the paths in `params` are relative to.
     pub folder: &'a Path,
@@ -81,45 +103,37 @@ pub struct Job<'a> {
 }
 
 /// A wire into a job's node.
-#[derive(Clone, Copy, Debug)]
-pub struct Wired<'a> {
+#[derive(Debug)]
+pub struct Wired<'a, T> {
     /// Its place among the wires of all inputs.
     pub index: usize,
     pub name: &'a str,
     pub params: &'a Params,
-    pub material: &'a Material,
+    pub material: &'a Arc<T>,
 }
 
 impl<'a> Job<'a> {
-    /// The values wired to one input.
-    pub fn all(&self, input: usize) -> impl Iterator<Item = &'a Material> + use<'a> {
-        self.inputs.iter().filter(move |(index, _)| *index == input).map(|(_, material)| material)
+    /// The material on an input that must be wired.
+    pub fn input<T: MaterialType>(&self, port: &MaterialPort<T>) -> Result<&'a Arc<T>, Failure> {
+        self.optional(port).ok_or_else(|| format!("nothing is wired to its input \"{}\"", port.port.name).into())
     }
 
-    /// The wires into one input.
-    pub fn wired(&self, input: usize) -> impl Iterator<Item = Wired<'a>> + use<'a> {
+    pub fn optional<T: MaterialType>(&self, port: &MaterialPort<T>) -> Option<&'a Arc<T>> {
+        self.all(port).next()
+    }
+
+    /// The materials on an input that takes many wires.
+    pub fn all<T: MaterialType>(&self, port: &MaterialPort<T>) -> impl Iterator<Item = &'a Arc<T>> + use<'a, T> {
+        self.wired(port).map(|wire| wire.material)
+    }
+
+    /// The wires into an input. It panics if the node has not declared that input.
+    pub fn wired<T: MaterialType>(&self, port: &MaterialPort<T>) -> impl Iterator<Item = Wired<'a, T>> + use<'a, T> {
+        let input = self.spec.inputs.iter().position(|it| it.name == port.port.name).expect("the input is declared");
         let wires = self.inputs.iter().zip(self.wires).enumerate().filter(move |(_, ((port, _), _))| *port == input);
-        wires.map(|(index, ((_, material), (name, params)))| Wired { index, name, params, material })
-    }
-
-    pub fn clip(&self, input: usize) -> Result<&'a Arc<Clip>, Failure> {
-        let Some(Material::Clip(clip)) = self.all(input).next() else { return Err("it needs a clip".into()) };
-        Ok(clip)
-    }
-
-    pub fn peaks(&self, input: usize) -> Result<&'a Arc<Peaks>, Failure> {
-        let Some(Material::Peaks(peaks)) = self.all(input).next() else { return Err("it needs peaks".into()) };
-        Ok(peaks)
-    }
-
-    pub fn regions(&self, input: usize) -> Result<&'a Arc<Regions>, Failure> {
-        let Some(Material::Regions(regions)) = self.all(input).next() else { return Err("it needs regions".into()) };
-        Ok(regions)
-    }
-
-    pub fn motion(&self, input: usize) -> Result<&'a Arc<Motion>, Failure> {
-        let Some(Material::Motion(motion)) = self.all(input).next() else { return Err("it needs a motion".into()) };
-        Ok(motion)
+        wires.filter_map(|(index, ((_, material), (name, params)))| {
+            Some(Wired { index, name, params, material: T::unwrap(material)? })
+        })
     }
 
     pub fn warn(&mut self, message: impl Into<String>) {

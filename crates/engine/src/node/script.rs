@@ -1,9 +1,9 @@
 //! Templates that run a program. It is never run on the audio thread: a worker runs it ahead, and hands over what it
-//! does as [`Deed`]s, each with its time. All times here are the instance's own, in seconds.
+//! does as [`ScriptEvent`]s, each with its time. All times here are the instance's own, in seconds.
 
 use std::sync::Arc;
 
-use arras_formats::midi::Message;
+use arras_core::midi::Message;
 use arras_graph::{Param, Range, Value};
 
 use super::Values;
@@ -13,19 +13,19 @@ use super::template::{Template, Transform};
 /// Reads and checks the program. It is cached by those parameters that are `fixed`, text or a file.
 pub type Prepare = fn(&mut Job<'_>) -> Result<Arc<dyn Script>, Failure>;
 
-/// Of its [`Template`], only the passage counts. The engine finds out whether it ends by rehearsing it.
+/// Of its [`Template`], only the passage counts. The engine finds out whether it ends by a dry run.
 pub trait Script: Template {
     /// Makes one more run, in which nothing has happened yet.
     fn open(&self, seed: u64) -> Result<Box<dyn Run>, String>;
 }
 
-/// One playing of a script. What it does depends on its seed and on these calls alone.
+/// One instance of a script. What it does depends on its seed and on these calls alone.
 pub trait Run: Send {
     /// Gives it the node's parameters as they now stand.
     fn steer(&mut self, values: Values<'_>);
 
-    /// Does all that falls before `until`, and adds it to `deeds` in order of time.
-    fn advance(&mut self, until: f64, deeds: &mut Vec<Deed>);
+    /// Does all that falls before `until`, and adds it to `events` in order of time.
+    fn advance(&mut self, until: f64, events: &mut Vec<ScriptEvent>);
 
     /// Has something happen at a time, which is not before the last `until`.
     fn hear(&mut self, time: f64, call: &Call);
@@ -48,15 +48,15 @@ pub enum Call {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Deed {
+pub struct ScriptEvent {
     pub time: f64,
     /// The line of the program that did it.
     pub line: Option<usize>,
-    pub act: Act,
+    pub act: ScriptAction,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Act {
+pub enum ScriptAction {
     /// Starts the child at the end of a named wire. `tag` is above 0.
     Play {
         wire: String,

@@ -5,7 +5,7 @@
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use arras_dsp::Random;
+use arras_core::Random;
 
 use super::Values;
 use super::material::{Failure, Job};
@@ -24,8 +24,8 @@ pub trait Stream: Send + Sync {
     /// The memory that it holds.
     fn bytes(&self) -> usize;
 
-    /// Whether its sound depends on its own time. Each playing of such a stream has a new run, from time 0. The
-    /// playings of any other take up a run where the last one left it.
+    /// Whether its sound depends on its own time. Each instance of such a stream has a new run, from time 0. The
+    /// instances of any other take up a run where the last one left it.
     fn is_directed(&self) -> bool {
         false
     }

@@ -9,57 +9,56 @@ use std::sync::Arc;
 use bytemuck::Pod;
 
 use super::keyboard::Keyboard;
-use super::{Cue, Setup, Values};
+use super::material::{Failure, Job};
+use super::{Setup, TemplateContext, Values};
 
 /// An error is for the user, and leaves the node silent. A template may keep only the parameters that are `fixed`,
-/// a list or a file. All others move, and are read from the [`Cue`].
+/// a list or a file. All others move, and are read from the [`TemplateContext`].
 pub type Build = fn(&mut Setup<'_>) -> Result<Arc<dyn Template>, String>;
+
+/// The same for a template that reads a file. It runs on a worker, and is cached by those same parameters.
+pub type Prepare = fn(&mut Job<'_>) -> Result<Arc<dyn Template>, Failure>;
 
 pub trait Template: Send + Sync {
     /// Whether an instance goes on until it is stopped.
-    fn is_endless(&self) -> bool;
-
-    /// The speakers in the ring that it places its sounds around, if it does.
-    fn ring(&self) -> Option<usize> {
-        None
-    }
+    fn is_endless(&self, has_endless_child: bool) -> bool;
 
     /// What the node does to all that comes through one wire.
-    fn passage(&self, node: Values<'_>, wire: Values<'_>) -> Passage;
+    fn child_settings(&self, node: Values<'_>, wire: Values<'_>) -> ChildSettings;
 
     /// Starts what is due in this block. Gives the frame up to which the instance has work of its own, which may be
     /// infinite. Past that frame it lives on only while its children do.
-    fn advance(&self, cue: &mut Cue<'_>, state: &mut State) -> f64;
+    fn advance(&self, context: &mut TemplateContext<'_>, state: &mut State) -> f64;
 
-    /// Whether it holds its first child back until the user starts it.
-    fn is_gate(&self) -> bool {
-        false
-    }
-
-    /// Whether it places sounds on a time of its own, which in a plug-in follows the host's transport.
-    fn is_scored(&self) -> bool {
-        false
-    }
-
-    fn shaper(&self) -> Option<&dyn Shaper> {
-        None
-    }
-
-    /// A template that has one is played by notes, in place of [`advance`](Self::advance).
-    fn keyboard(&self) -> Option<&dyn Keyboard> {
-        None
+    fn role(&self) -> TemplateRole<'_> {
+        TemplateRole::Plain
     }
 }
 
+/// What the engine does for a template, beyond calling [`Template::advance`].
+#[derive(Clone, Copy)]
+pub enum TemplateRole<'a> {
+    Plain,
+    /// It holds its first child back until the user starts it.
+    Gate,
+    /// It places sounds on a time of its own, which in a plug-in follows the host's transport.
+    Timeline,
+    /// It places its sounds around a ring of so many speakers.
+    Ring(usize),
+    Quantizer(&'a dyn EventQuantizer),
+    /// It is played by notes, in place of [`Template::advance`].
+    Keyboard(&'a dyn Keyboard),
+}
+
 /// A template that has a say in every event upstream of it. Its times are seconds since its instance began.
-pub trait Shaper {
-    /// Called once for each event. `tally` belongs to the node, and is 0 when the transport starts.
-    fn shape_onset(&self, onset: &mut Onset, values: Values<'_>, state: &mut State, tally: &mut u64);
+pub trait EventQuantizer {
+    /// Called once for each event. `event_count` belongs to the node, and is 0 when the transport starts.
+    fn quantize_onset(&self, onset: &mut Onset, values: Values<'_>, state: &mut State, event_count: &mut u64);
 
     /// Called in every block of each event, with the product of the pitches upstream.
-    fn shape_pitch(&self, pitch: f64, ticket: u64, values: Values<'_>) -> f64;
+    fn quantize_pitch(&self, pitch: f64, event_number: u64, values: Values<'_>) -> f64;
 
-    /// What to multiply the pitch of a note's event by, in place of [`shape_pitch`](Self::shape_pitch), if the shaper
+    /// What to multiply the pitch of a note's event by, in place of [`quantize_pitch`](Self::quantize_pitch), if the quantizer
     /// tunes keys. `upstream` is the product of the pitches upstream of the note. A factor of 0 is a silent key.
     fn tune_key(&self, _key: u8, _upstream: f64, _values: Values<'_>) -> Option<f64> {
         None
@@ -78,8 +77,8 @@ pub struct Onset {
     /// The length of a beat at the host's tempo, and the time at which the first would have fallen.
     pub beat: f64,
     pub downbeat: f64,
-    /// A number that the event carries to [`Shaper::shape_pitch`].
-    pub ticket: u64,
+    /// A number that the event carries to [`EventQuantizer::quantize_pitch`].
+    pub event_number: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -96,7 +95,7 @@ pub struct Transform {
 /// How events are placed around a ring of speakers. Angles are in turns, clockwise from the front.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Ring {
-    /// From 2 to [`MAX_CHANNELS`](super::signal::MAX_CHANNELS).
+    /// From 2 to [`MAX_SIGNAL_CHANNELS`](super::signal::MAX_SIGNAL_CHANNELS).
     pub speakers: u8,
     pub angle: f32,
     /// The arc within which each event takes a place at random.
@@ -127,7 +126,7 @@ impl Transform {
 
 /// It may change at every block, and applies to children that are already playing.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Passage {
+pub struct ChildSettings {
     pub transform: Transform,
     /// Seconds of the parent's time, after which a child fades.
     pub length: Option<f64>,
@@ -137,7 +136,7 @@ pub struct Passage {
     pub pieces: Pieces,
 }
 
-impl Passage {
+impl ChildSettings {
     pub const PLAIN: Self = Self { transform: Transform::NONE, length: None, fade: None, pieces: Pieces::Inherit };
 }
 

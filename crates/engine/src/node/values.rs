@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use arras_graph::Param;
+use arras_graph::{Choice, Param};
 
 /// The parameters of one node or wire at one moment, with glides and control wires applied.
 #[derive(Clone, Copy, Debug)]
@@ -17,16 +17,24 @@ impl Values<'_> {
     }
 
     /// The value as [`Param::as_number`] has it. A switch glides between 0 and 1, so it can be used as a gain.
+    ///
+    /// It panics if the node or wire has not declared the parameter. The schedule then silences the node and says so.
     #[inline]
     pub fn get(&self, param: &Param) -> f64 {
-        self.ids.iter().zip(self.numbers).find(|(id, _)| **id == param.id).map_or(0.0, |(_, number)| *number)
+        match self.ids.iter().zip(self.numbers).find(|(id, _)| **id == param.id) {
+            Some((_, number)) => *number,
+            None => panic!("the parameter \"{}\" is not declared", param.name),
+        }
     }
 
     pub fn optional(&self, param: &Param) -> Option<f64> {
         Some(self.get(param)).filter(|number| *number != 0.0)
     }
 
-    /// A whole number, or the index of a choice.
+    pub fn choice<T: Copy>(&self, choice: &Choice<T>) -> T {
+        choice.value(self.whole(&choice.param))
+    }
+
     pub fn whole(&self, param: &Param) -> usize {
         self.get(param) as usize
     }

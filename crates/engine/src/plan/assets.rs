@@ -2,37 +2,38 @@
 
 use std::sync::{Arc, Mutex};
 
-use arras_dsp::material::{Events, Piece};
-use arras_dsp::progress::Progress;
-use arras_dsp::sinusoids::{TrackSettings, track};
-use arras_dsp::voice::Sound;
-use arras_formats::memory;
-use arras_formats::sound::MAX_SAMPLES;
-use arras_graph::{Link, NodeKey, ResolvedNode};
+use arras_core::material::{Events, Piece};
+use arras_core::progress::Progress;
+use arras_core::voice::Sound;
+use arras_core::{MAX_CLIP_SAMPLES, memory};
+use arras_graph::{NodeKey, ResolvedNode, ResolvedWire};
 
-use super::{Asset, Drafter, Lead, Part, Unit};
-use crate::audio::{self, Feed, Lanes, Opening, Sounds};
+use super::draft::Built;
+use super::{Asset, NodeBody, PlanNode, Planner, StreamWire};
+use crate::audio::{self, Sounds, StreamConfig, StreamQueues};
+use crate::feeders::Feed;
+use crate::node::Analysis;
 use crate::node::material::{Failure, Material};
 use crate::node::stream::Prepare;
-use crate::work::{Key, KeyMaker, Made, Value};
+use crate::work::{JobOutput, Key, KeyMaker, Pending};
 
 /// The most samples in one output at the engine's rate. The longest clip at 44.1 kHz fits at 48 kHz and beyond.
-const MOST_PLAYED: u64 = 2 * MAX_SAMPLES;
+const MAX_PLAYED: u64 = 2 * MAX_CLIP_SAMPLES;
 
-impl Drafter<'_, '_> {
-    pub(super) fn sounds(&mut self, node: NodeKey, output: usize, old: Option<&Unit>) -> Option<Part> {
-        let rate = self.rate;
+impl Planner<'_, '_> {
+    pub(super) fn sounds(&mut self, node: NodeKey, output: usize, old: Option<&PlanNode>) -> Option<NodeBody> {
+        let (rate, analysis) = (self.context.rate, self.library.analysis);
         let sounds = self.evaluation.output(node, output).then(|key, material| {
             let key = KeyMaker::new("sounds").with((key, rate)).key();
-            self.evaluation.want(node, key, move |progress| prepare(&material, rate, progress))
+            self.evaluation.want(node, key, move |progress| prepare(&material, rate, analysis, progress))
         });
         let asset = sounds.then(|key, made| {
             let count = made.value.sounds.iter().map(Sound::channels).max().unwrap_or(1);
             let channels = self.evaluation.channels_of(node, count);
             let id = current(old, key).map_or_else(|| self.new_id(), |old| old.id);
-            Value::Ready(
+            Pending::Ready(
                 key,
-                Asset { id, key, channels, sounds: Some(made.value.clone()), logbook: None, closed: None },
+                Asset { id, key, channels, sounds: Some(made.value.clone()), stream_status: None, closed: None },
             )
         });
         self.part(asset, old)
@@ -42,10 +43,11 @@ impl Drafter<'_, '_> {
         &mut self,
         key: NodeKey,
         node: &ResolvedNode,
-        (prepare, seed): (Prepare, u64),
-        old: Option<&Unit>,
-    ) -> Option<(Part, Vec<Lead>)> {
-        let (rate, take) = (self.rate, self.take);
+        prepare: Prepare,
+        old: Option<&PlanNode>,
+    ) -> Option<Built> {
+        let seed = self.seed(key);
+        let (rate, take) = (self.context.rate, self.context.take);
         let maker = KeyMaker::new(node.spec.kind).with(rate).fixed_params(&node.params, self.evaluation.folder);
         let stream = self.evaluation.run(key, node, maker, move |job, _| {
             let clips = job.inputs.iter().filter_map(|(_, input)| match input {
@@ -58,69 +60,80 @@ impl Drafter<'_, '_> {
             Ok((stream, bytes))
         });
         let asset = stream.then(|source, stream| {
-            // Lanes are used up as they play, so each take has its own, and none is opened before it is needed.
+            // Queues are used up as they play, so each take has its own, and none is opened before it is needed.
             let hash = KeyMaker::new("lanes").with((source, seed, take)).key();
             let channels = self.evaluation.channels_of(key, stream.channels());
             if take.is_none() {
-                return Value::Ready(
+                return Pending::Ready(
                     hash,
-                    Asset { id: self.new_id(), key: hash, channels, sounds: None, logbook: None, closed: None },
+                    Asset { id: self.new_id(), key: hash, channels, sounds: None, stream_status: None, closed: None },
                 );
             }
             if let Some(old) = current(old, hash) {
-                return Value::Ready(hash, old.clone());
+                return Pending::Ready(hash, old.clone());
             }
             let wires = node.links.iter().map(|link| link.params.clone()).collect();
-            let before = old.and_then(Unit::logbook).cloned();
-            let opening = Opening { stream, params: node.params.clone(), wires, rate, seed, before };
-            let lanes = self.evaluation.want(key, hash, move |progress| {
-                let (lanes, feed) = Lanes::open(opening, progress)?;
-                Ok(Made {
-                    value: Mutex::new(Some((audio::Asset::Lanes(lanes.into()), Feed::Stream(feed)))),
+            let before = old.and_then(PlanNode::stream_status).cloned();
+            let opening = StreamConfig { stream, params: node.params.clone(), wires, rate, seed, before };
+            let queues = self.evaluation.want(key, hash, move |progress| {
+                let (queues, feed) = StreamQueues::open(opening, progress)?;
+                Ok(JobOutput {
+                    value: Mutex::new(Some((audio::Asset::StreamQueues(queues.into()), Feed::Stream(feed)))),
                     bytes: 0,
                     warnings: Vec::new(),
                 })
             });
-            lanes.map(|made| {
+            queues.map(|made| {
                 let id = self.new_id();
-                let logbook = match made.value.lock().as_deref() {
-                    Ok(Some((audio::Asset::Lanes(lanes), _))) => Some(lanes.logbook().clone()),
+                let stream_status = match made.value.lock().as_deref() {
+                    Ok(Some((audio::Asset::StreamQueues(queues), _))) => Some(queues.stream_status().clone()),
                     _ => None,
                 };
                 self.opened.insert(id, (hash, made));
-                Asset { id, key: hash, channels, sounds: None, logbook, closed: None }
+                Asset { id, key: hash, channels, sounds: None, stream_status, closed: None }
             })
         });
-        let old_leads = old.map_or(&[][..], |old| &old.leads);
-        let lead = |(place, link): (usize, &Link)| {
-            let id = old_leads.get(place).map_or_else(|| self.new_id(), |old| old.id);
+        let old_stream_wires = old.map_or(&[][..], |old| &old.stream_wires);
+        let lead = |(place, link): (usize, &ResolvedWire)| {
+            let id = old_stream_wires.get(place).map_or_else(|| self.new_id(), |old| old.id);
             let patch = self.evaluation.patch;
-            Lead { id, key: link.wire, name: patch.wire_name(&patch[link.wire]).into(), params: link.params.clone() }
+            StreamWire {
+                id,
+                key: link.wire,
+                name: patch.wire_name(&patch[link.wire]).into(),
+                params: link.params.clone(),
+            }
         };
-        // While the old lanes play on, they keep the wires that they were opened with.
-        let is_ready = matches!(asset, Value::Ready(..));
-        let leads = if is_ready { node.links.iter().enumerate().map(lead).collect() } else { old_leads.to_vec() };
-        Some((self.part(asset, old)?, leads))
+        // While the old queues play on, they keep the wires that they were opened with.
+        let is_ready = matches!(asset, Pending::Ready(..));
+        let stream_wires =
+            if is_ready { node.links.iter().enumerate().map(lead).collect() } else { old_stream_wires.to_vec() };
+        Some(Built { stream_wires, ..self.part(asset, old)?.into() })
     }
 
-    fn part(&mut self, asset: Value<Asset>, old: Option<&Unit>) -> Option<Part> {
+    fn part(&mut self, asset: Pending<Asset>, old: Option<&PlanNode>) -> Option<NodeBody> {
         let asset = match asset {
-            Value::Ready(_, asset) => asset,
-            Value::Missing => return None,
-            Value::Coming => {
+            Pending::Ready(_, asset) => asset,
+            Pending::Missing => return None,
+            Pending::Coming => {
                 self.is_waiting = true;
                 old?.assets().first()?.clone()
             }
         };
-        Some(Part::Assets(vec![asset]))
+        Some(NodeBody::Assets(vec![asset]))
     }
 }
 
-fn current(unit: Option<&Unit>, key: Key) -> Option<&Asset> {
+fn current(unit: Option<&PlanNode>, key: Key) -> Option<&Asset> {
     unit?.assets().first().filter(|asset| asset.key == key)
 }
 
-fn prepare(material: &Material, rate: u32, progress: &Progress) -> Result<Made<Arc<Sounds>>, Failure> {
+fn prepare(
+    material: &Material,
+    rate: u32,
+    analysis: &dyn Analysis,
+    progress: &Progress,
+) -> Result<JobOutput<Arc<Sounds>>, Failure> {
     let timed = |events: &Events| {
         let (pieces, times) = events.events.iter().map(|event| (event.piece.clone(), event.time)).unzip();
         (pieces, Some(times))
@@ -129,8 +142,10 @@ fn prepare(material: &Material, rate: u32, progress: &Progress) -> Result<Made<A
         Material::Clip(clip) => (vec![Piece::Clip(clip.clone())], None),
         Material::Tracks(tracks) => (vec![Piece::Tracks(tracks.clone())], None),
         Material::Events(events) => timed(events),
-        Material::Regions(regions) if regions.samples() as u64 > MAX_SAMPLES => {
-            return Err(format!("its regions hold more than {MAX_SAMPLES} samples; mark fewer or shorter ones").into());
+        Material::Regions(regions) if regions.samples() as u64 > MAX_CLIP_SAMPLES => {
+            return Err(
+                format!("its regions hold more than {MAX_CLIP_SAMPLES} samples; mark fewer or shorter ones").into()
+            );
         }
         Material::Regions(regions) => {
             let _claim = memory::claim(regions.samples() * size_of::<f32>())?;
@@ -139,7 +154,7 @@ fn prepare(material: &Material, rate: u32, progress: &Progress) -> Result<Made<A
         Material::Motion(_) => return Err("a motion has no sound of its own".into()),
         // No wire plays these two, but they can be auditioned.
         Material::Peaks(peaks) => {
-            let tracks = track(peaks, &TrackSettings::FAITHFUL, &progress.stage(0.0, 0.5))?;
+            let tracks = analysis.track(peaks, &progress.stage(0.0, 0.5))?;
             (vec![Piece::Tracks(tracks.into())], None)
         }
         Material::Curve(curve) => (vec![Piece::Tracks(super::audition::whistle(curve).into())], None),
@@ -152,15 +167,15 @@ fn prepare(material: &Material, rate: u32, progress: &Progress) -> Result<Made<A
         .map(|(index, piece)| Sound::prepare(piece, rate, &progress.stage(share(index), share(index + 1))))
         .collect::<Result<Vec<_>, _>>()?;
     let bytes = sounds.iter().map(Sound::bytes).sum();
-    Ok(Made { value: Arc::new(Sounds { sounds, times }), bytes, warnings: Vec::new() })
+    Ok(JobOutput { value: Arc::new(Sounds { sounds, times }), bytes, warnings: Vec::new() })
 }
 
 /// A small file at a very low rate is a vast clip at the engine's.
 fn claim_room(pieces: &[Piece], rate: u32) -> Result<memory::Claim, Failure> {
     let clips = pieces.iter().filter(|piece| matches!(piece, Piece::Clip(_)));
     let samples: f64 = clips.map(|clip| clip.seconds() * f64::from(rate) * clip.channels() as f64).sum();
-    if samples > MOST_PLAYED as f64 {
-        let why = format!("at {rate} Hz its sound is more than the limit of {MOST_PLAYED} samples");
+    if samples > MAX_PLAYED as f64 {
+        let why = format!("at {rate} Hz its sound is more than the limit of {MAX_PLAYED} samples");
         return Err(format!("{why}; use a shorter part, or fewer channels").into());
     }
     Ok(memory::claim(pieces.iter().map(|piece| Sound::added_bytes(piece, rate)).fold(0, usize::saturating_add))?)

@@ -1,24 +1,24 @@
 //! Hears one output alone. The plan gains a copy of the patch's output node for it, and the patch is not touched.
 //!
-//! A material or template gets a performance of its own too, so it is heard from its start whatever else is playing it.
+//! A material or template gets an instance list of its own too, so it is heard from its start whatever else is playing it.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use arras_dsp::material::{Curve, Piece, Track, Tracks};
-use arras_graph::{NodeKey, NodeSpec, Params, PortType, Resolved, ResolvedNode, Settings, WireKey};
+use arras_core::material::{Curve, Piece, Track, Tracks};
+use arras_graph::{NodeKey, NodeSpec, Params, PortType, Resolved, ResolvedNode, Settings};
 
-use super::kits::PassThrough;
+use super::prepared::PassThrough;
 use super::preview::address;
-use super::wires::{Wanted, identify};
-use super::{Build, Drafter, Id, Part, Plan, Preview, Target, Unit};
-use crate::audio::{Course, Meter};
+use super::wires::{WireDraft, identify};
+use super::{Build, Id, NodeBody, Plan, PlanNode, Planner, Preview};
+use crate::audio::{Meter, PreviewMode};
 use crate::node::signal::Layout;
-use crate::node::template::{Passage, State, Template, Transform};
-use crate::node::{Cue, Library, Values};
+use crate::node::template::{ChildSettings, State, Template, Transform};
+use crate::node::{TemplateContext, Values};
 use crate::work::{Key, KeyMaker};
 
-static AUDITION: NodeSpec = NodeSpec { kind: "audition", family: "", help: "", inputs: &[], outputs: &[], params: &[] };
+static AUDITION: NodeSpec = NodeSpec { kind: "audition", ..NodeSpec::PLAIN };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Audition {
@@ -31,7 +31,7 @@ pub struct Audition {
 
 /// What is heard alone.
 #[derive(Clone, Debug)]
-pub enum Subject {
+pub enum AuditionSource {
     Output(Audition),
     Preview(Preview),
     /// A piece, held at one of its times.
@@ -39,8 +39,8 @@ pub enum Subject {
 }
 
 #[derive(Clone, Debug)]
-pub struct Listening {
-    pub subject: Subject,
+pub struct ActiveAudition {
+    pub subject: AuditionSource,
     /// The transport was started for it, and the patch's own outputs are left out.
     pub is_alone: bool,
     /// Tells it from earlier auditions.
@@ -49,23 +49,27 @@ pub struct Listening {
     reached: f64,
 }
 
-impl Listening {
+impl ActiveAudition {
     /// `count` is greater than any before. It is not used if this only moves the `old` scrub.
-    pub fn new(subject: Subject, is_alone: bool, count: u64, old: Option<&Self>) -> Self {
+    pub fn new(subject: AuditionSource, is_alone: bool, count: u64, old: Option<&Self>) -> Self {
         let (count, reached) = match (&subject, old.map(|old| (&old.subject, old))) {
-            (Subject::Scrub(piece, _), Some((Subject::Scrub(held, _), old))) if address(piece) == address(held) => {
+            (AuditionSource::Scrub(piece, _), Some((AuditionSource::Scrub(held, _), old)))
+                if address(piece) == address(held) =>
+            {
                 (old.count, old.reached)
             }
-            (Subject::Preview(new), Some((Subject::Preview(last), old))) if new.succeeds(last) => (count, old.reached),
-            (Subject::Preview(preview), _) => (count, preview.from.max(preview.piece.start())),
-            (Subject::Scrub(_, time), _) => (count, *time),
-            (Subject::Output(_), _) => (count, 0.0),
+            (AuditionSource::Preview(new), Some((AuditionSource::Preview(last), old))) if new.succeeds(last) => {
+                (count, old.reached)
+            }
+            (AuditionSource::Preview(preview), _) => (count, preview.from.max(preview.piece.start())),
+            (AuditionSource::Scrub(_, time), _) => (count, *time),
+            (AuditionSource::Output(_), _) => (count, 0.0),
         };
         Self { subject, is_alone, count, reached }
     }
 
     pub fn audition(&self) -> Option<Audition> {
-        if let Subject::Output(audition) = self.subject { Some(audition) } else { None }
+        if let AuditionSource::Output(audition) = self.subject { Some(audition) } else { None }
     }
 
     /// The time of its piece that is being heard.
@@ -73,7 +77,7 @@ impl Listening {
         self.piece().map(|_| self.reached)
     }
 
-    /// Notes how far its needle has got. `meters` are those of the plan.
+    /// Notes how far its preview player has got. `meters` are those of the plan.
     pub fn follow(&mut self, plan: &Plan, meters: &[Meter]) {
         if let Some((piece, seconds)) = self.piece().zip(self.place_in(plan).and_then(|place| meters[place].time())) {
             self.reached = piece.start() + seconds;
@@ -88,12 +92,12 @@ impl Listening {
 
     fn piece(&self) -> Option<&Piece> {
         match &self.subject {
-            Subject::Output(_) => None,
-            Subject::Preview(Preview { piece, .. }) | Subject::Scrub(piece, _) => Some(piece),
+            AuditionSource::Output(_) => None,
+            AuditionSource::Preview(Preview { piece, .. }) | AuditionSource::Scrub(piece, _) => Some(piece),
         }
     }
 
-    /// The index of the first unit that it adds.
+    /// The index of the first node that it adds.
     fn place_in(&self, plan: &Plan) -> Option<usize> {
         let key = self.key();
         plan.units.iter().position(|unit| unit.fixed == key)
@@ -104,27 +108,31 @@ impl Listening {
     }
 }
 
-impl Unit {
+impl PlanNode {
     pub(super) fn is_audition(&self) -> bool {
         std::ptr::eq(self.spec, &AUDITION)
     }
 }
 
-impl Drafter<'_, '_> {
-    pub(super) fn add_audition(&mut self, library: &Library, resolved: &Resolved, listening: &Listening) {
+impl Planner<'_, '_> {
+    pub(super) fn add_audition(&mut self, resolved: &Resolved, listening: &ActiveAudition) {
         self.plan.units.iter_mut().for_each(|unit| unit.is_muted = unit.speakers().is_some());
         let source = match &listening.subject {
-            Subject::Output(audition) => self.add_excerpt(resolved, listening, *audition),
-            Subject::Preview(preview) => self.add_needle(listening, &preview.piece, preview.course(listening.reached)),
-            Subject::Scrub(piece, _) => self.add_needle(listening, piece, Course::Scrub),
+            AuditionSource::Output(audition) => self.add_excerpt(resolved, listening, *audition),
+            AuditionSource::Preview(preview) => {
+                self.add_preview_player(listening, &preview.piece, preview.mode(listening.reached)).map(|id| (id, 0))
+            }
+            AuditionSource::Scrub(piece, _) => {
+                self.add_preview_player(listening, piece, PreviewMode::Scrub).map(|id| (id, 0))
+            }
         };
         if let Some(source) = source {
-            self.add_output(library, resolved, listening, source);
+            self.add_output(resolved, listening, source);
         }
     }
 
-    /// Sends a unit through a copy of the patch's quietest output, with its controls, or else straight out.
-    fn add_output(&mut self, library: &Library, resolved: &Resolved, listening: &Listening, source: Id) {
+    /// Sends a node through a copy of the patch's quietest output, with its controls, or else straight out.
+    fn add_output(&mut self, resolved: &Resolved, listening: &ActiveAudition, (source, output): (Id, usize)) {
         let gain = |node: &ResolvedNode| {
             node.params.declared().iter().find(|it| it.is_gain()).map(|it| node.params.number(it))
         };
@@ -135,26 +143,36 @@ impl Drafter<'_, '_> {
             .filter(|(_, node)| node.spec.outputs.is_empty());
         let quietest = outputs.min_by(|(_, a), (_, b)| gain(a).unwrap_or(0.0).total_cmp(&gain(b).unwrap_or(0.0)));
         let built = quietest.and_then(|(key, node)| {
-            Some((key, node, self.build(key, node, library.behaviour(node.spec)?, &[], false)?))
+            Some((key, node, self.build(key, node, self.library.behaviour(node.spec)?, &[])?.part))
         });
         let Some((key, node, part)) = built else {
-            let part = Part::Signal(
+            let part = NodeBody::Signal(
                 Layout::Speakers(self.plan.channels()),
                 Build::Plain(Arc::new(|_, _| Box::new(PassThrough))),
             );
-            self.add_stage(listening, &[input(source, &no_params())], (part, no_params()), 1);
+            self.add_stage(
+                listening,
+                &[WireDraft::internal(source, output, &Params::none())],
+                (part, Params::none()),
+                1,
+            );
             return;
         };
         let plain = Params::new(node.spec.inputs.first().map_or(&[], |port| port.wire_params), &Settings::new());
-        let mut wires = vec![input(source, &plain)];
+        let mut wires = vec![WireDraft::internal(source, output, &plain)];
         wires.extend(self.controls(resolved, node, &HashMap::new()));
         let original = self.plan.units.iter().find(|unit| unit.node == key).map(|unit| unit.id);
         self.add_stage(listening, &wires, (part, node.params.clone()), 2);
         self.plan.units.last_mut().into_iter().for_each(|copy| copy.predecessor = original);
     }
 
-    /// Gives the unit to listen to, if the output has any sound.
-    fn add_excerpt(&mut self, resolved: &Resolved, listening: &Listening, audition: Audition) -> Option<Id> {
+    /// Gives the node and its output to listen to, if the output has any sound.
+    fn add_excerpt(
+        &mut self,
+        resolved: &Resolved,
+        listening: &ActiveAudition,
+        audition: Audition,
+    ) -> Option<(Id, usize)> {
         let Audition { node, output, from, to } = audition;
         let port = resolved
             .nodes
@@ -165,54 +183,30 @@ impl Drafter<'_, '_> {
             .filter(|port| !matches!(port.ty, PortType::Control | PortType::Notes))?;
         let source = self.source(resolved, node, output)?.id;
         if port.ty == PortType::Audio {
-            return Some(source);
+            return Some((source, output));
         }
-        let excerpt = Part::Template(Arc::new(Excerpt { from: from.max(0.0), to }));
-        Some(self.add_stage(listening, &[input(source, &no_params())], (excerpt, no_params()), 0))
+        let excerpt = NodeBody::Template(Arc::new(Excerpt { from: from.max(0.0), to }));
+        Some((
+            self.add_stage(listening, &[WireDraft::internal(source, 0, &Params::none())], (excerpt, Params::none()), 0),
+            0,
+        ))
     }
 
     /// `output` tells the stages of one audition apart.
     pub(super) fn add_stage(
         &mut self,
-        listening: &Listening,
-        wanted: &[Wanted<'_>],
-        (part, params): (Part, Params),
+        listening: &ActiveAudition,
+        wanted: &[WireDraft<'_>],
+        (part, params): (NodeBody, Params),
         output: usize,
     ) -> Id {
         let fixed = listening.key();
         let old = self.old.units.iter().find(|unit| unit.fixed == fixed && unit.output == output);
         let id = old.map_or_else(|| self.new_id(), |old| old.id);
         let wires = identify(wanted, old, &mut self.plan.last_id);
-        // No node can have this name.
-        let (node, name, spec) = (NodeKey::default(), "/audition".into(), &AUDITION);
-        let unit = Unit {
-            id,
-            predecessor: None,
-            node,
-            name,
-            spec,
-            output,
-            seed: 0,
-            params,
-            fixed,
-            is_endless: false,
-            is_muted: false,
-            part,
-            script: None,
-            leads: Vec::new(),
-            wires,
-        };
-        self.plan.units.push(unit);
+        self.plan.units.push(PlanNode { output, params, wires, ..PlanNode::internal(id, &AUDITION, fixed, part) });
         id
     }
-}
-
-fn input(source: Id, params: &Params) -> Wanted<'_> {
-    Wanted { key: WireKey::default(), name: "", source, target: Target::Input(0), params }
-}
-
-fn no_params() -> Params {
-    Params::new(&[], &Settings::new())
 }
 
 struct Excerpt {
@@ -221,17 +215,17 @@ struct Excerpt {
 }
 
 impl Template for Excerpt {
-    fn is_endless(&self) -> bool {
+    fn is_endless(&self, _: bool) -> bool {
         false
     }
 
-    fn passage(&self, _: Values<'_>, _: Values<'_>) -> Passage {
-        Passage { length: self.to, ..Passage::PLAIN }
+    fn child_settings(&self, _: Values<'_>, _: Values<'_>) -> ChildSettings {
+        ChildSettings { length: self.to, ..ChildSettings::PLAIN }
     }
 
-    fn advance(&self, cue: &mut Cue<'_>, _: &mut State) -> f64 {
-        if cue.is_first && cue.children().next().is_some() {
-            cue.start(0, -self.from, Transform::NONE);
+    fn advance(&self, context: &mut TemplateContext<'_>, _: &mut State) -> f64 {
+        if context.is_first && context.children().next().is_some() {
+            context.start(0, -self.from, Transform::NONE);
         }
         0.0
     }

@@ -1,25 +1,26 @@
-//! Gives a buffer to each unit whose audio is read. It is free for another once its last reader has run.
+//! Gives a buffer to each node whose audio is read. It is free for another once its last reader has run.
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
 
-use arras_dsp::channels::{ChannelLayout, Channels};
+use arras_core::channels::{ChannelLayout, Channels};
 
-use super::{Part, Plan, Target, Unit};
+use super::{NodeBody, Plan, PlanNode, Target};
 use crate::node::signal::Layout;
+use crate::node::template::TemplateRole;
 
 #[derive(Clone, Default)]
-pub struct Seating {
-    /// One for each unit of a sorted plan.
-    pub seats: Vec<Seat>,
-    /// The channels of each buffer.
+pub struct BufferAssignment {
+    /// One for each node of a sorted plan.
+    pub nodes: Vec<NodeBuffers>,
+    /// The blocks in each buffer.
     pub widths: Vec<usize>,
     /// Those of the patch's output.
     pub output: Channels,
 }
 
 #[derive(Clone)]
-pub struct Seat {
+pub struct NodeBuffers {
     pub buffer: Option<usize>,
     /// Those of its buffer, or of the one that it would have.
     pub channel_set: Channels,
@@ -28,19 +29,21 @@ pub struct Seat {
     pub reads: Vec<usize>,
 }
 
-impl Seating {
-    /// The channels of a unit's buffer, if it has one.
+impl BufferAssignment {
+    /// The channels of each of a node's outputs, if it has a buffer.
     pub(super) fn width(&self, unit: usize) -> usize {
-        self.seats[unit].buffer.map_or(0, |buffer| self.widths[buffer])
+        self.nodes[unit].buffer.map_or(0, |_| self.nodes[unit].channel_set.count())
     }
 
     pub(super) fn new(plan: &Plan) -> Self {
         let (places, most) = (plan.places(), plan.channels());
         let mut last_reader = vec![None; plan.units.len()];
-        for (reader, unit) in plan.units.iter().enumerate().filter(|(_, unit)| matches!(unit.part, Part::Signal(..))) {
+        for (reader, unit) in
+            plan.units.iter().enumerate().filter(|(_, unit)| matches!(unit.part, NodeBody::Signal(..)))
+        {
             let sources = unit.sources().map(|source| places[&source]);
-            let sounding = sources.filter(|&source| !matches!(plan.units[source].part, Part::Notes(_)));
-            sounding.for_each(|source| last_reader[source] = Some(reader));
+            let voice_state = sources.filter(|&source| !matches!(plan.units[source].part, NodeBody::Notes(_)));
+            voice_state.for_each(|source| last_reader[source] = Some(reader));
         }
 
         let mut carried = Vec::new();
@@ -52,7 +55,7 @@ impl Seating {
         let reaching = outputs().map(|(_, carried)| *carried).reduce(Carried::and).filter(|_| !is_routed);
         let output = reaching.map_or(most.into(), |reaching| reaching.in_output(most));
 
-        let mut seating = Self { output, ..Self::default() };
+        let mut buffers = Self { output, ..Self::default() };
         let mut free = HashMap::<usize, Vec<usize>>::new();
         for (index, unit) in plan.units.iter().enumerate() {
             let sources: Vec<_> = unit.sources().map(|source| places[&source]).collect();
@@ -63,28 +66,29 @@ impl Seating {
                 None if widest.count() > most || matches!(output.layout(), ChannelLayout::Speakers(_)) => output,
                 None => widest,
             };
-            let width = (unit.speakers().is_some() || last_reader[index].is_some()).then_some(channel_set.count());
+            let width = (unit.speakers().is_some() || last_reader[index].is_some())
+                .then_some(channel_set.count() * unit.audio_outputs());
             let buffer = width.map(|width| {
                 free.entry(width).or_default().pop().unwrap_or_else(|| {
-                    seating.widths.push(width);
-                    seating.widths.len() - 1
+                    buffers.widths.push(width);
+                    buffers.widths.len() - 1
                 })
             });
             let mut reads = Vec::new();
-            for &source in sources.iter().filter(|_| matches!(unit.part, Part::Signal(..))) {
-                let Some(buffer) = seating.seats[source].buffer else { continue };
+            for &source in sources.iter().filter(|_| matches!(unit.part, NodeBody::Signal(..))) {
+                let Some(buffer) = buffers.nodes[source].buffer else { continue };
                 reads.push(buffer);
                 if last_reader[source].take_if(|reader| *reader == index).is_some() {
-                    free.entry(seating.widths[buffer]).or_default().push(buffer);
+                    free.entry(buffers.widths[buffer]).or_default().push(buffer);
                 }
             }
-            seating.seats.push(Seat { buffer, channel_set, is_mono: widest.count() == 1, reads });
+            buffers.nodes.push(NodeBuffers { buffer, channel_set, is_mono: widest.count() == 1, reads });
         }
-        seating
+        buffers
     }
 }
 
-/// The sounds that pass through a unit.
+/// The sounds that pass through a node.
 #[derive(Clone, Copy)]
 struct Carried {
     widest: Channels,
@@ -97,15 +101,15 @@ impl Carried {
         Self { widest: channels, has_narrow: channels.count() <= 2 }
     }
 
-    fn by(unit: &Unit, sources: impl Iterator<Item = Self>) -> Self {
-        if let Part::Template(template) = &unit.part
-            && let Some(speakers) = template.ring()
+    fn by(unit: &PlanNode, sources: impl Iterator<Item = Self>) -> Self {
+        if let NodeBody::Template(template) = &unit.part
+            && let TemplateRole::Ring(speakers) = template.role()
         {
             return Self::of(Channels::new(speakers, ChannelLayout::Ring));
         }
         let own = match &unit.part {
-            Part::Signal(Layout::Spread, _) => Self { widest: 2.into(), has_narrow: false },
-            part => Self { widest: 1.into(), has_narrow: matches!(part, Part::Signal(Layout::Source, _)) },
+            NodeBody::Signal(Layout::Spread, _) => Self { widest: 2.into(), has_narrow: false },
+            part => Self { widest: 1.into(), has_narrow: matches!(part, NodeBody::Signal(Layout::Source, _)) },
         };
         sources.chain(unit.assets().iter().map(|asset| Self::of(asset.channels))).fold(own, Self::and)
     }
@@ -129,7 +133,7 @@ impl Carried {
 }
 
 /// Whether a wire into an output says which channels it takes.
-fn routes_by_number(output: &Unit) -> bool {
+fn routes_by_number(output: &PlanNode) -> bool {
     let inputs = output.wires.iter().filter(|wire| matches!(wire.target, Target::Input(_)));
     inputs.flat_map(|wire| wire.params.iter()).any(|(_, value)| value.is_some())
 }

@@ -1,19 +1,19 @@
-//! Auditions a piece that is in no patch. A needle takes the place of the node that an audition listens to.
+//! Auditions a piece that is in no patch. A preview player takes the place of the node that an audition listens to.
 
 use std::sync::Arc;
 
-use arras_dsp::material::Piece;
-use arras_dsp::voice::Sound;
+use arras_core::material::Piece;
+use arras_core::voice::Sound;
 use arras_graph::{NodeKey, Param, Params, Settings};
 
-use super::{Build, Drafter, Id, Listening, Part, Subject, Target, Unit, Wire};
-use crate::audio::{Course, Needle, PLACE};
+use super::{ActiveAudition, AuditionSource, Build, Id, NodeBody, PlanNode, Planner, Target, Wire};
+use crate::audio::{PLACE, PreviewMode, PreviewPlayer};
 use crate::node::signal::Layout;
-use crate::work::{KeyMaker, Made, Poll};
+use crate::work::{JobOutput, KeyMaker, Poll};
 
-static KNOBS: [Param; 1] = [PLACE];
+static PARAMS: [Param; 1] = [PLACE];
 
-/// A passage of a piece. Times are the piece's own: for tracks, those of their breakpoints.
+/// A part of a piece. Times are the piece's own: for tracks, those of their breakpoints.
 #[derive(Clone, Debug)]
 pub struct Preview {
     pub piece: Piece,
@@ -29,9 +29,9 @@ impl Preview {
         is_same_loop && address(&self.piece) != address(&old.piece)
     }
 
-    pub(super) fn course(&self, at: f64) -> Course {
+    pub(super) fn mode(&self, at: f64) -> PreviewMode {
         let [from, at, to] = [self.from, at, self.to.unwrap_or(f64::INFINITY)].map(|time| time - self.piece.start());
-        Course::Play { from, at, to, looped: self.looped }
+        PreviewMode::Play { from, at, to, looped: self.looped }
     }
 }
 
@@ -43,51 +43,56 @@ pub(super) fn address(piece: &Piece) -> usize {
     }
 }
 
-impl Drafter<'_, '_> {
+impl Planner<'_, '_> {
     /// Gives nothing until the piece is ready to play.
-    pub(super) fn add_needle(&mut self, listening: &Listening, piece: &Piece, course: Course) -> Option<Id> {
-        let (rate, kept) = (self.rate, piece.clone());
+    pub(super) fn add_preview_player(
+        &mut self,
+        listening: &ActiveAudition,
+        piece: &Piece,
+        mode: PreviewMode,
+    ) -> Option<Id> {
+        let (rate, kept) = (self.context.rate, piece.clone());
         let key = KeyMaker::new("piece").with((address(piece), rate)).key();
         // The result holds the piece, so that no other can take its address while the key is known.
-        let prepared = self.evaluation.workshop.want(key, move |progress| {
+        let prepared = self.evaluation.job_cache.want(key, move |progress| {
             let sound = Arc::new(Sound::prepare(&kept, rate, progress)?);
-            Ok(Made { bytes: sound.bytes() + kept.bytes(), value: (sound, kept), warnings: Vec::new() })
+            Ok(JobOutput { bytes: sound.bytes() + kept.bytes(), value: (sound, kept), warnings: Vec::new() })
         });
         let sound = match prepared {
             Poll::Ready(made) => made.value.0.clone(),
             Poll::Working(progress) => {
                 self.evaluation.working.insert(NodeKey::default(), progress);
                 self.is_waiting = true;
-                self.keep_needle();
+                self.keep_preview_player();
                 return None;
             }
             Poll::Failed(_) => return None,
         };
-        let place = if let Subject::Scrub(_, time) = listening.subject {
+        let place = if let AuditionSource::Scrub(_, time) = listening.subject {
             (time - piece.start()) / piece.seconds()
         } else {
             0.0
         };
-        let params = Params::new(&KNOBS, &Settings::from([(PLACE.name.into(), place.into())]));
-        let part = Part::Signal(
+        let params = Params::new(&PARAMS, &Settings::from([(PLACE.name.into(), place.into())]));
+        let part = NodeBody::Signal(
             Layout::AsInputs,
-            Build::Plain(Arc::new(move |rate, _| Box::new(Needle::new(sound.clone(), course, rate)))),
+            Build::Plain(Arc::new(move |rate, _| Box::new(PreviewPlayer::new(sound.clone(), mode, rate)))),
         );
         Some(self.add_stage(listening, &[], (part, params), 0))
     }
 
-    /// Lets the needle that is sounding go on, with its output.
-    fn keep_needle(&mut self) {
+    /// Lets the preview player that is sounding go on, with its output.
+    fn keep_preview_player(&mut self) {
         for output in self.old.units.iter().filter(|unit| unit.is_audition() && unit.speakers().is_some()) {
             let is_there = |id: Id| self.plan.units.iter().any(|unit| unit.id == id);
             let stays = |wire: &&Wire| {
                 wire.closed.is_none() && (matches!(wire.target, Target::Input(_)) || is_there(wire.source))
             };
             let wires: Vec<_> = output.wires.iter().filter(stays).cloned().collect();
-            let is_needle = |unit: &&Unit| unit.is_audition() && unit.wires.is_empty();
+            let is_preview_player = |unit: &&PlanNode| unit.is_audition() && unit.wires.is_empty();
             let source = wires.first().and_then(|wire| self.old.units.iter().find(|unit| unit.id == wire.source));
-            if let Some(needle) = source.filter(is_needle) {
-                self.plan.units.extend([needle.clone(), Unit { wires, ..output.clone() }]);
+            if let Some(preview_player) = source.filter(is_preview_player) {
+                self.plan.units.extend([preview_player.clone(), PlanNode { wires, ..output.clone() }]);
             }
         }
     }

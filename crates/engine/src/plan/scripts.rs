@@ -1,89 +1,97 @@
-//! Has scripts read, rehearsed and opened. A node with a new script is a new unit, and the old one fades into it.
+//! Has scripts read, given a dry run and opened. A node with a new script is a new node, and the old one fades into it.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
-use arras_formats::midi::Sequence;
-use arras_graph::{NodeKey, ParamKind, Params, Patch, Resolved, ResolvedNode, Severity};
+use arras_core::midi::Sequence;
+use arras_graph::{NodeKey, ParamKind, Params, Patch, PortType, Resolved, ResolvedNode, Severity};
 
-use super::rehearsal::{Outline, rehearse};
-use super::{Asset, Drafter, Part, Unit};
-use crate::audio::{self, Casting, Desk, Directory, Feed, Prompter, located};
+use super::draft::Built;
+use super::dry_run::{DryRun, dry_run};
+use super::{Asset, NodeBody, PlanNode, Planner};
+use crate::audio::{self, ScriptQueues};
+use crate::feeders::{Feed, Mailbox, ScriptConfig, ScriptNames, located};
 use crate::node::script::Prepare;
-use crate::work::{Key, KeyMaker, Made, Value};
+use crate::work::{JobOutput, Key, KeyMaker, Pending};
 
-/// What a unit has if it is a script.
+/// What a node has if it is a script.
 #[derive(Clone)]
-pub struct Scripted {
-    /// Its lanes, which belong to the schedule.
+pub struct ScriptState {
+    /// Its queues, which belong to the schedule.
     pub asset: Asset,
-    pub desk: Arc<Desk>,
-    pub outline: Arc<Outline>,
+    pub mailbox: Arc<Mailbox>,
+    pub dry_run: Arc<DryRun>,
 }
 
-impl Drafter<'_, '_> {
-    /// `wires` are the names of the sounds wired to it. Gives also a key that stands for all the node's fixed values.
+impl Planner<'_, '_> {
+    /// `notes` are those that are wired to the node.
     pub(super) fn script(
         &mut self,
-        (resolved, key): (&Resolved, NodeKey),
-        (prepare, seed): (Prepare, u64),
-        (wires, sequence): (Vec<String>, Option<Arc<Sequence>>),
-        old: Option<&Unit>,
-    ) -> Option<(Part, Scripted, Key)> {
-        let (node, patch, take) = (&resolved.nodes[key], self.evaluation.patch, self.take);
+        resolved: &Resolved,
+        key: NodeKey,
+        prepare: Prepare,
+        notes: Option<Arc<Sequence>>,
+        old: Option<&PlanNode>,
+    ) -> Option<Built> {
+        let (node, patch, take) = (&resolved.nodes[key], self.evaluation.patch, self.context.take);
+        let sounds = node.links.iter().filter(|link| link.ty != PortType::Notes);
+        let wires = sounds.map(|link| patch.wire_name(&patch[link.wire]).to_owned()).collect();
         let params = self.addresses.get_or_insert_with(|| addresses(patch, resolved).into()).clone();
-        let directory = Directory { wires, params };
-        let rehearsed = self.rehearsed(key, node, (prepare, seed), sequence);
-        let ready = rehearsed.then(|source, (casting, outline)| {
-            for (line, act) in &outline.mentions {
-                if let Err(words) = directory.direct(act) {
+        let names = ScriptNames { wires, params };
+        let dry_run = self.dry_run(key, node, prepare, notes.or_else(|| self.context.midi.clone()));
+        let ready = dry_run.then(|source, (config, dry_run)| {
+            for (line, act) in &dry_run.mentions {
+                if let Err(words) = names.direct(act) {
                     self.evaluation.report(Severity::Warning, key, &located(*line, &words));
                 }
             }
-            let (hash, part) =
-                (KeyMaker::new("runs").with((source, self.rate, take)).key(), Part::Template(casting.script.clone()));
+            let (hash, part) = (
+                KeyMaker::new("runs").with((source, self.context.rate, take)).key(),
+                NodeBody::Template(config.script.clone()),
+            );
             if let Some(scripted) = old.filter(|old| old.fixed == hash).and_then(|old| old.script.clone()) {
-                return Value::Ready(hash, (part, scripted, hash));
+                return Pending::Ready(hash, (part, scripted, hash));
             }
             // Runs are used up as they play, so each take has its own, and none is opened before it is needed.
-            let desk = match take {
-                None => Value::Ready(hash, (self.new_id(), Arc::default())),
+            let mailbox = match take {
+                None => Pending::Ready(hash, (self.new_id(), Arc::default())),
                 Some(_) => {
-                    self.open(key, hash, Casting { params: node.params.clone(), ..casting }, (&outline, &directory))
+                    self.open(key, hash, ScriptConfig { params: node.params.clone(), ..config }, (&dry_run, &names))
                 }
             };
-            desk.map(|(id, desk)| {
-                let asset = Asset { id, key: hash, channels: 1.into(), sounds: None, logbook: None, closed: None };
-                (part, Scripted { asset, desk, outline }, hash)
+            mailbox.map(|(id, mailbox)| {
+                let asset =
+                    Asset { id, key: hash, channels: 1.into(), sounds: None, stream_status: None, closed: None };
+                (part, ScriptState { asset, mailbox, dry_run }, hash)
             })
         });
-        let found = match ready {
-            Value::Ready(_, found) => found,
-            Value::Missing => return None,
-            Value::Coming => {
+        let (part, script, hash) = match ready {
+            Pending::Ready(_, found) => found,
+            Pending::Missing => return None,
+            Pending::Coming => {
                 self.is_waiting = true;
                 (old?.part.clone(), old?.script.clone()?, old?.fixed)
             }
         };
-        found.1.desk.set_directory(directory);
-        Some(found)
+        script.mailbox.set_names(names);
+        Some(Built { key: Some(hash), script: Some(script), ..part.into() })
     }
 
-    pub(super) fn rehearsed(
+    pub(super) fn dry_run(
         &mut self,
         key: NodeKey,
         node: &ResolvedNode,
-        (prepare, seed): (Prepare, u64),
+        prepare: Prepare,
         sequence: Option<Arc<Sequence>>,
-    ) -> Value<(Casting, Arc<Outline>)> {
-        let patience = self.patience;
+    ) -> Pending<(ScriptConfig, Arc<DryRun>)> {
+        let (patience, seed) = (self.context.patience, self.seed(key));
         let maker = KeyMaker::new(node.spec.kind).with((seed, patience, sequence.as_ref().map(|it| it.fingerprint())));
         self.evaluation.run(key, node, maker.fixed_params(&node.params, self.evaluation.folder), move |job, _| {
             // The result is kept while sliders move, so it must not depend on them.
             let params = Params::new(job.params.declared(), &Default::default());
-            let casting = Casting { script: prepare(job)?, params, sequence, seed };
-            let outline = rehearse(&casting, patience, job.progress)?;
-            Ok(((casting, outline.into()), 0))
+            let config = ScriptConfig { script: prepare(job)?, params, sequence, seed };
+            let dry_run = dry_run(&config, patience, job.progress)?;
+            Ok(((config, dry_run.into()), 0))
         })
     }
 
@@ -91,24 +99,24 @@ impl Drafter<'_, '_> {
         &mut self,
         key: NodeKey,
         hash: Key,
-        casting: Casting,
-        (outline, directory): (&Arc<Outline>, &Directory),
-    ) -> Value<(super::Id, Arc<Desk>)> {
-        let (rate, outline, desk) = (self.rate, outline.clone(), Arc::<Desk>::default());
-        desk.set_directory(directory.clone());
+        config: ScriptConfig,
+        (dry_run, names): (&Arc<DryRun>, &ScriptNames),
+    ) -> Pending<(super::Id, Arc<Mailbox>)> {
+        let (rate, dry_run, mailbox) = (self.context.rate, dry_run.clone(), Arc::<Mailbox>::default());
+        mailbox.set_names(names.clone());
         let opened = self.evaluation.want(key, hash, move |progress| {
-            let (prompter, feed) = Prompter::open(casting, (&outline.interface, rate), desk, progress)?;
-            let ends = (audio::Asset::Prompter(prompter.into()), Feed::Script(feed));
-            Ok(Made { value: Mutex::new(Some(ends)), bytes: 0, warnings: Vec::new() })
+            let (script_queues, feed) = ScriptQueues::open(config, (&dry_run.interface, rate), mailbox, progress)?;
+            let ends = (audio::Asset::ScriptQueues(script_queues.into()), Feed::Script(feed));
+            Ok(JobOutput { value: Mutex::new(Some(ends)), bytes: 0, warnings: Vec::new() })
         });
         opened.map(|made| {
-            let desk = match made.value.lock().as_deref() {
-                Ok(Some((_, Feed::Script(feed)))) => feed.desk().clone(),
+            let mailbox = match made.value.lock().as_deref() {
+                Ok(Some((_, Feed::Script(feed)))) => feed.mailbox().clone(),
                 _ => Arc::default(),
             };
             let id = self.new_id();
             self.opened.insert(id, (hash, made));
-            (id, desk)
+            (id, mailbox)
         })
     }
 }
@@ -124,11 +132,11 @@ fn addresses(patch: &Patch, resolved: &Resolved) -> Addresses {
         let wires = wires.map(|(wire, params)| (format!("{name}.{}", patch.wire_name(&patch[wire])), params));
         for (owner, params) in wires.chain([(name.clone(), &node.params)]) {
             for param in params.declared() {
-                let is_knob = matches!(
+                let is_param = matches!(
                     param.kind,
                     ParamKind::Number { .. } | ParamKind::Switch { .. } | ParamKind::Choice { .. }
                 );
-                let can_move = is_knob && !param.fixed && !node.spec.is_material();
+                let can_move = is_param && !param.fixed && !node.spec.is_material();
                 addresses.insert(format!("{owner}.{}", param.name), (param, can_move));
             }
         }

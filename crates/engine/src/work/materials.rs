@@ -1,21 +1,19 @@
 //! One pass over a patch's material nodes: finds which are ready, and sets to work those that can begin.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_dsp::progress::Progress;
-use std::collections::{HashSet, VecDeque};
-
-use arras_dsp::channels::Channels;
+use arras_core::channels::Channels;
+use arras_core::progress::Progress;
 use arras_graph::{NodeKey, Patch, Problem, ResolvedNode, Severity};
 
-use super::{Forecast, Key, KeyMaker, Made, Poll, Workshop, lasting};
+use super::{JobCache, JobOutput, Key, KeyMaker, MemoryEstimate, Poll};
 use crate::node::material::{Failure, Job, Make, Material, material_type};
 
 /// What there is, so far, of something that a node needs.
 #[derive(Clone)]
-pub enum Value<T> {
+pub enum Pending<T> {
     Ready(Key, T),
     Coming,
     /// There will be none. The node that is at fault has a problem which says why.
@@ -25,15 +23,15 @@ pub enum Value<T> {
 pub struct Evaluation<'a> {
     pub patch: &'a Patch,
     pub folder: &'a Path,
-    pub workshop: &'a mut Workshop,
-    pub values: HashMap<NodeKey, Value<Vec<Material>>>,
+    pub job_cache: &'a mut JobCache,
+    pub values: HashMap<NodeKey, Pending<Vec<Material>>>,
     pub problems: Vec<Problem>,
     pub working: HashMap<NodeKey, Progress>,
 }
 
 impl<'a> Evaluation<'a> {
-    pub fn new(patch: &'a Patch, folder: &'a Path, workshop: &'a mut Workshop) -> Self {
-        Self { patch, folder, workshop, values: HashMap::new(), problems: Vec::new(), working: HashMap::new() }
+    pub fn new(patch: &'a Patch, folder: &'a Path, job_cache: &'a mut JobCache) -> Self {
+        Self { patch, folder, job_cache, values: HashMap::new(), problems: Vec::new(), working: HashMap::new() }
     }
 
     /// So many channels of a node's sound, in the layout of the nearest clip at or before it that has as many. Tracks
@@ -43,7 +41,7 @@ impl<'a> Evaluation<'a> {
         while let Some(node) = queue.pop_front().filter(|_| count > 2) {
             let outputs = (0..).map(|output| self.output(node, output));
             let materials =
-                outputs.map_while(|it| if let Value::Ready(_, material) = it { Some(material) } else { None });
+                outputs.map_while(|it| if let Pending::Ready(_, material) = it { Some(material) } else { None });
             if let Some(found) =
                 materials.filter_map(|it| it.channel_set()).find(|it| it.count() == count && *it != count.into())
             {
@@ -55,26 +53,20 @@ impl<'a> Evaluation<'a> {
     }
 
     /// The node's sources must have been evaluated before it.
-    pub fn evaluate(&mut self, key: NodeKey, node: &ResolvedNode, make: Make, forecast: &Forecast<'_>) {
+    pub fn evaluate(&mut self, key: NodeKey, node: &ResolvedNode, make: Make, estimate: &MemoryEstimate<'_>) {
         let clips = node.links.iter().filter_map(|link| match self.output(link.source, link.output) {
-            Value::Ready(_, Material::Clip(clip)) => Some(forecast.bytes(key, &clip)),
+            Pending::Ready(_, Material::Clip(clip)) => Some(estimate.bytes(key, &clip)),
             _ => None,
         });
-        self.workshop.bytes_to_come = clips.max().unwrap_or(0);
+        self.job_cache.bytes_to_come = clips.max().unwrap_or(0);
         let maker = KeyMaker::new(node.spec.kind).params(&node.params, self.folder);
         let value = self.run(key, node, maker, move |job, hash| {
-            let (materials, hash) = lasting::materials(job, make, hash)?;
+            let (materials, hash) = super::make::materials(job, make, hash)?;
             let bytes = materials.iter().map(Material::bytes).sum();
             Ok(((materials, hash), bytes))
         });
-        self.workshop.bytes_to_come = 0;
-        let filled = |mut materials: Vec<Material>| {
-            if let Some(first) = materials.first().cloned() {
-                materials.resize(node.spec.outputs.len(), first);
-            }
-            materials
-        };
-        self.values.insert(key, value.then(|_, (materials, hash)| Value::Ready(hash, filled(materials))));
+        self.job_cache.bytes_to_come = 0;
+        self.values.insert(key, value.then(|_, (materials, hash)| Pending::Ready(hash, materials)));
     }
 
     /// Has a job run on a node's inputs, once they are all ready. `work` is told the job's key, and gives its
@@ -85,15 +77,15 @@ impl<'a> Evaluation<'a> {
         node: &ResolvedNode,
         mut maker: KeyMaker,
         work: impl FnOnce(&mut Job<'_>, Key) -> Result<(T, usize), Failure> + Send + 'static,
-    ) -> Value<T> {
+    ) -> Pending<T> {
         let is_wired = |input: usize| node.links.iter().any(|link| link.input == input);
         if node.spec.inputs.iter().enumerate().any(|(input, port)| !port.optional && !is_wired(input)) {
-            return Value::Missing;
+            return Pending::Missing;
         }
         let (mut inputs, mut wires, mut is_waiting) = (Vec::new(), Vec::new(), false);
         for link in node.links.iter().filter(|link| node.spec.inputs[link.input].ty.is_material()) {
             match self.output(link.source, link.output) {
-                Value::Ready(_, material) if !node.spec.inputs[link.input].ty.takes(material_type(&material)) => {
+                Pending::Ready(_, material) if !node.spec.inputs[link.input].ty.takes(material_type(&material)) => {
                     let (source, wanted) = (&self.patch[link.source].name, node.spec.inputs[link.input].ty.name());
                     let given = material_type(&material).name();
                     let message = format!(
@@ -101,9 +93,9 @@ impl<'a> Evaluation<'a> {
                          an input that takes that, or choose another file"
                     );
                     self.report(Severity::Error, key, &message);
-                    return Value::Missing;
+                    return Pending::Missing;
                 }
-                Value::Ready(source, material) => {
+                Pending::Ready(source, material) => {
                     maker = maker.with((link.input, source));
                     let name = self.patch.wire_name(&self.patch[link.wire]);
                     if !node.spec.inputs[link.input].wire_params.is_empty() {
@@ -113,53 +105,54 @@ impl<'a> Evaluation<'a> {
                     inputs.push((link.input, material));
                     wires.push((name.to_owned(), link.params.clone()));
                 }
-                Value::Coming => is_waiting = true,
-                Value::Missing => return Value::Missing,
+                Pending::Coming => is_waiting = true,
+                Pending::Missing => return Pending::Missing,
             }
         }
         if is_waiting {
             self.working.insert(key, Progress::default());
-            return Value::Coming;
+            return Pending::Coming;
         }
+        let spec = node.spec;
         let (params, folder, hash) = (node.params.clone(), self.folder.to_owned(), maker.key());
         let made = self.want(key, hash, move |progress| {
             let (inputs, wires) = (&inputs[..], &wires[..]);
-            let mut job = Job { params: &params, folder: &folder, progress, inputs, wires, warnings: Vec::new() };
+            let mut job = Job { spec, params: &params, folder: &folder, progress, inputs, wires, warnings: Vec::new() };
             let (value, bytes) = work(&mut job, hash)?;
-            Ok(Made { value, bytes, warnings: job.warnings })
+            Ok(JobOutput { value, bytes, warnings: job.warnings })
         });
         made.map(|made| made.value.clone())
     }
 
-    pub fn output(&self, node: NodeKey, output: usize) -> Value<Material> {
+    pub fn output(&self, node: NodeKey, output: usize) -> Pending<Material> {
         match self.values.get(&node) {
-            Some(Value::Ready(key, materials)) => materials.get(output).map_or(Value::Missing, |material| {
-                Value::Ready(KeyMaker::new("output").with((key, output)).key(), material.clone())
+            Some(Pending::Ready(key, materials)) => materials.get(output).map_or(Pending::Missing, |material| {
+                Pending::Ready(KeyMaker::new("output").with((key, output)).key(), material.clone())
             }),
-            Some(Value::Coming) => Value::Coming,
-            Some(Value::Missing) | None => Value::Missing,
+            Some(Pending::Coming) => Pending::Coming,
+            Some(Pending::Missing) | None => Pending::Missing,
         }
     }
 
-    /// Asks the workshop, and books its progress, warnings or failure to a node.
+    /// Asks the job cache, and books its progress, warnings or failure to a node.
     pub fn want<T: Send + Sync + 'static>(
         &mut self,
         node: NodeKey,
         key: Key,
-        work: impl FnOnce(&Progress) -> Result<Made<T>, Failure> + Send + 'static,
-    ) -> Value<Arc<Made<T>>> {
-        match self.workshop.want(key, work) {
+        work: impl FnOnce(&Progress) -> Result<JobOutput<T>, Failure> + Send + 'static,
+    ) -> Pending<Arc<JobOutput<T>>> {
+        match self.job_cache.want(key, work) {
             Poll::Ready(made) => {
                 made.warnings.iter().for_each(|warning| self.report(Severity::Warning, node, warning));
-                Value::Ready(key, made)
+                Pending::Ready(key, made)
             }
             Poll::Working(progress) => {
                 self.working.insert(node, progress);
-                Value::Coming
+                Pending::Coming
             }
             Poll::Failed(message) => {
                 self.report(Severity::Error, node, &message);
-                Value::Missing
+                Pending::Missing
             }
         }
     }
@@ -169,16 +162,16 @@ impl<'a> Evaluation<'a> {
     }
 }
 
-impl<T> Value<T> {
-    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Value<U> {
-        self.then(|key, value| Value::Ready(key, change(value)))
+impl<T> Pending<T> {
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Pending<U> {
+        self.then(|key, value| Pending::Ready(key, change(value)))
     }
 
-    pub fn then<U>(self, next: impl FnOnce(Key, T) -> Value<U>) -> Value<U> {
+    pub fn then<U>(self, next: impl FnOnce(Key, T) -> Pending<U>) -> Pending<U> {
         match self {
             Self::Ready(key, value) => next(key, value),
-            Self::Coming => Value::Coming,
-            Self::Missing => Value::Missing,
+            Self::Coming => Pending::Coming,
+            Self::Missing => Pending::Missing,
         }
     }
 }

@@ -1,13 +1,13 @@
 //! Slow work, done on worker threads and cached.
 
-mod forecast;
+mod job_cache;
 mod key;
-mod lasting;
+mod make;
 mod materials;
-mod workshop;
+mod memory_estimate;
 
-pub(crate) use forecast::Forecast;
-pub(crate) use key::{Key, KeyMaker};
-pub use lasting::keep_analysis_in;
-pub(crate) use materials::{Evaluation, Value};
-pub(crate) use workshop::{Made, Poll, Workshop};
+pub(crate) use job_cache::{JobCache, JobOutput, Poll, REPORT_IT};
+pub use key::{Key, KeyMaker};
+pub use make::{MakeMaterials, MaterialCache, set_material_cache};
+pub(crate) use materials::{Evaluation, Pending};
+pub(crate) use memory_estimate::MemoryEstimate;

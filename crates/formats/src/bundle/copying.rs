@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 
 use crate::atomic::AtomicFile;
 use crate::error::{Error, Problem};
@@ -13,13 +13,13 @@ use crate::input;
 const BLOCK: usize = 1 << 16;
 
 /// Counts the bytes of several files towards one progress.
-pub(super) struct Tally<'a> {
+pub(super) struct ByteProgress<'a> {
     progress: &'a Progress,
     done: u64,
     total: u64,
 }
 
-impl<'a> Tally<'a> {
+impl<'a> ByteProgress<'a> {
     pub fn new(progress: &'a Progress, total: u64) -> Self {
         Self { progress, done: 0, total }
     }
@@ -66,7 +66,9 @@ pub(super) fn create(file: &Path) -> Result<AtomicFile, Error> {
 pub fn copy_unless_other(from: &Path, to: &Path) -> Result<bool, Error> {
     let (mut source, size) = input::open(from).map_err(|problem| Error::new(from, problem))?;
     if to.symlink_metadata().is_ok() {
-        return Tally::new(&Progress::default(), size).is_in(source, size, to).map_err(|it| Error::new(from, it));
+        return ByteProgress::new(&Progress::default(), size)
+            .is_in(source, size, to)
+            .map_err(|it| Error::new(from, it));
     }
     let mut copy = create(to)?;
     io::copy(&mut source, &mut copy).map_err(|error| Error::writing(to, error))?;

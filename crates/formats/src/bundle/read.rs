@@ -7,10 +7,10 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::copying::{Tally, create};
+use super::copying::{ByteProgress, create};
 use super::names::Entries;
 use super::{FREE_BYTES, Fault, MAX_BYTES, MAX_FILES, MAX_RATIO, PATCH, within};
 use crate::error::{Error, Problem};
@@ -23,7 +23,7 @@ const LONGEST_NAME: usize = 1024;
 
 pub struct Bundle<R = BufReader<File>> {
     path: PathBuf,
-    zip: ZipArchive<Rationed<R>>,
+    zip: ZipArchive<LimitedReader<R>>,
     patch: Entry,
     files: Vec<Entry>,
 }
@@ -47,7 +47,7 @@ impl<R: Read + Seek> Bundle<R> {
     /// Reads the directory of a source of `size` bytes. An error calls it by `path`.
     pub fn new(path: &Path, source: R, size: u64) -> Result<Self, Error> {
         let left = Rc::new(Cell::new(MAX_DIRECTORY_BYTES));
-        let listed = ZipArchive::new(Rationed { source, left: left.clone() }).map_err(|error| match left.get() {
+        let listed = ZipArchive::new(LimitedReader { source, left: left.clone() }).map_err(|error| match left.get() {
             0 => Fault::Damaged(format!("it has no directory within the limit of {MAX_FILES} files")),
             _ => Fault::Damaged(error.to_string()),
         });
@@ -105,7 +105,7 @@ impl<R: Read + Seek> Bundle<R> {
     }
 
     fn lacking(&mut self, entries: Vec<Entry>, folder: &Path, progress: &Progress) -> Result<Vec<Entry>, Error> {
-        let (mut tally, mut lacking) = (Tally::new(progress, total(&entries)), Vec::new());
+        let (mut tally, mut lacking) = (ByteProgress::new(progress, total(&entries)), Vec::new());
         for entry in entries {
             let is_there = self.with(&entry, |source| tally.is_in(source, entry.size, &folder.join(&entry.name)));
             if !is_there.map_err(|problem| Error::new(&self.path, problem))? {
@@ -116,7 +116,7 @@ impl<R: Read + Seek> Bundle<R> {
     }
 
     fn write(&mut self, entries: &[Entry], folder: &Path, progress: &Progress) -> Result<(), Error> {
-        let mut tally = Tally::new(progress, total(entries));
+        let mut tally = ByteProgress::new(progress, total(entries));
         for entry in entries {
             let path = folder.join(&entry.name);
             let mut file = create(&path)?;
@@ -132,7 +132,7 @@ impl<R: Read + Seek> Bundle<R> {
     fn with<T>(&mut self, entry: &Entry, read: impl FnOnce(&mut dyn Read) -> Result<T, Problem>) -> Result<T, Problem> {
         let damaged = |cause: String| Problem::from(Fault::DamagedFile(entry.name.clone(), cause));
         let source = self.zip.by_index(entry.index).map_err(|error| damaged(error.to_string()))?;
-        read(&mut Rationed { source, left: Rc::new(Cell::new(entry.size)) }).map_err(|problem| match problem {
+        read(&mut LimitedReader { source, left: Rc::new(Cell::new(entry.size)) }).map_err(|problem| match problem {
             Problem::Reading(error) => damaged(error.to_string()),
             other => other,
         })
@@ -195,12 +195,12 @@ fn find_patch(entries: &[Entry]) -> Result<usize, Fault> {
 }
 
 /// Fails once it has given more than a number of bytes.
-struct Rationed<R> {
+struct LimitedReader<R> {
     source: R,
     left: Rc<Cell<u64>>,
 }
 
-impl<R: Read> Read for Rationed<R> {
+impl<R: Read> Read for LimitedReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.source.read(buffer)?;
         let left = self.left.get().checked_sub(count as u64);
@@ -209,7 +209,7 @@ impl<R: Read> Read for Rationed<R> {
     }
 }
 
-impl<R: Seek> Seek for Rationed<R> {
+impl<R: Seek> Seek for LimitedReader<R> {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
         self.source.seek(position)
     }

@@ -8,7 +8,7 @@ use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 use tempfile::TempDir;
 
 use super::Bundle;

@@ -3,11 +3,11 @@
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use super::copying::Tally;
+use super::copying::ByteProgress;
 use super::{FREE_BYTES, Fault, MAX_BYTES, MAX_FILES, PATCH};
 use crate::atomic::AtomicFile;
 use crate::error::{Error, Problem};
@@ -39,8 +39,8 @@ pub fn write(out: &Path, patch: &str, files: &[Member], progress: &Progress) -> 
     if bytes > MAX_BYTES {
         return Err(Error::new(out, Fault::TooLarge { bytes, limit: MAX_BYTES, what: "a bundle" }));
     }
-    let mut target = Latched { file: AtomicFile::create(out)?, failure: None, at: 0, length: 0 };
-    let (mut zip, mut tally) = (ZipWriter::new(&mut target), Tally::new(progress, bytes));
+    let mut target = DeferredErrorWriter { file: AtomicFile::create(out)?, failure: None, at: 0, length: 0 };
+    let (mut zip, mut tally) = (ZipWriter::new(&mut target), ByteProgress::new(progress, bytes));
     // Whatever is deflated fits in what any bundle may unpack to, so that every bundle that is written also opens.
     let mut deflatable = FREE_BYTES;
     let mut add = |name: &str, source: &mut dyn io::Read, size: u64, is_deflated: bool| {
@@ -62,14 +62,14 @@ pub fn write(out: &Path, patch: &str, files: &[Member], progress: &Progress) -> 
 }
 
 /// Keeps its first failure for the end, and only counts from then on. A `ZipWriter` that fails prints to standard error.
-struct Latched {
+struct DeferredErrorWriter {
     file: AtomicFile,
     failure: Option<io::Error>,
     at: u64,
     length: u64,
 }
 
-impl Latched {
+impl DeferredErrorWriter {
     fn attempt(&mut self, act: impl FnOnce(&mut AtomicFile) -> io::Result<()>) {
         if self.failure.is_none() {
             self.failure = act(&mut self.file).err();
@@ -77,7 +77,7 @@ impl Latched {
     }
 }
 
-impl Write for Latched {
+impl Write for DeferredErrorWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.attempt(|file| file.write_all(bytes));
         self.at += bytes.len() as u64;
@@ -91,7 +91,7 @@ impl Write for Latched {
     }
 }
 
-impl Seek for Latched {
+impl Seek for DeferredErrorWriter {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
         let at = match position {
             SeekFrom::Start(at) => at,

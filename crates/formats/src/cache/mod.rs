@@ -12,8 +12,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
-use arras_dsp::material::{Clip, Material};
-use arras_dsp::progress::Progress;
+use arras_core::material::{Clip, Material};
+use arras_core::progress::Progress;
 
 use crate::stored::{self, Stored};
 
@@ -22,7 +22,7 @@ const ENTRY: &str = "arras-entry";
 const PART: &str = "arras-part";
 /// A part file that has lain untouched for so long was left by a program that was killed.
 const ABANDONED: Duration = Duration::from_secs(3600);
-const MOST_ENTRIES: usize = 10_000;
+const MAX_ENTRIES: usize = 10_000;
 /// Trimming frees one part in so many, which lets that much be written before the folder is listed again.
 const SLACK: u64 = 16;
 
@@ -40,7 +40,7 @@ pub struct Usage {
     pub bytes: u64,
 }
 
-struct Listed {
+struct CacheFile {
     path: PathBuf,
     bytes: u64,
     used: SystemTime,
@@ -113,13 +113,13 @@ impl Cache {
 
     /// Makes room for so many bytes and the slack, and gives that room.
     fn trim(&self, bytes: u64) -> Usage {
-        let room = Usage { entries: MOST_ENTRIES / SLACK as usize, bytes: bytes + self.limit_bytes / SLACK };
+        let room = Usage { entries: MAX_ENTRIES / SLACK as usize, bytes: bytes + self.limit_bytes / SLACK };
         let mut entries = self.list(ENTRY);
         entries.sort_unstable_by_key(|entry| std::cmp::Reverse(entry.used));
         let mut total = room;
         entries.retain(|entry| {
             total = Usage { entries: total.entries + 1, bytes: total.bytes.saturating_add(entry.bytes) };
-            total.entries > MOST_ENTRIES || total.bytes > self.limit_bytes
+            total.entries > MAX_ENTRIES || total.bytes > self.limit_bytes
         });
         let abandoned = self.list(PART).into_iter().filter(|part| part.used.elapsed().is_ok_and(|age| age > ABANDONED));
         for file in entries.into_iter().chain(abandoned) {
@@ -128,12 +128,12 @@ impl Cache {
         room
     }
 
-    fn list(&self, extension: &str) -> Vec<Listed> {
+    fn list(&self, extension: &str) -> Vec<CacheFile> {
         let found = fs::read_dir(&self.folder).into_iter().flatten().flatten();
         let ours = found.filter(|entry| entry.path().extension().is_some_and(|it| it == extension));
         ours.filter_map(|entry| {
             let metadata = entry.metadata().ok()?;
-            Some(Listed { path: entry.path(), bytes: metadata.len(), used: metadata.modified().ok()? })
+            Some(CacheFile { path: entry.path(), bytes: metadata.len(), used: metadata.modified().ok()? })
         })
         .collect()
     }

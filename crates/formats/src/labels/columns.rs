@@ -1,6 +1,6 @@
 //! Works out which columns of a table hold a label's start, end and text.
 
-use arras_dsp::regions::Region;
+use arras_core::regions::Region;
 
 use super::{Fault, is_remark, region, typed};
 use crate::cells::{Cell, Dialect, Row, seconds_in, words};

@@ -7,7 +7,7 @@ mod tests;
 use std::collections::HashSet;
 use std::path::Path;
 
-use arras_dsp::regions::Region;
+use arras_core::regions::Region;
 
 use self::columns::Columns;
 use crate::cells::{Dialect, Row, SAMPLE, clock_time};

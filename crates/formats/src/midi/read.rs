@@ -3,14 +3,15 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use arras_core::midi::{Action, Message, Sequence};
+
 use super::track::{self, Event};
-use super::{Action, Message, Sequence};
 use crate::error::{Error, Problem};
 use crate::text::read_bytes;
 
 pub const EXTENSIONS: &[&str] = &["mid", "midi", "smf", "rmi"];
 /// About half a million notes.
-const MOST_BYTES: u64 = 4 << 20;
+const MAX_BYTES: u64 = 4 << 20;
 /// The format whose tracks are separate pieces.
 const SEQUENTIAL: u8 = 2;
 /// 120 beats a minute, which holds until a file sets a tempo.
@@ -44,7 +45,7 @@ impl Reading {
 }
 
 pub fn read(path: &Path, reading: Reading) -> Result<Sequence, Error> {
-    let read = || Ok::<_, Problem>(parse(&read_bytes(path, MOST_BYTES)?, reading)?);
+    let read = || Ok::<_, Problem>(parse(&read_bytes(path, MAX_BYTES)?, reading)?);
     read().map_err(|problem| Error::new(path, problem))
 }
 

@@ -1,3 +1,5 @@
+use arras_core::midi::{Action, Message};
+
 use super::read::parse;
 use super::*;
 

@@ -3,7 +3,7 @@
 //! Two things that the specification forbids are common, and are taken: a running status that goes on past a text or a
 //! system's message, and a track with no mark of its end.
 
-use super::Message;
+use arras_core::midi::Message;
 
 const META: u8 = 0xFF;
 const END_OF_TRACK: u8 = 0x2F;

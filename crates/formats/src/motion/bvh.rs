@@ -2,8 +2,8 @@
 
 use std::iter::Peekable;
 
-use arras_dsp::material::Motion;
-use arras_dsp::progress::Progress;
+use arras_core::material::Motion;
+use arras_core::progress::Progress;
 
 use super::{Fault, Loaded, Measure, Options, check_size, check_value, excerpt};
 use crate::error::Problem;

@@ -1,7 +1,7 @@
 //! Works out when the rows of a table fall, and puts its curves on an even grid.
 
-use arras_dsp::material::Motion;
-use arras_dsp::reshape::Line;
+use arras_core::line::Line;
+use arras_core::material::Motion;
 
 use super::{Fault, MAX_VALUES, check_timing, check_value};
 use crate::cells::{seconds_in, words};
@@ -16,7 +16,7 @@ const ROUNDING: f64 = 0.25;
 const WIDEST_HOP: f64 = 0.01;
 
 /// The numbers of a table. One that is missing is NaN.
-pub struct Sheet {
+pub struct NumberTable {
     pub names: Vec<Option<String>>,
     /// Where each column is in the file, from 0.
     pub places: Vec<usize>,
@@ -51,7 +51,7 @@ fn named_clock(name: &str) -> Option<Clock> {
 }
 
 /// `rate` is in rows a second, or in frames a second if a column counts them.
-pub fn motion(sheet: Sheet, rate: Option<f64>, warnings: &mut Vec<String>) -> Result<Motion, Fault> {
+pub fn motion(sheet: NumberTable, rate: Option<f64>, warnings: &mut Vec<String>) -> Result<Motion, Fault> {
     if sheet.lines.len() < 2 {
         return Err(Fault::TooFewRows);
     }
@@ -111,7 +111,7 @@ fn is_even(times: &[f64]) -> bool {
     step > 0.0 && times.iter().zip(0..).all(|(time, row)| ((time - times[0]) / step - f64::from(row)).abs() <= ROUNDING)
 }
 
-impl Sheet {
+impl NumberTable {
     /// What each column is, if it is not a curve.
     fn clocks(&self, has_rate: bool, warnings: &mut Vec<String>) -> Vec<Option<Clock>> {
         let mut clocks: Vec<_> = self.names.iter().map(|name| named_clock(name.as_deref()?)).collect();

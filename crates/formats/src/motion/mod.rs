@@ -8,8 +8,8 @@ mod tests;
 
 use std::path::Path;
 
-use arras_dsp::material::Motion;
-use arras_dsp::progress::Progress;
+use arras_core::material::Motion;
+use arras_core::progress::Progress;
 
 use crate::error::{Error, Problem};
 use crate::text;

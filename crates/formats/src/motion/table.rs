@@ -1,8 +1,8 @@
 //! Finds the curves in a table, among its titles, headings, remarks and gaps.
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 
-use super::clock::{self, Sheet};
+use super::clock::{self, NumberTable};
 use super::{Fault, Loaded, Options, check_size, excerpt};
 use crate::cells::{Cell, Dialect, Row, SAMPLE};
 use crate::error::Problem;
@@ -20,7 +20,7 @@ pub fn parse(text: &str, options: Options, progress: &Progress) -> Result<Loaded
     let (dialect, doubt) = Dialect::of(text);
     let layout = Layout::find(dialect, text)?;
     let name = |&column: &usize| layout.name(column).map(String::from);
-    let mut sheet = Sheet {
+    let mut sheet = NumberTable {
         names: layout.numeric.iter().map(name).collect(),
         places: layout.numeric.clone(),
         columns: vec![Vec::new(); layout.numeric.len()],

@@ -6,8 +6,8 @@
 use std::f64::consts::TAU;
 use std::io::Read;
 
-use arras_dsp::material::Noise;
-use arras_dsp::progress::Progress;
+use arras_core::material::Noise;
+use arras_core::progress::Progress;
 
 use super::Partials;
 use super::collector::{Breakpoint, Collector};

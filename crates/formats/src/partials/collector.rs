@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use arras_dsp::material::Track;
+use arras_core::material::Track;
+use arras_core::memory;
 
 use super::fault::{Fault, Place};
 use super::{MAX_SECONDS, check_size};
-use crate::memory;
 
 /// Memory is looked at once in so many breakpoints, since a small file can stand for a great many.
 const WATCHED: usize = 1 << 16;

@@ -18,7 +18,7 @@ pub(crate) enum Fault {
     )]
     TooMany,
     #[error(transparent)]
-    Memory(#[from] crate::memory::Shortage),
+    Memory(#[from] arras_core::memory::Shortage),
     #[error("the text would be larger than the limit of {MAX_TEXT_BYTES} bytes; write SDIF instead")]
     TextTooLarge,
     #[error("frames {0} s apart would hold more than {MAX_BREAKPOINTS} breakpoints; use a longer hop, or write RBEP")]

@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 use std::f64::consts::{PI, TAU};
 use std::ops::RangeInclusive;
 
-use arras_dsp::material::Track;
-use arras_dsp::progress::Progress;
+use arras_core::material::Track;
+use arras_core::progress::Progress;
 
 use super::{DEFAULT_HOP, Fault, MAX_BREAKPOINTS};
 use crate::error::Problem;

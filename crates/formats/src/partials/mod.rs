@@ -14,15 +14,15 @@ mod tests;
 
 use std::path::Path;
 
-use arras_dsp::material::{Noise, Track, Tracks};
-use arras_dsp::progress::Progress;
-use arras_dsp::units::MAX_SECONDS;
+use arras_core::material::{Noise, Track, Tracks};
+use arras_core::progress::Progress;
+use arras_core::units::MAX_SECONDS;
+pub(crate) use fault::Fault;
+pub(crate) use mono::integrate_phases;
 
 use crate::atomic::AtomicFile;
 use crate::error::{Error, Problem};
 use crate::input::has_extension;
-pub(crate) use fault::Fault;
-pub(crate) use mono::integrate_phases;
 
 /// The time between the frames of 1TRC and frames text, for tracks that have none in common. It is half of SPEAR's.
 pub const DEFAULT_HOP: f64 = 0.005;

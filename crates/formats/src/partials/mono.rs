@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::f64::consts::{PI, TAU};
 
-use arras_dsp::material::{Track, Tracks};
+use arras_core::material::{Track, Tracks};
 
 use super::{Fault, check_size};
 

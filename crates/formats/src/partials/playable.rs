@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use arras_dsp::material::{Track, Tracks};
+use arras_core::material::{Track, Tracks};
 
 use super::Partials;
 

@@ -5,8 +5,8 @@ use std::iter::Zip;
 use std::ops::RangeFrom;
 use std::str::{Lines, SplitWhitespace};
 
-use arras_dsp::material::Track;
-use arras_dsp::progress::Progress;
+use arras_core::material::Track;
+use arras_core::progress::Progress;
 
 use super::collector::{Breakpoint, Collector, Links};
 use super::fault::{Fault, Place};

@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use arras_dsp::Random;
+use arras_core::Random;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
@@ -254,7 +254,7 @@ fn resonance() -> Vec<u8> {
 #[test]
 fn a_resonance_is_a_decaying_sine() {
     let tracks = read_bytes(&resonance()).unwrap().into_tracks();
-    let sound = arras_dsp::bank::synthesize(&tracks, 8000, 32_000, &Progress::default()).unwrap();
+    let sound = arras_core::bank::synthesize(&tracks, 8000, 32_000, &Progress::default()).unwrap();
     for (frame, &sample) in sound.channels[0].iter().enumerate().take(24_000).skip(8000) {
         let age = frame as f64 / 8000.0 - 1.0;
         let envelope = 0.5 * (-4.0 * age).exp();

@@ -12,9 +12,10 @@ mod tests;
 
 use std::path::Path;
 
+pub use keyboard::{Keyboard, Tuning};
+
 use crate::error::{Error, Problem};
 use crate::{input, text};
-pub use keyboard::{Keyboard, Tuning};
 
 /// Several times the largest scale in the Scala archive, which has some 600 degrees.
 pub const MAX_DEGREES: usize = 4096;

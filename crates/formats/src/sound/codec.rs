@@ -1,6 +1,6 @@
 //! Decodes the packets of each codec, by the best crate for it.
 
-use arras_dsp::channels::{ChannelLayout, Channels};
+use arras_core::channels::{ChannelLayout, Channels};
 use symphonia::core::audio;
 use symphonia::core::codecs::audio::well_known::*;
 use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, AudioDecoder};

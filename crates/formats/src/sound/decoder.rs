@@ -1,6 +1,6 @@
 //! Decodes sound that lies in packets, and keeps going past damage where it can.
 
-use arras_dsp::channels::ChannelLayout;
+use arras_core::channels::ChannelLayout;
 
 use super::packets::{Ending, Packets};
 use super::source::{Damage, Layout, Source};
@@ -9,7 +9,7 @@ use crate::error::Problem;
 
 /// How much is decoded before a selection, for the codec to settle: a second, or four of the longest Vorbis packets.
 const RUN_UP_SECONDS: u64 = 1;
-const LEAST_RUN_UP_FRAMES: u64 = 16_384;
+const MIN_RUN_UP_FRAMES: u64 = 16_384;
 
 pub(super) struct Decoder {
     packets: Packets,
@@ -94,7 +94,7 @@ impl Source for Decoder {
     }
 
     fn skip_towards(&mut self, frame: u64) -> Result<u64, Problem> {
-        let run_up = (RUN_UP_SECONDS * u64::from(self.layout.rate)).max(LEAST_RUN_UP_FRAMES);
+        let run_up = (RUN_UP_SECONDS * u64::from(self.layout.rate)).max(MIN_RUN_UP_FRAMES);
         let opening_frames = (self.packet_samples / self.layout.channels) as u64;
         let is_far = frame > opening_frames + 2 * run_up && self.ending.is_none();
         let Some(tick_seconds) = self.packets.tick_seconds().filter(|_| is_far) else { return Ok(0) };

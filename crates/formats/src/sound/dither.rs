@@ -4,7 +4,7 @@
 //! (Lipshitz, Wannamaker and Vanderkooy, "Quantization and Dither", 1992). One departure: a sample that already
 //! lies on a step is left alone, so silence stays silent and integer recordings are copied bit for bit.
 
-use arras_dsp::Random;
+use arras_core::Random;
 use rand::{RngExt, SeedableRng};
 
 /// Any constant would do: the same sound must always give the same file.

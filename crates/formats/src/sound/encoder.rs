@@ -3,7 +3,7 @@
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use arras_dsp::channels::Channels;
+use arras_core::channels::Channels;
 
 use super::dither::Dither;
 use super::flac_encoder::{self, FlacEncoder};

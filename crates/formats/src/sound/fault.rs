@@ -2,10 +2,12 @@
 
 use std::io::ErrorKind;
 
+use arras_core::MAX_CLIP_SAMPLES;
+use arras_core::channels::MAX_CLIP_CHANNELS;
 use symphonia::core::errors::Error as SymphoniaError;
 
-use super::loudness::{LEAST_RATE, LUFS};
-use super::{MAX_CHANNELS, MAX_RATE, MAX_SAMPLES, flac_encoder};
+use super::loudness::{LUFS, MIN_RATE};
+use super::{MAX_RATE, flac_encoder};
 use crate::error::Problem;
 
 const CONVERT: &str = "convert it to WAV or FLAC, for example with `ffmpeg -i FILE out.flac`";
@@ -24,7 +26,7 @@ pub(crate) enum Fault {
     NoTrack,
     #[error("a rate of {0} Hz is outside the limits of 1 to {MAX_RATE} Hz; use a rate such as 48000")]
     Rate(u32),
-    #[error("{0} channels is outside the limits of 1 to {MAX_CHANNELS}; use files with a number in that range")]
+    #[error("{0} channels is outside the limits of 1 to {MAX_CLIP_CHANNELS}; use files with a number in that range")]
     Channels(usize),
 
     #[error("there is no channel {}; the file has {channels}, so choose one up to that", index.saturating_add(1))]
@@ -36,7 +38,7 @@ pub(crate) enum Fault {
     #[error("the start ({start} s) is past the end of the sound, which lasts {seconds:.3} s; set an earlier start")]
     StartsTooLate { start: f64, seconds: f64 },
     #[error(
-        "the sound is over the limit of {MAX_SAMPLES} samples, which here is {limit_seconds} s; \
+        "the sound is over the limit of {MAX_CLIP_SAMPLES} samples, which here is {limit_seconds} s; \
          choose a part of it with a start and an end, or choose one channel"
     )]
     TooLong { limit_seconds: u64 },
@@ -49,7 +51,7 @@ pub(crate) enum Fault {
     AiffTooLong { limit_seconds: u64 },
     #[error("FLAC cannot hold 32-bit float samples; use 16 or 24 bits, or write a .wav file")]
     FlacFloat,
-    #[error("FLAC holds up to {max} channels, not {0}; write a .wav file", max = flac_encoder::MAX_CHANNELS)]
+    #[error("FLAC holds up to {max} channels, not {0}; write a .wav file", max = flac_encoder::MAX_FLAC_CHANNELS)]
     FlacChannels(usize),
     #[error("FLAC holds rates up to {max} Hz, not {0}; write a .wav file", max = flac_encoder::MAX_RATE)]
     FlacRate(u32),
@@ -57,7 +59,7 @@ pub(crate) enum Fault {
     FlacEncoder(String),
     #[error("the loudness is {0} LUFS, but must be from {least} to {most}", least = LUFS.start(), most = LUFS.end())]
     Lufs(f64),
-    #[error("loudness cannot be measured at a rate below {LEAST_RATE} Hz; use a higher rate")]
+    #[error("loudness cannot be measured at a rate below {MIN_RATE} Hz; use a higher rate")]
     LufsRate,
     #[error("its loudness could not be measured ({0}); write it without one")]
     Meter(String),

@@ -11,7 +11,7 @@ use crate::error::Problem;
 
 /// The highest rate that the reference decoder has always accepted, in Hz.
 pub(super) const MAX_RATE: u32 = 655_350;
-pub(super) const MAX_CHANNELS: usize = 8;
+pub(super) const MAX_FLAC_CHANNELS: usize = 8;
 /// The reference encoder's block size.
 const BLOCK_FRAMES: u16 = 4096;
 /// Where STREAMINFO packs the rate, the channels, the bits and the length into 64 bits.
@@ -26,7 +26,7 @@ pub(super) struct FlacEncoder<W: Write + Seek> {
 pub(super) fn check(Format { rate, channels, bits, .. }: Format) -> Result<(), Fault> {
     match () {
         () if bits == Bits::Float32 => Err(Fault::FlacFloat),
-        () if channels > MAX_CHANNELS => Err(Fault::FlacChannels(channels)),
+        () if channels > MAX_FLAC_CHANNELS => Err(Fault::FlacChannels(channels)),
         () if rate > MAX_RATE => Err(Fault::FlacRate(rate)),
         () => Ok(()),
     }

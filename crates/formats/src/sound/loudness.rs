@@ -5,9 +5,9 @@ use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 
-use arras_dsp::channels::{Channels, LoudnessWeight};
-use arras_dsp::material::Clip;
-use arras_dsp::progress::Progress;
+use arras_core::channels::{Channels, LoudnessWeight};
+use arras_core::material::Clip;
+use arras_core::progress::Progress;
 use ebur128::{Channel, EbuR128, Mode};
 
 use super::Fault;
@@ -17,7 +17,7 @@ use crate::paths;
 /// The loudnesses that can be asked for, in LUFS. The meter ignores all that is below -70.
 pub const LUFS: RangeInclusive<f64> = -60.0..=0.0;
 /// Below this, in Hz, the standard's weighting no longer fits under the Nyquist frequency.
-pub(super) const LEAST_RATE: u32 = 8000;
+pub(super) const MIN_RATE: u32 = 8000;
 /// The standard measures blocks of this length. A shorter sound is measured with silence after it.
 const BLOCK_SECONDS: f64 = 0.4;
 const FRAMES_PER_READ: u64 = 4096;
@@ -34,14 +34,14 @@ fn meter(channels: Channels, rate: u32) -> Result<EbuR128, ebur128::Error> {
 
 /// The integrated loudness of some frames of a clip, in LUFS. There is none under -70 LUFS, or under 0.4 s.
 pub fn loudness(clip: &Clip, frames: Range<usize>) -> Option<f64> {
-    let mut meter = meter(clip.channel_set(), clip.rate.max(LEAST_RATE)).ok()?;
+    let mut meter = meter(clip.channel_set(), clip.rate.max(MIN_RATE)).ok()?;
     meter.add_frames_planar_f32(&clip.channels.iter().map(|it| &it[frames.clone()]).collect::<Vec<_>>()).ok()?;
     meter.loudness_global().ok().filter(|lufs| lufs.is_finite())
 }
 
 /// The loudness of a whole clip without the gates, however short it is. Silence has none.
 pub fn mean_loudness(clip: &Clip) -> Option<f64> {
-    let rate = clip.rate.max(LEAST_RATE);
+    let rate = clip.rate.max(MIN_RATE);
     let (mut meter, milliseconds) =
         (meter(clip.channel_set(), rate).ok()?, (clip.frames() as u64 * 1000 / u64::from(rate)) as u32 + 1);
     meter.set_max_window(milliseconds.max(1000)).ok()?;

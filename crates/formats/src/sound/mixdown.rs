@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use arras_dsp::channels::Channels;
-use arras_dsp::progress::Progress;
-use arras_dsp::units::db_to_amplitude;
+use arras_core::channels::Channels;
+use arras_core::progress::Progress;
+use arras_core::units::db_to_amplitude;
 
-use super::loudness::{LEAST_RATE, LUFS, Spool};
+use super::loudness::{LUFS, MIN_RATE, Spool};
 use super::{Bits, Fault, Metadata, Writer, Written};
 use crate::Error;
 use crate::atomic::AtomicFile;
@@ -44,7 +44,7 @@ impl Mixdown {
     pub fn add(&mut self, path: &Path, channels: Channels, frames: Option<u64>) -> Result<(), Error> {
         match self.lufs {
             Some(lufs) if !LUFS.contains(&lufs) => return Err(Error::new(path, Fault::Lufs(lufs))),
-            Some(_) if self.rate < LEAST_RATE => return Err(Error::new(path, Fault::LufsRate)),
+            Some(_) if self.rate < MIN_RATE => return Err(Error::new(path, Fault::LufsRate)),
             _ => {}
         }
         let writer = Writer::with_metadata(path, self.rate, channels, self.bits, &self.metadata)?;

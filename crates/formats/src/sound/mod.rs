@@ -41,15 +41,8 @@ pub const EXTENSIONS: &[&str] = &[
     "mp2", "ogg", "oga", "opus", "m4a", "m4b", "aac", "mp4", "mov", "3gp", "mka", "mkv", "webm",
 ];
 
-/// The most channels in a file: those of seventh-order Ambisonics.
-pub const MAX_CHANNELS: usize = 64;
-
 /// The highest rate, in Hz: 32 times 48 kHz, above that of any bat recorder.
 pub const MAX_RATE: u32 = 1_536_000;
-
-/// The most samples in one selection, over all its channels: 2 GiB, or 93 minutes of stereo at 48 kHz.
-/// The file itself may be of any length.
-pub const MAX_SAMPLES: u64 = 1 << 29;
 
 /// The largest magnitude of a sample that is no damage: 193 dB over full scale, above floats that are scaled as 32-bit
 /// integers. Sums and squares of such samples stay finite.
@@ -59,7 +52,7 @@ fn check_layout(rate: u32, channels: usize) -> Result<(), Fault> {
     if !(1..=MAX_RATE).contains(&rate) {
         return Err(Fault::Rate(rate));
     }
-    if !(1..=MAX_CHANNELS).contains(&channels) {
+    if !(1..=arras_core::channels::MAX_CLIP_CHANNELS).contains(&channels) {
         return Err(Fault::Channels(channels));
     }
     Ok(())

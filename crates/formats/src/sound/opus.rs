@@ -4,7 +4,7 @@
 
 use std::ptr::{self, NonNull};
 
-use arras_dsp::units::db_to_amplitude;
+use arras_core::units::db_to_amplitude;
 use unsafe_libopus::{
     OpusMSDecoder, opus_multistream_decode_float, opus_multistream_decoder_create, opus_multistream_decoder_destroy,
 };

@@ -7,10 +7,11 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_dsp::channels::{ChannelLayout, Channels};
-use arras_dsp::material::Clip;
-use arras_dsp::progress::Progress;
-use arras_dsp::regions::Region;
+use arras_core::MAX_CLIP_SAMPLES;
+use arras_core::channels::{ChannelLayout, Channels};
+use arras_core::material::Clip;
+use arras_core::progress::Progress;
+use arras_core::regions::Region;
 
 use super::blocks::BlockReader;
 use super::container::{self, Header, Marker, Sound};
@@ -18,7 +19,7 @@ use super::decoder::Decoder;
 use super::flac_reader::FlacReader;
 use super::packets::Packets;
 use super::source::{Damage, Layout, Source};
-use super::{EXTENSIONS, Fault, MAX_MAGNITUDE, MAX_SAMPLES, Metadata};
+use super::{EXTENSIONS, Fault, MAX_MAGNITUDE, Metadata};
 use crate::error::{Error, Problem};
 use crate::{input, paths};
 
@@ -45,7 +46,7 @@ pub struct Loaded {
 
 /// Reads a sound file, whatever its name, and decodes and holds little more of it than the selection.
 ///
-/// The limits are [`MAX_SAMPLES`], [`MAX_CHANNELS`](super::MAX_CHANNELS) and [`MAX_RATE`](super::MAX_RATE).
+/// The limits are [`MAX_CLIP_SAMPLES`], [`MAX_CLIP_CHANNELS`](arras_core::channels::MAX_CLIP_CHANNELS) and [`MAX_RATE`](super::MAX_RATE).
 pub fn read(path: &Path, selection: &Selection, progress: &Progress) -> Result<Loaded, Error> {
     let checked = || {
         selection.check()?;
@@ -157,7 +158,7 @@ fn gather(
     check_length(&clip, expected.unwrap_or(0))?;
     // It saves copying as the clip grows. If the header overstates the length, the rest is never touched.
     let frames = expected.unwrap_or(0) as usize;
-    if !crate::memory::has_room(frames * channels.len() * size_of::<f32>()) {
+    if !arras_core::memory::has_room(frames * channels.len() * size_of::<f32>()) {
         return Err(Fault::OutOfMemory.into());
     }
     clip.channels.iter_mut().for_each(|samples| _ = samples.try_reserve_exact(frames));
@@ -190,7 +191,8 @@ fn append(clip: &mut Clip, interleaved: &[f32], layout: &Layout, first_channel: 
     check_length(clip, (clip.frames() + frames.len()) as u64)?;
     for (samples, channel) in clip.channels.iter_mut().zip(first_channel..) {
         // Taking the very last of the memory would end the program at some other, small request.
-        if samples.capacity() - samples.len() < frames.len() && !crate::memory::has_room(size_of_val(&samples[..])) {
+        if samples.capacity() - samples.len() < frames.len() && !arras_core::memory::has_room(size_of_val(&samples[..]))
+        {
             return Err(Fault::OutOfMemory);
         }
         samples.try_reserve(frames.len()).map_err(|_| Fault::OutOfMemory)?;
@@ -200,7 +202,7 @@ fn append(clip: &mut Clip, interleaved: &[f32], layout: &Layout, first_channel: 
 }
 
 fn check_length(clip: &Clip, frames: u64) -> Result<(), Fault> {
-    let limit = MAX_SAMPLES / clip.channels.len() as u64;
+    let limit = MAX_CLIP_SAMPLES / clip.channels.len() as u64;
     if frames > limit { Err(Fault::TooLong { limit_seconds: limit / u64::from(clip.rate) }) } else { Ok(()) }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use arras_dsp::channels::ChannelLayout;
+use arras_core::channels::ChannelLayout;
 
 use crate::error::Problem;
 

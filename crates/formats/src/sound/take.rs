@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use arras_dsp::channels::Channels;
+use arras_core::channels::Channels;
 
 use super::Metadata;
 use super::encoder::{Container, Encoder};

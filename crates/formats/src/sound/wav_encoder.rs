@@ -2,7 +2,7 @@
 //!
 //! As EBU Tech 3306 advises, a `JUNK` chunk keeps room for the `ds64` chunk, so the choice can wait until the end.
 
-use arras_dsp::channels::ChannelLayout;
+use arras_core::channels::ChannelLayout;
 
 use super::write::{Bits, Format};
 

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use arras_dsp::channels::{ChannelLayout, Channels};
-use arras_dsp::material::Clip;
-use arras_dsp::progress::Progress;
+use arras_core::channels::{ChannelLayout, Channels};
+use arras_core::material::Clip;
+use arras_core::progress::Progress;
 
 use super::encoder::{Container, Encoder};
 use super::{Fault, Metadata};

@@ -16,13 +16,13 @@ use std::io::{BufReader, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use arras_dsp::material::{Clip, Material};
-use arras_dsp::progress::Progress;
+use arras_core::material::{Clip, Material};
+use arras_core::progress::Progress;
+use input::Input;
+use output::Output;
 
 use crate::atomic::AtomicFile;
 use crate::error::{Error, Problem};
-use input::Input;
-use output::Output;
 
 /// The first bytes of every file. As in PNG, they do not survive being treated as text.
 pub const SIGNATURE: [u8; 8] = *b"\x89ARRAS\r\n";

@@ -3,8 +3,8 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use arras_dsp::material::Clip;
-use arras_dsp::progress::Progress;
+use arras_core::material::Clip;
+use arras_core::progress::Progress;
 use flate2::Crc;
 
 use super::{CHUNK, Fault, Number};

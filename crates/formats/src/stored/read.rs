@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::io::Read;
 use std::sync::Arc;
 
-use arras_dsp::channels::ChannelLayout;
-use arras_dsp::material::{Clip, Curve, Event, Events, Material, Motion, Noise, Piece, Track, Tracks, Vibrato};
-use arras_dsp::regions::{Call, Region, Regions};
-use arras_dsp::sinusoids::{Ambience, Frame, Peak, PeakParts, PeakSettings, Peaks};
+use arras_core::channels::ChannelLayout;
+use arras_core::material::{Clip, Curve, Event, Events, Material, Motion, Noise, Piece, Track, Tracks, Vibrato};
+use arras_core::peaks::{Ambience, Frame, Peak, PeakParts, PeakSettings, Peaks};
+use arras_core::regions::{Call, Region, Regions};
 
 use super::input::Input;
 use super::{Fault, layout, rules, tag};
@@ -125,8 +125,19 @@ impl<R: Read> Input<'_, R> {
 
     fn peak(&mut self) -> Result<Peak, Problem> {
         let [hz, glide_hz_per_second, level_db, margin_db, lift_db, noise, foreign_noise] = self.array()?;
-        let [rung, crowded, struck]: [u8; 3] = self.array()?;
+        let [size_index, crowded, struck]: [u8; 3] = self.array()?;
         let (crowded, struck) = (crowded != 0, struck != 0);
-        Ok(Peak { hz, glide_hz_per_second, level_db, margin_db, lift_db, noise, foreign_noise, rung, crowded, struck })
+        Ok(Peak {
+            hz,
+            glide_hz_per_second,
+            level_db,
+            margin_db,
+            lift_db,
+            noise,
+            foreign_noise,
+            size_index,
+            crowded,
+            struck,
+        })
     }
 }

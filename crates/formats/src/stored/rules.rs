@@ -1,10 +1,11 @@
 //! The promises that each material makes to the code that uses it. Nothing that breaks one is written or read.
 
-use arras_dsp::material::{Clip, Curve, Material, Motion, Noise, Piece, Track, Tracks};
-use arras_dsp::regions::Regions;
-use arras_dsp::units::MAX_SECONDS;
+use arras_core::channels::MAX_CLIP_CHANNELS;
+use arras_core::material::{Clip, Curve, Material, Motion, Noise, Piece, Track, Tracks};
+use arras_core::regions::Regions;
+use arras_core::units::MAX_SECONDS;
 
-use crate::sound::{MAX_CHANNELS, MAX_RATE};
+use crate::sound::MAX_RATE;
 
 /// How far rounding may have put a breakpoint or a region outside its bounds.
 const SLACK_SECONDS: f64 = 1e-6;
@@ -44,14 +45,14 @@ pub(super) fn whole(material: &Material) -> Kept {
 
 pub(super) fn clip(clip: &Clip) -> Kept {
     require((1..=MAX_RATE).contains(&clip.rate), "a clip's rate is out of range")?;
-    require((1..=MAX_CHANNELS).contains(&clip.channels.len()), "a clip has no channels, or too many")?;
+    require((1..=MAX_CLIP_CHANNELS).contains(&clip.channels.len()), "a clip has no channels, or too many")?;
     require(clip.channels.iter().all(|it| it.len() == clip.frames()), "a clip's channels differ in length")?;
     require(clip.channels.iter().all(|it| are_finite(it)), "a sample is not a number")
 }
 
 /// The rules of a set of tracks, apart from those of each track.
 pub(super) fn setting(set: &Tracks) -> Kept {
-    require((1..=MAX_CHANNELS).contains(&set.channels), "tracks have no channels, or too many")?;
+    require((1..=MAX_CLIP_CHANNELS).contains(&set.channels), "tracks have no channels, or too many")?;
     require(is_time(set.start) && is_time(set.end) && set.start <= set.end, "tracks start or end out of range")?;
     set.noise.as_deref().map_or(Ok(()), |it| noise(it, set.channels))
 }
@@ -92,7 +93,8 @@ fn curve(curve: &Curve) -> Kept {
 fn regions(Regions { clip, regions, calls }: &Regions) -> Kept {
     let are_within = regions.iter().all(|it| [0.0, it.start, it.end, clip.seconds() + SLACK_SECONDS].is_sorted());
     require(are_within && regions.is_sorted_by_key(|it| it.start), "its regions are out of order or range")?;
-    let are_timed = calls.iter().all(|it| is_time(it.start) && is_time(it.end) && it.start <= it.end);
+    let are_timed =
+        calls.iter().all(|it| is_time(it.start) && (is_time(it.end) || it.end == f64::INFINITY) && it.start <= it.end);
     require(are_timed && calls.is_sorted_by_key(|it| it.start), "its calls are out of order or range")?;
     let are_answered = calls.iter().all(|it| it.weight.abs() <= 1.0 && regions.get(it.regions.clone()).is_some());
     require(are_answered, "a call's weight or regions are out of range")

@@ -1,6 +1,7 @@
-use arras_dsp::material::{Curve, Event, Events, Motion, Noise, Piece, Track, Tracks, Vibrato};
-use arras_dsp::regions::{Call, Region, Regions};
-use arras_dsp::sinusoids::{PeakSettings, Peaks, TrackSettings, find_peaks, track};
+use arras_core::material::{Curve, Event, Events, Motion, Noise, Piece, Track, Tracks, Vibrato};
+use arras_core::peaks::{PeakSettings, Peaks};
+use arras_core::regions::{Call, Region, Regions};
+use arras_dsp::sinusoids::{TrackSettings, find_peaks, section, track};
 
 use super::*;
 use crate::damage;
@@ -74,7 +75,12 @@ fn every_material_comes_back_as_it_was() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("all");
     write(&path, &stored, &Progress::default()).unwrap();
-    assert_eq!(format!("{:?}", read(&path, &Progress::default()).unwrap()), format!("{stored:?}"));
+    let back = read(&path, &Progress::default()).unwrap();
+    // Peaks measure the levels of their clip when they are first tracked.
+    if let Some(Material::Peaks(peaks)) = back.materials.last() {
+        track(peaks, &TrackSettings::TONAL, &Progress::default()).unwrap();
+    }
+    assert_eq!(format!("{back:?}"), format!("{stored:?}"));
 }
 
 /// Frozen files last, so a change to these bytes needs a new version.
@@ -93,7 +99,7 @@ fn version_1_opens_whole() {
 
 #[test]
 fn layouts_and_source_times_are_kept() {
-    use arras_dsp::channels::ChannelLayout::*;
+    use arras_core::channels::ChannelLayout::*;
     for layout in [Speakers(0x33), Ring, AmbiX, FuMa] {
         let piece = Piece::Clip(Clip { layout, ..Clip::silence(8000, 4, 3) }.into());
         let stored =
@@ -111,7 +117,7 @@ fn stored_peaks_give_the_same_tracks_and_sections() {
         let tracks = |peaks| track(peaks, &TrackSettings::TONAL, &Progress::default()).unwrap();
         assert_eq!(tracks(back), tracks(&found));
         assert_eq!(tracks(back).tracks.is_empty(), clip.frames() < 4000);
-        assert_eq!(format!("{:?}", back.section(0.5)), format!("{:?}", found.section(0.5)));
+        assert_eq!(format!("{:?}", section(back, 0.5)), format!("{:?}", section(&found, 0.5)));
     }
 }
 

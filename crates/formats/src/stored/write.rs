@@ -3,10 +3,10 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use arras_dsp::channels::ChannelLayout;
-use arras_dsp::material::{Clip, Event, Material, Motion, Noise, Piece, Track, Tracks, Vibrato};
-use arras_dsp::regions::{Call, Region, Regions};
-use arras_dsp::sinusoids::{Ambience, Frame, Peak, PeakParts, PeakSettings, Peaks};
+use arras_core::channels::ChannelLayout;
+use arras_core::material::{Clip, Event, Material, Motion, Noise, Piece, Track, Tracks, Vibrato};
+use arras_core::peaks::{Ambience, Frame, Peak, PeakParts, PeakSettings, Peaks};
+use arras_core::regions::{Call, Region, Regions};
 
 use super::output::{Done, Output};
 use super::{layout, tag};
@@ -131,9 +131,19 @@ impl<W: Write> Output<'_, W> {
     }
 
     fn peak(&mut self, peak: &Peak) -> Done {
-        let Peak { hz, glide_hz_per_second, level_db, margin_db, lift_db, noise, foreign_noise, rung, crowded, struck } =
-            *peak;
+        let Peak {
+            hz,
+            glide_hz_per_second,
+            level_db,
+            margin_db,
+            lift_db,
+            noise,
+            foreign_noise,
+            size_index,
+            crowded,
+            struck,
+        } = *peak;
         self.numbers(&[hz, glide_hz_per_second, level_db, margin_db, lift_db, noise, foreign_noise])?;
-        self.numbers(&[rung, crowded.into(), struck.into()])
+        self.numbers(&[size_index, crowded.into(), struck.into()])
     }
 }

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::f64::consts::{FRAC_PI_2, PI};
 use std::hash::{BuildHasher, RandomState};
 
-use arras_dsp::material::{Clip, Piece, Track, Tracks};
+use arras_core::material::{Clip, Piece, Track, Tracks};
 
-use super::{Body, Item, MAX_TEMPLATES, Placing, RATE, Scene, Settings, Template};
+use super::{Body, Item, MAX_TEMPLATES, Placement, RATE, Scene, Settings, Template};
 use crate::partials::collector::Breakpoint;
 use crate::partials::fault::{Fault, Place};
 use crate::partials::integrate_phases;
@@ -134,7 +134,7 @@ impl Builder {
             let time = seconds(time);
             match child {
                 Child::Named(named) if named == id && repeat.is_none() && time > 0.0 => repeat = Some(time),
-                _ => placings.extend(self.find(name, child).map(|template| Placing { template, time })),
+                _ => placings.extend(self.find(name, child).map(|template| Placement { template, time })),
             }
         }
         Body::Timeline { duration: seconds(duration), repeat, placings }

@@ -9,7 +9,7 @@ mod tests;
 
 use std::path::Path;
 
-use arras_dsp::material::Piece;
+use arras_core::material::Piece;
 
 use crate::{paths, spelling};
 
@@ -73,7 +73,7 @@ pub enum Body {
     Timeline {
         duration: f64,
         repeat: Option<f64>,
-        placings: Vec<Placing>,
+        placings: Vec<Placement>,
     },
     Bag(Vec<Item>),
 }
@@ -92,7 +92,7 @@ pub struct Background {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Placing {
+pub struct Placement {
     pub template: usize,
     pub time: f64,
 }

@@ -1,6 +1,6 @@
 //! Reads `.tap`: words parted by white space, with a template's kind and id, its name, its settings, and then its body.
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 
 use super::builder::{self, Builder, Child, Parsed, kind};
 use super::{Background, Body, Scene, Settings};

@@ -63,7 +63,7 @@ fn every_kind_of_template_is_read() {
     let item = |template, once, likelihood, randomness| Item { template, once, likelihood, randomness };
     let items = vec![item(2, true, 1.0, 2.0), item(3, false, 3.0, 1.5), item(4, true, 1.0, 0.0)];
     assert_eq!(templates[5].body, Body::Bag(items));
-    let placings = vec![Placing { template: 0, time: 0.0 }, Placing { template: 5, time: 1.0 }];
+    let placings = vec![Placement { template: 0, time: 0.0 }, Placement { template: 5, time: 1.0 }];
     assert_eq!(templates[6].body, Body::Timeline { duration: 2.0, repeat: Some(1.5), placings });
     assert!(warnings.len() == 2 && warnings[0].contains("\"plan\" is left out") && warnings[1].contains("id, 99"));
 

@@ -1,6 +1,6 @@
 //! Reads `.xml`, which has the fields of `.tap` by name. Each may be an attribute or an element.
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use roxmltree::{Document, Node, ParsingOptions};
@@ -22,7 +22,7 @@ pub(crate) fn parse(text: &str, progress: &Progress) -> Result<Scene, Problem> {
         let (place, limit) = (Place::Line(text.lines().count()), MAX_NODES as usize);
         return Err(Fault::TooIntricate { place, limit, what: "tags and attributes" }.into());
     }
-    crate::memory::require(parts * PART_BYTES)?;
+    arras_core::memory::require(parts * PART_BYTES)?;
     let (trimmed, options) =
         (text.trim_start(), ParsingOptions { nodes_limit: MAX_NODES, ..ParsingOptions::default() });
     let line_at = |byte: usize| text[..text.len() - trimmed.len() + byte].matches('\n').count() + 1;

@@ -5,13 +5,14 @@ mod svg;
 
 use std::collections::HashMap;
 
-use crate::layout::{Passage, lay_out};
+use card::{Card, LABEL, shown};
+use svg::{DIM, INK, LINE, Point, Style, Svg, colour, escaped};
+
+use crate::layout::{WireRun, lay_out};
 use crate::note::Note;
 use crate::patch::{NodeKey, Patch, WireKey};
 use crate::resolve::{Resolved, Target, resolve};
 use crate::spec::{Catalog, PortType};
-use card::{Card, LABEL, shown};
-use svg::{DIM, INK, LINE, Point, Style, Svg, colour, escaped};
 
 const TITLE: Style = Style { size: 20.0, colour: INK, is_bold: true };
 const HEADING: Style = Style { size: 14.0, colour: DIM, is_bold: true };
@@ -37,7 +38,7 @@ pub fn diagram(patch: &Patch, catalog: &Catalog) -> String {
         }
         passages = layout.passages;
         for passage in passages.values_mut().flatten() {
-            *passage = Passage { left: passage.left + left, right: passage.right + left, y: passage.y + top };
+            *passage = WireRun { left: passage.left + left, right: passage.right + left, y: passage.y + top };
         }
     }
     for (key, _) in patch.wires() {
@@ -72,7 +73,7 @@ fn draw_wire(
     resolved: &Resolved,
     cards: &HashMap<NodeKey, Card>,
     key: WireKey,
-    passages: &[Passage],
+    passages: &[WireRun],
 ) {
     let (wire, route) = (&patch[key], resolved.routes.get(key));
     let (source, target) = (&cards[&wire.from.node], &cards[&wire.to.node]);

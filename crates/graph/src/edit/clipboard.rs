@@ -14,7 +14,7 @@ const FARTHEST: f32 = 1e9;
 
 /// The keys that nodes and wires were given in another patch, by their old keys.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Graft {
+pub(crate) struct KeyMap {
     pub nodes: HashMap<NodeKey, NodeKey>,
     pub wires: HashMap<WireKey, WireKey>,
 }
@@ -23,7 +23,7 @@ impl Patch {
     /// Some nodes, the wires between them and some notes, as the text of a whole patch.
     pub fn copy(&self, nodes: &[NodeKey], notes: &[NoteKey]) -> String {
         let (mut copy, nodes) = (Self::default(), nodes.iter().collect::<HashSet<_>>());
-        copy.graft(self, |key| nodes.contains(&key), |_, name| name.into());
+        copy.key_map(self, |key| nodes.contains(&key), |_, name| name.into());
         copy.stray_controls().into_iter().for_each(|wire| copy.remove_wire(wire));
         copy.retain_snapshots(|_| false);
         for (key, note) in self.notes().filter(|(key, _)| notes.contains(key)) {
@@ -40,39 +40,39 @@ impl Patch {
             }
         });
         other.make_names_unique(&other.nodes().map(|(key, _)| key).collect::<Vec<_>>(), taken);
-        let graft = self.graft(&other, |_| true, |_, name| name.into());
-        self.settle(&other, &graft, Some(at))
+        let key_map = self.key_map(&other, |_| true, |_, name| name.into());
+        self.settle(&other, &key_map, Some(at))
     }
 
     /// Adds some nodes of another patch, under names that are free here, and the wires between them, which keep theirs.
-    pub(crate) fn graft(
+    pub(crate) fn key_map(
         &mut self,
         other: &Self,
         is_chosen: impl Fn(NodeKey) -> bool,
         name_for: impl Fn(&Self, &str) -> String,
-    ) -> Graft {
-        let mut graft = Graft::default();
+    ) -> KeyMap {
+        let mut key_map = KeyMap::default();
         for (key, node) in other.nodes().filter(|&(key, _)| is_chosen(key)) {
             let node = Node { name: name_for(self, &node.name), ..node.clone() };
-            graft.nodes.insert(key, self.insert_node(node, other.record(key.into()).cloned().unwrap_or_default()));
+            key_map.nodes.insert(key, self.insert_node(node, other.record(key.into()).cloned().unwrap_or_default()));
         }
         for (key, wire) in other.wires() {
-            let end = |end: &End| Some(End { node: *graft.nodes.get(&end.node)?, port: end.port.clone() });
+            let end = |end: &End| Some(End { node: *key_map.nodes.get(&end.node)?, port: end.port.clone() });
             let Some((from, to)) = end(&wire.from).zip(end(&wire.to)) else { continue };
             let old_name = other.wire_name(wire);
             let name = (wire.name.is_some() || self[from.node].name != old_name).then(|| old_name.to_owned());
             let wire = Wire { from, to, name, params: wire.params.clone() };
-            graft.wires.insert(key, self.insert_wire(wire, other.record(key.into()).cloned().unwrap_or_default()));
+            key_map.wires.insert(key, self.insert_wire(wire, other.record(key.into()).cloned().unwrap_or_default()));
         }
-        graft
+        key_map
     }
 
     /// Finishes a graft of a whole patch: brings its notes, and moves its top left corner to a place.
-    pub(crate) fn settle(&mut self, other: &Self, graft: &Graft, at: Option<(f32, f32)>) -> Made {
+    pub(crate) fn settle(&mut self, other: &Self, key_map: &KeyMap, at: Option<(f32, f32)>) -> Made {
         let places = other.nodes().filter_map(|(_, node)| node.at).chain(other.notes().map(|(_, note)| note.at));
         let shift = at.zip(top_left(places)).map_or((0.0, 0.0), |(to, from)| (to.0 - from.0, to.1 - from.1));
         let moved = |(x, y): (f32, f32)| [x + shift.0, y + shift.1].map(|at| at.clamp(-FARTHEST, FARTHEST)).into();
-        let nodes: Vec<_> = other.nodes().map(|(key, _)| graft.nodes[&key]).collect();
+        let nodes: Vec<_> = other.nodes().map(|(key, _)| key_map.nodes[&key]).collect();
         for &key in &nodes {
             self.node_mut(key).at = self[key].at.map(moved);
         }

@@ -7,6 +7,8 @@ mod wiring;
 
 use std::collections::HashSet;
 
+pub(crate) use clipboard::{KeyMap, top_left};
+
 use crate::address::declared;
 use crate::details::{Detail, check_detail};
 use crate::note::{MAX_NOTES, Note, NoteKey};
@@ -16,7 +18,6 @@ use crate::resolve::{cycle_message, route};
 use crate::spec::Catalog;
 use crate::subpatch::{MAX_DEPTH, SUBPATCH, Side, too_deep};
 use crate::value::Value;
-pub(crate) use clipboard::{Graft, top_left};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Edit {

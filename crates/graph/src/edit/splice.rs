@@ -2,7 +2,7 @@
 
 use crate::bypass::stand_ins;
 use crate::patch::{End, NodeKey, Patch, Wire, WireKey};
-use crate::resolve::{Link, output_at, route, spec_of};
+use crate::resolve::{ResolvedWire, output_at, route, spec_of};
 use crate::spec::{Catalog, Port};
 use crate::subpatch::Side;
 use crate::value::Params;
@@ -35,7 +35,7 @@ impl Patch {
             let ((input, _), (output, port)) =
                 (self.input_of(catalog, wire)?, output_at(self, catalog, &wire.from).ok()?);
             let params = Params::new(&[], &wire.params);
-            Some(Link { wire: key, source: wire.from.node, output, input, ty: port.ty, params })
+            Some(ResolvedWire { wire: key, source: wire.from.node, output, input, ty: port.ty, params })
         };
         let feeds: Vec<_> = self.wires_into(node).filter_map(link).collect();
         let onward = self.wires_from(node).filter_map(|(key, wire)| Some((key, self.input_of(catalog, wire)?.1)));
@@ -54,7 +54,13 @@ impl Patch {
     }
 
     /// Moves a subpatch's ports from a node that is going to its neighbours, where they have ports of the same type.
-    fn hand_over_ports(&mut self, catalog: &Catalog, node: NodeKey, feeds: &[Link], onward: &[(WireKey, &Port)]) {
+    fn hand_over_ports(
+        &mut self,
+        catalog: &Catalog,
+        node: NodeKey,
+        feeds: &[ResolvedWire],
+        onward: &[(WireKey, &Port)],
+    ) {
         let mut border = std::mem::take(&mut self.border);
         border.retain(|opening| {
             let Some(port) = self.port_at(catalog, opening).ok().filter(|_| opening.node == node) else { return true };

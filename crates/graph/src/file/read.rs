@@ -13,7 +13,7 @@ use crate::note::Note;
 use crate::patch::{End, Node, Patch, Record, Wire, check_name, check_place};
 use crate::problem::{Problem, suggest};
 use crate::render::RenderSettings;
-use crate::subpatch::{Opening, SUBPATCH, Side, too_deep};
+use crate::subpatch::{Exposed, SUBPATCH, Side, too_deep};
 use crate::value::{Settings, Value};
 
 // A `RawValue` is a slice of the file's text, so its address gives its line.
@@ -280,7 +280,7 @@ impl Source<'_> {
                 "\"{name}\" leads to \"{address}\", but must lead to a {form} in its subpatch"
             )));
         };
-        patch.border.push(Opening { side, name, node, path }).map_err(refuse)
+        patch.border.push(Exposed { side, name, node, path }).map_err(refuse)
     }
 
     fn record(

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::Side;
 use crate::address::declared;
-use crate::edit::Graft;
+use crate::edit::KeyMap;
 use crate::patch::{NodeKey, Owner, Patch, WireKey, numbered};
 use crate::problem::{Problem, Severity};
 use crate::resolve::{cycle_message, loose_wires, output_at};
@@ -31,7 +31,7 @@ pub struct Flat {
 struct Expanded {
     /// Such as `outer/inner`.
     address: String,
-    graft: Graft,
+    key_map: KeyMap,
     /// The node and output behind each of its outputs.
     outputs: Vec<(NodeKey, usize)>,
 }
@@ -57,22 +57,22 @@ pub fn flatten(patch: &Patch, catalog: &Catalog) -> Flat {
                 Err(why) => flat.cut(&mut whole, wire, why),
             }
         }
-        let graft = whole.unfold(key, &inner, crossings, |whole, name| match whole.find(name) {
+        let key_map = whole.unfold(key, &inner, crossings, |whole, name| match whole.find(name) {
             Some(_) => numbered(&format!("{address}/{name}"), |name| whole.find(name).is_some()),
             None => name.into(),
         });
-        flat.parents.extend(graft.nodes.values().map(|&node| (node.into(), key)));
-        flat.parents.extend(graft.wires.values().map(|&wire| (wire.into(), key)));
+        flat.parents.extend(key_map.nodes.values().map(|&node| (node.into(), key)));
+        flat.parents.extend(key_map.wires.values().map(|&wire| (wire.into(), key)));
         let nested = inner.subpatches();
         if !nested.is_empty() {
-            flat.cut_cycles(&mut whole, &inner, |key| graft.wires[&key]);
+            flat.cut_cycles(&mut whole, &inner, |key| key_map.wires[&key]);
         }
-        waiting.extend(nested.iter().map(|key| (graft.nodes[key], format!("{address}/{}", inner[*key].name))));
+        waiting.extend(nested.iter().map(|key| (key_map.nodes[key], format!("{address}/{}", inner[*key].name))));
         let outputs = inner.border.on(Side::Output).filter_map(|opening| {
-            Some((graft.nodes[&opening.node], output_at(&inner, catalog, &opening.end()).ok()?.0))
+            Some((key_map.nodes[&opening.node], output_at(&inner, catalog, &opening.end()).ok()?.0))
         });
         let outputs = outputs.collect();
-        flat.subpatches.insert(key, Expanded { address, graft, outputs });
+        flat.subpatches.insert(key, Expanded { address, key_map, outputs });
     }
     Flat { patch: whole.into(), ..flat }
 }
@@ -82,13 +82,13 @@ impl Flat {
     pub fn node(&self, path: &[NodeKey], key: NodeKey) -> Option<NodeKey> {
         let mut keys = path.iter().copied().chain([key]);
         let first = keys.next()?;
-        keys.try_fold(first, |outer, key| self.subpatches.get(&outer)?.graft.nodes.get(&key).copied())
+        keys.try_fold(first, |outer, key| self.subpatches.get(&outer)?.key_map.nodes.get(&key).copied())
     }
 
     /// The same for a wire.
     pub fn wire(&self, path: &[NodeKey], key: WireKey) -> Option<WireKey> {
         let Some((&last, path)) = path.split_last() else { return Some(key) };
-        self.subpatches.get(&self.node(path, last)?)?.graft.wires.get(&key).copied()
+        self.subpatches.get(&self.node(path, last)?)?.key_map.wires.get(&key).copied()
     }
 
     /// The plain node and output here that stand behind an output of any node.

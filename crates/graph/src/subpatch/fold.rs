@@ -3,13 +3,13 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{SUBPATCH, Side};
-use crate::edit::{Graft, Made, top_left};
+use crate::edit::{KeyMap, Made, top_left};
 use crate::patch::{End, Node, NodeKey, Patch, Record, Wire, WireKey, numbered, stem};
 use crate::resolve::{output_at, route};
 use crate::spec::Catalog;
 
 /// A wire with one end among some nodes.
-pub(super) struct Crossing {
+pub(super) struct BoundaryWire {
     wire: WireKey,
     name: String,
     side: Side,
@@ -31,7 +31,7 @@ impl Patch {
         }
         let crossings = self.sound_crossings(catalog, &inside)?;
         let mut inner = Self::default();
-        let graft = inner.graft(self, |key| inside.contains(&key), |_, name| name.into());
+        let key_map = inner.key_map(self, |key| inside.contains(&key), |_, name| name.into());
         if let Some(&stray) = inner.stray_controls().first() {
             let (from, to) = (&inner[inner[stray].from.node].name, inner.end_text(&inner[stray].to));
             return Err(format!(
@@ -43,7 +43,7 @@ impl Patch {
         let outer = self.add_node(Node { name, kind: SUBPATCH.into(), at, ..Node::default() }, Record::default());
         let mut refusal = Ok(());
         self.move_ends(&inside, crossings, |side, node, path| {
-            let name = inner.open(side, graft.nodes[&node], path).map_err(|why| refusal = Err(why));
+            let name = inner.open(side, key_map.nodes[&node], path).map_err(|why| refusal = Err(why));
             Some(End::new(outer, name.ok()?))
         });
         refusal?;
@@ -67,11 +67,11 @@ impl Patch {
         let own = self.record(key.into()).map(|record| &record.comments).into_iter();
         let comments = own.chain(inner.comments.values()).flat_map(|it| it.before.iter().chain(&it.after));
         let comments: Vec<_> = comments.cloned().collect();
-        let graft =
+        let key_map =
             self.unfold(key, &inner, crossings, |patch, name| numbered(name, |name| patch.find(name).is_some()));
         // The subpatch's own comments go to its first node.
         if let Some((first, _)) = inner.nodes().next() {
-            self.record_mut(graft.nodes[&first].into()).comments.before.splice(..0, comments);
+            self.record_mut(key_map.nodes[&first].into()).comments.before.splice(..0, comments);
         }
         // Wires from one source had to be numbered while they all went into the subpatch.
         for key in incoming {
@@ -81,7 +81,7 @@ impl Patch {
                 self.rename_wire(key, None);
             }
         }
-        Ok(self.settle(&inner, &graft, at))
+        Ok(self.settle(&inner, &key_map, at))
     }
 
     /// Replaces a subpatch with its nodes and wires. At each node, the wires from inside come first.
@@ -89,18 +89,18 @@ impl Patch {
         &mut self,
         key: NodeKey,
         inner: &Self,
-        crossings: Vec<Crossing>,
+        crossings: Vec<BoundaryWire>,
         name_for: impl Fn(&Self, &str) -> String,
-    ) -> Graft {
+    ) -> KeyMap {
         // A node inside may have the subpatch's own name, and none has the empty one.
         self.rename_node(key, String::new());
-        let graft = self.graft(inner, |_| true, name_for);
+        let key_map = self.key_map(inner, |_| true, name_for);
         crossings.iter().filter(|it| it.side != Side::Output).for_each(|it| self.move_last(it.wire));
         self.move_ends(&HashSet::from([key]), crossings, |side, _, name| {
-            inner.border.named(side, name).map(|opening| End::new(graft.nodes[&opening.node], &opening.path))
+            inner.border.named(side, name).map(|opening| End::new(key_map.nodes[&opening.node], &opening.path))
         });
         self.remove_node(key);
-        graft
+        key_map
     }
 
     /// A node outside that is fed from inside and feeds the inside again.
@@ -119,7 +119,7 @@ impl Patch {
     }
 
     /// The wires with one end among some nodes, in order. None of them may be broken.
-    fn sound_crossings(&self, catalog: &Catalog, inside: &HashSet<NodeKey>) -> Result<Vec<Crossing>, String> {
+    fn sound_crossings(&self, catalog: &Catalog, inside: &HashSet<NodeKey>) -> Result<Vec<BoundaryWire>, String> {
         let crosses = |wire: &Wire| inside.contains(&wire.from.node) != inside.contains(&wire.to.node);
         let crossing = |(key, wire): (WireKey, &Wire)| {
             let crossing = self.crossing(catalog, key, inside.contains(&wire.from.node));
@@ -128,7 +128,7 @@ impl Patch {
         self.wires().filter(|(_, wire)| crosses(wire)).map(crossing).collect()
     }
 
-    pub(super) fn crossing(&self, catalog: &Catalog, key: WireKey, leaves: bool) -> Result<Crossing, String> {
+    pub(super) fn crossing(&self, catalog: &Catalog, key: WireKey, leaves: bool) -> Result<BoundaryWire, String> {
         let wire = &self[key];
         route(self, catalog, &wire.from, &wire.to)?;
         let (side, node, path) = match self.input_of(catalog, wire) {
@@ -136,7 +136,7 @@ impl Patch {
             Some((_, port)) => (Side::Input, wire.to.node, port.name),
             None => (Side::Param, wire.to.node, wire.to.port.as_deref().unwrap_or_default()),
         };
-        Ok(Crossing { wire: key, name: self.wire_name(wire).into(), side, node, path: path.into() })
+        Ok(BoundaryWire { wire: key, name: self.wire_name(wire).into(), side, node, path: path.into() })
     }
 
     /// Moves the crossing wires, and this patch's own openings, from some nodes to wherever `place` says.
@@ -144,7 +144,7 @@ impl Patch {
     fn move_ends(
         &mut self,
         from: &HashSet<NodeKey>,
-        mut crossings: Vec<Crossing>,
+        mut crossings: Vec<BoundaryWire>,
         mut place: impl FnMut(Side, NodeKey, &str) -> Option<End>,
     ) {
         // By the old node and name of wires that came in: their new nodes, each with their name there.
@@ -159,7 +159,7 @@ impl Patch {
             }
         };
         crossings.sort_by_key(|crossing| crossing.path.contains('.'));
-        for Crossing { wire, name, side, node, path } in crossings {
+        for BoundaryWire { wire, name, side, node, path } in crossings {
             let old = self[wire].clone();
             for (count, end) in ends(&moved, side, node, &path).into_iter().enumerate() {
                 // One control may move wires of one name that now part.

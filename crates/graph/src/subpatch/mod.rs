@@ -1,23 +1,24 @@
 //! A subpatch is a node that holds a patch.
 //!
-//! Each of its ports and parameters is an [`Opening`]: another name for a port or parameter of one node inside. So a wire
+//! Each of its ports and parameters is an [`Exposed`]: another name for a port or parameter of one node inside. So a wire
 //! across the border is one wire, with one set of parameters, and flattening only moves its end. The value of an exposed
 //! parameter lives inside, and is mirrored in the outer node's `params` so that it reads like any other node's.
 
-mod border;
+mod boundary;
 mod flatten;
 mod fold;
 mod spec;
 
 use std::sync::Arc;
 
+pub(crate) use boundary::{Boundary, Exposed, Side};
+pub use flatten::{Flat, flatten};
+
 use crate::edit::GONE;
 use crate::patch::{Node, NodeKey, Owner, Patch, Record};
 use crate::resolve::{output_at, route};
 use crate::spec::{Catalog, NodeSpec};
 use crate::value::Value;
-pub(crate) use border::{Border, Opening, Side};
-pub use flatten::{Flat, flatten};
 
 /// The kind of a node that holds a patch.
 pub const SUBPATCH: &str = "subpatch";
@@ -71,7 +72,7 @@ impl Patch {
     }
 
     /// What holds the parameter behind an opening, and its name there.
-    fn owners_at<'a>(&self, opening: &'a Opening) -> (Vec<Owner>, &'a str) {
+    fn owners_at<'a>(&self, opening: &'a Exposed) -> (Vec<Owner>, &'a str) {
         match opening.path.split_once('.') {
             Some((wire, param)) => {
                 (self.wires_called(opening.node, wire).into_iter().map(Owner::Wire).collect(), param)

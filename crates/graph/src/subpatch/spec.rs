@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
-use super::{Opening, SUBPATCH, Side};
+use super::{Exposed, SUBPATCH, Side};
 use crate::address::param_at;
 use crate::param::Param;
 use crate::patch::Patch;
@@ -18,7 +18,7 @@ impl Patch {
     /// Openings that lead nowhere are left out.
     pub(super) fn outer_spec(&self, catalog: &Catalog) -> &'static NodeSpec {
         self.border.spec.get_or_init(|| {
-            let port = |opening: &Opening| {
+            let port = |opening: &Exposed| {
                 let port = self.port_at(catalog, opening).ok()?;
                 let is_fed =
                     opening.side == Side::Input && !self.wires_at_input(catalog, opening.node, port.name).is_empty();
@@ -31,7 +31,7 @@ impl Patch {
         })
     }
 
-    fn outer_param(&self, catalog: &Catalog, opening: &Opening) -> Option<Param> {
+    fn outer_param(&self, catalog: &Catalog, opening: &Exposed) -> Option<Param> {
         let (_, param) = param_at(self, catalog, opening.node, &opening.path, true).ok()?;
         let is_depth = param_at(self, catalog, opening.node, &opening.path, false).is_err();
         let fixed = is_depth || !self.spec(catalog, opening.node)?.takes_control(param);
@@ -39,7 +39,7 @@ impl Patch {
     }
 
     /// The port behind an opening.
-    pub(crate) fn port_at(&self, catalog: &Catalog, opening: &Opening) -> Result<&'static Port, String> {
+    pub(crate) fn port_at(&self, catalog: &Catalog, opening: &Exposed) -> Result<&'static Port, String> {
         let (spec, path) = (spec_of(self, catalog, opening.node)?, &opening.path);
         let (ports, noun) = match opening.side {
             Side::Input => (spec.inputs, "input"),
@@ -52,7 +52,7 @@ impl Patch {
     }
 
     /// Says why an opening leads nowhere, if it does.
-    pub(super) fn check_opening(&self, catalog: &Catalog, opening: &Opening) -> Result<(), String> {
+    pub(super) fn check_opening(&self, catalog: &Catalog, opening: &Exposed) -> Result<(), String> {
         match opening.side {
             Side::Param => param_at(self, catalog, opening.node, &opening.path, true).map(drop),
             Side::Input | Side::Output => self.port_at(catalog, opening).map(drop),
@@ -82,6 +82,7 @@ fn spec(inputs: Vec<Port>, outputs: Vec<Port>, params: Vec<Param>) -> &'static N
             inputs: inputs.leak(),
             outputs: outputs.leak(),
             params: params.leak(),
+            ..NodeSpec::PLAIN
         }));
         specs.push(kept);
         kept

@@ -18,7 +18,7 @@ const fn spec(
     outputs: &'static [Port],
     params: &'static [Param],
 ) -> NodeSpec {
-    NodeSpec { kind, family: "", help: "", inputs, outputs, params }
+    NodeSpec { kind, inputs, outputs, params, ..NodeSpec::PLAIN }
 }
 
 const TEMPLATE: &[Port] = &[Port::new("sound", PortType::Template)];

@@ -7,10 +7,10 @@ use nice_plug_iced::iced::widget::{button, column, row, scrollable, text, text_i
 use nice_plug_iced::iced::{Center, Element, Fill};
 
 use super::view::{DIM, ERROR, GAP, plain};
-use crate::recipes;
+use crate::sources;
 
 /// Any other can still be typed.
-const MOST_SHOWN: usize = 400;
+const MAX_SHOWN: usize = 400;
 
 #[derive(Clone, Debug)]
 pub enum Message {
@@ -33,7 +33,7 @@ impl Default for Browser {
 
 impl Browser {
     pub fn list(&mut self) {
-        self.entries = listing::list(&self.folder, &recipes::extensions());
+        self.entries = listing::list(&self.folder, &sources::extensions());
         self.typed.clear();
     }
 
@@ -66,7 +66,7 @@ impl Browser {
             Err(why) => text(why).color(ERROR).into(),
             Ok(entries) if entries.is_empty() => text("There is no patch, bundle or sound here.").color(DIM).into(),
             Ok(entries) => {
-                let lines = entries.iter().take(MOST_SHOWN).map(|entry| {
+                let lines = entries.iter().take(MAX_SHOWN).map(|entry| {
                     let name = text(format!("{}{}", entry.name, if entry.is_folder { "/" } else { "" }));
                     button(name)
                         .style(button::background)
@@ -75,7 +75,7 @@ impl Browser {
                         .into()
                 });
                 let more =
-                    entries.len().checked_sub(MOST_SHOWN + 1).map(|_| text("Type a name for the rest.").color(DIM));
+                    entries.len().checked_sub(MAX_SHOWN + 1).map(|_| text("Type a name for the rest.").color(DIM));
                 scrollable(column(lines).push(more)).into()
             }
         };

@@ -6,14 +6,14 @@ mod view;
 use std::sync::Arc;
 use std::time::Duration;
 
+use browser::Browser;
 use nice_plug::editor::dpi::LogicalSize;
 use nice_plug::prelude::*;
 use nice_plug_iced::iced::{self, Font, PollSubNotifier};
 use nice_plug_iced::{IcedEditor, IcedEditorState, IcedNiceContext, IcedNiceSettings, PersistentState};
 
-use crate::params::Bank;
-use crate::studio::Report;
-use browser::Browser;
+use crate::loader::Report;
+use crate::params::PluginParams;
 
 const SIZE: LogicalSize<f32> = LogicalSize::new(560.0, 420.0);
 const TICK: Duration = Duration::from_millis(33);
@@ -32,7 +32,7 @@ enum Message {
 }
 
 struct Window {
-    bank: Arc<Bank>,
+    params: Arc<PluginParams>,
     host: IcedNiceContext,
     /// A tick comes only if this was set since the last one.
     alarm: PollSubNotifier,
@@ -44,41 +44,50 @@ struct Window {
     is_browsing: bool,
 }
 
-pub fn editor(bank: Arc<Bank>) -> Option<IcedEditor> {
+pub fn editor(params: Arc<PluginParams>) -> Option<IcedEditor> {
     let settings = IcedNiceSettings { title: "Arras".into(), poll_interval: TICK, ..IcedNiceSettings::default() };
     let state = IcedEditorState::from_size(SIZE, 1.0);
     let alarm = PollSubNotifier::new();
-    nice_plug_iced::create_iced_editor(state, bank, alarm.clone(), settings, move |bank, host| {
+    nice_plug_iced::create_iced_editor(state, params, alarm.clone(), settings, move |params, host| {
         let alarm = alarm.clone();
-        let boot = move |bank, host| Window::new(bank, host, alarm.clone());
+        let boot = move |params, host| Window::new(params, host, alarm.clone());
         let looks = iced::Settings {
             default_text_size: 13.into(),
             default_font: Font::with_name("Fira Sans"),
             ..Default::default()
         };
-        let program = nice_plug_iced::application(bank, host, boot, Window::update, view::window).settings(looks);
+        let program = nice_plug_iced::application(params, host, boot, Window::update, view::window).settings(looks);
         Ok(program.theme(view::theme()).subscription(|_| iced::poll_events().map(|()| Message::Tick)).run())
     })
 }
 
 impl Window {
-    fn new(bank: PersistentState<Arc<Bank>>, host: IcedNiceContext, alarm: PollSubNotifier) -> Self {
+    fn new(params: PersistentState<Arc<PluginParams>>, host: IcedNiceContext, alarm: PollSubNotifier) -> Self {
         alarm.notify();
         // The user may have moved the host's parameters since these came.
-        bank.studio.take_brought();
-        bank.studio.take_peaks();
-        let (bank, report) = (Arc::clone(&bank), bank.studio.report());
-        Self { bank, host, alarm, report, peaks: [0.0; 2], held: None, browser: Browser::default(), is_browsing: false }
+        params.loader.take_brought();
+        params.loader.take_peaks();
+        let (params, report) = (Arc::clone(&params), params.loader.report());
+        Self {
+            params,
+            host,
+            alarm,
+            report,
+            peaks: [0.0; 2],
+            held: None,
+            browser: Browser::default(),
+            is_browsing: false,
+        }
     }
 
     fn update(&mut self, message: Message) {
         match message {
             Message::Tick => {
                 self.alarm.notify();
-                self.report = self.bank.studio.report();
-                let peaks = self.bank.studio.take_peaks();
+                self.report = self.params.loader.report();
+                let peaks = self.params.loader.take_peaks();
                 self.peaks = [0, 1].map(|side| peaks[side].max(self.peaks[side] * FALL));
-                self.bank.studio.take_brought().into_iter().for_each(|(place, value)| self.set(place, value));
+                self.params.loader.take_brought().into_iter().for_each(|(place, value)| self.set(place, value));
             }
             Message::Moved(place, value) => self.drag(place, value),
             Message::Released => self.release(),
@@ -89,11 +98,11 @@ impl Window {
             }
             Message::Browser(message) => {
                 if let Some(file) = self.browser.update(message) {
-                    self.bank.studio.choose(file);
+                    self.params.loader.choose(file);
                     self.is_browsing = false;
                 }
             }
-            Message::Edit => self.bank.studio.edit(),
+            Message::Edit => self.params.loader.edit(),
         }
     }
 
@@ -107,14 +116,14 @@ impl Window {
         if self.held != Some(place) {
             self.release();
             self.held = Some(place);
-            self.setter().begin_set_parameter(&self.bank.macros[place]);
+            self.setter().begin_set_parameter(&self.params.macros[place]);
         }
-        self.setter().set_parameter(&self.bank.macros[place], value);
+        self.setter().set_parameter(&self.params.macros[place], value);
     }
 
     fn release(&mut self) {
         if let Some(place) = self.held.take() {
-            self.setter().end_set_parameter(&self.bank.macros[place]);
+            self.setter().end_set_parameter(&self.params.macros[place]);
         }
     }
 

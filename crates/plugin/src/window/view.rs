@@ -1,6 +1,6 @@
 //! How the plug-in's window looks. The colours are the editor's dark ones.
 
-use arras_dsp::units::amplitude_to_db;
+use arras_core::units::amplitude_to_db;
 use arras_graph::{Severity, counted};
 use nice_plug_iced::iced::widget::{
     Button, button, column, container, progress_bar, row, scrollable, slider, text, toggler,
@@ -8,7 +8,7 @@ use nice_plug_iced::iced::widget::{
 use nice_plug_iced::iced::{Center, Color, Element, Fill, Right, Theme, color, theme};
 
 use super::{Message, Window};
-use crate::studio::Macro;
+use crate::loader::Macro;
 
 pub const GAP: f32 = 10.0;
 pub const DIM: Color = color!(0xa3a9b6);
@@ -43,7 +43,7 @@ pub fn window(window: &Window) -> Element<'_, Message> {
                 .into()
         }
         false => {
-            let macros = report.macros.iter().map(|it| knob(it, window.bank.macros[it.place].value()));
+            let macros = report.macros.iter().map(|it| knob(it, window.params.macros[it.place].value()));
             scrollable(row(macros).spacing(2.0 * GAP).wrap().vertical_spacing(GAP)).width(Fill).height(Fill).into()
         }
     };

@@ -8,7 +8,8 @@ mod state;
 mod transport;
 
 use clack_extensions::render::RenderMode;
-use clack_host::events::{Match::All, Pckn};
+use clack_host::events::Match::All;
+use clack_host::events::Pckn;
 use host::{Event, Host, LATENCY, press, release};
 use kit::{Kit, cents_off, level, ticks};
 

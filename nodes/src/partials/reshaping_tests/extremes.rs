@@ -1,7 +1,7 @@
 //! Whatever a node is given and however it is set, its tracks keep the promises of their type.
 
-use arras_dsp::Random;
-use arras_dsp::material::{Curve, Event, Events, Piece, Vibrato};
+use arras_core::Random;
+use arras_core::material::{Curve, Event, Events, Piece, Vibrato};
 use arras_graph::{Param, ParamKind, PortType, Range};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};

@@ -1,4 +1,4 @@
-use arras_dsp::material::{Event, Events, Piece};
+use arras_core::material::{Event, Events, Piece};
 
 use super::*;
 use crate::partials::harmonizer::HARMONIZER;

@@ -1,4 +1,4 @@
-use arras_dsp::units::{amplitude_to_db, db_to_amplitude};
+use arras_core::units::{amplitude_to_db, db_to_amplitude};
 
 use super::*;
 use crate::partials::frequency_warp::FREQUENCY_WARP;
@@ -83,7 +83,7 @@ fn a_formant_is_shifted_or_taken_from_tracks_or_a_clip() {
 fn an_envelope_follows_a_model_that_changes() {
     let (given, mut model) = (vowel(200.0, 900.0), vowel(130.0, 500.0));
     let mut second = vowel(130.0, 2000.0).tracks;
-    second.iter_mut().for_each(|track| arras_dsp::reshape::delay(track, 1.0));
+    second.iter_mut().for_each(|track| arras_partials::reshape::delay(track, 1.0));
     (model.end, model.tracks) = (2.0, [model.tracks, second].concat());
     let clip = render(&run_with(&SPECTRAL_ENVELOPE, &[], &given, ("model", material(&model))));
     let brightness = |time: f64| amplitude_to_db(heard(&clip, time, 2000.0) / heard(&clip, time, 200.0));

@@ -9,13 +9,13 @@ mod times;
 
 use std::f64::consts::TAU;
 
-use arras_dsp::bank::synthesize;
-use arras_dsp::material::{Clip, Noise, Track, Tracks};
-use arras_dsp::progress::Progress;
-use arras_dsp::reshape::{Measure, resampled};
+use arras_core::bank::synthesize;
+use arras_core::material::{Clip, Noise, Track, Tracks};
+use arras_core::progress::Progress;
 use arras_engine::node::material::{Failure, Material};
 use arras_engine::node::{Behaviour, NodeKind};
 use arras_graph::Value;
+use arras_partials::reshape::{Measure, resampled};
 
 use crate::trial::with_job;
 
@@ -71,26 +71,30 @@ fn points(points: &[(f64, f64)]) -> Value {
 
 type Outcome = (Result<Vec<Material>, Failure>, Vec<String>);
 
-fn attempt(kind: &NodeKind, settings: &[(&str, Value)], inputs: &[(usize, Material)]) -> Outcome {
-    let Behaviour::Material(make) = kind.behaviour else { panic!("it makes a material") };
+fn attempt(kind: &'static NodeKind, settings: &[(&str, Value)], inputs: &[(usize, Material)]) -> Outcome {
     for (name, value) in settings {
         kind.spec.param(name).unwrap().check(value).unwrap();
     }
-    with_job(kind, settings, inputs, |job| Ok(make(job)))
+    crate::trial::make(kind, settings, inputs)
 }
 
 /// The outputs that are tracks.
-fn outputs(kind: &NodeKind, settings: &[(&str, Value)], inputs: &[(usize, Material)]) -> Vec<Tracks> {
+fn outputs(kind: &'static NodeKind, settings: &[(&str, Value)], inputs: &[(usize, Material)]) -> Vec<Tracks> {
     let tracks = |output| if let Material::Tracks(tracks) = output { Some(Tracks::clone(&tracks)) } else { None };
     attempt(kind, settings, inputs).0.unwrap().into_iter().filter_map(tracks).collect()
 }
 
-fn run(kind: &NodeKind, settings: &[(&str, Value)], tracks: &Tracks) -> Tracks {
+fn run(kind: &'static NodeKind, settings: &[(&str, Value)], tracks: &Tracks) -> Tracks {
     outputs(kind, settings, &[(0, material(tracks))]).remove(0)
 }
 
 /// With a further material on the input of this name.
-fn run_with(kind: &NodeKind, settings: &[(&str, Value)], tracks: &Tracks, (port, other): (&str, Material)) -> Tracks {
+fn run_with(
+    kind: &'static NodeKind,
+    settings: &[(&str, Value)],
+    tracks: &Tracks,
+    (port, other): (&str, Material),
+) -> Tracks {
     let input = kind.spec.inputs.iter().position(|input| input.name == port).unwrap();
     outputs(kind, settings, &[(0, material(tracks)), (input, other)]).remove(0)
 }
@@ -102,7 +106,7 @@ fn render(tracks: &Tracks) -> Clip {
 /// The amplitude of a frequency in a clip's first channel, over 0.1 s about a time.
 fn heard(clip: &Clip, time: f64, hz: f64) -> f64 {
     let samples = &clip.channels[0][clip.frame_at(time - 0.05)..clip.frame_at(time + 0.05)];
-    let window = arras_dsp::shapes::hann(samples.len());
+    let window = arras_core::shapes::hann(samples.len());
     let part = |wave: fn(f64) -> f64| {
         let weighted = samples.iter().zip(&window).map(|(sample, weight)| f64::from(sample * weight));
         weighted.zip(0..).map(|(sample, at)| sample * wave(TAU * hz * f64::from(at) / f64::from(RATE))).sum::<f64>()

@@ -25,7 +25,7 @@ fn each_harmonic_glides_to_its_like_in_one_piece() {
 #[test]
 fn a_steady_mix_is_either_sound_at_its_ends_and_between_them_has_the_mean_length() {
     let (from, mut to) = (with_noise(voice(3, |_| 200.0)), voice(3, |_| 450.0));
-    to.tracks.iter_mut().for_each(|track| arras_dsp::reshape::stretch(track, 0.0, 3.0));
+    to.tracks.iter_mut().for_each(|track| arras_partials::reshape::stretch(track, 0.0, 3.0));
     to.end = 3.0;
     for (mix, hz, end) in [(0.0, 200.0, 1.0), (0.5, 300.0, 2.0), (1.0, 450.0, 3.0)] {
         let hybrid = morphed(&[steady(mix)], &from, &to);

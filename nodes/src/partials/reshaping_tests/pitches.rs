@@ -1,4 +1,4 @@
-use arras_dsp::material::Curve;
+use arras_core::material::Curve;
 
 use super::*;
 use crate::partials::frequency_warp::FREQUENCY_WARP;

@@ -8,11 +8,11 @@ use std::path::PathBuf;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use arras_engine::Osc;
+use arras_devices::Osc;
 use arras_graph::{Problem, Resolved, Severity, flatten, resolve};
 use arras_share::Watch;
 
-use self::remote::Remote;
+use self::remote::RemoteControl;
 use self::session::Session;
 use super::arguments::{self, PatchArgs};
 use super::midi;
@@ -58,7 +58,7 @@ fn place(typed: &str) -> Result<String, String> {
 pub fn run(mut args: Args) -> Result<(), Error> {
     let mut watch = Watch::new(&args.patch.path, || ());
     let document = load(&args.patch)?;
-    let mut remote = args.osc.as_deref().map(Remote::listen).transpose()?;
+    let mut remote = args.osc.as_deref().map(RemoteControl::listen).transpose()?;
     watch.follow(document.files());
     let sequence = args.midi.map(|path| midi::read(&path, &document)).transpose()?;
     if !args.midi_in.is_empty() {

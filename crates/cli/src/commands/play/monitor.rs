@@ -3,7 +3,8 @@
 use std::fmt::Display;
 use std::time::{Duration, Instant};
 
-use arras_engine::{Readings, Status, Transport};
+use arras_devices::{Readings, Status};
+use arras_engine::Transport;
 use arras_graph::counted;
 use indicatif::ProgressBar;
 

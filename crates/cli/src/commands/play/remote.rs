@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use arras_engine::{Asked, Osc};
+use arras_devices::{Osc, OscEffects};
 use arras_graph::counted;
 
 use super::session::Session;
@@ -16,14 +16,14 @@ const PAUSE: Duration = Duration::from_millis(5);
 /// Bad messages are reported no more often than this.
 const QUIET: Duration = Duration::from_secs(2);
 
-pub struct Remote {
+pub struct RemoteControl {
     osc: Osc,
     served_at: Instant,
     /// How many had been ignored when the user was last told, and when that was.
     told: Option<(u64, Instant)>,
 }
 
-impl Remote {
+impl RemoteControl {
     /// A message wakes the calling thread from a park.
     pub fn listen(place: &str) -> Result<Self, Error> {
         let caller = thread::current();
@@ -39,7 +39,7 @@ impl Remote {
     pub fn serve(&mut self, session: &mut Session) -> Option<PathBuf> {
         thread::sleep(PAUSE.saturating_sub(self.served_at.elapsed()));
         self.served_at = Instant::now();
-        let Asked { edits, load } = self.osc.serve(&session.player, &session.current.patch);
+        let OscEffects { edits, load } = self.osc.serve(&session.player, &session.current.patch);
         session.edit(edits);
         let (_, ignored) = self.osc.counts();
         if self.told.is_none_or(|(told, at)| ignored > told && at.elapsed() >= QUIET)

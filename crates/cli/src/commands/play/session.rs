@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use arras_engine::{MidiDevice, Player, Transport};
-use arras_formats::midi::{Action, Message, Sequence};
+use arras_core::midi::{Action, Message, Sequence};
+use arras_devices::{MidiDevice, Player};
+use arras_engine::Transport;
 use arras_graph::{Edit, Problem};
 
 use super::monitor::Monitor;

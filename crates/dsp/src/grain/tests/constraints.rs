@@ -1,10 +1,11 @@
 //! Textures under constraints. The source has noise in its first channel, and each kind of event in a channel of its
 //! own, so what was played can be read off exactly.
 
+use arras_core::line::Line;
+use arras_core::regions::{Call, Region, Regions};
+
 use super::*;
 use crate::direction::Constraint;
-use crate::regions::{Call, Region, Regions};
-use crate::reshape::Line;
 use crate::wavelet::signals::{decibels, low_passed, noise, power};
 
 const BELLS: [Range<f64>; 2] = [1.0..1.3, 4.1..4.4];

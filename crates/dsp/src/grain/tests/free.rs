@@ -3,7 +3,7 @@
 use super::*;
 use crate::wavelet::signals::{add_knock, decibels, low_passed, noise, power};
 
-fn free(kind: Kind, source: &[f32], seconds: usize, chaining: Chaining) -> Vec<f32> {
+fn free(kind: Kind, source: &[f32], seconds: usize, chaining: ChainSettings) -> Vec<f32> {
     grow(kind, &[source.to_vec()], Direction::default(), seconds, &Controls { chaining, ..Controls::default() })
         .remove(0)
 }
@@ -25,7 +25,7 @@ fn unlike_parts_of_a_source_are_all_played_as_much_as_they_are_in_it() {
     ];
     let source = parts.concat();
     for kind in GRAINS {
-        let grown = free(kind, &source, 240, Chaining::DEFAULT);
+        let grown = free(kind, &source, 240, ChainSettings::DEFAULT);
         let places: Vec<_> = origins(&grown, &source).into_iter().flatten().collect();
         for part in 0..3 {
             let share =
@@ -43,14 +43,15 @@ fn the_controls_do_what_they_say() {
         origins(&free(GRAINS[0], source, 120, chaining), source).into_iter().flatten().collect()
     };
     let is_jump = |pair: &&[usize]| pair[1] != pair[0] + RATE / 20;
-    let jumps =
-        |continuity| places(&source, Chaining { continuity, ..Chaining::DEFAULT }).windows(2).filter(is_jump).count();
+    let jumps = |continuity| {
+        places(&source, ChainSettings { continuity, ..ChainSettings::DEFAULT }).windows(2).filter(is_jump).count()
+    };
     let counts = [1.0, 0.7, 0.0].map(jumps);
     assert!(2 * counts[0] < counts[1] && counts[1] < counts[2], "{counts:?}");
 
     // Moments that come back within a second.
     let echoes = |penalty| {
-        let places = places(&source, Chaining { penalty, ..Chaining::DEFAULT });
+        let places = places(&source, ChainSettings { penalty, ..ChainSettings::DEFAULT });
         places.windows(20).filter(|run| run[1..].iter().any(|place| place.abs_diff(run[0]) < RATE / 40)).count()
     };
     assert!(10 * echoes(0.5) < echoes(0.0), "{} and {}", echoes(0.5), echoes(0.0));
@@ -58,7 +59,7 @@ fn the_controls_do_what_they_say() {
     // In a swell, a long jump is a rough one.
     let swell: Vec<_> = source.iter().enumerate().map(|(at, it)| it * (at as f32 / RATE as f32 - 3.0).exp()).collect();
     let leap = |damping| {
-        let places = places(&swell, Chaining { damping, penalty: 0.0, ..Chaining::DEFAULT });
+        let places = places(&swell, ChainSettings { damping, penalty: 0.0, ..ChainSettings::DEFAULT });
         let leaps: Vec<_> = places.windows(2).filter(is_jump).map(|pair| pair[0].abs_diff(pair[1])).collect();
         leaps.iter().sum::<usize>() / leaps.len()
     };
@@ -129,13 +130,17 @@ fn a_long_source_takes_memory_in_proportion_to_its_length() {
 
 #[test]
 fn short_and_silent_sources_are_told_apart_and_the_shortest_fit_one_plays() {
-    assert_eq!(Unfit::of(&clip(&[noise(RATE / 10 - 1, 1)])), Some(Unfit::Short));
-    assert_eq!(Unfit::of(&clip(&[vec![0.5; RATE]])), Some(Unfit::Silent));
+    assert_eq!(UnusableClip::of(&clip(&[noise(RATE / 10 - 1, 1)])), Some(UnusableClip::Short));
+    assert_eq!(UnusableClip::of(&clip(&[vec![0.5; RATE]])), Some(UnusableClip::Silent));
     let source = noise(RATE / 10, 1);
     for kind in KINDS {
         for value in [0.0, 1.0] {
-            let grown =
-                free(kind, &source, 5, Chaining { continuity: value, damping: value, penalty: value, fade: value });
+            let grown = free(
+                kind,
+                &source,
+                5,
+                ChainSettings { continuity: value, damping: value, penalty: value, fade: value },
+            );
             assert!(decibels(power(&grown) / power(&source)).abs() < 1.5, "{kind:?} at {value}");
         }
     }

@@ -8,14 +8,14 @@ use std::f32::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
 
+use arras_core::Random;
+use arras_core::material::Clip;
+use arras_core::progress::Progress;
+use arras_core::shapes::raised_cosine;
 use rand::SeedableRng;
 
 use super::*;
-use crate::Random;
 use crate::direction::Direction;
-use crate::material::Clip;
-use crate::progress::Progress;
-use crate::shapes::raised_cosine;
 
 const RATE: usize = 8000;
 

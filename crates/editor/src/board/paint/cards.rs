@@ -7,14 +7,14 @@ use iced::{Border, Color, Point, Rectangle, Size, Vector, border};
 
 use super::{CARD_CORNER, Painter, SOCKET_RADIUS, charts, stir};
 use crate::board::card::{
-    Card, FOOT_LINE, FOOT_TEXT, Face, Foot, GAP, HEADER, INNER_WIDTH, NAME_TEXT, PADDING, ROW, ROW_TEXT, Role, Row,
+    Card, FOOT_LINE, FOOT_TEXT, Face, Footer, GAP, HEADER, INNER_WIDTH, NAME_TEXT, PADDING, ROW, ROW_TEXT, Role, Row,
     Setting, Socket,
 };
-use crate::board::ink::{Ink, LEAST_TEXT_PIXELS};
-use crate::board::lettering;
+use crate::board::scaled_frame::{MIN_TEXT_PIXELS, ScaledFrame};
 use crate::board::scene::Hit;
-use crate::shape::Shape;
-use crate::theme::mix;
+use crate::widgets::shape::Shape;
+use crate::widgets::text_layout;
+use crate::widgets::theme::mix;
 
 const WELL_CORNER: f32 = 3.0;
 /// How far the cards that a subpatch seems to lie on stick out.
@@ -22,14 +22,14 @@ const STACK: Vector = Vector::new(4.0, 4.0);
 /// The length of the lead from a port to the border of its subpatch.
 const STUB: f32 = 22.0;
 /// Below this zoom a row is under five pixels high, and a card is only its outline, header and face.
-const LEAST_DETAIL: f32 = 0.25;
+const MIN_DETAIL: f32 = 0.25;
 
 impl Painter<'_> {
     fn color_of(&self, card: &Card) -> Color {
         self.palette.port(card.ty.filter(|_| !card.is_bypassed))
     }
 
-    pub(super) fn card(&self, ink: &mut Ink, card: &Card) {
+    pub(super) fn card(&self, ink: &mut ScaledFrame, card: &Card) {
         let (palette, bounds, zoom) = (self.palette, card.bounds, ink.camera.zoom);
         let (color, severity) = (self.color_of(card), card.foot.as_ref().and_then(|foot| foot.severity));
         let (edge, pixels) = match () {
@@ -48,11 +48,11 @@ impl Painter<'_> {
         if let Some((face, area)) = card.face {
             self.face(ink, card, face, area);
         }
-        if zoom < LEAST_DETAIL {
+        if zoom < MIN_DETAIL {
             return;
         }
         let name = if card.is_bypassed { palette.dim } else { palette.text };
-        if FOOT_TEXT * zoom >= LEAST_TEXT_PIXELS {
+        if FOOT_TEXT * zoom >= MIN_TEXT_PIXELS {
             ink.write(&card.name, line(card, bounds.y + 13.0), NAME_TEXT, name, Left);
             let tint = if card.is_bypassed { palette.warning } else { mix(color, palette.text, 0.3) };
             ink.write(&card.subtitle, line(card, bounds.y + 29.0), FOOT_TEXT, tint, Left);
@@ -60,7 +60,7 @@ impl Painter<'_> {
             // From afar the name takes the whole header.
             let size = NAME_TEXT * 1.5;
             ink.write(
-                &lettering::elide(&card.name, size, INNER_WIDTH),
+                &text_layout::elide(&card.name, size, INNER_WIDTH),
                 line(card, header.center_y()),
                 size,
                 name,
@@ -82,7 +82,7 @@ impl Painter<'_> {
     }
 
     /// The part of a face that stands still.
-    fn face(&self, ink: &mut Ink, card: &Card, face: Face, area: Rectangle) {
+    fn face(&self, ink: &mut ScaledFrame, card: &Card, face: Face, area: Rectangle) {
         let (palette, hair) = (self.palette, ink.camera.zoom.recip());
         if let Some(picture) = self.board.pictures.get((card.key, 0)).filter(|_| face == Face::Picture) {
             return ink.picture(picture, area, if card.is_working() || card.is_bypassed { 0.4 } else { 1.0 });
@@ -90,7 +90,7 @@ impl Painter<'_> {
         ink.fill(area, palette.sunken, border::rounded(WELL_CORNER));
         let rule = mix(palette.sunken, palette.line, 0.6);
         match face {
-            _ if ink.camera.zoom < LEAST_DETAIL => {}
+            _ if ink.camera.zoom < MIN_DETAIL => {}
             Face::Picture => {}
             Face::Starts if !self.board.live.is_sounding => {
                 ink.write("events show as it plays", area, FOOT_TEXT, palette.faint, Center);
@@ -108,11 +108,11 @@ impl Painter<'_> {
 
     /// The part of a face that moves with the sound.
     pub(super) fn live_face(&self, frame: &mut Frame, card: &Card) {
-        card.rows.iter().filter(|_| self.board.camera.zoom >= LEAST_DETAIL).for_each(|row| self.live_row(frame, row));
+        card.rows.iter().filter(|_| self.board.camera.zoom >= MIN_DETAIL).for_each(|row| self.live_row(frame, row));
         let Some((face, area)) = card.face else { return };
         let (live, output, color) = (&self.board.live, (card.key, 0), self.color_of(card));
         let area = self.board.camera.screen_area(area.shrink(2.0));
-        let starts = live.node_starts.get(&card.key).filter(|_| self.board.camera.zoom >= LEAST_DETAIL);
+        let starts = live.node_starts.get(&card.key).filter(|_| self.board.camera.zoom >= MIN_DETAIL);
         match (face, starts, live.levels.get(&output), live.traces.get(&output)) {
             (Face::Starts, Some(starts), ..) => charts::starts(frame, area, starts, color),
             (Face::Meter, _, Some(&level), _) => charts::meter(frame, area, level, self.palette),
@@ -133,7 +133,7 @@ impl Painter<'_> {
     }
 
     /// Lights the event under the pointer, and the one that was clicked.
-    pub(super) fn event_marks(&self, ink: &mut Ink) {
+    pub(super) fn event_marks(&self, ink: &mut ScaledFrame) {
         let hovered = if let Hit::Event(node, index) = self.board.hover { Some((node, index)) } else { None };
         let marks =
             [(hovered.filter(|_| self.board.drag.is_none()), self.palette.dim), (self.board.chosen, self.palette.text)];
@@ -152,7 +152,7 @@ impl Painter<'_> {
         }
     }
 
-    fn row(&self, ink: &mut Ink, card: &Card, row: &Row) {
+    fn row(&self, ink: &mut ScaledFrame, card: &Card, row: &Row) {
         let palette = self.palette;
         let mut left = palette.text;
         if let Some(setting) = row.setting {
@@ -169,7 +169,7 @@ impl Painter<'_> {
         ink.write(&row.right, row.area, ROW_TEXT, palette.text, Right);
     }
 
-    fn foot(&self, ink: &mut Ink, card: &Card, foot: &Foot) {
+    fn foot(&self, ink: &mut ScaledFrame, card: &Card, foot: &Footer) {
         let (palette, area, shape) = (self.palette, card.foot_area(), border::rounded(border::bottom(CARD_CORNER)));
         if let Some((_, index)) = self.board.chosen.filter(|chosen| chosen.0 == card.key) {
             let share = if self.board.hover == Hit::Flock(card.key) { 0.2 } else { 0.0 };
@@ -196,7 +196,7 @@ impl Painter<'_> {
     pub(super) fn sockets(&self, frame: &mut Frame, card: &Card) {
         let camera = &self.board.camera;
         card.sockets.iter().for_each(|socket| self.socket(frame, socket));
-        for socket in card.audible().filter(|_| camera.zoom >= LEAST_DETAIL) {
+        for socket in card.audible().filter(|_| camera.zoom >= MIN_DETAIL) {
             let (shape, radius, color) = match socket.output() == self.board.live.audition {
                 true => (Shape::Square, 3.5, self.palette.on_accent),
                 false => (Shape::Speaker, 4.2, self.palette.text),

@@ -7,9 +7,9 @@ use iced::widget::canvas::{Frame, LineJoin, Path, Stroke};
 use iced::{Color, Point, Rectangle, Size};
 
 use crate::board::live::{Start, TRACE};
-use crate::numbers::{decibels, metered};
-use crate::spectrum::{Analyser, Octaves};
-use crate::theme::Palette;
+use crate::model::numbers::{decibels, metered};
+use crate::plot::spectrum::{Analyser, Octaves};
+use crate::widgets::theme::Palette;
 
 /// The seconds of events that a chart shows, which is as many as the engine keeps.
 pub const RECENT: f32 = 4.0;

@@ -1,14 +1,14 @@
 //! Draws the board.
 //!
 //! Within one of iced's layers, shapes cover boxes, pictures cover both and text covers all, whatever the order of
-//! drawing. So the grid, sheets and cables are at the bottom, the cards lie on as few more layers as keep overlapping
+//! drawing. So the grid, sheets and wire shapes are at the bottom, the cards lie on as few more layers as keep overlapping
 //! ones apart, and what is in the hand is on top. Shapes that do not move with the sound are cached, so that a frame in
 //! which the board did not change repaints none of it.
 
-mod cables;
 mod cards;
 mod charts;
 mod popups;
+mod wire_shapes;
 
 use std::cell::Cell;
 
@@ -21,14 +21,14 @@ use iced::{Border, Point, Rectangle, Renderer, Size, border};
 use super::Board;
 use super::camera::Camera;
 use super::card::{Card, PADDING};
-use super::ink::Ink;
+use super::note::{FRAME_TITLE, NOTE_LINE, NOTE_TEXT, NoteShape};
 use super::pointer::{Drag, Held, spanned};
+use super::scaled_frame::ScaledFrame;
 use super::scene::Hit;
-use super::sheet::{FRAME_TITLE, NOTE_LINE, NOTE_TEXT, Sheet};
-use super::wiring::Pull;
-use crate::document::Document;
-use crate::theme::{Palette, mix};
+use super::wiring::WireDrag;
+use crate::model::document::Document;
 use crate::widgets::stir;
+use crate::widgets::theme::{Palette, mix};
 
 /// The most layers of cards. In a deeper pile, the words of the top cards show through each other.
 const PILE: usize = 8;
@@ -41,7 +41,7 @@ const TILE: f32 = 96.0;
 
 #[derive(Default)]
 pub struct Layers {
-    cables: Cache,
+    wire_shapes: Cache,
     sockets: [Cache; PILE],
     hand: Cache,
     /// The name of the palette that they were drawn in.
@@ -50,7 +50,7 @@ pub struct Layers {
 
 impl Layers {
     pub fn clear(&self) {
-        self.sockets.iter().chain([&self.cables, &self.hand]).for_each(Cache::clear);
+        self.sockets.iter().chain([&self.wire_shapes, &self.hand]).for_each(Cache::clear);
     }
 }
 
@@ -69,18 +69,18 @@ impl Painter<'_> {
             layers.clear();
         }
         renderer.with_layer(clip, |renderer| {
-            self.grid(&mut Ink { renderer, camera: Camera::default() }, size);
-            let sheets = scene.sheets.iter().filter(|sheet| sheet.bounds.intersects(&camera.view()));
-            sheets.for_each(|sheet| self.sheet(&mut Ink { renderer, camera }, sheet));
-            let cables = layers.cables.draw(renderer, size, |frame| self.cables(frame));
-            renderer.draw_geometry(cables);
+            self.grid(&mut ScaledFrame { renderer, camera: Camera::default() }, size);
+            let note_shapes = scene.note_shapes.iter().filter(|sheet| sheet.bounds.intersects(&camera.view()));
+            note_shapes.for_each(|sheet| self.sheet(&mut ScaledFrame { renderer, camera }, sheet));
+            let wire_shapes = layers.wire_shapes.draw(renderer, size, |frame| self.wire_shapes(frame));
+            renderer.draw_geometry(wire_shapes);
             if live.is_sounding {
                 uncached(renderer, size, |frame| self.flow(frame));
             }
         });
         for (cards, cache) in self.piles().iter().zip(&layers.sockets).filter(|(cards, _)| !cards.is_empty()) {
             renderer.with_layer(clip, |renderer| {
-                cards.iter().for_each(|card| self.card(&mut Ink { renderer, camera }, card));
+                cards.iter().for_each(|card| self.card(&mut ScaledFrame { renderer, camera }, card));
                 let sockets = cache.draw(renderer, size, |frame| cards.iter().for_each(|it| self.sockets(frame, it)));
                 renderer.draw_geometry(sockets);
                 if live.is_sounding {
@@ -89,20 +89,20 @@ impl Painter<'_> {
             });
         }
         renderer.with_layer(clip, |renderer| {
-            self.event_marks(&mut Ink { renderer, camera });
+            self.event_marks(&mut ScaledFrame { renderer, camera });
             if let Some(Drag { from, held: Held::Box { .. }, .. }) = &self.board.drag {
                 let (area, accent) = (spanned(*from, camera.world(self.board.pointer)), self.palette.accent);
-                Ink { renderer, camera }.fill(area, accent.scale_alpha(0.08), border::color(accent).width(1));
+                ScaledFrame { renderer, camera }.fill(area, accent.scale_alpha(0.08), border::color(accent).width(1));
             }
             if let Some(pull) = self.pull() {
                 let wire = layers.hand.draw(renderer, size, |frame| self.pulled(frame, pull));
                 renderer.draw_geometry(wire);
             }
         });
-        renderer.with_layer(clip, |renderer| self.popup(&mut Ink { renderer, camera: Camera::default() }));
+        renderer.with_layer(clip, |renderer| self.popup(&mut ScaledFrame { renderer, camera: Camera::default() }));
     }
 
-    fn pull(&self) -> Option<&Pull> {
+    fn pull(&self) -> Option<&WireDrag> {
         if let Some(Held::Wire(pull)) = self.board.held() { Some(pull) } else { None }
     }
 
@@ -118,7 +118,7 @@ impl Painter<'_> {
         piles
     }
 
-    fn grid(&self, ink: &mut Ink, size: Size) {
+    fn grid(&self, ink: &mut ScaledFrame, size: Size) {
         let camera = &self.board.camera;
         let tiles = |length: f32| (0..(length / TILE).ceil() as u32).map(|tile| tile as f32 * TILE);
         for (x, y) in tiles(size.height).flat_map(|y| tiles(size.width).map(move |x| (x, y))) {
@@ -135,7 +135,7 @@ impl Painter<'_> {
         upright.chain(level).for_each(|line| ink.fill(line, self.palette.grid, Border::default()));
     }
 
-    fn sheet(&self, ink: &mut Ink, sheet: &Sheet) {
+    fn sheet(&self, ink: &mut ScaledFrame, sheet: &NoteShape) {
         let palette = self.palette;
         let is_selected = self.document.selected_notes.contains(&sheet.key);
         let (tint, share) = if sheet.is_frame { (palette.dim, 0.06) } else { (palette.accent, 0.13) };

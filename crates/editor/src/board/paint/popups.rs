@@ -7,38 +7,42 @@ use iced::{Border, Color, Point, Rectangle, Size, Vector, border};
 
 use super::{CARD_CORNER, Painter, charts, stir, uncached};
 use crate::board::card::{GAP, PADDING, ROW};
-use crate::board::ink::Ink;
-use crate::board::pointer::{Held, Things};
+use crate::board::picture;
+use crate::board::pointer::{Held, MovedItems};
+use crate::board::scaled_frame::ScaledFrame;
 use crate::board::scene::Hit;
-use crate::board::wiring::Landing;
-use crate::board::{Action, Output, lettering, picture};
-use crate::command::Command;
-use crate::numbers;
-use crate::theme::{BODY_TEXT, SMALL_TEXT, mix};
+use crate::board::wiring::DropTarget;
+use crate::model::command::{BoardAction, Command};
+use crate::model::document::Output;
+use crate::model::numbers;
+use crate::widgets::text_layout;
+use crate::widgets::theme::{BODY_TEXT, SMALL_TEXT, mix};
 
 const WORDS_WIDTH: f32 = 300.0;
-const MOST_LINES: usize = 8;
+const MAX_LINES: usize = 8;
 /// From the pointer to a popup's corner.
 const OFFSET: Vector = Vector::new(14.0, 20.0);
 /// A chart in a probe shows a picture at its full size.
 const CHART: Size = Size::new(picture::WIDTH as f32, picture::HEIGHT as f32);
 
 impl Painter<'_> {
-    pub(super) fn popup(&self, ink: &mut Ink) {
+    pub(super) fn popup(&self, ink: &mut ScaledFrame) {
         let (board, palette) = (self.board, self.palette);
         let mut say = |at, color, paragraphs: &[&str]| self.words(ink, at, color, paragraphs);
         match (board.held(), board.rest) {
-            (Some(Held::Wire(pull)), _) => match &pull.landing {
-                Landing::Refused(why) => say(board.pointer, palette.error, &[why]),
-                Landing::Bridge(why, chain) => {
+            (Some(Held::Wire(pull)), _) => match &pull.drop_target {
+                DropTarget::Refused(why) => say(board.pointer, palette.error, &[why]),
+                DropTarget::Bridge(why, chain) => {
                     let offer = format!("Drop it to add {}", chain.kinds.join(" and "));
                     say(board.pointer, palette.warning, &[why, &offer]);
                 }
-                Landing::Choose(_) => say(board.pointer, palette.dim, &["Drop it to choose a parameter"]),
-                Landing::Nowhere if pull.lifted.is_some() => say(board.pointer, palette.dim, &["Drop it to remove it"]),
+                DropTarget::Choose(_) => say(board.pointer, palette.dim, &["Drop it to choose a parameter"]),
+                DropTarget::Nowhere if pull.lifted.is_some() => {
+                    say(board.pointer, palette.dim, &["Drop it to remove it"])
+                }
                 _ => {}
             },
-            (Some(Held::Things(Things { splits: Some(_), .. })), _) => {
+            (Some(Held::MovedItems(MovedItems { splits: Some(_), .. })), _) => {
                 say(board.pointer, palette.dim, &["Drop it to put it into the wire"]);
             }
             (None, Some(at)) => match (&board.hover, board.probed()) {
@@ -48,7 +52,7 @@ impl Painter<'_> {
                     let slider = "Drag, with Shift for fine steps. Double-click to type. Right-click for more.";
                     say(at, palette.faint, &[&help, if setting.param.range().is_some() { slider } else { "" }]);
                 }
-                (Hit::Listen(_), _) => say(at, palette.faint, &[&Command::Board(Action::Audition).tip()]),
+                (Hit::Listen(_), _) => say(at, palette.faint, &[&Command::Board(BoardAction::Audition).tip()]),
                 (Hit::Event(_, index), _) => {
                     say(
                         at,
@@ -63,7 +67,7 @@ impl Painter<'_> {
     }
 
     /// Draws the box, beside a point and within the board.
-    fn panel(&self, ink: &mut Ink, at: Point, inside: Size, color: Color) -> Rectangle {
+    fn panel(&self, ink: &mut ScaledFrame, at: Point, inside: Size, color: Color) -> Rectangle {
         let size = inside.expand(Size::new(2.0 * PADDING, 2.0 * GAP));
         let (room, wanted) = (self.board.camera.size - size, at + OFFSET);
         let y = if wanted.y > room.height { at.y - OFFSET.y / 2.0 - size.height } else { wanted.y };
@@ -73,13 +77,13 @@ impl Painter<'_> {
     }
 
     /// The first paragraph stands out.
-    fn words(&self, ink: &mut Ink, at: Point, color: Color, paragraphs: &[&str]) {
+    fn words(&self, ink: &mut ScaledFrame, at: Point, color: Color, paragraphs: &[&str]) {
         let lines = paragraphs.iter().enumerate().flat_map(|(index, words)| {
             let color = if index == 0 { self.palette.text } else { self.palette.dim };
-            lettering::wrap(words, BODY_TEXT, WORDS_WIDTH, MOST_LINES).into_iter().map(move |line| (line, color))
+            text_layout::wrap(words, BODY_TEXT, WORDS_WIDTH, MAX_LINES).into_iter().map(move |line| (line, color))
         });
         let lines: Vec<_> = lines.collect();
-        let width = lines.iter().map(|(line, _)| lettering::width(line, BODY_TEXT)).fold(0.0, f32::max);
+        let width = lines.iter().map(|(line, _)| text_layout::width(line, BODY_TEXT)).fold(0.0, f32::max);
         let area = self.panel(ink, at, Size::new(width, lines.len() as f32 * ROW), color);
         for (index, (words, color)) in lines.iter().enumerate() {
             ink.write(
@@ -92,7 +96,7 @@ impl Painter<'_> {
         }
     }
 
-    fn probe(&self, ink: &mut Ink, at: Point, output: Output) {
+    fn probe(&self, ink: &mut ScaledFrame, at: Point, output: Output) {
         let (board, live, palette) = (self.board, &self.board.live, self.palette);
         let Some(card) = board.scene.card(output.0) else { return };
         let Some(socket) = card.sockets.iter().find(|socket| socket.output() == Some(output)) else { return };
@@ -138,8 +142,8 @@ impl Painter<'_> {
             ink.write(words, chart, BODY_TEXT, palette.dim, Center);
             ty.name().into()
         };
-        let room = CHART.width - lettering::width(&reading, SMALL_TEXT) - PADDING;
-        let name = lettering::elide(&format!("{}.{}", card.name, socket.name), BODY_TEXT, room);
+        let room = CHART.width - text_layout::width(&reading, SMALL_TEXT) - PADDING;
+        let name = text_layout::elide(&format!("{}.{}", card.name, socket.name), BODY_TEXT, room);
         ink.write(&name, title, BODY_TEXT, color, Left);
         ink.write(&reading, title, SMALL_TEXT, palette.text, Right);
         ink.write(
@@ -152,7 +156,7 @@ impl Painter<'_> {
     }
 
     /// A waveform over a spectrum. It gives the spectrum's caption.
-    fn scope(&self, ink: &mut Ink, area: Rectangle, scope: &Scope, color: Color) -> String {
+    fn scope(&self, ink: &mut ScaledFrame, area: Rectangle, scope: &Scope, color: Color) -> String {
         let palette = self.palette;
         let height = ((area.height - GAP) / 2.0).floor();
         let [upper, lower] = [area.y, area.y + area.height - height].map(|y| Rectangle { y, height, ..area });

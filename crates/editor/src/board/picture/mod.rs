@@ -8,28 +8,28 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use arras_dsp::material::Clip;
+use arras_core::material::Clip;
 use arras_engine::Material;
 use iced::Task;
 use iced::advanced::image::Handle;
 use iced::futures::channel::oneshot;
+pub use plane::{HEIGHT, WIDTH};
 
 use super::Output;
 use super::live::Live;
 use super::scene::Scene;
-use crate::theme::Palette;
-pub use plane::{HEIGHT, WIDTH};
+use crate::widgets::theme::Palette;
 
 /// What a picture is of. Holding the material keeps its address from being used again.
 #[derive(Clone, Debug)]
-struct Subject {
+struct PictureSource {
     material: Material,
     /// The recording that events were found in.
     source: Option<Arc<Clip>>,
     palette: &'static Palette,
 }
 
-impl Subject {
+impl PictureSource {
     fn addresses(&self) -> [usize; 3] {
         let material = match &self.material {
             Material::Clip(it) => Arc::as_ptr(it).addr(),
@@ -46,7 +46,7 @@ impl Subject {
 
 #[derive(Debug)]
 pub struct Picture {
-    subject: Subject,
+    subject: PictureSource,
     /// At full size, at half, and at a quarter, because neither renderer shrinks an image smoothly.
     sizes: [Handle; 3],
     /// Where each event begins and ends, as shares of the width.
@@ -107,7 +107,7 @@ impl Pictures {
         let mut wanted = HashMap::new();
         for (&output, material) in &live.materials {
             let source = matches!(material, Material::Events(_)).then(|| source_of(output, live, scene)).flatten();
-            let subject = Subject { material: material.clone(), source, palette };
+            let subject = PictureSource { material: material.clone(), source, palette };
             match ready.get(&subject.addresses()) {
                 Some(picture) => _ = self.shown.insert(output, picture.clone()),
                 None => _ = wanted.insert(subject.addresses(), subject),
@@ -126,8 +126,8 @@ impl Pictures {
 }
 
 fn source_of(output: Output, live: &Live, scene: &Scene) -> Option<Arc<Clip>> {
-    let mut inputs = scene.cables.iter().filter(|cable| cable.to == output.0);
-    inputs.find_map(|cable| {
-        if let Material::Clip(clip) = live.materials.get(&cable.from?)? { Some(clip.clone()) } else { None }
+    let mut inputs = scene.wire_shapes.iter().filter(|wire_shape| wire_shape.to == output.0);
+    inputs.find_map(|wire_shape| {
+        if let Material::Clip(clip) = live.materials.get(&wire_shape.from?)? { Some(clip.clone()) } else { None }
     })
 }

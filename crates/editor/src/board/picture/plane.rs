@@ -3,7 +3,7 @@
 use iced::advanced::image::Handle;
 use iced::{Color, Point};
 
-use crate::theme::mix;
+use crate::widgets::theme::mix;
 
 /// Twice a face's natural size, so that it stays sharp on a dense display.
 pub const WIDTH: usize = 304;

@@ -2,18 +2,18 @@
 
 use std::ops::Range;
 
-use arras_dsp::material::{Clip, Curve, Events, Motion, Piece, Tracks};
-use arras_dsp::regions::Regions;
-use arras_dsp::sinusoids::Peaks;
+use arras_core::material::{Clip, Curve, Events, Motion, Piece, Tracks};
+use arras_core::peaks::Peaks;
+use arras_core::regions::Regions;
 use arras_engine::Material;
 use arras_graph::PortType;
 use iced::{Color, Point};
 
 use super::plane::{HEIGHT, Plane, WIDTH, images};
-use super::{Picture, Subject};
-use crate::numbers::decibels;
-use crate::spectrum::{Analyser, Octaves};
-use crate::theme::{Palette, mix};
+use super::{Picture, PictureSource};
+use crate::model::numbers::decibels;
+use crate::plot::spectrum::{Analyser, Octaves};
+use crate::widgets::theme::{Palette, mix};
 
 /// How far below the loudest part a picture fades to nothing.
 const DEPTH_DB: f32 = 60.0;
@@ -27,7 +27,7 @@ struct Plot {
     height: String,
 }
 
-pub fn draw(subject: Subject) -> Picture {
+pub fn draw(subject: PictureSource) -> Picture {
     let palette = subject.palette;
     let plot = match &subject.material {
         Material::Clip(it) => clip(it, palette),
@@ -51,7 +51,11 @@ fn clip(clip: &Clip, palette: &Palette) -> Plot {
     let (seconds, peak) = (0.0..clip.seconds(), clip.peak());
     let mut plane = Plane::new();
     waveform(&mut plane, clip, 0.0..1.0, peak);
-    Plot { planes: vec![(plane, palette.port(Some(PortType::Clip)))], seconds, height: crate::numbers::level(peak) }
+    Plot {
+        planes: vec![(plane, palette.port(Some(PortType::Clip)))],
+        seconds,
+        height: crate::model::numbers::level(peak),
+    }
 }
 
 /// The peaks over a spectrogram of what they were found in.
@@ -113,7 +117,7 @@ fn events(events: &Events, source: Option<&Clip>, palette: &Palette) -> Plot {
         }
     }
     let color = palette.port(Some(PortType::Events));
-    let height = if tonal().next().is_some() { hertz(range) } else { crate::numbers::level(peak) };
+    let height = if tonal().next().is_some() { hertz(range) } else { crate::model::numbers::level(peak) };
     Plot { planes: vec![(under, palette.faint), (marks, color), (over, color)], seconds, height }
 }
 
@@ -148,9 +152,9 @@ fn regions(regions: &Regions, palette: &Palette) -> Plot {
 
 /// The first few columns, each over its own range.
 fn motion(motion: &Motion, palette: &Palette) -> Plot {
-    const MOST_DRAWN: usize = 6;
+    const MAX_DRAWN: usize = 6;
     let mut plane = Plane::new();
-    for (index, values) in motion.columns.iter().take(MOST_DRAWN).enumerate() {
+    for (index, values) in motion.columns.iter().take(MAX_DRAWN).enumerate() {
         let (low, high) = values.iter().fold((f32::MAX, f32::MIN), |(low, high), &it| (low.min(it), high.max(it)));
         let height = |value: f32| 0.5 + SWING * (2.0 * across(&(low.into()..high.into()), value.into()) - 1.0);
         let at = |frame: usize| Point::new(frame as f32 / (values.len() - 1) as f32, height(values[frame]));

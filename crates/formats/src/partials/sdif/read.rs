@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::{FRAC_PI_2, LN_10, TAU};
 use std::io::Read;
 
-use arras_dsp::progress::Progress;
+use arras_core::progress::Progress;
 
 use super::input::{Frame, Input};
 use super::spectra::{self, Spectra};

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use arras_dsp::units::{amplitude_to_db, db_to_amplitude};
+use arras_core::units::{amplitude_to_db, db_to_amplitude};
 
 use super::Signature;
 use super::input::Frame;
@@ -22,11 +22,11 @@ pub(super) const MATRICES: [Signature; 3] = [SPECTRUM, WINDOW, INFO];
 /// Weaker peaks are left out.
 const FLOOR_DB: f64 = -90.0;
 /// The most that a peak can lie above its bin: that of a rectangular window, half-way between two.
-const MOST_SCALLOP_DB: f64 = 3.92;
+const MAX_SCALLOP_DB: f64 = 3.92;
 /// The most bins, for each that the window resolves, over which a peak must be the highest.
-const MOST_PADDING: f64 = 32.0;
+const MAX_PADDING: f64 = 32.0;
 /// A partial may move by this share of its frequency between frames, or by what the window resolves if that is more.
-const MOST_GLIDE: f64 = 0.06;
+const MAX_GLIDE: f64 = 0.06;
 
 #[derive(Clone, Copy)]
 struct Info {
@@ -83,7 +83,7 @@ impl Spectra {
 
         let (peaks, mut now) = (peaks(&levels, info), Vec::new());
         for (index, &(frequency, amplitude)) in peaks.iter().enumerate() {
-            let reach = (MOST_GLIDE * frequency).max(info.rate / info.window);
+            let reach = (MAX_GLIDE * frequency).max(info.rate / info.window);
             let is_mutual = |&&(hz, _): &&(f64, usize)| (hz - frequency).abs() <= reach && nearest(&peaks, hz) == index;
             let before = stream.last.get(nearest(&stream.last, frequency)).filter(is_mutual);
             let partial = before.map_or_else(|| self.collector.begin(), |&(_, partial)| partial);
@@ -103,13 +103,13 @@ impl Spectra {
 
 /// Frequencies and amplitudes. A side lobe is no peak, since the next one in is higher.
 fn peaks(levels: &[f64], info: Info) -> Vec<(f64, f64)> {
-    let reach = (2.0 * (info.size / info.window).min(MOST_PADDING)).round() as usize;
+    let reach = (2.0 * (info.size / info.window).min(MAX_PADDING)).round() as usize;
     let peak = |bin: usize| {
         let (below, level, above) = (levels[bin - 1], levels[bin], levels[bin + 1]);
         let near = &levels[bin.saturating_sub(reach)..levels.len().min(bin + reach + 1)];
         (level > FLOOR_DB && level > below && near.iter().all(|&other| other <= level)).then(|| {
             let offset = 0.5 * (below - above) / (below - 2.0 * level + above);
-            let rise = (0.25 * (above - below) * offset).min(MOST_SCALLOP_DB);
+            let rise = (0.25 * (above - below) * offset).min(MAX_SCALLOP_DB);
             ((bin as f64 + offset) * info.rate / info.size, db_to_amplitude(level + rise))
         })
     };

@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use arras_dsp::material::Track;
-use arras_dsp::progress::Progress;
+use arras_core::material::Track;
+use arras_core::progress::Progress;
 
 use super::{ALIGNMENT, FLOAT32, FLOAT64, NAMES, RATE_NAME, RBEP, SECONDS_NAME, SIGNATURE, Signature, TEXT, TYPES};
 use crate::error::Problem;

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use super::chunks::{self, Chunks, Dialect, Fields, Order, Stated};
+use super::chunks::{self, Chunks, DeclaredSizes, Dialect, Fields, Order};
 use super::{BlockFormat, Coding, Extras, Family, Header, Marker, core_audio, label};
 use crate::error::Problem;
 use crate::sound::aiff_encoder::{EXPONENT_BIAS, SOUND_PREAMBLE_BYTES};
@@ -19,7 +19,7 @@ const FORM: Dialect = Dialect {
 
 pub(super) fn read(file: &File, file_bytes: u64, opening: &[u8]) -> Result<Header, Problem> {
     let opening = Fields(opening, Order::Big);
-    let stated = Stated { file_bytes: opening.number(4, 4) + 8, sound_bytes: None };
+    let stated = DeclaredSizes { file_bytes: opening.number(4, 4) + 8, sound_bytes: None };
     let chunks = Chunks::walk(file, file_bytes, FORM, stated, SOUND_PREAMBLE_BYTES)?;
     let description = chunks.description(b"COMM")?;
     let fields = Fields(&description, Order::Big);

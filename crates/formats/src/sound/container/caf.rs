@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use super::chunks::{self, Chunks, Dialect, Fields, Order, Stated};
+use super::chunks::{self, Chunks, DeclaredSizes, Dialect, Fields, Order};
 use super::{BlockFormat, Coding, Extras, Family, Header, Sound, core_audio, flac, mpeg, wav};
 use crate::error::Problem;
 use crate::sound::Fault;
@@ -24,7 +24,7 @@ const IS_FLOAT: u64 = 1;
 const IS_LITTLE_ENDIAN: u64 = 2;
 
 pub(super) fn read(file: &File, file_bytes: u64) -> Result<Header, Problem> {
-    let chunks = Chunks::walk(file, file_bytes, CAF, Stated { file_bytes, sound_bytes: None }, PREAMBLE_BYTES)?;
+    let chunks = Chunks::walk(file, file_bytes, CAF, DeclaredSizes { file_bytes, sound_bytes: None }, PREAMBLE_BYTES)?;
     let extras = Extras { family: Family::Other, chunks: chunks.others.clone() };
     let layout = chunks::find(file, &chunks.others, b"chan", &[])?.as_deref().map(core_audio::layout);
     let header = |sound| Header { is_unfinished: chunks.is_unfinished, layout, extras, ..Header::of(sound) };

@@ -57,7 +57,7 @@ pub(super) struct Dialect {
 
 /// What the start of a file says of its sizes.
 #[derive(Clone, Copy)]
-pub(super) struct Stated {
+pub(super) struct DeclaredSizes {
     pub file_bytes: u64,
     /// In place of the sound chunk's own size.
     pub sound_bytes: Option<u64>,
@@ -85,7 +85,7 @@ impl<'a> Chunks<'a> {
         file: &'a File,
         file_bytes: u64,
         dialect: Dialect,
-        stated: Stated,
+        stated: DeclaredSizes,
         empty_bytes: u64,
     ) -> Result<Self, Problem> {
         let mut chunks = Self { file, file_bytes, dialect, others: Vec::new(), sound: 0..0, is_unfinished: false };

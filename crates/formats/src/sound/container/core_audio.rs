@@ -1,6 +1,6 @@
 //! The channel layout of Core Audio, which CAF, AIFF and QuickTime all hold: a tag, a speaker mask, and descriptions.
 
-use arras_dsp::channels::{ChannelLayout, masks};
+use arras_core::channels::{ChannelLayout, masks};
 
 use super::chunks::{Fields, Order};
 

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::ops::Range;
 
-use arras_dsp::channels::Channels;
+use arras_core::channels::Channels;
 
 use super::chunks::{self, Chunk, Fields, MAX_CHUNKS, Order};
 use super::{Extras, Family, Header, Sound, wav};

@@ -17,7 +17,8 @@ mod wav;
 use std::fs::File;
 use std::ops::Range;
 
-use arras_dsp::channels::ChannelLayout;
+use arras_core::channels::ChannelLayout;
+use chunks::{Chunk, Fields, Order};
 use symphonia::core::codecs::audio::AudioCodecId;
 use symphonia::core::codecs::audio::well_known::*;
 
@@ -25,7 +26,6 @@ use super::Fault;
 use super::excerpt::Excerpt;
 use super::packet_table::PacketTable;
 use crate::error::Problem;
-use chunks::{Chunk, Fields, Order};
 
 /// Enough to tell every kind of file, and to hold the fixed part of its header.
 const OPENING_BYTES: u64 = 1024;

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::fs::File;
 
-use arras_dsp::channels::ChannelLayout;
+use arras_core::channels::ChannelLayout;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_ADPCM_IMA_WAV, CODEC_ID_ADPCM_MS};
 
-use super::chunks::{self, Chunk, Chunks, Dialect, Fields, Order, Stated};
+use super::chunks::{self, Chunk, Chunks, DeclaredSizes, Dialect, Fields, Order};
 use super::{BlockFormat, Coding, Extras, Family, Header, Marker, Sound, flac, label, mpeg};
 use crate::error::Problem;
 use crate::sound::Fault;
@@ -43,7 +43,7 @@ pub(super) fn read(file: &File, file_bytes: u64, opening: &[u8]) -> Result<Heade
         (b"RF64" | b"BW64", b"ds64") => (RIFF, fields.number(20, 8).saturating_add(8), Some(fields.number(28, 8))),
         _ => (Dialect { order, ..RIFF }, fields.number(4, 4) + 8, None),
     };
-    let chunks = Chunks::walk(file, file_bytes, dialect, Stated { file_bytes: stated_bytes, sound_bytes }, 0)?;
+    let chunks = Chunks::walk(file, file_bytes, dialect, DeclaredSizes { file_bytes: stated_bytes, sound_bytes }, 0)?;
     let description = chunks.description(b"fmt ")?;
     let fields = Fields(&description, order);
     let (bytes, (channels, rate)) = (chunks.sound.clone(), (fields.number(2, 2), fields.number(4, 4) as u32));

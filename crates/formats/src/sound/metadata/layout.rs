@@ -1,6 +1,6 @@
 //! The channel layout of a file, where its header has no place for one and tags or chunks must tell it.
 
-use arras_dsp::channels::{ChannelLayout, Channels};
+use arras_core::channels::{ChannelLayout, Channels};
 
 use super::Metadata;
 use crate::sound::container::core_audio;

@@ -10,11 +10,11 @@ mod write;
 
 use std::ops::Range;
 
-use arras_dsp::regions::Region;
+use arras_core::regions::Region;
+pub use fit::Change;
 use symphonia::core::meta::StandardTag;
 
 use super::container::{Family, Marker};
-pub use fit::Change;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Metadata {

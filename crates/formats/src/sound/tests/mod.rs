@@ -10,9 +10,9 @@ use std::fs::{self, File};
 use std::io::Write as _;
 use std::path::{Path, PathBuf};
 
-use arras_dsp::Random;
-use arras_dsp::material::Clip;
-use arras_dsp::progress::Progress;
+use arras_core::material::Clip;
+use arras_core::progress::Progress;
+use arras_core::{MAX_CLIP_SAMPLES, Random};
 use rand::{RngExt, SeedableRng};
 use tempfile::TempDir;
 
@@ -144,13 +144,13 @@ fn the_size_limit_applies_to_the_selection_and_to_what_is_really_there() {
     let mut file = File::create(&path).unwrap();
     let header = wav_encoder::header(
         Format { layout: Default::default(), rate: RATE, channels: 1, bits: Bits::Int16 },
-        MAX_SAMPLES + 1,
+        MAX_CLIP_SAMPLES + 1,
         &[],
     );
     file.write_all(&[&header[..], &[0; 200]].concat()).unwrap();
     assert_eq!(read_all(&path).unwrap().clip.frames(), 100);
 
-    file.set_len(header.len() as u64 + 2 * (MAX_SAMPLES + 1)).unwrap();
+    file.set_len(header.len() as u64 + 2 * (MAX_CLIP_SAMPLES + 1)).unwrap();
     assert_refused(read_all(&path), "over the limit of 536870912 samples, which here is 67108 s");
     assert_eq!(read_part(&path, Selection { end: Some(1.0), ..Selection::default() }).unwrap().clip.frames(), 8000);
 }

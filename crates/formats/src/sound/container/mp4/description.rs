@@ -1,6 +1,6 @@
 //! What a track's sample description says of its codec, in the forms of both QuickTime and ISO.
 
-use arras_dsp::channels::ChannelLayout;
+use arras_core::channels::ChannelLayout;
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::*;

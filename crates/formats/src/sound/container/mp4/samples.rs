@@ -18,7 +18,7 @@ const FRAGMENT_FIELDS: [(u64, usize); 4] = [(0x1, 8), (0x2, 4), (0x8, 4), (0x10,
 const RUN_FIELDS: [(u64, usize); 2] = [(0x1, 4), (0x4, 4)];
 const SAMPLE_FIELDS: [(u64, usize); 4] = [(0x100, 4), (0x200, 4), (0x400, 4), (0x800, 4)];
 
-struct Gathered {
+struct SampleTable {
     sound: Sound,
     file_bytes: u64,
     is_cut_short: bool,
@@ -38,7 +38,7 @@ pub(super) fn read(
             Sound::Table(PacketTable::new(params, track.get("mdia/mdhd").after_dates().max(1) as f64))
         }
     };
-    let (mut gathered, id) = (Gathered { sound, file_bytes, is_cut_short: false }, track.get("tkhd").after_dates());
+    let (mut gathered, id) = (SampleTable { sound, file_bytes, is_cut_short: false }, track.get("tkhd").after_dates());
     gathered.add_chunks(track.get("mdia/minf/stbl"))?;
     if let Some(defaults) = movie.get("mvex").all("trex").find(|defaults| defaults.number(4, 4) == id) {
         for_each_box(file, file_bytes, b"moof", |[at, _], body| {
@@ -49,7 +49,7 @@ pub(super) fn read(
     Ok((gathered.sound, gathered.is_cut_short))
 }
 
-impl Gathered {
+impl SampleTable {
     fn add_chunks(&mut self, tables: Mp4Box<'_>) -> Result<(), Fault> {
         let offsets =
             tables.get("stco").rows(4).chain(tables.get("co64").rows(8)).map(|row| row.number(0, row.0.len()));
