@@ -74,7 +74,7 @@ fn write_partials(folder: &Path) {
 }
 
 impl Window {
-    /// It returns once that many nodes have their material, and every face its picture.
+    /// Opens a patch, and returns once that many nodes have their material, and every face its picture.
     fn open(patch: &str, materials: usize, write_files: impl FnOnce(&Path)) -> Self {
         let (library, folder) = (arras_nodes::library(), TempDir::new().unwrap());
         write_files(folder.path());
@@ -154,7 +154,7 @@ impl Window {
         self.frame(mouse::Event::WheelScrolled { delta: mouse::ScrollDelta::Lines { x: 0.0, y: notches } });
     }
 
-    /// Zooms a little in and out, so that every frame is drawn anew. It waits for any work in the background.
+    /// Zooms a little in and out, so that every frame is drawn anew, and waits for any work in the background.
     fn zoom(&mut self, criterion: &mut Criterion, name: &str, with_pixels: bool) {
         let mut notches = -0.1;
         criterion.bench_function(name, |bencher| {
@@ -269,7 +269,7 @@ fn partial_editor(criterion: &mut Criterion) {
     });
 }
 
-/// On a patch of 300 nodes.
+/// Measures the board with a patch of 300 nodes.
 fn board(criterion: &mut Criterion) {
     let mut window = Window::open(&patch(), 3 * CHAINS, |folder| write_tone(folder, 1, 24_000));
     let flock = window.app.document.patch().find("n3").unwrap();

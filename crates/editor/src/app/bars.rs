@@ -169,7 +169,7 @@ impl App {
         button.on_press(Message::Command(Command::Device)).into()
     }
 
-    /// The file that is being written, with what is done to it.
+    /// The file that is being written, with its controls.
     pub(super) fn work_under_way(&self) -> Option<(&'static str, &Path, &Progress)> {
         let bundling = self.bundling.as_ref().map(|job| ("Packing", &*job.file, &job.progress));
         bundling.or(self.job.as_ref().map(|job| ("Rendering", &*job.file, &job.progress)))
@@ -210,7 +210,7 @@ impl App {
         Some(bar.spacing(8).align_y(Center).into())
     }
 
-    /// How hard the audio thread works, and what it has had to give up.
+    /// The audio thread's load, and what it has had to drop.
     fn load(&self) -> Option<Element<'_, Message>> {
         let (palette, readings) = (self.palette, &self.status.readings);
         if !is_sounding(&self.status) {
@@ -226,7 +226,7 @@ impl App {
         Some(row(losses).push(palette.caption(load)).push(dropouts).spacing(10).into())
     }
 
-    /// The inspector lists them when nothing is selected.
+    /// Counts the problems. The inspector lists them when nothing is selected.
     fn problems(&self) -> Option<Element<'_, Message>> {
         let color = self.palette.severity(self.report.problems.first()?.severity);
         let words = self.palette.caption(counted(self.report.problems.len(), "problem")).color(color);

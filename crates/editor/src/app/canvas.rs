@@ -51,7 +51,7 @@ impl App {
         Ok(Task::none())
     }
 
-    /// The engine says nothing when a subpatch opens or closes, so its last news is read again for the new level.
+    /// The engine says nothing when a subpatch opens or closes, so its last status is read again for the new level.
     pub(super) fn follow_level(&mut self) {
         if !self.board.is_at_level_of(&self.document) {
             self.inputs.learning = None;

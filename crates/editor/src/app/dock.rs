@@ -24,15 +24,15 @@ const MAX_TALL_SHARE: f32 = 0.95;
 #[derive(Default)]
 pub struct Dock {
     pub panel: Option<AnyPanel>,
-    /// The name of its kind, if it shows a node.
+    /// The name of the panel's kind, if the panel shows a node.
     kind: Option<&'static str>,
-    /// Whether it can be resized and maximised.
+    /// Whether the panel can be resized and maximised.
     pub is_tall: bool,
-    /// The selection that it last followed, so that a panel that was closed stays so until another is made.
+    /// The selection last followed, so that a closed panel stays closed until the selection changes.
     followed: Option<Owner>,
-    /// The subpatch in which the panel's keys hold.
+    /// The subpatch in which the panel's node keys are valid.
     within: Vec<NodeKey>,
-    /// It has just opened, perhaps over the selected node.
+    /// The panel has just opened, perhaps over the selected node.
     pub is_new: bool,
     /// The share of the height that a panel with a plot was dragged to.
     share: Option<f32>,
@@ -52,12 +52,11 @@ impl Dock {
         self.panel = panel;
     }
 
-    /// The node that the panel shows.
     pub fn node(&self) -> Option<NodeKey> {
         self.panel.as_ref()?.node()
     }
 
-    /// Whether the panel's keys hold in the level that is open.
+    /// Whether the panel's node keys belong to the open level.
     pub fn is_at_level_of(&self, document: &Document) -> bool {
         self.within == document.path()
     }

@@ -50,7 +50,7 @@ impl App {
         self.tell(format!("Wrote {what} to {}.{losses}", file.display()), color);
     }
 
-    /// Those on the selected wire, or at the selected node's first output of tracks.
+    /// The tracks on the selected wire, or at the selected node's first tracks output.
     fn tracks_to_export(&self) -> Result<Arc<Tracks>, String> {
         if self.job.is_some() {
             return Err("A file is being written already.".into());

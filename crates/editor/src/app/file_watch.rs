@@ -14,7 +14,7 @@ use crate::dialog::{Dialog, Question};
 #[derive(Default)]
 pub struct FileWatch {
     watch: Option<(PathBuf, Watch)>,
-    /// The file has changed, and that waits for a dialog to close or a save to end.
+    /// The file has changed, and the reload waits for a dialog to close or a save to end.
     has_news: bool,
 }
 
@@ -25,7 +25,7 @@ impl FileWatch {
 }
 
 impl App {
-    /// Call it before the patch is handed on to the board and the engine, in every update.
+    /// Call this before the patch is handed on to the board and the engine, in every update.
     pub(super) fn follow_file(&mut self) -> Outcome {
         let (following, file) = (&mut self.following, self.document.file());
         if following.watch.as_ref().map(|(watched, _)| &**watched) != file {

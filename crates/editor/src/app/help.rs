@@ -1,4 +1,4 @@
-//! Help patches. Each opens in a window of its own, so that the patch in hand stays as it is.
+//! Help patches. Each opens in a window of its own, so that the open patch stays as it is.
 
 use std::process::{Command, Stdio};
 
@@ -22,7 +22,7 @@ impl App {
         Ok(Task::none())
     }
 
-    /// What opens and plays a patch of the gallery.
+    /// The command that opens and plays a gallery patch.
     pub(crate) fn show(name: &'static str) -> Task<Message> {
         Task::done(Message::Answer(Answer::Leave(Leave::Gallery(name))))
     }

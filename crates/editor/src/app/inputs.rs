@@ -26,7 +26,7 @@ pub struct Inputs {
     pub learning: Option<End>,
     /// OSC has a step of undo open.
     pub is_moving: bool,
-    /// What the engine was last told.
+    /// Whether the engine was last told to keep the transport running.
     is_held: bool,
 }
 
@@ -116,7 +116,7 @@ impl App {
         Ok(Task::none())
     }
 
-    /// The next controller that moves gets the parameter. With no MIDI input open, it asks for one.
+    /// Maps the next controller that moves to the parameter. Asks for a MIDI input if none is open.
     pub(super) fn learn(&mut self, param: End) -> Task<Message> {
         self.player.moved_controller();
         self.inputs.learning = Some(param);
@@ -126,7 +126,7 @@ impl App {
         asked.unwrap_or_else(|_| Task::none())
     }
 
-    /// Acts on what has come in.
+    /// Acts on the messages received from the inputs.
     pub(super) fn serve_inputs(&mut self) -> Outcome {
         if let Some(moved) = self.inputs.learning.as_ref().and_then(|_| self.player.moved_controller())
             && let Some(param) = self.inputs.learning.take()
@@ -161,7 +161,7 @@ impl App {
         }
     }
 
-    /// What an input that is on has to say, and whether that is good.
+    /// The status text of an input that is on, and whether the input works.
     fn state_of(&self, input: Input) -> Option<Result<String, String>> {
         match input {
             Input::Keys if self.status.transport == Transport::Stopped && self.inputs.keys.is_some() => {
@@ -194,7 +194,7 @@ impl App {
         row(lamps).spacing(10)
     }
 
-    /// For the performance view.
+    /// The inputs' switches, for the performance view.
     pub(super) fn input_switches(&self) -> Element<'_, Message> {
         let palette = self.palette;
         let look = |is_on| if is_on { Look::Lit(palette.success) } else { Look::Plain };

@@ -32,7 +32,7 @@ impl App {
         if make_folder(&folder).is_ok() { folder } else { self.usual_folder() }
     }
 
-    /// That of the selected wire, or the first of the selected node.
+    /// The output of the selected wire, or the selected node's first output.
     pub(super) fn output_to_freeze(&self) -> Option<FreezeTarget> {
         let (document, patch) = (&self.document, self.document.patch());
         let (node, port) = match document.only_selected()? {
@@ -103,7 +103,7 @@ impl App {
         Ok(Task::none())
     }
 
-    /// Call it after every update.
+    /// Call this after every update.
     pub(super) fn poll_library(&mut self) -> Task<Message> {
         let browser = if let Some(Dialog::Browser(browser)) = &mut self.dialog { Some(browser) } else { None };
         let wanted = browser.as_ref().and_then(|browser| browser.to_hear());

@@ -10,7 +10,7 @@ use crate::widgets::Look;
 
 const TITLE_WIDTH: f32 = 58.0;
 const MENU_WIDTH: f32 = 290.0;
-/// Round the toolbar, which an open menu lays its own titles over.
+/// The padding round the toolbar. An open menu draws its own titles over the toolbar.
 pub const TOOLBAR_PADDING: [u16; 2] = [7, 10];
 
 impl App {

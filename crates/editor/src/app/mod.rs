@@ -60,7 +60,7 @@ pub enum Message {
     Perform(crate::perform::Message),
     /// A key that plays a note.
     KeyDown(Code),
-    /// The same, or all of them.
+    /// Releases one note key, or all of them.
     KeyUp(Option<Code>),
     /// What is typed as the place to listen for OSC.
     OscPlace(String),
@@ -84,7 +84,7 @@ pub enum Message {
     Monitor(crate::widgets::fader::Gesture),
 }
 
-/// Words over the foot of the board, which stay until the user's next action.
+/// A message at the foot of the board, which stays until the user's next action.
 #[derive(Debug)]
 pub struct Notice {
     pub words: String,
@@ -100,7 +100,7 @@ pub struct App {
     pub(crate) uses_system_dialog: bool,
     /// The folder of the settings, the autosaves and the gallery.
     home: PathBuf,
-    /// What is run to open another window.
+    /// The program that is run to open another window.
     pub(crate) program: PathBuf,
     pub settings: Settings,
     palette: &'static Palette,
@@ -113,7 +113,7 @@ pub struct App {
     pub is_welcoming: bool,
     pub is_performing: bool,
     pub inputs: inputs::Inputs,
-    /// Has another thread bring a [`Message::Engine`].
+    /// Lets another thread send a [`Message::Engine`].
     wake: Arc<dyn Fn() + Send + Sync>,
     pub recorder: recording::Recorder,
     pub autosave: Autosave,
@@ -137,7 +137,7 @@ pub struct App {
 }
 
 impl App {
-    /// `opened` comes with the file that it was made from. The task brings the news of other threads.
+    /// `opened` comes with the file that it was made from. The task delivers messages from other threads.
     pub fn new(library: &'static Library, opened: Option<(Document, PathBuf)>, home: PathBuf) -> (Self, Task<Message>) {
         // One message in waiting is enough, since it fetches the newest status.
         let (sender, news) = mpsc::channel(0);
@@ -374,7 +374,7 @@ impl App {
     fn read_status(&mut self) {
         self.status = self.player.status();
         self.meters.follow(&self.status);
-        // News of an older patch might name the nodes of another document.
+        // The status of an older patch might name the nodes of another document.
         if Arc::ptr_eq(&self.status.patch, &self.heard) {
             let report = Report::new(&self.status, &self.document);
             if report != self.report {

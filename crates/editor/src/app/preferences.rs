@@ -48,7 +48,7 @@ impl App {
     }
 
     pub(super) fn choose_device(&mut self, mut found: Vec<Device>) -> Task<Message> {
-        // A card that is in use does not answer when asked what it can do.
+        // A sound card that is in use does not answer when asked what it can do.
         found.extend(self.status.device.clone().ok().filter(|used| found.iter().all(|it| it.id != used.id)));
         let line = |label: String, detail: String, id: Option<String>| Line {
             label,
@@ -69,7 +69,7 @@ impl App {
     }
 }
 
-/// Asking the sound systems can take seconds, so it has a thread.
+/// Asking the sound systems can take seconds, so it runs on its own thread.
 pub fn find_devices() -> Outcome {
     let (sender, found) = oneshot::channel();
     let asking = thread::Builder::new().name("devices".into()).spawn(move || _ = sender.send(devices()));

@@ -22,7 +22,7 @@ const FILE: &str = "file";
 pub struct Recorder {
     /// While the output is recorded, the count of plays from which the engine's status is about this recording.
     output: Option<u64>,
-    /// With the loader that it is to go into.
+    /// The microphone, and the loader that gets its recording.
     microphone: Option<(Microphone, Option<Owner>)>,
     /// What is waiting for the recordings to be saved.
     then: Option<Leave>,
@@ -145,7 +145,7 @@ impl App {
         Ok(())
     }
 
-    /// Shows, for as long as it is so, that the microphone is on.
+    /// Shows a banner while the microphone is on.
     pub(super) fn microphone_banner(&self) -> Element<'_, Message> {
         let Some((microphone, _)) = &self.recorder.microphone else { return space().into() };
         let (palette, (recording, peak)) = (self.palette, microphone.status());
@@ -161,7 +161,6 @@ impl App {
         container(opaque(banner.padding([6, 10]))).center_x(Fill).padding(12).into()
     }
 
-    /// How long the output has been recorded for.
     pub(super) fn recorded_seconds(&self) -> f64 {
         self.output_recording().map_or(0.0, |recording| recording.seconds)
     }

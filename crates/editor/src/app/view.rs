@@ -58,7 +58,7 @@ impl App {
         row![board, palette.divider().width(1).height(Fill), inspector].into()
     }
 
-    /// The keys that a text field must not get.
+    /// Handles the keys that a text field must not get.
     fn first(&self, event: &Event) -> Option<Message> {
         if let Event::Keyboard(keyboard::Event::KeyReleased { physical_key: Physical::Code(code), .. }) = event
             && self.inputs.keys.as_ref().is_some_and(|keys| keys.is_held(*code))
@@ -79,7 +79,7 @@ impl App {
         }
     }
 
-    /// What no widget took.
+    /// Handles the events that no widget took.
     fn unhandled_event(&self, event: &Event) -> Option<Message> {
         let is_typing = self.inspector.is_typing() || self.board.is_typing();
         match event {
@@ -102,7 +102,7 @@ impl App {
                 }
                 let latin = letter.map(|letter| Key::Character(letter.to_string().into()));
                 let command = Command::for_key(latin.as_ref().unwrap_or(key), *modifiers)?;
-                // On stage a stray key must not edit a patch that is out of sight.
+                // In the performance view a stray key must not edit a patch that is out of sight.
                 let is_meant = !self.is_performing || command.keeps_performance_view();
                 (is_meant && (!repeat || command.repeats())).then_some(Message::Command(command))
             }
@@ -113,7 +113,7 @@ impl App {
         }
     }
 
-    /// A note, or in the performance view a pad.
+    /// The message for a key that plays a note, or a pad in the performance view.
     fn played(&self, key: Physical, letter: Option<char>) -> Option<Message> {
         match key {
             Physical::Code(code) if self.inputs.keys.is_some() && Keys::takes(code) => Some(Message::KeyDown(code)),

@@ -33,7 +33,7 @@ pub struct Browser {
     /// Only a dialog for writing has one.
     guard: Option<Guard>,
     form: Option<Form>,
-    /// Only the library has it.
+    /// Only the library's browser has a preview.
     preview_state: Option<PreviewState>,
     folder: PathBuf,
     entries: Vec<Entry>,
@@ -127,7 +127,7 @@ impl Browser {
         };
         let shown = self.go_to(&paths::folder_of(&file));
         self.typed = paths::name_of(&file);
-        // The system has asked about replacing that very file.
+        // The system's dialog has already asked about replacing this file.
         if self.form.is_some() { shown } else { self.accept(Some(self.folder.join(&self.typed))) }
     }
 
@@ -184,7 +184,7 @@ impl Browser {
                 self.highlight(line);
                 scroll_to(line, lines)
             }
-            // So a double click opens it, however slow.
+            // A click on the highlighted line opens it, so a double click works however slow it is.
             Message::Clicked(line) if self.highlighted == Some(line) => return self.accept(None),
             Message::Clicked(line) => {
                 self.highlight(line);

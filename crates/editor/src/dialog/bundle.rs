@@ -23,7 +23,7 @@ pub struct Review {
     pub packing: Packing,
     pub file: PathBuf,
     pub options: PackOptions,
-    /// Unless it is an export.
+    /// `None` for an export.
     pub saving: Option<Saving>,
 }
 

@@ -16,7 +16,7 @@ pub struct Line {
     pub label: String,
     /// A shortcut, or a few words more.
     pub detail: String,
-    /// Without one, it cannot be done just now.
+    /// `None` if the item is not available now.
     pub answer: Option<Answer>,
 }
 

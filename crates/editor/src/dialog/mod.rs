@@ -1,4 +1,4 @@
-//! The sheets that cover the window until they are answered.
+//! The modal dialogs, which cover the window until they are answered.
 
 mod browser;
 mod bundle;
@@ -58,7 +58,7 @@ pub enum Message {
     Pack(arras_share::PackOptions),
     HearAgain,
     OpenSystemDialog,
-    /// The system's file dialog has closed, after so long.
+    /// The system's file dialog has closed, with the time that it was open.
     SystemChose(Option<PathBuf>, std::time::Duration),
     Answer(Answer),
     Accept,

@@ -8,9 +8,9 @@ use crate::model::sample::Sample;
 use crate::widgets::Look;
 use crate::widgets::theme::Palette;
 
-/// Two lines. It never changes, so the list stays still under the pointer.
+/// The height of two lines. It is fixed, so that the list stays still under the pointer.
 const HEIGHT: f32 = 34.0;
-/// More than fits. A stranger's credits may be of any length.
+/// More characters than fit. A file's credits may be of any length.
 const MAX_CHARACTERS: usize = 300;
 
 #[derive(Default)]

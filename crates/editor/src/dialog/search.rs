@@ -22,7 +22,7 @@ pub enum Pick {
     Chain(Chain),
     /// A kind of node, to go into a wire.
     Insert(&'static str, WireKey, Point),
-    /// With the wire that it replaces.
+    /// A control wire, and the wire that it replaces.
     Control(Wire, Option<WireKey>),
 }
 

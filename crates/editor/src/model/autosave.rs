@@ -27,9 +27,9 @@ const EXTENSION: &str = "unsaved";
 pub struct Work {
     pub patch: Arc<Patch>,
     pub file: Option<PathBuf>,
-    /// That of the file when the changes began.
+    /// The file's version when the changes began.
     pub version: Option<Version>,
-    /// What its paths are relative to.
+    /// The folder that the patch's paths are relative to.
     pub base: PathBuf,
 }
 
@@ -101,11 +101,11 @@ enum Request {
     Adopt(Slot),
 }
 
-/// A handle to the thread that writes. Dropping it waits for the last order to be carried out.
+/// A handle to the thread that writes. Dropping it waits for the last command to finish.
 pub struct Autosave {
     running: Option<(Sender<Request>, JoinHandle<()>)>,
     failure: Arc<Mutex<Option<String>>>,
-    /// The patch that it was last given.
+    /// The patch that the autosave was last given.
     kept: Option<Arc<Patch>>,
 }
 
@@ -136,7 +136,7 @@ impl Autosave {
         }
     }
 
-    /// Goes on in the place of a recovered copy, so that there is no moment without one.
+    /// Takes over the slot of a recovered copy, so that a copy exists at every moment.
     pub fn adopt(&self, slot: Slot) {
         self.send(Request::Adopt(slot));
     }

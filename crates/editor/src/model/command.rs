@@ -187,7 +187,7 @@ impl Command {
         }
     }
 
-    /// Whether a drag on the board can go on after it.
+    /// Whether a drag on the board can go on after the command.
     pub fn keeps_drag(self) -> bool {
         matches!(self, Self::PlayOrStop | Self::ZoomIn | Self::ZoomOut)
     }
@@ -205,7 +205,7 @@ impl Command {
             || matches!(self, Perform | Midi | Switch(_) | PlayOrStop | Record | Render | Undo | Redo | Save | SaveAs)
     }
 
-    /// Whether holding its key down does it again.
+    /// Whether holding the key down repeats the command.
     pub fn repeats(self) -> bool {
         matches!(self, Self::Undo | Self::Redo | Self::ZoomIn | Self::ZoomOut)
     }

@@ -1,4 +1,4 @@
-//! What the window shows and edits, with no word of iced. Every change to the patch goes through [`document`], and all
+//! What the window shows and edits, independent of iced. Every change to the patch goes through [`document`], and all
 //! that a key or a button can ask for is a [`command`].
 
 pub mod autosave;

@@ -32,7 +32,7 @@ pub enum Modulation {
     Learn(End),
 }
 
-/// Each with its label. There are none if the parameter takes no control wire.
+/// The ways to modulate a parameter, each with its label. Empty if the parameter takes no control wire.
 pub fn offers(document: &Document, owner: Owner, param: &Param) -> Vec<(String, Modulation)> {
     let Some(to) = end_of(document, owner, param).filter(|to| takes_control(document, to)) else { return Vec::new() };
     let patch = document.patch();
@@ -64,7 +64,7 @@ pub fn connecting(patch: &Patch, catalog: &Catalog, wire: Wire) -> Vec<Edit> {
         let started = start.as_ref().filter(|(started, _)| *started == name).map(|(_, value)| value);
         started.or(source.params.get(name)).and_then(Value::number).unwrap_or(0.0)
     };
-    // A knob lowers a gain in the direction in which it has further to go.
+    // A controller or macro lowers a gain in the direction in which it has further to go.
     let away_from = |place: f64| if place < 0.5 { -VOLUME_SPAN_DB } else { VOLUME_SPAN_DB };
     let params = match role {
         Role::Wave { .. } if param.is_gain() => gain_control(param, WAVE_DB / 2.0, 1.0),

@@ -6,11 +6,11 @@ use std::time::SystemTime;
 use arras_core::units::amplitude_to_db;
 use arras_graph::{Param, ParamKind, Range, Unit, Value, counted};
 
-/// As many as tell two positions of a slider apart.
+/// Enough digits to tell two positions of a slider apart.
 const SHOWN_DIGITS: i32 = 4;
 /// About a pixel of a slider's travel.
 const PIXEL: f64 = 0.004;
-/// How much less a drag moves it while Shift is held.
+/// How much less a drag moves a slider while Shift is held.
 pub const FINE: f64 = 0.1;
 /// How near to its default a slider snaps to it.
 const DETENT: f64 = 1.5 * PIXEL;
@@ -64,13 +64,13 @@ pub fn to_step(value: f64, step: f64) -> f64 {
     rounded(value, -step.abs().max(f64::MIN_POSITIVE).log10().floor() as i32) + 0.0
 }
 
-/// The value at a place on a slider, with no more digits than the hand can mean.
+/// The value at a place on a slider, with no more digits than a drag can resolve.
 pub fn slid(range: &Range, default: f64, travel: f64) -> f64 {
     let is_at_default = 0.0 < travel && travel < 1.0 && (travel - range.position(default)).abs() < DETENT;
     if is_at_default { default } else { at_travel(range, travel, PIXEL) }
 }
 
-/// The same for a fine drag, which the default does not catch.
+/// Like [`slid`], but for a fine drag, which does not snap to the default.
 pub fn nudged(range: &Range, travel: f64) -> f64 {
     at_travel(range, travel, PIXEL * FINE)
 }
@@ -97,7 +97,6 @@ pub fn date(time: SystemTime) -> String {
         .unwrap_or_default()
 }
 
-/// The level of an amplitude.
 pub fn decibels(amplitude: f32) -> f32 {
     amplitude_to_db(amplitude.into()) as f32
 }
@@ -110,7 +109,7 @@ pub fn metered(peak: f32) -> f32 {
 
 /// What a meter shows next: a new reading, unless the last is still falling towards it.
 pub fn fallen(shown: f32, read: f32) -> f32 {
-    /// At 30 readings a second, it falls 27 dB in a second.
+    /// At 30 readings a second, a meter falls 27 dB in a second.
     const KEPT: f32 = 0.9;
     read.max(shown * KEPT)
 }

@@ -14,7 +14,7 @@ use arras_render::{RenderError, RenderOptions, RenderReport, render_to_file};
 use crate::model::document::Document;
 use crate::model::requests::FreezeTarget;
 
-/// The first is given to a name that has none of them.
+/// The first extension is added to a name that has none of them.
 pub const EXTENSIONS: &[&str] = WRITTEN_EXTENSIONS;
 pub const RATES: [u32; 5] = [44_100, 48_000, 88_200, 96_000, 192_000];
 pub const ENDLESS: &str = "This patch never ends, so its render needs a length.";
@@ -22,12 +22,12 @@ pub const ENDLESS_OUTPUT: &str = "This output never ends, so it needs a length t
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Form {
-    /// As typed. Without it, the render runs until the patch ends.
+    /// As typed. If empty, the render runs until the patch ends.
     pub seconds: String,
     pub rate: u32,
-    /// Without them, the best that the file's format has.
+    /// `None` means the best depth that the file's format has.
     pub bits: Option<Bits>,
-    /// As typed. Without it, the level is left as it is.
+    /// As typed. If empty, the level is left as it is.
     pub lufs: String,
     /// Whether each bus goes to a file of its own too, in a folder beside the mix.
     pub has_stems: bool,
@@ -60,7 +60,7 @@ impl Form {
         }
     }
 
-    /// What the patch keeps of it.
+    /// The settings that are stored in the patch.
     pub fn settings(&self) -> Result<RenderSettings, String> {
         let RenderOptions { seconds, lufs, .. } = self.options()?;
         let rate = Some(self.rate).filter(|rate| *rate != Self::default().rate);
@@ -117,7 +117,7 @@ pub fn caveats(report: &RenderReport) -> String {
 pub struct Job<T = Ended> {
     pub file: PathBuf,
     pub progress: Progress,
-    /// It is taken once it has finished.
+    /// Taken once the thread has finished.
     thread: Option<JoinHandle<T>>,
 }
 

@@ -18,21 +18,21 @@ pub struct Report {
     pub summaries: HashMap<NodeKey, String>,
     /// The nodes that fail, and name a file that is not there.
     pub lost: HashSet<NodeKey>,
-    /// Those that each script declares.
+    /// The sliders that each script declares.
     sliders: HashMap<Owner, Vec<Slider>>,
     /// Indices into `problems`.
     owned: HashMap<Owner, Vec<usize>>,
 }
 
 impl Report {
-    /// It is about the level of the patch that is open.
+    /// Makes the report for the open level of the patch.
     pub fn new(status: &Status, document: &Document) -> Self {
         let (patch, path, flat) = (document.patch(), document.path(), &status.flat);
         let nodes: Vec<_> = patch.nodes().filter_map(|(key, _)| Some((flat.node(path, key)?, key))).collect();
         let wires = patch.wires().filter_map(|(key, _)| Some((flat.wire(path, key)?.into(), key.into())));
         let shown: HashMap<Owner, Owner> =
             nodes.iter().map(|&(flat, key)| (flat.into(), key.into())).chain(wires).collect();
-        // What lies inside a subpatch is booked to that subpatch.
+        // What lies inside a subpatch is reported on that subpatch.
         let shown_as = |owner: Owner| {
             [owner].into_iter().chain(flat.around(owner).map(Owner::Node)).find_map(|it| shown.get(&it).copied())
         };
@@ -77,7 +77,7 @@ impl Report {
         self.sliders.get(&owner)?.iter().find(|slider| slider.param.id == param.id)
     }
 
-    /// Errors first.
+    /// The problems of a node or wire, errors first.
     pub fn problems_of(&self, owner: impl Into<Owner>) -> impl Iterator<Item = &Problem> {
         self.owned.get(&owner.into()).into_iter().flatten().map(|&index| &self.problems[index])
     }

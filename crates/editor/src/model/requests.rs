@@ -14,7 +14,7 @@ use crate::model::modulation::Modulation;
 pub enum Leave {
     New,
     Open(PathBuf),
-    /// One of its patches or sounds.
+    /// One of the gallery's patches or sounds.
     Gallery(&'static str),
     /// The copy that the autosave of another window left.
     Recover(PathBuf),
@@ -25,7 +25,7 @@ pub enum Leave {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Purpose {
     Open,
-    /// With what to do once it is saved.
+    /// Saves, and then perhaps leaves the patch.
     Save(Option<Leave>),
     Bundle,
     Freeze(FreezeTarget),
@@ -69,6 +69,6 @@ pub struct FreezeTarget {
     /// As `subpatch/node.port`.
     pub address: String,
     pub name: String,
-    /// It is played to be frozen, so it has a length and a rate.
+    /// The output is rendered when frozen, so it needs a length and a rate.
     pub is_played: bool,
 }

@@ -18,7 +18,7 @@ const QUIET: f32 = 0.001;
 
 #[derive(Clone, Debug)]
 pub struct Sample {
-    /// What it holds, and whose work it is.
+    /// What the file holds, and whose work it is.
     pub words: String,
     pub preview: Option<Preview>,
 }
@@ -67,7 +67,7 @@ impl Sample {
         let Some(onset) = onsets.min() else {
             return Self { words: words + "; it begins with silence", preview: None };
         };
-        // A little before it, so that the audition's own fade spares the attack.
+        // Start a little before the onset, so that the audition's fade-in spares the attack.
         let from = (onset as f64 / f64::from(clip.rate) - 0.05).max(0.0);
         Self { words, preview: Some(Preview { piece: Piece::Clip(clip.into()), from, to: None, looped: false }) }
     }

@@ -18,7 +18,7 @@ pub struct Settings {
     pub light: bool,
     /// One of [`SCALES`].
     pub scale: u16,
-    /// Without it, the system's usual one plays.
+    /// `None` means the system's default device.
     pub device: Option<String>,
     /// The monitor volume: 0, or less.
     pub monitor_db: f32,

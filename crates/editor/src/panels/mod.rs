@@ -39,11 +39,11 @@ any_panel! {
 pub struct Kind {
     /// What a node declares as its `panel`.
     pub name: &'static str,
-    /// Whether it suits a node that declares no panel.
+    /// Whether the panel suits a node that declares no panel.
     pub fits: fn(&Document, NodeKey) -> bool,
-    /// What opens it from the board's menu. Without one, it opens whenever its node is selected.
+    /// The command that opens the panel from the board's menu. With `None`, selecting its node opens it.
     pub command: Option<Command>,
-    /// The inspector's button that opens it.
+    /// The inspector's button that opens the panel.
     pub button: Option<&'static str>,
     pub open: fn(NodeKey, &Document, &Status) -> AnyPanel,
 }
@@ -131,12 +131,12 @@ pub trait PanelState {
         self.node() == Some(node)
     }
 
-    /// Hears of a new selection, and says whether it stays open even if that has a panel of its own.
+    /// Takes a new selection, and says whether the panel stays open even if the selection has its own panel.
     fn stays_for_selection(&mut self, _: &Document) -> bool {
         false
     }
 
-    /// The height that it needs. Without one, the user resizes it.
+    /// The height that the panel needs. With `None`, the user resizes it.
     fn height(&self, _: &Status) -> Option<f32> {
         None
     }
@@ -153,7 +153,7 @@ pub trait PanelState {
         false
     }
 
-    /// Drops its selection, and says whether it had one.
+    /// Clears the panel's selection, and says whether it had one.
     fn deselect(&mut self) -> bool {
         false
     }
@@ -163,7 +163,7 @@ pub trait PanelState {
         None
     }
 
-    /// Puts that into the patch.
+    /// Puts the draft into the patch.
     fn commit_draft(&mut self, _: &mut Document) -> Result<(), String> {
         Ok(())
     }

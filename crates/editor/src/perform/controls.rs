@@ -7,7 +7,7 @@ use arras_graph::{Catalog, Edit, Node, NodeKey, Param, Params, Patch, PortType, 
 use super::Message;
 use crate::model::numbers;
 
-/// The most of each that are shown. More would slow the window down.
+/// The most controls of each kind that are shown. More would slow the window down.
 const MOST: usize = 64;
 
 #[derive(Default)]
@@ -21,11 +21,11 @@ pub struct Controls {
 pub struct Knob {
     pub name: String,
     pub is_switch: bool,
-    /// Where a control wire or a script has it, as travel.
+    /// The position, from 0 to 1, to which a control wire or a script has moved the value.
     pub moving: Option<f64>,
     path: Vec<NodeKey>,
     node: NodeKey,
-    /// What its parameter holds.
+    /// The parameter's own value.
     number: f64,
     slider: Option<Slider>,
 }
@@ -34,7 +34,7 @@ pub struct Pad {
     pub name: String,
     pub press: Message,
     pub stop: Option<Message>,
-    /// The node whose starts light it.
+    /// The node whose starts light the pad.
     pub source: Option<NodeKey>,
 }
 

@@ -34,7 +34,7 @@ impl Keys {
         self.held.contains_key(&code)
     }
 
-    /// Its lowest note, as musicians write it.
+    /// The keyboard's lowest note, as musicians write it.
     pub fn lowest(&self) -> String {
         format!("C{}", i32::from(self.lowest / 12) - 1)
     }

@@ -26,7 +26,7 @@ const KEYED_PADS: usize = 9;
 
 #[derive(Clone, Debug)]
 pub enum Message {
-    /// An edit of the whole patch. Those up to a `Released` are one step of undo.
+    /// An edit of the whole patch. All edits up to a `Released` are one step of undo.
     Moved(Edit),
     Released,
     Set(Edit),

@@ -1,7 +1,7 @@
 //! A waveform over a spectrogram, with rulers, that can be zoomed and panned.
 //!
-//! It is the ground of every panel that works in time and frequency. The panel gets the left button as [`PlotGesture`]es,
-//! and says in an [`Overlay`] what to draw on top.
+//! The plot is the base of every panel that works in time and frequency. The panel gets the left button as
+//! [`PlotGesture`]s, and says in an [`Overlay`] what to draw on top.
 
 mod footer;
 mod index;
@@ -78,9 +78,9 @@ pub enum Message {
 #[derive(Clone, Copy, Debug)]
 pub struct PlotGesture {
     pub phase: Phase,
-    /// Of a drag, where it began.
+    /// The zone under the pointer, or the one where a drag began.
     pub zone: Zone,
-    /// It is held within [`Viewport::whole`].
+    /// Clamped to [`Viewport::whole`].
     pub spot: Spot,
     pub at: Point,
     pub modifiers: Modifiers,
@@ -130,7 +130,7 @@ struct Press {
 
 pub struct Plot {
     pub viewport: Viewport,
-    /// It leaves room for a spectrum at its right.
+    /// Whether the plot leaves room for a spectrum at its right.
     pub has_spectrum: bool,
     /// The screen's pixels to each of the window's.
     pub density: f32,
@@ -143,7 +143,7 @@ pub struct Plot {
     tone: Tone,
     press: Option<Press>,
     waveform: Background<Same<Clip>, Arc<Waveform>>,
-    /// The key's last part says whether it is thorough.
+    /// The key's last part says whether the spectrogram is thorough.
     spectrogram: Background<(Same<Clip>, Viewport, bool), Arc<Spectrogram>>,
     pictures: RefCell<Pictures>,
 }
@@ -261,7 +261,7 @@ impl Plot {
         self.clip.as_ref().and(self.waveform.get())
     }
 
-    /// It waits for the waveform, whose peak sets its colours.
+    /// The spectrogram waits for the waveform, whose peak sets its colours.
     fn spectrogram(&self) -> Option<&Arc<Spectrogram>> {
         self.waveform().and(self.spectrogram.get())
     }

@@ -9,7 +9,7 @@ use iced::{Color, mouse};
 use super::index::{Run, TrackIndex};
 use super::viewport::{Area, Spot};
 
-/// It is made anew for each frame. Pictures are drawn again only when one of its `Arc`s is another.
+/// An overlay is made anew for each frame. Pictures are redrawn only when one of its `Arc`s changes.
 #[derive(Default)]
 pub struct Overlay {
     pub tracks: Vec<Arc<TrackIndex>>,
@@ -23,9 +23,9 @@ pub struct Overlay {
     pub cursor: mouse::Interaction,
     /// What the spectrum beside the plot shows, if the plot has one, and the time of its frame.
     pub spectrum: Option<(f64, Arc<Section>)>,
-    /// Words over the middle, which say why there is nothing to see.
+    /// Text over the middle, which says why there is nothing to see.
     pub note: Option<&'static str>,
-    /// Words for the footer, while the pointer is elsewhere.
+    /// Text for the footer, while the pointer is elsewhere.
     pub caption: String,
 }
 

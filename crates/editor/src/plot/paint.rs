@@ -159,7 +159,7 @@ impl Painter<'_> {
         }
     }
 
-    /// Each is a bar along the top of the spectrogram and a tint on the waveform, with a line down from its onset.
+    /// Draws each event as a bar over the spectrogram and a tint on the waveform, with a line down from its onset.
     fn events(&self, renderer: &mut Renderer) {
         let (color, size) = (self.palette.port(Some(PortType::Events)), self.plot.viewport.size);
         let spans =

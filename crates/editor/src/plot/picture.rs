@@ -171,7 +171,7 @@ fn ink(pixels: &mut [Rgba], plane: &Plane, color: Rgba) {
     }
 }
 
-/// Each with its place in the picture's own pixels.
+/// A picture's tiles, each with its place in the picture's own pixels.
 pub struct Tiles(Vec<(Rectangle, Handle)>);
 
 impl Tiles {

@@ -1,4 +1,4 @@
-//! One ink of a picture: how strongly each pixel takes it. Where strokes cross, the stronger is kept.
+//! One colour layer of a picture, as a strength for each pixel. Where strokes cross, the stronger is kept.
 
 use std::ops::Range;
 
@@ -41,7 +41,7 @@ impl Plane {
     /// A smooth line, which may run far outside the plane.
     pub fn line(&mut self, from: Point, to: Point, width: f32, strength: u8) {
         let is_steep = (to.y - from.y).abs() > (to.x - from.x).abs();
-        // `along` is the axis on which it goes further.
+        // `along` is the axis on which the line goes further.
         let turned = |at: Point| if is_steep { (at.y, at.x) } else { (at.x, at.y) };
         let (one, other) = (turned(from), turned(to));
         let (first, last) = if one.0 <= other.0 { (one, other) } else { (other, one) };

@@ -10,7 +10,7 @@ use super::{GAP, GUTTER};
 use crate::widgets::theme::mix;
 use crate::widgets::{area, block, write};
 
-/// The levels across it, down from the first line of the grid above the recording's peak.
+/// The levels across the spectrum, down from the first line of the grid above the recording's peak.
 const RANGE_DB: f32 = 120.0;
 const GRID_DB: f32 = 20.0;
 const LINE: f32 = 17.0;

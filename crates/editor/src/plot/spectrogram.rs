@@ -14,12 +14,12 @@ use crate::plot::spectrum::{Analyser, band};
 pub const LEVELS: usize = 1024;
 const STEPS_PER_DB: f32 = 4.0;
 const FLOOR_DB: f32 = -200.0;
-/// Seconds. The longest parts partials 6 Hz apart, and is used only when the rows are that fine.
+/// Seconds. The longest window resolves partials 6 Hz apart, and is used only when the rows are that fine.
 const SHORTEST_WINDOW: f64 = 0.002;
 const LONGEST_WINDOW: f64 = 0.35;
 /// A Hann window of T seconds has deviations of 0.14 T in time and 0.58 / T in frequency, whose ratio is T² / 4.1.
 const BALANCE: f64 = 4.1;
-/// It keeps a sinusoid that lies between two bins within 0.4 dB of its level.
+/// This zero padding keeps a sinusoid that lies between two bins within 0.4 dB of its level.
 const PADDING: usize = 2;
 /// Frames that are closer than this share of a window are so alike that a line between them will do.
 const CLOSEST_FRAMES: f64 = 0.125;
@@ -37,8 +37,8 @@ pub struct Spectrogram {
 }
 
 impl Spectrogram {
-    /// A quick one looks only at the middle of each column, and does not stop when asked. A thorough one takes the
-    /// mean power of all the column.
+    /// A quick spectrogram looks only at the middle of each column, and does not stop when asked. A thorough one takes
+    /// the mean power of all the column.
     pub fn new(clip: &Clip, viewport: Viewport, is_thorough: bool, progress: &Progress) -> Result<Self, Cancelled> {
         let (columns, rate) = (viewport.columns(), f64::from(clip.rate));
         let edges: Vec<f32> = (0..=viewport.rows()).map(|row| viewport.hz(row as f32)).collect();
@@ -79,7 +79,7 @@ struct Pass<'a> {
     viewport: Viewport,
     size: usize,
     edges: &'a [f32],
-    /// The rows that it serves, and its weight in each.
+    /// The rows that the window serves, and its weight in each.
     rows: &'a [(usize, f32)],
     is_thorough: bool,
 }

@@ -38,7 +38,7 @@ impl Analyser {
         Self::padded(size, 1)
     }
 
-    /// Its transform is `padding` times as long as its window.
+    /// The FFT is `padding` times as long as the window.
     pub fn padded(size: usize, padding: usize) -> Self {
         let window = hann(size).iter().map(|weight| weight * 4.0 / size as f32).collect();
         let fft = RealFftPlanner::new().plan_fft_forward(size * padding);
@@ -63,7 +63,7 @@ impl Analyser {
         for ((slot, weight), sample) in self.input[lead..].iter_mut().zip(&self.window[lead..]).zip(samples) {
             *slot = sample * weight;
         }
-        // It fails only on buffers of the wrong length, and these are its own.
+        // The FFT fails only on buffers of the wrong length, and these were made for it.
         _ = self.fft.process_with_scratch(&mut self.input, &mut self.output, &mut self.scratch);
         powers.iter_mut().zip(&self.output).for_each(|(power, bin)| *power += bin.re * bin.re + bin.im * bin.im);
     }

@@ -26,7 +26,7 @@ pub struct Area {
 }
 
 impl Area {
-    /// From two opposite corners.
+    /// The area between two opposite corners.
     pub fn between(one: Spot, other: Spot) -> Self {
         Self {
             times: one.time.min(other.time)..one.time.max(other.time),

@@ -36,14 +36,14 @@ impl Waveform {
         Self { clip, blocks, peak }
     }
 
-    /// Scaled to its own peak.
+    /// Draws the waveform, scaled to its own peak.
     pub fn draw(&self, viewport: &Viewport, rows: usize) -> Plane {
         let (clip, mut plane) = (&*self.clip, Plane::new(viewport.columns(), rows));
         let y = |sample: f32| rows as f32 * (0.5 - SWING * (sample / self.peak.max(f32::MIN_POSITIVE)));
         for column in 0..viewport.columns() {
             let [from, to] = [column, column + 1].map(|edge| clip.frame_at(viewport.time(edge as f32)));
             let (low, high) = if to - from < 4 * BLOCK {
-                // It reaches one frame into the next column, so that the outline is unbroken.
+                // A column reaches one frame into the next column, so that the outline is unbroken.
                 extremes(clip, from..to + 1)
             } else {
                 widest(self.blocks[from / BLOCK..to.div_ceil(BLOCK)].iter().copied())

@@ -10,7 +10,7 @@ use iced_test::simulator;
 use super::rig::Rig;
 
 impl Rig {
-    /// Each as `from > to`, without their ports.
+    /// Each wire as `from > to`, without their ports.
     pub fn sorted_wires(&self) -> Vec<String> {
         let name = |end: &End| &self.patch()[end.node].name;
         let mut wires: Vec<_> =
@@ -36,7 +36,7 @@ impl Rig {
         self.on_board(row.area.center())
     }
 
-    /// The four events come in one batch, so that a slow machine does not part the clicks.
+    /// The four events come in one batch, so that a slow machine does not separate the clicks.
     pub fn double_click(&mut self, at: Point) {
         self.point_at(at);
         self.events(&simulator::click().chain(simulator::click()).collect::<Vec<_>>());

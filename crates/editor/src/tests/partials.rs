@@ -12,7 +12,7 @@ use crate::panels::AnyPanel;
 use crate::panels::partials::{Partials, Tool};
 use crate::plot::Spot;
 
-/// Three harmonics of 500 Hz for two seconds, and a short stranger after them.
+/// Three harmonics of 500 Hz for two seconds, and a short unrelated partial after them.
 const NODES: &str = r#""source": (kind: "partial_editor", params: {"edits": [
         "draw -20 dB along 0/500 1/500 2/500", "draw -20 dB along 0/1000 2/1000", "draw -20 dB along 0/1500 2/1500",
         "draw -20 dB along 3/1300 3.2/1300", "draw -90 dB along 0/6000 4/6000"]}),
@@ -35,7 +35,7 @@ fn open() -> Rig {
     rig
 }
 
-/// The plot's footer lies under it, and the status bar under that.
+/// The plot's footer lies under the plot, and the status bar under that.
 fn at(rig: &mut Rig, time: f64, hz: f32) -> Point {
     let plot = &view_of(&rig.app).plot;
     let top = WINDOW.height - FOOT - plot.viewport.size.height;

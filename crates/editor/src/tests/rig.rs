@@ -115,7 +115,7 @@ impl Rig {
         self.patch()[self.key_of(node)].params.get(param).cloned()
     }
 
-    /// Each as `from > to`.
+    /// Each wire as `from > to`.
     pub fn wires(&self) -> Vec<String> {
         let patch = self.patch();
         patch.wires().map(|(_, it)| format!("{} > {}", patch.end_text(&it.from), patch.end_text(&it.to))).collect()
@@ -167,7 +167,7 @@ impl Rig {
         messages.into_iter().for_each(|message| self.send(message));
     }
 
-    /// Takes the news of the engine and of a render until something is so.
+    /// Handles messages from the engine and from a render until a condition holds.
     pub fn wait_until(&mut self, is_so: impl Fn(&App) -> bool) {
         let start = Instant::now();
         while !is_so(&self.app) {

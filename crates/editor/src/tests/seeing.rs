@@ -34,7 +34,7 @@ fn with_knocks() -> Rig {
     rig
 }
 
-/// How many pixels of each column of a node's picture differ from its ground.
+/// How many pixels of each column of a node's picture differ from its background.
 fn inked(rig: &Rig, node: &str) -> Vec<usize> {
     let picture = rig.app.board.pictures.get((rig.key_of(node), 0)).unwrap();
     let Handle::Rgba { width, pixels, .. } = picture.image(f32::MAX) else { panic!("a picture is pixels") };

@@ -103,7 +103,7 @@ fn an_output_is_frozen_heard_in_the_library_and_added_to_another_patch() {
     rig.select("flock");
     rig.run("freeze");
     rig.tap(Named::Enter);
-    // It never ends, so the dialog comes back for a length.
+    // The patch never ends, so the dialog comes back for a length.
     rig.wait_until(|app| matches!(app.dialog, Some(Dialog::Browser(_))));
     rig.enter("2");
     rig.wait_until(|app| app.job.is_none());

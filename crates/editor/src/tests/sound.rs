@@ -13,7 +13,7 @@ use crate::panels::sound::SoundView;
 use crate::plot::Spot;
 
 const RATE: u32 = 16_000;
-/// It leaves out the file's first second.
+/// The loader leaves out the file's first second.
 const LOADER: &str = r#""source": (kind: "loader", params: {"file": "scene.wav", "start": 1})"#;
 const ANALYSIS: &str = r#", "peaks": (kind: "sinusoidal_analyzer"), "tracks": (kind: "tracker")"#;
 const ANALYSIS_WIRES: &str = r#"(from: "source", to: "peaks"), (from: "peaks", to: "tracks")"#;

@@ -79,7 +79,7 @@ impl<K: PartialEq + Clone + Send + 'static, V: Send + 'static> Background<K, V> 
         self.job = None;
     }
 
-    /// Call it after every update. The task ends with the job. A job for another key is asked to stop, and if it goes
+    /// Call this after every update. The task ends with the job. A job for another key is asked to stop, and if it goes
     /// on instead, its value is used until a newer one comes.
     pub fn want(&mut self, key: K, work: impl FnOnce(&K, &Progress) -> Option<V> + Send + 'static) -> Task<()> {
         self.collect();
@@ -91,7 +91,7 @@ impl<K: PartialEq + Clone + Send + 'static, V: Send + 'static> Background<K, V> 
         }
         let ((sender, result), (wake, woken), progress) = (mpsc::channel(), oneshot::channel(), Progress::default());
         self.job = Some(Job { key: key.clone(), progress: progress.clone(), result });
-        // If it cannot start, both senders are dropped, and the key has no value.
+        // If the thread cannot start, both senders are dropped, and the key has no value.
         _ = std::thread::Builder::new().name("arras sound view".into()).spawn(move || {
             _ = sender.send(work(&key, &progress));
             _ = wake.send(());

@@ -1,4 +1,4 @@
-//! A slider that Shift makes ten times finer, and that a double click resets. That of a gain moves only by dragging.
+//! A slider that Shift makes ten times finer, and that a double click resets. A gain's fader moves only by dragging.
 
 use arras_graph::PortType;
 use iced::advanced::widget::{Tree, tree};
@@ -26,7 +26,7 @@ pub enum Gesture {
     Menu,
 }
 
-/// Places along it are travel, from 0 to 1.
+/// Positions along a fader are travel, from 0 to 1.
 pub struct Fader<F> {
     pub palette: &'static Palette,
     pub color: Color,
@@ -35,7 +35,7 @@ pub struct Fader<F> {
     pub mark: Option<f64>,
     /// Where a control wire or a script has its value now.
     pub moving: Option<f64>,
-    /// How many times the usual size it is drawn.
+    /// The fader's size, as a multiple of the usual one.
     pub scale: f32,
     pub is_gain: bool,
     pub on_gesture: F,
@@ -58,7 +58,7 @@ struct DragState {
     at: Point,
     is_fine: bool,
     is_over: bool,
-    /// The travel under the hand while it drags, before any rounding. It may be past either end.
+    /// The travel under the pointer during a drag, before any rounding. It may be past either end.
     held: Option<f64>,
     last_click: Option<mouse::Click>,
 }

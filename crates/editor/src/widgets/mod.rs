@@ -42,7 +42,7 @@ pub const DOCK_HEADER: f32 = 34.0;
 /// How much a button stands out.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Look {
-    /// Only its label shows until the pointer is over it.
+    /// Only the label shows until the pointer is over the button.
     Quiet,
     Plain,
     /// The likeliest thing to press.
@@ -205,7 +205,7 @@ impl Palette {
         boxed(content, self.panel, self.line)
     }
 
-    /// Words in a box of a colour that says how much they matter.
+    /// Text in a box whose colour shows its severity.
     pub fn callout<'a, M: 'a>(&self, words: impl IntoFragment<'a>, color: Color) -> Container<'a, M> {
         let words = text(words).color(self.text).wrapping(Wrapping::WordOrGlyph);
         boxed(words, mix(self.panel, color, 0.14), mix(self.panel, color, 0.6)).padding([7, 10])

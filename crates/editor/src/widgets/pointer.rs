@@ -13,7 +13,7 @@ pub enum Input {
     Modifiers,
     /// Over the widget, or anywhere while a button that was pressed on it is held.
     Moved(Vector),
-    /// It has gone off the widget, or under something else.
+    /// The pointer has gone off the widget, or under something else.
     Left,
     Pressed {
         button: Button,

@@ -75,7 +75,7 @@ const SHORTCUTS: &[(Shortcut, Command)] = &[
 ];
 
 impl Command {
-    /// Its shortcut as people write it.
+    /// A command's shortcut as people write it.
     pub fn keys(self) -> String {
         let ctrl = if cfg!(target_os = "macos") { "Cmd" } else { "Ctrl" };
         let written = |(shortcut, _): &(Shortcut, Self)| match shortcut {

@@ -15,7 +15,7 @@ pub trait Surface: Sized {
     type Message;
     const HEIGHT: Length = Fill;
 
-    /// The size that its component last heard of. Any other is reported as [`Input::Resized`].
+    /// The size that the component last received. Any other is reported as [`Input::Resized`].
     fn known_size(&self) -> Option<Size>;
 
     fn message(&self, input: Input, pointer: &Pointer) -> Option<Self::Message>;

@@ -1,6 +1,6 @@
 //! Fits text to a width. It estimates the font's advances, because shaping each label of a large patch is too slow.
 
-/// In ems, and a little generous for Fira Sans.
+/// A character's width in ems, a little generous for Fira Sans.
 fn advance(character: char) -> f32 {
     match character {
         'i' | 'j' | 'l' | 'I' | ' ' | '\u{a0}' | '.' | ',' | ':' | ';' | '\'' => 0.28,
@@ -31,7 +31,7 @@ pub fn elide(text: &str, size: f32, room: f32) -> String {
     characters.take_while(fits).chain(['…']).collect()
 }
 
-/// A list whose items [`wrap`] keeps whole, so that no number parts from its unit.
+/// A list whose items [`wrap`] keeps whole, so that no number is separated from its unit.
 pub fn unbreakable_items(list: &str) -> String {
     list.split(", ").map(|item| item.replace(' ', "\u{a0}")).collect::<Vec<_>>().join(", ")
 }

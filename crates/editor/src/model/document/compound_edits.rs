@@ -17,10 +17,10 @@ pub const COLUMN: f32 = 210.0;
 pub struct Chain {
     pub kinds: Vec<&'static str>,
     pub at: [f32; 2],
-    /// What feeds the first, and through which parameter if it is a control.
+    /// What feeds the first node, and through which parameter if it is a control.
     pub from: Option<End>,
     pub port: Option<&'static str>,
-    /// What the last feeds.
+    /// What the last node feeds.
     pub to: Option<End>,
     pub replacing: Option<WireKey>,
 }
@@ -135,7 +135,7 @@ impl Document {
                     && level.reaches(key, output)
             };
             let mix = level.nodes().map(|(key, _)| key).find(|&key| is_mix(key) && !level.reaches(key, source));
-            // Beside a solo, it would not be heard without one of its own.
+            // If another wire is soloed, the new one needs a solo to be heard.
             let solo = ("solo".to_owned(), Value::from(true));
             let has_solo =
                 mix.is_some_and(|mix| level.wires_into(mix).any(|(_, it)| it.params.get(&solo.0) == Some(&solo.1)));
@@ -227,7 +227,7 @@ impl Document {
 }
 
 impl Level<'_> {
-    /// It gets a number if its name is taken.
+    /// Adds a node, which gets a number if its name is taken.
     fn add(&mut self, node: Node, at: impl Into<[f32; 2]>) -> Result<NodeKey, EditError> {
         let [x, y] = at.into();
         let name = self.free_name(&node.name);

@@ -45,7 +45,7 @@ impl Document {
         document
     }
 
-    /// The same patch, which a save will ask a new name for.
+    /// A copy of the document without a file, so that a save asks for a name.
     pub fn untitled(self) -> Self {
         Self { file: None, version: None, ..self }
     }
@@ -54,7 +54,7 @@ impl Document {
         (!self.history.is_saved()).then(|| self.work_on(self.history.patch().clone()))
     }
 
-    /// The same with another version of the patch.
+    /// The work to autosave, for another version of the patch.
     pub fn work_on(&self, patch: std::sync::Arc<Patch>) -> Work {
         Work { patch, file: self.file.clone(), version: self.version.clone(), base: self.base.clone() }
     }
@@ -83,7 +83,7 @@ impl Document {
     }
 
     /// Points a reference at the file that was found for it, and every other missing one at a file that has moved the
-    /// same way or lies beside it. It is one step, and gives how many files are no longer missing.
+    /// same way or lies beside it. Makes one undo step, and returns how many files are no longer missing.
     pub fn relink(&mut self, lost: &Reference, found: &Path) -> Result<usize, String> {
         let place_of = |file: &str| self.base.join(file.replace('\\', "/"));
         let (old_folder, new_folder) = (place_of(&lost.file).with_file_name(""), paths::folder_of(found));

@@ -7,7 +7,7 @@ use arras_graph::{Catalog, Edit, EditError, Made, NodeKey, Patch};
 
 use super::Document;
 
-/// One level of a patch that is being edited. It reads as that level's patch.
+/// One level of a patch that is being edited. Dereferences to that level's patch.
 pub struct Level<'a> {
     pub whole: &'a mut Patch,
     pub path: &'a [NodeKey],

@@ -37,7 +37,7 @@ pub type Moving = HashMap<(Owner, u32), f64>;
 /// Nodes and wires, and notes.
 pub type Selection = (HashSet<Owner>, HashSet<NoteKey>);
 
-/// It shows and edits one level: the whole patch, or the inside of the subpatch that is open.
+/// The open patch. A document shows and edits one level: the whole patch, or the inside of the subpatch that is open.
 pub struct Document {
     pub catalog: &'static Catalog,
     pub selection: HashSet<Owner>,
@@ -47,12 +47,12 @@ pub struct Document {
     /// The subpatches that are open, outermost first.
     path: Vec<NodeKey>,
     file: Option<PathBuf>,
-    /// That of the file, when it was last read or written here.
+    /// The file's version when it was last read or written here.
     version: Option<Version>,
     /// What the paths in every step of the history are relative to. Saving elsewhere leaves it alone and rebases the
     /// copy that is written, so that undoing past a save still finds the sounds.
     base: PathBuf,
-    /// The bundle that it was opened from, and those that nodes were added from.
+    /// The bundle that the patch was opened from, and those that nodes were added from.
     origin: Option<Arc<Origin>>,
     borrowed: Vec<Arc<Origin>>,
 }
@@ -177,7 +177,6 @@ impl Document {
         crate::model::numbers::current(param, set)?.number()
     }
 
-    /// What is selected, if that is one thing.
     pub fn only_selected(&self) -> Option<Owner> {
         self.selection.iter().next().copied().filter(|_| self.selection.len() == 1)
     }
@@ -192,7 +191,7 @@ impl Document {
         self.selected_notes.clear();
     }
 
-    /// In the patch's order.
+    /// The selected nodes, in the patch's order.
     pub fn selected_nodes(&self) -> Vec<NodeKey> {
         self.patch().nodes().map(|(key, _)| key).filter(|&key| self.selection.contains(&key.into())).collect()
     }
@@ -237,7 +236,7 @@ impl Document {
         self.change(|level| level.apply_all(edits))
     }
 
-    /// The same for edits of the whole patch, whichever level is open.
+    /// Like [`drag`](Self::drag), but edits the whole patch, whichever level is open.
     pub fn drag_whole(&mut self, edits: impl IntoIterator<Item = Edit>) -> Result<(), String> {
         let catalog = self.catalog;
         self.history.begin_gesture();
@@ -266,8 +265,8 @@ impl Document {
         self.edit(Edit::Set { owner, param: param.into(), value }).map(drop)
     }
 
-    /// Adds a wire, perhaps in the place of another, whose settings it keeps where they still apply. Those of a control
-    /// do not apply to another gain.
+    /// Adds a wire, perhaps in the place of another, whose settings it keeps where they still apply. A control's
+    /// settings do not apply to another gain.
     pub fn connect(&mut self, mut wire: Wire, replacing: Option<WireKey>) -> Result<(), String> {
         let catalog = self.catalog;
         if let Some(old) = replacing.and_then(|key| self.patch().wire(key)) {

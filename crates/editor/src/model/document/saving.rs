@@ -12,7 +12,7 @@ use arras_share::{Opened, Origin, Packing, Version};
 use super::Document;
 
 impl Document {
-    /// Writes it as a patch file. From here on, it plays the copies that are made of a bundle's files.
+    /// Writes a patch file. From then on, the patch plays the copies that are made of a bundle's files.
     pub fn save(&mut self, file: &Path) -> Result<(), arras_share::Error> {
         self.history.end_gesture();
         let moved = arras_share::keep_files(self.catalog, (self.whole(), &self.base), file)?;
@@ -25,7 +25,7 @@ impl Document {
         Ok(())
     }
 
-    /// Notes that its file now holds a step of the history.
+    /// Notes that the patch's file now holds a step of the history.
     pub fn mark_saved(&mut self, step: Arc<Patch>) {
         self.history.mark_saved_at(step);
         self.version = self.file().and_then(Version::of);
@@ -38,7 +38,7 @@ impl Document {
         move || Packing::new(catalog, (&patch, &base), origin.as_deref())
     }
 
-    /// Whether its file holds something that was neither read nor written here.
+    /// Whether the patch's file holds something that was neither read nor written here.
     pub fn is_outdated(&self) -> bool {
         self.file().and_then(Version::of).is_some_and(|version| Some(version) != self.version)
     }
@@ -49,7 +49,7 @@ impl Document {
         self.version = None;
     }
 
-    /// Takes what its file now holds, as one step of undo.
+    /// Takes what the patch's file now holds, as one step of undo.
     pub fn reload(&mut self) -> Result<(), String> {
         let file = self.file.clone().ok_or("It has no file.")?;
         let (version, opened) = (Version::of(&file), arras_share::open(self.catalog, &file, &Progress::default()));
@@ -63,7 +63,7 @@ impl Document {
         Ok(())
     }
 
-    /// Copies what another program wrote to its file, which a save may then replace. Gives the copy.
+    /// Copies what another program wrote to the patch's file, which a save may then replace. Gives the copy.
     pub fn keep_other_version(&mut self) -> Result<PathBuf, String> {
         let file = self.file().ok_or("It has no file.")?;
         let version = Version::of(file);

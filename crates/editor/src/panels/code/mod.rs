@@ -49,7 +49,7 @@ pub enum Message {
 pub struct Code {
     pub node: NodeKey,
     content: Content,
-    /// What the patch held when it was last looked at.
+    /// The text that the patch held when last read.
     stored: String,
     /// The whole patch with what has been typed since, if anything has.
     pub drafted: Option<Arc<Patch>>,
@@ -136,7 +136,7 @@ impl Panel for Code {
         let problems = || report.problems_of(self.node);
         let is_current = self.drafted.is_none() && file.is_none();
         let marked: Vec<_> = problems().filter_map(|it| line_of(&it.message)).filter(|_| is_current).collect();
-        // It shows whole lines, since the software renderer does not clip a part of one.
+        // The editor shows whole lines, since the software renderer does not clip a part of one.
         let editor = move |room: iced::Size| {
             text_editor::TextEditor::new(&self.content)
                 .id(EDITOR)

@@ -9,7 +9,7 @@ use arras_graph::{NodeKey, Port, PortType, Role, Value, WireKey, route};
 use crate::model::document::{Document, Output};
 use crate::panels::sound::source_of;
 
-/// The kind of node that holds marks, and its parameters.
+/// The kind of node that holds marks, and the names of its parameters.
 pub const MARKER: &str = "regions";
 pub const MARKS: &str = "marks";
 const LABEL: &str = "label";
@@ -24,9 +24,9 @@ const LONGEST_CHAIN: usize = 16;
 pub struct Set {
     pub name: String,
     pub output: Output,
-    /// The wire that takes it to a texture.
+    /// The wire that takes the set to a texture.
     pub wire: Option<WireKey>,
-    /// The node whose marks it is, or is found from.
+    /// The node that holds the set's marks, or the marks that it is found from.
     pub marker: Option<NodeKey>,
 }
 
@@ -62,7 +62,7 @@ fn feeds(document: &Document, node: NodeKey) -> impl Iterator<Item = (WireKey, O
     })
 }
 
-/// In the order of their wires.
+/// A node's sets, in the order of their wires.
 pub fn of(document: &Document, node: NodeKey) -> Vec<Set> {
     let patch = document.patch();
     let set = |name: &str, wire, output: Output| {
@@ -89,7 +89,7 @@ pub fn label(document: &Document, marker: NodeKey) -> &str {
     document.patch()[marker].params.get(LABEL).and_then(Value::text).unwrap_or_default().trim()
 }
 
-/// Those that the marker uses. A line that cannot be read is left as it is, and the node reports it.
+/// The marks that the marker uses. A line that cannot be read is left as it is, and the node reports it.
 pub fn marks(document: &Document, marker: NodeKey) -> Vec<Mark> {
     let (wanted, length) = (label(document, marker).to_lowercase(), document.number(marker.into(), LENGTH));
     let mark = |(line, text): (usize, &str)| {
@@ -105,7 +105,7 @@ pub fn written(times: &Range<f64>, label: &str) -> Value {
     format!("{} {} {label}", times.start, times.end).trim_end().into()
 }
 
-/// Replaces or removes a line, or with no `line` adds one. It gives the line's number.
+/// Replaces or removes a line, or with no `line` adds one. Returns the line's number.
 pub fn rewrite(
     document: &mut Document,
     marker: NodeKey,

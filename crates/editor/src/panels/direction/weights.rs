@@ -12,7 +12,7 @@ use crate::widgets::curve::{Change, CurveSpace};
 
 /// The height of a set's name.
 pub const ROW: f32 = 22.0;
-/// Above 1 and below -1. A drag into it gives exactly those, which are the hard weights.
+/// The room above 1 and below -1. A drag into it gives exactly 1 or -1, the hard weights.
 const MARGIN: f32 = 10.0;
 /// The least seconds that are shown at first.
 const MIN_SECONDS: f64 = 30.0;

@@ -27,9 +27,9 @@ pub struct Placement {
     pub wire: WireKey,
     pub name: String,
     pub span: Range<f64>,
-    /// How long it goes on past its span, fading.
+    /// How long the sound fades past the end of its span.
     pub fade: f64,
-    /// Its length is neither set nor known, so its span runs to the timeline's end.
+    /// The length is neither set nor known, so the span runs to the timeline's end.
     pub is_open: bool,
 }
 

@@ -38,7 +38,7 @@ impl Frame {
         self.start + f64::from(x - GUTTER) * self.seconds_per_pixel()
     }
 
-    /// It stays near the view, so that no renderer is given a vast shape.
+    /// The x of a time, clamped near the view so that no renderer is given a huge shape.
     pub fn x(&self, time: f64) -> f32 {
         (GUTTER + ((time - self.start) / self.seconds_per_pixel()) as f32).clamp(0.0, self.size.width + GUTTER)
     }
@@ -51,7 +51,7 @@ impl Frame {
         ((y - RULER + self.scroll) / LANE) as usize
     }
 
-    /// Even the shortest is wide enough to be seen and taken.
+    /// A placement's rectangle. Even the shortest is wide enough to see and drag.
     pub fn area(&self, lane: usize, span: &Range<f64>) -> Rectangle {
         let (left, right) = (self.x(span.start), self.x(span.end));
         Rectangle::new(Point::new(left, self.top(lane) + 3.0), Size::new((right - left).max(6.0), LANE - 6.0))
@@ -77,7 +77,7 @@ impl Frame {
         ruler::lines(self.start..self.start + self.span, self.seconds_per_pixel())
     }
 
-    /// With the lines of the grid under it.
+    /// Draws the ruler, and the grid lines under it.
     pub fn draw_ruler(&self, renderer: &mut Renderer, palette: &Palette) {
         for (time, has_label) in self.lines() {
             let (x, (top, strength)) = (self.x(time), if has_label { (4.0, 0.9) } else { (RULER - 4.0, 0.3) });

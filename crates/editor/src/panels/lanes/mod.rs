@@ -23,7 +23,7 @@ use crate::model::document::Document;
 
 /// Pixels that the pointer must move before a press is a drag.
 const SLOP: f32 = 3.0;
-/// How near, in pixels, an edge is taken by the pointer or draws another edge to it.
+/// How near, in pixels, the pointer grabs an edge, or one edge snaps to another.
 const REACH: f32 = 6.0;
 /// One notch of the wheel. Two of them double the size.
 const ZOOM_STEP: f64 = std::f64::consts::SQRT_2;
@@ -182,7 +182,7 @@ impl Lanes {
         Ok(key)
     }
 
-    /// A time drawn to a near edge of another placement, or else to the grid.
+    /// A time snapped to a near edge of another placement, or else to the grid.
     fn snapped(&self, time: f64, moving: Option<WireKey>, is_free: bool) -> f64 {
         let pixel = self.frame.seconds_per_pixel();
         let on = |grid: f64| tidy((time / grid).round() * grid).max(0.0);
@@ -197,7 +197,7 @@ impl Lanes {
     }
 }
 
-/// To the microsecond, which drops the noise of arithmetic.
+/// Rounds to the microsecond, which removes floating-point error.
 fn tidy(seconds: f64) -> f64 {
     (seconds * 1e6).round() / 1e6
 }

@@ -1,4 +1,4 @@
-//! Draws the lanes, with boxes and words alone, which both renderers draw quickly.
+//! Draws the lanes, with boxes and text alone, which both renderers draw quickly.
 
 use iced::advanced::Renderer as _;
 use iced::advanced::renderer::Quad;
@@ -81,7 +81,7 @@ impl Painter<'_> {
         let fill = mix(palette.board, color, if placement.is_open { 0.14 } else { 0.32 });
         renderer.fill_quad(Quad { bounds, border: edge.rounded(3), ..Quad::default() }, fill);
 
-        // Its words stop where a later one covers it.
+        // A placement's label stops where a later placement covers it.
         let starts = lane.placements.iter().map(|it| frame.x(it.span.start)).filter(|&x| x > bounds.x + 1.0);
         let (left, right) = (bounds.x.max(GUTTER) + 7.0, starts.fold(bounds.x + bounds.width, f32::min) - 4.0);
         let end = if placement.is_open { "its end".into() } else { label(span.end) };

@@ -41,7 +41,7 @@ pub enum Action {
 }
 
 impl Action {
-    /// What a command means in the view. Those that the board has too are the view's only while it has the focus.
+    /// What a command means in the view. Commands shared with the board are the view's only while it has the focus.
     pub fn for_command(command: Command, has_focus: bool) -> Option<Self> {
         Some(match command {
             Command::Sound(crate::model::command::SoundAction::Hear) => Self::Hear,
@@ -58,7 +58,7 @@ impl Action {
         })
     }
 
-    /// The letter that does it.
+    /// The action's shortcut letter.
     pub fn key(self) -> Option<char> {
         KEYS.iter().find(|(_, action)| *action == self).map(|&(key, _)| key)
     }

@@ -15,7 +15,7 @@ use crate::model::document::Document;
 use crate::plot::TrackIndex;
 use crate::widgets::{Background, Same};
 
-/// Stages that are kept, so that the last few edits are undone without a replay.
+/// How many states are kept, so that the last few edits are undone without a replay.
 const RECENT: usize = 6;
 
 #[derive(Clone, PartialEq)]
@@ -27,7 +27,7 @@ struct Script {
 pub struct EditState {
     script: Script,
     pub draft: EditedTracks,
-    /// One for each line.
+    /// How each line's replay went wrong, if it did.
     pub mishaps: Vec<Option<ReplayMismatch>>,
     pub index: Arc<TrackIndex>,
 }
@@ -37,7 +37,7 @@ impl EditState {
         Arc::new(Self { index: TrackIndex::new(draft.tracks().clone()).into(), script, draft, mishaps })
     }
 
-    /// `from` is a stage on the way there.
+    /// Replays the edits, starting from the intermediate state `from`.
     fn replayed(script: &Script, from: Option<&Self>, progress: &Progress) -> Option<Arc<Self>> {
         let inputs: Vec<_> = script.inputs.iter().map(|input| input.0.clone()).collect();
         let (mut draft, mut mishaps) = match from {
@@ -67,7 +67,7 @@ pub struct EditCache {
     /// The outputs that feed the node, and the engine's patch in which they were found.
     sources: Option<(Same<Patch>, Option<Outputs>)>,
     wanted: Option<Script>,
-    /// The one that is shown is the last.
+    /// The latest states. The last one is shown.
     recent: Vec<Arc<EditState>>,
     replay: Background<Script, Arc<EditState>>,
 }
@@ -115,7 +115,7 @@ impl EditCache {
         self.recent.push(stage);
     }
 
-    /// Shows what some more lines, which all went well, have made of the stage that is shown.
+    /// Shows what some more lines, which all went well, have made of the state that is shown.
     pub fn advance(&mut self, lines: &[String], draft: EditedTracks) {
         let Some(from) = self.shown() else { return };
         let script = Script { inputs: from.script.inputs.clone(), lines: [from.lines(), lines].concat().into() };

@@ -14,7 +14,7 @@ use crate::plot::{Phase, PlotGesture, Zone};
 const REACH: f32 = 7.0;
 const DB_A_PIXEL: f64 = 0.2;
 /// A stretch follows the pointer from at least this many pixels after the selection's start. Nearer, where that would
-/// be too touchy, so many pixels double the length.
+/// be too sensitive, this many pixels double the length.
 const LEVER: f32 = 60.0;
 /// The decimals of a click, which must tell its partial from the nearest other at any zoom.
 const CLICK_SECONDS: f64 = 1e-5;
@@ -227,7 +227,7 @@ impl Partials {
         }
     }
 
-    /// In pixels.
+    /// The brush's radius in pixels.
     pub(super) fn brush_radius(&self) -> Result<f32, String> {
         Ok((self.values.number(Tool::Paint, 1)? as f32).clamp(2.0, 500.0))
     }

@@ -1,4 +1,4 @@
-//! The list of edits beside the plot, newest first. Those that did not go as they first did are marked.
+//! The list of edits beside the plot, newest first. Edits whose replay differs from their first run are marked.
 
 use arras_graph::counted;
 use arras_partials::editing::{ReplayMismatch, title_of};

@@ -33,7 +33,6 @@ use crate::model::document::Document;
 use crate::panels::sound::recording_behind;
 use crate::plot::{self, Highlight, Plot, Run};
 
-/// The parameter that holds the edits.
 const EDITS: &str = "edits";
 const NOTHING_SELECTED: &str = "Select some partials first.";
 /// The seconds that are shown to draw in, when there is no sound.
@@ -75,7 +74,7 @@ pub struct Partials {
     pub selection: Selection,
     pub preview_state: PreviewState,
     stages: EditCache,
-    /// The steps that make the selection, and the stage that they were taken on.
+    /// The steps that make the selection, and the state that they were taken on.
     steps: Vec<Step>,
     selected_on: Option<Arc<EditState>>,
     highlight: Highlight,
@@ -85,7 +84,7 @@ pub struct Partials {
     /// Where a paste goes.
     cursor: Option<f64>,
     playhead: Option<f64>,
-    /// It has had its first partials, and has zoomed in on them if they are brief.
+    /// The view has had its first partials, and has zoomed in on them if they are brief.
     has_begun: bool,
     is_independent: bool,
     shows_recording: bool,
@@ -145,7 +144,7 @@ impl Partials {
         })
     }
 
-    /// The stage that is shown, if it can be worked on.
+    /// The state that is shown, if it can be worked on.
     pub fn stage(&self) -> Result<Arc<EditState>, String> {
         let stage = self.stages.shown().filter(|_| self.stages.has_all_edits());
         stage.cloned().ok_or_else(|| "The partials are not ready yet.".into())
@@ -201,7 +200,7 @@ impl Partials {
                 return Err(NOTHING_SELECTED.into());
             }
             let line = Edit { operation: operation.clone(), steps, found: None }.to_string();
-            // It is made from its line, so that what is seen now is what every replay gives.
+            // The edit is parsed from its line, so that what is seen now is what every replay gives.
             let edit: Edit = line.parse().map_err(|why| format!("That cannot be done: {why}."))?;
             let found = draft.apply(&edit).map_err(|mismatch| format!("\"{}\" {mismatch}.", title_of(&line)))?;
             added.push(Edit { found: Some(found), ..edit }.to_string());
@@ -292,7 +291,7 @@ impl PanelState for Partials {
 
     fn stays_for_selection(&mut self, document: &Document) -> bool {
         self.has_focus &= document.only_selected().is_none_or(|owner| owner == self.node.into());
-        // It stays while the analysis upstream is adjusted.
+        // The panel stays while the analysis upstream is adjusted.
         document.selected_node().is_none_or(|node| !KIND.shows(document, node))
     }
 

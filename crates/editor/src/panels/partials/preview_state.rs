@@ -17,9 +17,9 @@ pub struct PreviewState {
     pub is_looped: bool,
     /// The selection as a sound, once it has been needed.
     pub sound: Option<Arc<Tracks>>,
-    /// Where the player says that it is.
+    /// The playback position that the player reports.
     pub place: Option<f64>,
-    /// The last thing that it was told was to play, and not to scrub or stop.
+    /// The player's last command was to play, not to scrub or stop.
     is_asked: bool,
     events: Vec<Event>,
 }
@@ -67,7 +67,7 @@ impl Partials {
         let mut draft = EditedTracks::new(sound.clone());
         let dragged = self.drag.as_ref().filter(|drag| drag.tool != Tool::Move).and_then(|drag| drag.operation.clone());
         if let Some(operation) = dragged.filter(|_| sound.breakpoints() <= LIVE_BREAKPOINTS) {
-            // If it cannot be done, that is said when the drag ends.
+            // A failure is reported when the drag ends.
             _ = draft.apply(&Edit { operation, steps: vec![Step::Add(Gesture::All)], found: None });
         }
         let sound = draft.tracks().clone();

@@ -1,4 +1,4 @@
-//! Turns pixels into the places of an edit's line, with no more digits or points than the hand can mean.
+//! Turns pixels into the places of an edit's line, with no more digits or points than a drag can resolve.
 
 use arras_partials::editing::{MAX_PATH, Spot};
 use iced::Point;

@@ -30,7 +30,7 @@ pub struct Field {
     pub before: &'static str,
     pub after: &'static str,
     pub default: &'static str,
-    /// What it means when it is empty.
+    /// What an empty field means.
     pub unset: &'static str,
 }
 
@@ -108,7 +108,7 @@ impl Tool {
         ToolHelp { name, key, help, fields }
     }
 
-    /// Whether a drag with it works on the selection.
+    /// Whether a drag with the tool works on the selection.
     pub fn transforms(self) -> bool {
         use Tool::*;
         matches!(self, Transpose | Shift | Flip | Move | Stretch | Gain | Fade)
@@ -124,7 +124,7 @@ impl Tool {
     }
 }
 
-/// What stands in each tool's fields.
+/// The text in each tool's fields.
 #[derive(Default)]
 pub struct Values(HashMap<(Tool, usize), String>);
 

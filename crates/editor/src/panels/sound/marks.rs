@@ -37,9 +37,9 @@ impl Found {
 
 pub struct Marks {
     pub tracks: Vec<Arc<TrackIndex>>,
-    /// In the order that they begin.
+    /// The events' times, in order of onset.
     pub events: Vec<Range<f64>>,
-    /// Where the last of them all ends.
+    /// The time at which the last track or event ends.
     pub end: f64,
 }
 

@@ -113,7 +113,7 @@ impl SoundView {
         (!is_shown).then_some((self.node, first))
     }
 
-    /// The engine's name for that output, while it is being heard.
+    /// The engine's name for the audible output, while it is being heard.
     fn auditioned(&self, document: &Document, status: &Status) -> Option<Output> {
         let (node, index) = self.audible(document)?;
         let heard = status.audition.as_ref().map(|it| (it.node, it.output));

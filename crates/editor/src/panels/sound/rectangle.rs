@@ -85,7 +85,7 @@ impl Grip {
     }
 }
 
-/// It keeps its shape on the screen, and stops at the limits of the sound.
+/// Moves the rectangle. It keeps its shape on the screen, and stops at the limits of the sound.
 fn moved(low: Spot, high: Spot, by: Vector, viewport: &Viewport) -> Area {
     let whole = viewport.whole();
     let [low, high] = [low, high].map(|spot| viewport.point(spot));

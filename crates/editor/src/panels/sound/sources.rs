@@ -102,9 +102,9 @@ pub struct ViewSources {
     /// The clips that can be shown, and the one that is.
     pub recordings: Vec<Output>,
     pub recording: Option<Output>,
-    /// The time in its file at which that begins.
+    /// The time in its file at which the recording begins.
     pub origin: f64,
-    /// The tracks and events that are drawn on it.
+    /// The tracks and events that are drawn on the recording.
     pub marks: Vec<Output>,
     /// The peaks that the spectrum shows, and whether they are drawn on the recording too.
     pub peaks: Option<Output>,
@@ -118,7 +118,7 @@ pub struct ViewSources {
 }
 
 impl ViewSources {
-    /// It shows the recording that was `chosen`, if that is one of the node's.
+    /// Uses the `chosen` recording, if that is one of the node's.
     pub fn new(document: &Document, node: NodeKey, chosen: Option<Output>) -> Self {
         let (own, above): (Vec<_>, _) = (outputs(document, node).collect(), lineage(document, node));
         let source = of_type(&above, PortType::Clip).next();

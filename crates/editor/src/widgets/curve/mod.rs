@@ -36,7 +36,7 @@ impl Change {
         if let Self::Dragged { held, .. } = self { Some(*held) } else { None }
     }
 
-    /// Gives the point that it concerns, if that is still there.
+    /// Applies the change, and returns the point that it concerns, if that is still there.
     pub fn apply(self, document: &mut Document, owner: Owner, param: &Param) -> Result<Option<usize>, String> {
         let mut before = points(document, owner, param);
         match self {
@@ -79,7 +79,7 @@ pub fn type_number(
 pub trait CurveSpace {
     fn place(&self, point: (f64, f64)) -> Point;
 
-    /// It lies within the curve's ranges, and has no more digits than a pixel can mean.
+    /// The point lies within the curve's ranges, and has no more digits than a pixel can mean.
     fn point_at(&self, at: Point) -> (f64, f64);
 
     /// The left and right edges, to which the ends of a curve hold level.
