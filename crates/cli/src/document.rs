@@ -26,9 +26,9 @@ pub struct Document {
     pub patch: Arc<Patch>,
     /// What the patch's paths are relative to.
     pub folder: PathBuf,
-    /// The file that it was read from, if any.
+    /// The file that the patch was read from, if any.
     pub path: Option<PathBuf>,
-    /// If that is a bundle, its files.
+    /// The bundle's files, if the patch came from a bundle.
     pub bundle: Option<Arc<Origin>>,
     /// The patch before any parameter was set for this run. Its files are the user's too.
     saved: Arc<Patch>,
@@ -62,7 +62,7 @@ impl Document {
         Ok(Self::new(patch, folder, None))
     }
 
-    /// What messages call it.
+    /// The patch's name in messages.
     pub fn name(&self) -> String {
         self.path.as_ref().map_or_else(|| "patch".into(), |path| path.display().to_string())
     }
@@ -87,7 +87,7 @@ impl Document {
         arras_share::files_of(catalog(), &self.patch, &self.folder)
     }
 
-    /// Guards its own file, and all that it names, both as it was saved and as it is now.
+    /// Guards the patch's file, and all that it names, both as it was saved and as it is now.
     pub fn guard(&self) -> Guard {
         arras_share::guard(catalog(), &self.saved, &self.folder).and(self.files()).and(&self.path)
     }
@@ -108,7 +108,7 @@ impl Document {
     }
 }
 
-/// Gives an edit that sets a path the one that `locate` finds.
+/// If an edit sets a path, replaces the path with the one that `locate` finds.
 fn locate_file(patch: &Patch, edit: &mut Edit, locate: &impl Fn(&str) -> String) {
     match edit {
         Edit::Within(path, edit) => patch.within(path).into_iter().for_each(|inner| locate_file(inner, edit, locate)),

@@ -83,7 +83,7 @@ pub fn peak_db(peak: f32) -> f64 {
 
 /// What to do about a peak over full scale, by turning down `control`.
 fn overload(peak: f32, clipped: u64, control: &str) -> Option<String> {
-    // Rounded up, so that lowering it by this much is enough.
+    // Rounded up, so that lowering the level by this much is enough.
     let db = (10.0 * peak_db(peak)).ceil() / 10.0;
     if clipped > 0 {
         return Some(format!(

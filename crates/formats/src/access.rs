@@ -1,6 +1,6 @@
 //! Keeps a file that is replaced open to the same people, and to no others.
 //!
-//! All of it is tried, and none is required: the FAT file systems of memory cards have no owners or permissions.
+//! Every step is tried, and none is required: the FAT file systems of memory cards have no owners or permissions.
 
 use std::fs::{File, Metadata};
 use std::path::Path;
@@ -46,7 +46,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("mix.wav");
         fs::write(&path, "old").unwrap();
-        // Only root can hand the file to strangers. Anybody else checks their own ids.
+        // Only root can hand the file to another user. Anybody else checks their own ids.
         let _ = chown(&path, Some(1234), Some(5678));
         let _ = xattr::set(&path, "user.colour", b"red");
         fs::set_permissions(&path, PermissionsExt::from_mode(0o660)).unwrap();

@@ -28,7 +28,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     file.commit()
 }
 
-/// Commits several files. None takes its name until all are on the disk, so a full one leaves every old file.
+/// Commits several files. None takes its name until all are on the disk, so a full disk leaves every old file.
 pub fn commit_all(mut files: Vec<AtomicFile>) -> Result<(), Error> {
     for AtomicFile { path, file, delivery } in &mut files {
         let sync = |file: &File| if matches!(delivery, Delivery::Rename { .. }) { file.sync_all() } else { Ok(()) };
@@ -102,7 +102,7 @@ enum Delivery {
     Copy {
         pipe: File,
     },
-    /// They were written straight to a device.
+    /// The bytes were written straight to a device.
     Direct,
 }
 

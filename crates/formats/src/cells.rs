@@ -32,7 +32,7 @@ pub enum Cell {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Dialect {
-    /// Without one, cells are parted by spaces.
+    /// `None` means that spaces separate the cells.
     pub separator: Option<u8>,
     has_decimal_comma: bool,
     /// Whether quotes may hold separators and line breaks.
@@ -40,7 +40,7 @@ pub struct Dialect {
 }
 
 impl Dialect {
-    /// Gives also a warning, if the table could be read in two ways.
+    /// Detects a table's conventions. Also returns a warning if the table could be read in two ways.
     pub fn of(text: &str) -> (Self, Option<String>) {
         let told = text.trim_start().trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next());
         let (separator, mut doubt) = match told.filter(|told| SEPARATORS.contains(told)) {
@@ -48,7 +48,7 @@ impl Dialect {
             None => separator(text),
         };
         let mut dialect = Self { separator, has_decimal_comma: false, has_quoting: true };
-        // For each mark, the cells in which it must be the decimal one, and those in which it may part thousands.
+        // For each mark, the cells in which it must be the decimal one, and those in which it may group digits.
         let (mut sure, mut unsure) = ([0; 2], [0; 2]);
         let mut example = None;
         for row in dialect.rows(text).take(SAMPLE) {
@@ -113,7 +113,7 @@ impl Row {
         self.record.iter().map(unquoted)
     }
 
-    /// It is empty past the end of the row.
+    /// The cell in a column, which is empty past the end of the row.
     pub fn cell(&self, column: usize) -> &str {
         self.record.get(column).map_or("", unquoted)
     }
@@ -160,7 +160,7 @@ fn separator(text: &str) -> (Option<u8>, Option<String>) {
     if found != Some(b',') {
         return (found, None);
     }
-    // The commas may yet be decimal marks, in cells that are parted by spaces or in a single column.
+    // The commas may yet be decimal marks, in cells that are separated by spaces or in a single column.
     let lines: Vec<_> = text.lines().map(str::trim).filter(|line| !line.is_empty()).take(SAMPLE).collect();
     let is_number = |word: &str| !word.starts_with(',') && !word.ends_with(',') && crate::text::number(word).is_some();
     let rows = lines.iter().skip_while(|line| !line.split_whitespace().all(is_number));
@@ -202,7 +202,7 @@ fn parts_thousands(whole: &str, mark: char) -> bool {
     begins_well && rest.split(mark).all(|group| group.len() == 3 && are_digits(group))
 }
 
-/// Takes out the spaces and apostrophes that part thousands, and a closing sign of degrees or per cent.
+/// Takes out the spaces and apostrophes that separate thousands, and a closing sign of degrees or per cent.
 fn without_spacing(cell: &str) -> Cow<'_, str> {
     const SPACING: [char; 5] = [' ', '\u{A0}', '\u{202F}', '\'', '\u{2019}'];
     let cell = cell.trim_end_matches(['%', '\u{B0}']).trim_end().trim_start_matches('\'');

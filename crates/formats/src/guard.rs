@@ -54,7 +54,7 @@ impl Guard {
     }
 }
 
-/// For a table or partials, whose names are free: refuses one that belongs to a sound, a patch or a bundle.
+/// For a table or partials, whose names are free: refuses a name that belongs to a sound, a patch or a bundle.
 pub fn check_is_for_data(output: &Path) -> Result<(), Error> {
     let kinds = [
         (sound::is_sound(output), "a sound"),

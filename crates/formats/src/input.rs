@@ -1,4 +1,4 @@
-//! Opens a file that a user, or a stranger's patch, has named.
+//! Opens a file that a user, or an untrusted patch, has named.
 
 use std::fs::{self, File};
 use std::path::Path;

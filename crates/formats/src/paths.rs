@@ -39,7 +39,7 @@ pub fn relative(file: &Path, folder: &Path) -> String {
     let (file, folder) = (parts(file), parts(folder));
     let shared = file.iter().zip(&folder).take_while(|(one, other)| one == other).count();
     if shared == 0 {
-        // They are on different drives.
+        // The folder and the file are on different drives.
         return file.iter().collect::<PathBuf>().to_string_lossy().into_owned();
     }
     let up = folder[shared..].iter().map(|_| "..".into());

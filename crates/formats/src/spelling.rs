@@ -29,7 +29,7 @@ pub(crate) fn ambiguity(path: &Path) -> Option<Problem> {
     Some(Problem::Ambiguous(meanings.next()?, meanings.next()?))
 }
 
-/// The same for all names that Windows or macOS would take for one.
+/// A key that is equal for all names that Windows or macOS would take for one.
 pub fn folded(name: &str) -> String {
     name.to_lowercase().nfc().collect()
 }

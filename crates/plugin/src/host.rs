@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 type MarkDirty = Arc<dyn Fn() + Send + Sync>;
 
-/// The way from one instance to its host.
+/// The link from one instance to its host.
 #[derive(Default)]
 pub struct HostLink(Mutex<Option<MarkDirty>>);
 
@@ -22,7 +22,7 @@ impl HostLink {
         make()
     }
 
-    /// That of the plug-in which is being made.
+    /// Takes the link of the plug-in that is being made.
     pub fn take() -> Arc<Self> {
         NEXT.take().unwrap_or_default()
     }
@@ -31,7 +31,7 @@ impl HostLink {
         *self.0.lock().unwrap_or_else(PoisonError::into_inner) = mark_dirty;
     }
 
-    /// Call it on the host's main thread.
+    /// Call this on the host's main thread.
     pub fn mark_dirty(&self) {
         let mark_dirty = self.0.lock().unwrap_or_else(PoisonError::into_inner).clone();
         mark_dirty.into_iter().for_each(|mark_dirty| mark_dirty());

@@ -61,7 +61,7 @@ impl Plugin for Arras {
         Box::new(move |()| host.mark_dirty())
     }
 
-    /// It is called once, as the instance is made.
+    /// Called once, as the instance is made.
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
         self.params.loader.on_change(move || executor.execute_gui(()));
         crate::window::editor(self.params.clone())

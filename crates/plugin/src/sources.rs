@@ -13,7 +13,7 @@ use crate::catalog;
 pub struct PatchSource {
     pub name: String,
     pub opened: Opened,
-    /// It holds the files of the built-in patch.
+    /// Holds the files of the built-in patch.
     _folder: Option<TempDir>,
 }
 
@@ -30,7 +30,7 @@ pub fn built_in() -> Result<PatchSource, String> {
     Ok(PatchSource { name, opened, _folder: Some(folder) })
 }
 
-/// Of a patch, a bundle or a sound.
+/// Reads a patch, a bundle or a sound.
 pub fn read(file: &Path) -> Result<PatchSource, String> {
     let opened = match paths::has_extension(file, sound::EXTENSIONS) {
         true => {

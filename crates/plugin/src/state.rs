@@ -18,7 +18,7 @@ const MAX_BYTES: u64 = 180 << 20;
 /// The name of the macro at each place of the bank. An empty one is free.
 pub type Places = [String; HANDLES];
 
-/// One that cannot be opened is saved again as it came, so that nothing is lost.
+/// A state that cannot be opened is saved again as it came, so that nothing is lost.
 #[derive(Clone, Debug, Default)]
 pub struct PluginState(pub BTreeMap<String, String>);
 

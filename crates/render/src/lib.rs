@@ -35,7 +35,7 @@ const LEVELLING: f32 = 0.15;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct RenderOptions {
-    /// Without it, a finite patch runs until its tails end, and an endless one is refused.
+    /// With `None`, a finite patch runs until its tails end, and an endless one is refused.
     pub seconds: Option<f64>,
     /// A patch that ends before `seconds` is not padded.
     pub may_end_sooner: bool,
@@ -83,14 +83,14 @@ pub struct RenderReport {
     /// Voices that were faded out or never started, for want of room.
     pub stolen: u64,
     pub warnings: Vec<Problem>,
-    /// What brought the sound to its loudness.
+    /// The gain that brought the sound to the target loudness.
     pub gain_db: Option<f64>,
     pub stems: Vec<(PathBuf, Written)>,
 }
 
 #[derive(Debug, thiserror::Error)]
 pub enum RenderError {
-    /// At least one of them is an error.
+    /// The patch's problems, at least one of which is an error.
     #[error("{}", .0.iter().map(Problem::to_string).collect::<Vec<_>>().join("\n"))]
     Problems(Vec<Problem>),
     #[error("the patch never ends, because of its node \"{node}\"; say how many seconds to render")]
@@ -134,7 +134,7 @@ pub fn render_to_file(
     results::check(&options.stems.iter().map(|stem| stem.path.clone()).collect::<Vec<_>>())?;
     let folders = options.stems.iter().filter_map(|stem| stem.path.parent()).map(NewFolders::make);
     let _new_folders = folders.collect::<Result<Vec<_>, _>>()?;
-    // A wrong name or folder is told before any slow work. Dropping the mixdown leaves nothing behind.
+    // A wrong name or folder is reported before any slow work. Dropping the mixdown leaves nothing behind.
     if !out.exists() || out.is_file() {
         mixdown().add(out, 1.into(), None)?;
     }
@@ -207,7 +207,7 @@ impl<'a> Render<'a> {
         progress: &Progress,
     ) -> Result<Self, RenderError> {
         options.check().map_err(RenderError::Option)?;
-        // Mistakes in the text are told at once, before any slow work.
+        // Mistakes in the text are reported at once, before any slow work.
         let flat = flatten(&patch, library.catalog());
         let mut problems = flat.problems(resolve(&flat.patch, library.catalog()).problems);
         problems.extend(missing_output(library, &flat).filter(|_| options.node.is_none()));
@@ -267,7 +267,7 @@ impl<'a> Render<'a> {
         }
     }
 
-    /// Gives how many frames it filled, which is fewer than asked for only at the end.
+    /// Returns how many frames were filled, which is fewer than asked for only at the end.
     fn fill(&mut self, samples: &mut [f32], stems: &mut [Vec<f32>]) -> Result<usize, RenderError> {
         let (channels, mut filled) = (self.renderer.channels(), 0);
         while filled * channels < samples.len() {

@@ -13,7 +13,7 @@ use super::RenderError;
 /// A node whose sound goes to a file of its own while the mix is rendered.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stem {
-    /// One in a subpatch is `subpatch/node`.
+    /// A node in a subpatch is `subpatch/node`.
     pub node: String,
     pub path: PathBuf,
 }

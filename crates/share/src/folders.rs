@@ -5,22 +5,22 @@ use std::path::PathBuf;
 
 use directories::ProjectDirs;
 
-/// For what must last: settings, autosaves, the gallery's sounds, and the plug-in's patches while they are edited.
+/// The folder for lasting data: settings, autosaves, the gallery's sounds, and plug-in patches being edited.
 pub fn home() -> PathBuf {
     chosen("ARRAS_HOME").or_else(|| Some(usual()?.data_local_dir().to_owned())).unwrap_or_else(|| ".arras".into())
 }
 
-/// For analysis, which can be made again.
+/// The folder for analysis, which can be made again.
 pub fn analysis() -> Option<PathBuf> {
     chosen("ARRAS_CACHE").or_else(|| Some(usual()?.cache_dir().join("analysis")))
 }
 
-/// For the files of the bundles that are open.
+/// The folder for the files of the bundles that are open.
 pub(crate) fn shelf() -> Option<PathBuf> {
     Some(cache()?.join("bundles"))
 }
 
-/// For the true paths of the nodes that were last copied.
+/// The folder for the true paths of the nodes that were last copied.
 pub(crate) fn copied() -> Option<PathBuf> {
     Some(cache()?.join("copied"))
 }

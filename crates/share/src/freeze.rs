@@ -21,7 +21,7 @@ pub fn freeze(
     out: &Path,
     progress: &Progress,
 ) -> Result<(String, Vec<Problem>), RenderError> {
-    // It is made first, so that a wrong name or folder is told before any slow work.
+    // The file is made first, so that a wrong name or folder is reported before any slow work.
     let mut file = AtomicFile::create(out)?;
     let (material, warnings) = render_to_material(library, patch, folder, options, &progress.stage(0.0, WORKING))?;
     let summary = material.summary();
@@ -31,7 +31,7 @@ pub fn freeze(
     Ok((summary, warnings))
 }
 
-/// The file may travel without its patch, so it takes along whose work it is.
+/// The file may travel without its patch, so it carries the credits.
 fn credits(patch: &Patch) -> Vec<String> {
     let details = [Detail::Author, Detail::Licence].map(|detail| (detail.name(), patch.detail(detail)));
     let known = [("from", patch.title())].into_iter().chain(details).filter(|(_, text)| !text.is_empty());

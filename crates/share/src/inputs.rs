@@ -6,12 +6,12 @@ use arras_formats::exchange;
 use arras_formats::guard::Guard;
 use arras_graph::{Catalog, Patch};
 
-/// Those that it names, in subpatches, snapshots and bypassed nodes too. `folder` is what its paths are relative to.
+/// The files that a patch names, also in subpatches, snapshots and bypassed nodes. Paths are relative to `folder`.
 pub fn files_of(catalog: &Catalog, patch: &Patch, folder: &Path) -> Vec<PathBuf> {
     patch.files(catalog).iter().map(|path| folder.join(path)).collect()
 }
 
-/// Guards those files, and the recordings that its templates name.
+/// Guards the files that a patch names, and the recordings that its templates name.
 pub fn guard(catalog: &Catalog, patch: &Patch, folder: &Path) -> Guard {
     let files = files_of(catalog, patch, folder);
     let named = files.iter().flat_map(|file| exchange::files_named_by(file)).map(|(_, file)| file);

@@ -1,5 +1,5 @@
-//! Patches on their way between people: patch files, bundles and frozen outputs. The commands, the window and the
-//! plug-in all come here, so a file opens alike in each. `docs/patch-format.md` specifies the files.
+//! Opens, saves and shares patches: patch files, bundles and frozen outputs. The commands, the window and the plug-in
+//! all come here, so a file opens alike in each. `docs/patch-format.md` specifies the files.
 //!
 //! This crate is internal to Arras. Programs use the `arras` crate.
 
@@ -36,7 +36,7 @@ pub const PATCH_EXTENSION: &str = "ron";
 pub enum Error {
     #[error(transparent)]
     File(#[from] arras_formats::Error),
-    /// The text is no patch. It displays as a compiler's message does, with "error" after the line.
+    /// The text is not a patch. It displays as a compiler's message does, with "error" after the line.
     #[error("{}", .problem.in_file(.file.display()))]
     Patch { file: PathBuf, problem: Box<Problem> },
     #[error("{}: {cause}", .file.display())]

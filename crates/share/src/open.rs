@@ -15,9 +15,9 @@ use crate::folders::shelf;
 #[derive(Debug)]
 pub struct Opened {
     pub patch: Patch,
-    /// What its paths are relative to.
+    /// The folder that the patch's paths are relative to.
     pub folder: PathBuf,
-    /// Keep it for as long as the patch is used.
+    /// Keep this for as long as the patch is used.
     pub bundle: Option<Arc<Origin>>,
 }
 

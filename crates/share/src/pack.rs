@@ -39,22 +39,22 @@ pub struct Packing {
 
 #[derive(Clone, Debug)]
 pub struct PackedFile {
-    /// In the bundle.
+    /// The file's name in the bundle.
     pub name: String,
-    /// Where it really is, with all links followed.
+    /// Where the file really is, with all links followed.
     pub source: PathBuf,
     pub bytes: u64,
     pub usage: Option<Usage>,
-    /// The link or template that leads to it, if it lies outside the patch's folder and the patch does not say so.
+    /// The link or template that leads to the file, if it is outside the patch's folder and the patch does not say so.
     pub through: Option<String>,
-    /// The paths by which the patch names it.
+    /// The paths by which the patch names the file.
     paths: Vec<String>,
-    /// Those by which each template does.
+    /// The paths by which each template names the file.
     in_templates: Vec<(PathBuf, String)>,
 }
 
 impl PackedFile {
-    /// Whether trimming would leave some of it out. A template plays all of a recording.
+    /// Whether trimming would leave some of the file out. A template plays all of a recording.
     pub fn can_be_trimmed(&self) -> bool {
         self.in_templates.is_empty() && self.usage.is_some_and(|usage| !usage.is_whole())
     }

@@ -16,7 +16,7 @@ const SELECTION: [&str; 3] = ["start", "end", "channel"];
 /// A part of a recording that some node loads.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Part {
-    /// As the patch has it.
+    /// The path as the patch has it.
     pub path: String,
     selection: Selection,
 }
@@ -24,7 +24,7 @@ pub(crate) struct Part {
 /// What the nodes after a [`Part`] take from it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Use {
-    /// In the part's own seconds. There are none if all of it is read, or nothing is wired to it.
+    /// In the part's own seconds. Empty if all of the part is read, or nothing is wired to it.
     spans: Vec<Range<f64>>,
     is_whole: bool,
     has_markers: bool,
@@ -35,7 +35,7 @@ pub(crate) struct Use {
 pub struct Usage {
     pub used_seconds: f64,
     pub seconds: f64,
-    /// It uses only some of the channels.
+    /// The patch uses only some of the channels.
     pub leaves_channels: bool,
 }
 
@@ -63,7 +63,7 @@ impl Part {
         settings.insert(FILE.into(), Value::from(path));
     }
 
-    /// Writes it in a format that gives back the very same samples, as `stem` with that format's extension.
+    /// Writes the part in a format that gives back the very same samples, as `stem` with that format's extension.
     pub fn write(
         &self,
         source: &Path,
@@ -163,7 +163,7 @@ impl Uses {
         self.0.get(path).map_or(&[], Vec::as_slice)
     }
 
-    /// Of the recording `file`, which the patch names by these paths. There is none unless each is only loaded.
+    /// How much is used of `file`, which the patch names by these paths. `None` unless each path is only loaded.
     pub fn usage(&self, paths: &[String], file: &Path) -> Option<Usage> {
         let parts: Vec<_> = paths.iter().map(|path| self.0.get(path)).collect::<Option<_>>()?;
         let (parts, seconds) = (parts.into_iter().flatten(), sound::seconds(file).filter(|_| !paths.is_empty())?);
@@ -181,7 +181,7 @@ impl Uses {
     }
 }
 
-/// In order, and with those that overlap joined.
+/// The spans in order, with those that overlap joined.
 fn merged(mut spans: Vec<Range<f64>>) -> impl Iterator<Item = Range<f64>> {
     spans.retain(|span| span.start < span.end);
     spans.sort_by(|a, b| a.start.total_cmp(&b.start));

@@ -7,12 +7,12 @@ use arras_graph::MAX_FILE_BYTES;
 
 use crate::Error;
 
-/// The same for the same contents.
+/// Identifies a file's contents: equal contents have equal versions.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Version(pub String);
 
 impl Version {
-    /// There is none without a file. A large bundle is known by its size and time.
+    /// `None` if there is no file. A large bundle is known by its size and time.
     pub fn of(file: &Path) -> Option<Self> {
         let metadata = file.metadata().ok().filter(|metadata| metadata.is_file())?;
         Some(Self(match metadata.len() {

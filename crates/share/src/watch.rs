@@ -13,10 +13,10 @@ use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
 /// How long a file must stay the same before it is read, so that a save in several steps counts once.
 const SETTLE: Duration = Duration::from_millis(100);
-/// Network disks tell of nothing, so a caller that keeps asking has the files looked at this often.
+/// Network disks report no changes, so a caller that keeps asking has the files looked at this often.
 const UNTOLD: Duration = Duration::from_secs(1);
 
-/// When it was written and how long it is, if it exists.
+/// A file's modification time and length, if it exists.
 type Stamp = Option<(SystemTime, u64)>;
 
 pub struct Watch {
@@ -48,7 +48,7 @@ impl Watch {
         watch
     }
 
-    /// Watches these besides the patch, in place of any others.
+    /// Watches these files besides the patch, in place of any others.
     pub fn follow(&mut self, files: Vec<PathBuf>) {
         self.stamps.truncate(1);
         self.stamps.extend(files.into_iter().map(|file| (file.clone(), stamp(&file))));

@@ -98,7 +98,7 @@ fn to_sound(
         let loaded = sound::read(input, part, &progress.stage(0.0, 0.4)).map_err(Error::new)?;
         let (mut clip, mut warnings) = (loaded.clip, loaded.warnings);
         let (source_rate, rate, channels) = (clip.rate, rate.unwrap_or(clip.rate), clip.channel_set());
-        // A format that cannot hold the sound is told before any slow work.
+        // A format that cannot hold the sound is reported before any slow work.
         if !output.exists() || output.is_file() {
             Mixdown::new(rate, bits, lufs).add(output, channels, None).map_err(Error::new)?;
         }

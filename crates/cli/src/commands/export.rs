@@ -54,7 +54,7 @@ impl FormatArgs {
         refuse_flags(output, "--format 1trc or frames", &[("--hop", self.hop.is_some())]).map(|()| format)
     }
 
-    /// There is none unless a flag or the output's name asks for partials.
+    /// `None` unless a flag or the output's name asks for partials.
     pub fn asked_for(&self, output: &Path) -> Result<Option<Format>, Error> {
         let is_asked = self.format.is_some() || self.hop.is_some() || Format::of(output).is_ok();
         is_asked.then(|| self.format(output)).transpose()

@@ -29,7 +29,7 @@ const BEST_DIRECTED: Method = Method::NaturalGrain;
 
 /// The crossfade that closes a loop, in seconds. It is long enough to pass for a swell.
 const SEAM: f64 = 0.3;
-/// A guide has something to say about the opening, so less of that is faded.
+/// A guide also shapes the opening, so less of the opening is faded.
 const GUIDED_SEAM: f64 = 0.05;
 
 /// The part of the progress that goes to rendering into memory. The rest is writing.

@@ -40,7 +40,7 @@ impl SoundArgs {
     }
 }
 
-/// A recipe for a file, in whose name its problems are told.
+/// Builds a recipe for a file. Problems are reported under that file's name.
 pub fn document(path: &Path, recipe: impl FnOnce(&str) -> Patch) -> Result<Document, Error> {
     let (folder, file) = path.parent().zip(path.file_name()).unwrap_or((Path::new(""), path.as_os_str()));
     Ok(Document::new(recipe(text(Path::new(file))?), folder, Some(path)))
@@ -83,7 +83,7 @@ impl Materials {
         let evaluated =
             arras_engine::evaluate(arras_nodes::library(), patch.clone(), folder, progress).map_err(Error::new)?;
         match evaluated.problems.iter().find(|problem| problem.is_error()) {
-            // Its message names the file already.
+            // The problem's message names the file already.
             Some(problem) if is_of_source(patch, problem) => Err(Error::new(&problem.message)),
             Some(_) => Err(document.refusal(&evaluated.problems)),
             None => Ok(Self { document: document.clone(), evaluated }),
@@ -105,7 +105,7 @@ impl Materials {
         events
     }
 
-    /// Tells the warnings. A residue that removed nothing only repeats what the nodes before it have said.
+    /// Prints the warnings. A residue that removed nothing only repeats what the nodes before it have said.
     pub fn warn(&self) {
         let patch = &self.document.patch;
         let is_echo = |problem: &Problem| problem.message.starts_with("it removed nothing");

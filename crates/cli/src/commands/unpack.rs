@@ -25,7 +25,7 @@ pub fn run(Args { bundle, output }: Args) -> Result<(), Error> {
             .map_err(Error::of_sharing)?;
     let details = Detail::ALL.map(|detail| (detail.name(), patch.detail(detail)));
     for (name, text) in [("title", patch.title())].into_iter().chain(details).filter(|(_, text)| !text.is_empty()) {
-        // A stranger's words must not steer the terminal.
+        // Untrusted text must not send commands to the terminal.
         tell(format!("{name}: {}", text.replace(|it: char| it.is_control() && it != '\n', " ")));
     }
     tell(format!("{}: unpacked, with {}", file.display(), counted(others, "file")));

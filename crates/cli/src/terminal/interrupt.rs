@@ -1,6 +1,6 @@
 //! Turns Ctrl-C, or a signal to end, into a request, so that a command can tidy up or fade out.
 //!
-//! A second one ends the program at once, and so does a command that takes too long. Neither leaves a part file.
+//! A second request ends the program at once, and so does a command that takes too long. Neither leaves a part file.
 
 use std::sync::Once;
 use std::sync::atomic::AtomicU8;

@@ -1,4 +1,4 @@
-//! How the commands speak. Results go to standard output, and all else to standard error.
+//! The commands' output. Results go to standard output, and all else to standard error.
 
 pub mod interrupt;
 pub mod progress;
@@ -22,7 +22,7 @@ pub fn tell(message: impl Display) {
     let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
 }
 
-/// Names come from strangers' patches, and must not be able to send commands to the terminal.
+/// Names come from untrusted patches, and must not be able to send commands to the terminal.
 fn printable(text: &str) -> String {
     text.replace(|character: char| character.is_control() && character != '\n', "\u{FFFD}")
 }

@@ -1,4 +1,4 @@
-//! Shows how long work is getting on. Nothing is drawn unless standard error is a terminal.
+//! Shows the progress of long work. Nothing is drawn unless standard error is a terminal.
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;

@@ -21,11 +21,11 @@ use socket::{MAX_WAITING, Received, Socket};
 
 use crate::{Player, Status};
 
-/// The most of each that one serving acts on.
+/// The most requests of each kind that one call of `serve` acts on.
 const MAX_TRIGGERS: usize = 64;
 const MAX_PATTERNS: usize = 16;
 const MAX_REPLIES: usize = 4;
-/// Loading a patch, or starting the transport again, takes more than a flood should be able to ask for.
+/// The least time between loads, and between starts, which cost too much to allow a flood of them.
 const REST: Duration = Duration::from_millis(250);
 
 /// A port that is listened to until this is dropped.
@@ -53,10 +53,10 @@ pub struct OscEffects {
     pub load: Option<PathBuf>,
 }
 
-/// What one serving has gathered.
+/// What one call of `serve` has gathered.
 #[derive(Default)]
 struct Batch {
-    /// With what they set.
+    /// The edits, each with the name of what it sets.
     sets: Vec<(String, Vec<Edit>)>,
     replies: Vec<SocketAddr>,
     load: Option<PathBuf>,
@@ -107,7 +107,7 @@ impl Osc {
         self.socket.address()
     }
 
-    /// How many messages it has acted on, and how many were bad or too many.
+    /// How many messages were acted on, and how many were bad or too many.
     pub fn counts(&self) -> (u64, u64) {
         (self.accepted, self.ignored + self.socket.refused())
     }
@@ -145,7 +145,7 @@ impl Osc {
                 request => request.map(|request| vec![request]),
             };
             if requests.iter().flatten().any(|request| self.must_wait(request, &batch)) {
-                // A flood of loads or starts comes to its last.
+                // Of a flood of loads or starts, only the last counts.
                 if self.waiting.iter().any(|later| later.address == message.address && later.arguments != [0.0.into()])
                 {
                     self.count(&message, Ok(()));
@@ -208,7 +208,7 @@ impl Osc {
     }
 
     fn count(&mut self, message: &Received, outcome: Result<(), String>) {
-        /// An address is a stranger's text, and goes to a terminal.
+        /// An address is untrusted text, and goes to a terminal.
         const MAX_SHOWN: usize = 300;
         match outcome {
             Ok(()) => self.accepted += 1,

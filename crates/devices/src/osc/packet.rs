@@ -38,7 +38,7 @@ fn message(mut bytes: &[u8]) -> Option<(String, Vec<Value>)> {
             'T' | 'F' => (tag == 'T').into(),
             'i' => Value::Number(i32::from_be_bytes(take(&mut bytes)?).into()),
             'h' => Value::Number(i64::from_be_bytes(take(&mut bytes)?) as f64),
-            // By way of its digits, so that 0.1 stays 0.1, and within a range that ends there.
+            // Converted through its decimal digits, so that 0.1 stays 0.1, and within a range that ends there.
             'f' => Value::Number(f32::from_be_bytes(take(&mut bytes)?).to_string().parse().ok()?),
             'd' => Value::Number(f64::from_be_bytes(take(&mut bytes)?)),
             _ => return None,

@@ -7,7 +7,7 @@ pub fn is_pattern(address: &str) -> bool {
     address.len() <= MAX_BYTES && address.contains(['?', '*', '[', '{'])
 }
 
-/// It follows every way of matching at once, so no pattern can make it slow.
+/// Follows every way of matching at once, so that no pattern can make matching slow.
 pub fn matches(mut pattern: &str, name: &str) -> bool {
     let mut rests = vec![name];
     while let Some(sign) = pattern.chars().next().filter(|_| !rests.is_empty()) {

@@ -13,7 +13,7 @@ use crate::Status;
 
 #[derive(Debug, PartialEq)]
 pub enum Request {
-    /// With what they set, so that later ones can take their place.
+    /// Edits, with the name of what they set, so that later ones can replace them.
     Edit(String, Vec<Edit>),
     Trigger(NodeKey, bool),
     Call(NodeKey, Call),
@@ -212,7 +212,7 @@ mod tests {
         ..NodeSpec::PLAIN
     };
 
-    /// No packet is sent: the sender is only written on the letter.
+    /// No packet is sent: the sender's address only labels the message.
     fn read(from: &str, address: &str, arguments: &[Value]) -> Result<Request, String> {
         let patch = Patch::from_ron(r#"(format: 1, nodes: {"a": (kind: "source")}, wires: [])"#).unwrap();
         let status = Status { transport: Transport::Waiting, ..Status::default() };

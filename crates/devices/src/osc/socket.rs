@@ -17,10 +17,10 @@ use super::packet;
 pub const MAX_WAITING: usize = 512;
 /// The most that UDP carries.
 const PACKET_BYTES: usize = 1 << 16;
-/// After so much work it pauses, and the system drops what it cannot hold.
+/// After this much work the thread pauses, and the system drops what it cannot hold.
 const STINT: Duration = Duration::from_millis(1);
 const PAUSE: Duration = Duration::from_millis(9);
-/// How soon it notices that it is no longer wanted.
+/// How soon the thread notices that it should stop.
 const TIMEOUT: Duration = Duration::from_millis(50);
 
 #[derive(Clone, Debug)]
@@ -70,12 +70,12 @@ impl Socket {
         std::mem::take(&mut self.shared.inbox.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// Has the owner come back, as a packet would.
+    /// Wakes the owner, as a packet would.
     pub fn wake(&self) {
         (self.shared.on_news)();
     }
 
-    /// UDP promises nothing, so a failure is not told.
+    /// UDP does not promise delivery, so a failure is not reported.
     pub fn send(&self, to: SocketAddr, address: &str, args: Vec<OscType>) {
         if let Ok(bytes) = rosc::encoder::encode(&OscPacket::Message(OscMessage { addr: address.into(), args })) {
             self.shared.socket.send_to(&bytes, to).ok();

@@ -55,7 +55,7 @@ fn speaker(position: ChmapPosition) -> Option<Speaker> {
     positions.into_iter().zip(USUAL_ORDER.into_iter().chain([BackCentre])).find(|it| it.0 == position).map(|it| it.1)
 }
 
-/// Those of the default output of PulseAudio, or of PipeWire, which speaks its protocol.
+/// The channels of the default output of PulseAudio, or of PipeWire, which speaks its protocol.
 fn server_channels() -> Option<usize> {
     let socket = UnixStream::connect(pulseaudio::socket_path_from_env()?).ok()?;
     socket.set_read_timeout(Some(SERVER_TIMEOUT)).ok()?;

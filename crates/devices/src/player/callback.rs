@@ -1,4 +1,4 @@
-//! The body of the device's callback: fits the runner's channels to the device's, and guards the listener's ears.
+//! The body of the device's callback: fits the runner's channels to the device's, and limits the level.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -19,7 +19,7 @@ const FADE_IN_SECONDS: f64 = 0.02;
 /// The time constant with which the monitor volume follows its slider.
 const MONITOR_SECONDS: f64 = 0.01;
 
-/// Holds the runner for as long as a stream lives, and sends it home when the stream is dropped.
+/// Holds the runner for as long as a stream lives, and returns it to the engine thread when the stream is dropped.
 pub struct Callback {
     runner: Option<Box<Runner>>,
     home: Producer<Box<Runner>>,

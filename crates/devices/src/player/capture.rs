@@ -8,7 +8,7 @@ use super::device::{hosts, labels};
 /// Buffers in a second. Some systems would otherwise hand over two seconds at a time.
 const BUFFERS_PER_SECOND: u32 = 100;
 
-/// Is given whole frames, interleaved, on the input's audio thread.
+/// A callback that is given whole frames, interleaved, on the input's audio thread.
 pub type Hear = Box<dyn FnMut(&mut dyn ExactSizeIterator<Item = f32>) + Send>;
 
 pub struct Source {
@@ -57,7 +57,7 @@ impl Source {
     }
 }
 
-/// Errors are not listened to: one that matters stops the samples, and that is noticed.
+/// Stream errors are ignored: one that matters stops the samples, and that is noticed.
 fn build<T: SizedSample>(
     device: &cpal::Device,
     config: StreamConfig,

@@ -25,7 +25,7 @@ const LINGER: Duration = Duration::from_secs(3);
 
 pub struct Connection {
     wanted: Option<String>,
-    /// It is here while no stream has it.
+    /// The runner, while no stream has it.
     runner: Option<Box<Runner>>,
     output: Result<Output, String>,
     /// The device whose stream is closed only because nothing plays.
@@ -76,7 +76,7 @@ impl Connection {
         }
     }
 
-    /// Whether it must be looked at again soon, even with nothing playing.
+    /// Whether the connection must be checked again soon, even with nothing playing.
     pub fn is_unsettled(&self) -> bool {
         self.is_draining() || self.output.as_ref().is_ok_and(|output| output.stalled_since.is_some())
     }

@@ -25,11 +25,11 @@ pub struct Device {
     pub channels: usize,
 }
 
-/// What a stream's threads say of it.
+/// The state that a stream's threads report.
 #[derive(Default)]
 pub struct Health {
     pub is_lost: AtomicBool,
-    /// It has had an error that may pass, and has not asked for sound since. ALSA's PulseAudio plug-in starts so.
+    /// The stream had a possibly passing error, and has not asked for sound since. ALSA's PulseAudio plug-in starts so.
     pub is_stalled: AtomicBool,
 }
 
@@ -45,7 +45,7 @@ pub fn devices() -> Vec<Device> {
 }
 
 pub fn hosts() -> impl Iterator<Item = cpal::Host> {
-    // ALSA would print several lines about each card that is not there. If it cannot be hushed, it does.
+    // ALSA would print several lines about each card that is not there. That is suppressed where possible.
     #[cfg(target_os = "linux")]
     alsa::Output::local_error_handler().ok();
     let default = cpal::default_host();

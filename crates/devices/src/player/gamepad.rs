@@ -8,7 +8,7 @@ use arras_engine::audio::{GAMEPAD, Stats};
 pub struct Gamepad(Arc<Mutex<Shared>>);
 
 struct Shared {
-    /// Those of the runner that it moves.
+    /// The stats of the runner that the gamepads control.
     stats: Arc<Stats>,
     state: Result<String, String>,
 }
@@ -70,7 +70,7 @@ fn listen(shared: &Weak<Mutex<Shared>>) -> Result<(), String> {
         use Button::*;
         [LeftTrigger2, RightTrigger2, LeftTrigger, RightTrigger, South, East, West, North]
     };
-    /// How soon it notices that it is no longer wanted.
+    /// How soon the thread notices that it should stop.
     const PAUSE: std::time::Duration = std::time::Duration::from_millis(200);
 
     let built = gilrs::GilrsBuilder::new().with_force_feedback(false).build();

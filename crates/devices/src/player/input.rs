@@ -19,13 +19,13 @@ const PATIENCE: Duration = Duration::from_secs(3);
 pub struct Input {
     stream: Result<(cpal::Stream, String), String>,
     homecoming: Receiver<Producer<InputFrame>>,
-    /// Those of the runner that it feeds.
+    /// The stats of the runner that the input feeds.
     stats: Arc<Stats>,
     has_heard: Arc<AtomicBool>,
     last_heard: Instant,
 }
 
-/// Holds the runner's ring for as long as a stream lives, and sends it home when the stream is dropped.
+/// Holds the runner's ring for as long as a stream lives, and returns it when the stream is dropped.
 struct BorrowedRing(Option<Producer<InputFrame>>, SyncSender<Producer<InputFrame>>);
 
 impl BorrowedRing {
@@ -72,7 +72,7 @@ impl Input {
         self.stream.as_ref().map(|(_, name)| name.clone()).map_err(String::clone)
     }
 
-    /// Opens it again if it has fallen silent, or if the engine has a new runner.
+    /// Reopens the input if it has fallen silent, or if the engine has a new runner.
     pub fn follow(mut self, engine: &mut Engine) -> Self {
         if self.has_heard.swap(false, Relaxed) {
             self.last_heard = Instant::now();

@@ -23,14 +23,14 @@ enum Ending {
     Discard,
 }
 
-/// Dropping it keeps the take.
+/// A recording from the microphone. Dropping it keeps the take.
 pub struct Microphone {
     finish: Sender<Ending>,
     status: Arc<Mutex<(Recording, f32)>>,
 }
 
 impl Microphone {
-    /// It never blocks: a failure shows in the status.
+    /// Starts recording without blocking. A failure shows in the status.
     pub fn start(path: PathBuf) -> Self {
         let (finish, finished) = channel();
         let recording = Recording { path: path.clone(), seconds: 0.0, state: RecordingState::Running };
@@ -56,7 +56,7 @@ impl Microphone {
         self.status.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// Has the file completed. The status says when it is.
+    /// Asks for the file to be completed. The status says when it is.
     pub fn finish(&self) {
         self.finish.send(Ending::Keep).ok();
     }

@@ -19,7 +19,7 @@ const POLL: Duration = Duration::from_millis(250);
 pub struct MidiDevice {
     name: String,
     is_connected: Arc<AtomicBool>,
-    /// Its thread ends when the sender is dropped.
+    /// The watcher's thread ends when the sender is dropped.
     watcher: Option<(Sender<()>, JoinHandle<()>)>,
 }
 
@@ -87,7 +87,7 @@ struct Link<P: Ports> {
     ports: P,
     name: String,
     connection: Option<P::Connection>,
-    /// The names that there were when it was lost. None of those is the device come back, though it be of its make.
+    /// The names present when the device was lost. None of them is that device returning, even if it is the same model.
     others: Vec<String>,
     sender: MidiSender,
 }
@@ -99,7 +99,7 @@ impl<P: Ports> Link<P> {
         Ok(Self { connection: Some(ports.connect(&name, sender.clone())?), ports, name, others: Vec::new(), sender })
     }
 
-    /// Gives whether it is connected.
+    /// Returns whether the device is connected.
     fn follow(&mut self) -> bool {
         let names = self.ports.names();
         if self.connection.is_none() {

@@ -155,7 +155,7 @@ impl Player {
         self.send(Command::Call(node, call));
     }
 
-    /// While it is held, the transport runs on when a finite patch has ended, so that templates can still be started.
+    /// While held, the transport keeps running when a finite patch has ended, so that templates can still be started.
     pub fn hold(&self, is_held: bool) {
         self.send(Command::Hold(is_held));
     }
@@ -170,7 +170,7 @@ impl Player {
         self.send(Command::UseInput(is_on));
     }
 
-    /// The same for gamepads, and [`Status::gamepad`].
+    /// Opens or closes the gamepads. [`Status::gamepad`] tells how that went.
     pub fn use_gamepad(&self, is_on: bool) {
         self.send(Command::UseGamepad(is_on));
     }
@@ -183,7 +183,7 @@ impl Player {
         self.status.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// How many commands it has been given, to compare with [`Status::commands`].
+    /// How many commands the player has been given, to compare with [`Status::commands`].
     pub(crate) fn commands(&self) -> u64 {
         self.sent.load(Relaxed)
     }
@@ -200,7 +200,7 @@ impl Drop for Player {
     fn drop(&mut self) {
         self.send(Command::Quit);
         if let Some(thread) = self.thread.take() {
-            // If it panicked, that has been printed already.
+            // If the thread panicked, that has been printed already.
             thread.join().ok();
         }
     }

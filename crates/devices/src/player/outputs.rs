@@ -5,7 +5,7 @@ use arras_core::channels::{ChannelLayout, ChannelMatrix, Channels, Speaker, mask
 #[derive(Clone, Debug, PartialEq)]
 pub struct Outputs {
     pub count: usize,
-    /// Its speakers in WAV's order, if they are known, and the place there of each of the device's channels.
+    /// The device's speakers in WAV's order, if they are known, and the place there of each of the device's channels.
     in_wav_order: Channels,
     places: Vec<usize>,
 }
@@ -19,7 +19,7 @@ impl Outputs {
         Self { count, in_wav_order, places: speakers.iter().filter_map(place).collect() }
     }
 
-    /// As Windows, macOS and PulseAudio have them.
+    /// Speakers in WAV's order, as Windows, macOS and PulseAudio have them.
     pub fn in_wav_order(count: usize) -> Self {
         Self::new(count, Channels::usual_speakers(count).speakers().collect())
     }

@@ -6,7 +6,7 @@
 
 use rustix::process::{Resource, getpriority_process, getrlimit, setpriority_process};
 
-/// Those of PulseAudio's own threads.
+/// The priorities of PulseAudio's own threads.
 const REAL_TIME: i32 = 5;
 const NICENESS: i32 = -11;
 

@@ -19,7 +19,7 @@ pub struct Recording {
 pub enum RecordingState {
     Running,
     Saved,
-    /// Why it stopped. The message says so if what came before was saved.
+    /// Why the recording stopped. The message says so if what came before was saved.
     Failed(String),
 }
 

@@ -1,4 +1,4 @@
-//! What a player tells of itself.
+//! The status that a player reports.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use super::{Device, Recording};
 pub struct Status {
     /// The patch that all else here is about. It may be a little behind the last one given.
     pub patch: Arc<Patch>,
-    /// The same with its subpatches expanded. Keys here, and those given to the player, are its keys.
+    /// `patch` with its subpatches expanded. Keys here, and those given to the player, are this patch's keys.
     pub flat: Arc<Flat>,
     pub problems: Vec<Problem>,
     /// The nodes that are being worked out, and how far each has got, from 0 to 1.
@@ -30,13 +30,13 @@ pub struct Status {
     /// How many commands the player has acted on.
     pub commands: u64,
     pub readings: Readings,
-    /// For each output that is playing. An output node has one too, under 0.
+    /// The activity of each output that is playing. An output node has one too, under 0.
     pub activity: HashMap<(NodeKey, usize), Activity>,
     /// The value of each parameter, by its id, that a control wire or a script is moving.
     pub moving: HashMap<(Owner, u32), f64>,
     /// What each script has declared.
     pub scripts: HashMap<NodeKey, Interface>,
-    /// For each of these that is switched on, the name of its device or why there is none.
+    /// For the live input and the gamepad, if switched on: the name of the device, or why there is none.
     pub input: Option<Result<String, String>>,
     pub gamepad: Option<Result<String, String>>,
     /// The starts of the last few seconds, oldest first.
@@ -47,7 +47,7 @@ pub struct Status {
     pub audition: Option<Audition>,
     /// The time of a previewed or scrubbed piece that is being heard.
     pub preview: Option<f64>,
-    /// The one that is running, or else the last.
+    /// The recording that is running, or else the last.
     pub recording: Option<Recording>,
 }
 

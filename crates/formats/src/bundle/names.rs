@@ -6,7 +6,7 @@ use crate::names::is_device;
 use crate::paths;
 use crate::spelling::{folded, with_slashes};
 
-/// The name, from the top of a bundle, that a path has when it starts at `folder` there. It has none if it leads out.
+/// The name, from the top of a bundle, that a path has when it starts at `folder` there. `None` if it leads out.
 pub fn within(folder: &str, path: &str) -> Option<String> {
     let path = with_slashes(path);
     if paths::is_absolute(&path) {

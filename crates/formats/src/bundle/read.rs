@@ -1,4 +1,4 @@
-//! Opens a stranger's zip. All that can be refused from its directory is refused before anything is unpacked.
+//! Opens an untrusted zip. All that can be refused from its directory is refused before anything is unpacked.
 
 use std::cell::Cell;
 use std::fs::{self, File};
@@ -97,7 +97,7 @@ impl<R: Read + Seek> Bundle<R> {
         self.write(&lacking, folder, &progress.stage(0.3, 1.0))
     }
 
-    /// The same for bundles whose files are the same, whatever their patches say. It is no proof that they are.
+    /// A hash that is equal for bundles with equal files, whatever their patches say. It does not prove equality.
     pub(super) fn fingerprint(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
         self.files.iter().for_each(|entry| (&entry.name, entry.size, entry.checksum).hash(&mut hasher));
@@ -181,7 +181,7 @@ fn entries<R: Read + Seek>(zip: &ZipArchive<R>, size: u64) -> Result<Vec<Entry>,
     }
 }
 
-/// Of the `.ron` files nearest to the top, the one with the usual name, or else the only one.
+/// Of the `.ron` files nearest to the top, finds the one with the usual name, or else the only one.
 fn find_patch(entries: &[Entry]) -> Result<usize, Fault> {
     let rank = |name: &str| (name.matches('/').count(), paths::last_part(name) != PATCH);
     let patches = entries.iter().enumerate().filter(|(_, it)| input::has_extension(Path::new(&it.name), "ron"));

@@ -106,7 +106,7 @@ fn the_shelf_mends_damage_and_clears_only_what_is_not_in_use() {
     shelf::clear(shelf.path(), 4, 1);
     assert!(file.exists() && !idle.exists());
 
-    // A file is no place for a shelf.
+    // A file cannot serve as the shelf folder.
     let temporary = shelve("other", &file);
     let folder = temporary.folder().to_owned();
     assert!(folder.join("other").is_file());

@@ -16,7 +16,7 @@ use crate::{input, paths, sound};
 /// A file to go into a bundle.
 #[derive(Clone, Debug)]
 pub struct Member {
-    /// From [`Names`](crate::names::Names).
+    /// A name from [`Names`](crate::names::Names).
     pub name: String,
     pub file: PathBuf,
     pub is_deflated: bool,
@@ -61,7 +61,7 @@ pub fn write(out: &Path, patch: &str, files: &[Member], progress: &Progress) -> 
     target.failure.map_or_else(|| target.file.commit(), |error| Err(Error::writing(out, error)))
 }
 
-/// Keeps its first failure for the end, and only counts from then on. A `ZipWriter` that fails prints to standard error.
+/// Holds back the first write error and then only counts bytes, since a failing `ZipWriter` prints to standard error.
 struct DeferredErrorWriter {
     file: AtomicFile,
     failure: Option<io::Error>,

@@ -12,7 +12,7 @@ const STARTS: &[&str] = &[
 const ENDS: &[&str] = &["end", "stop", "offset", "out", "to", "tmax", "ende", "fin"];
 const LENGTHS: &[&str] = &["duration", "length", "dur", "delta", "dauer", "durée", "duración"];
 const TEXTS: &[&str] = &["label", "name", "annotation", "text", "marker", "title", "species", "common", "description"];
-/// Columns that are known to hold none of those.
+/// Columns that are known to hold no start, end or text.
 const OTHERS: &[&str] = &["", "view", "value", "level", "type", "color", "begin", "end", "time"];
 /// The words that may follow the first in the name of a time, besides its unit.
 const QUALIFIERS: &[&str] =
@@ -30,9 +30,9 @@ pub(super) struct Columns {
     end: Option<Time>,
     length: Option<Time>,
     text: Option<usize>,
-    /// Audition's, which says what each row counts in.
+    /// Audition's column that says which unit each row counts in.
     time_format: Option<usize>,
-    /// Raven's, which numbers the labels. It has a row for each view of one.
+    /// Raven's column that numbers the labels. Raven writes a row for each view of a label.
     pub selection: Option<usize>,
     pub doubt: Option<String>,
 }
@@ -43,7 +43,7 @@ impl Columns {
         Self { dialect, heading, start, end: None, length: None, text: None, time_format: None, selection: None, doubt }
     }
 
-    /// By a heading among the rows before the first with two numbers.
+    /// Finds the columns by a heading, among the rows before the first with two numbers.
     pub fn named(dialect: Dialect, rows: &[Row]) -> Result<Option<Self>, Fault> {
         let numbers = |row: &Row| row.cells().filter(|cell| matches!(dialect.read(cell), Cell::Number(_))).count();
         let above = rows.iter().take_while(|row| numbers(row) < 2).filter(|row| numbers(row) == 0);
@@ -84,7 +84,7 @@ impl Columns {
         }))
     }
 
-    /// By what the columns hold.
+    /// Finds the columns by what they hold.
     pub fn unnamed<'a>(dialect: Dialect, rows: impl Iterator<Item = &'a Row> + Clone) -> Result<Self, Fault> {
         let number =
             |row: &Row, column| if let Cell::Number(it) = dialect.read(row.cell(column)) { Some(it) } else { None };
@@ -139,7 +139,7 @@ impl Columns {
             (end, _) => end,
         };
         let text = match self.text {
-            // Where spaces part the cells, the last has all the words that are left.
+            // Where spaces separate the cells, the last has all the words that are left.
             Some(column)
                 if self.dialect.separator.is_none()
                     && self.heading.as_ref().is_some_and(|it| it.width() == column + 1) =>

@@ -22,7 +22,7 @@ pub const MAX_BYTES: u64 = 16 << 20;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Loaded {
-    /// In the file's order. One that marks a moment has no length.
+    /// The labels, in the file's order. One that marks a moment has no length.
     pub regions: Vec<Region>,
     /// What had to be guessed.
     pub warnings: Vec<String>,
@@ -53,14 +53,14 @@ pub fn parse(name: &Path, bytes: &[u8]) -> Result<Loaded, Error> {
     text::decode_old(bytes).and_then(|text| Ok(load(&text)?)).map_err(|problem| Error::new(name, problem))
 }
 
-/// Lines of a start, an end and a text, parted by spaces. The end may be left out, and `#` begins a comment.
+/// Lines of a start, an end and a text, separated by spaces. The end may be left out, and `#` begins a comment.
 pub fn parse_typed(name: &Path, text: &str) -> Result<Vec<Region>, Error> {
     typed_lines(text).map_err(|fault| Error::new(name, Problem::from(fault)))
 }
 
 fn load(text: &str) -> Result<Loaded, Fault> {
     let (mut dialect, doubt) = Dialect::of(text);
-    // Audacity parts its cells with tabs, has no heading, and writes the quotes in a label as they are.
+    // Audacity separates its cells with tabs, has no heading, and writes the quotes in a label as they are.
     let has_tabs = dialect.separator == Some(b'\t');
     let has_heading = !text.starts_with(|it: char| it.is_ascii_digit());
     dialect.has_quoting = !has_tabs || (has_heading && text.matches('"').count().is_multiple_of(2));

@@ -34,7 +34,7 @@ pub(crate) enum Fault {
 /// What to take from a file.
 #[derive(Clone, Copy, Debug)]
 pub struct Reading {
-    /// Counted from 1. Without one, all are taken.
+    /// Counted from 1. `None` takes all tracks.
     pub track: Option<usize>,
     /// The factor on every tempo.
     pub speed: f64,

@@ -17,7 +17,7 @@ pub enum Event {
     Other,
 }
 
-/// Each with the ticks since the one before. `bytes` follow the chunk's id, and are left at the track's end.
+/// Reads each event and the ticks since the last. `bytes` follow the chunk's id, and are left at the track's end.
 pub fn read(bytes: &mut &[u8]) -> Option<Vec<(u32, Event)>> {
     let size = number(bytes.split_off(..4)?) as usize;
     let (mut track, mut events, mut running) = (&bytes[..size.min(bytes.len())], Vec::new(), None);
@@ -57,7 +57,7 @@ pub fn number(bytes: &[u8]) -> u32 {
     bytes.iter().fold(0, |number, &byte| number << 8 | u32::from(byte))
 }
 
-/// It has seven bits in each of up to four bytes, and the eighth says that another follows.
+/// A variable-length quantity: up to four bytes of seven bits, whose eighth bit says that another follows.
 fn quantity(bytes: &mut &[u8]) -> Option<u32> {
     let digits = bytes.split_off(..=bytes.iter().take(4).position(|byte| *byte < 0x80)?)?;
     Some(digits.iter().fold(0, |number, &byte| number << 7 | u32::from(byte & 0x7F)))

@@ -27,7 +27,7 @@ pub struct NumberTable {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Clock {
-    /// With the seconds in its unit.
+    /// A column of times, with the seconds in its unit.
     Times(f64),
     Counter,
 }

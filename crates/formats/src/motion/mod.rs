@@ -14,7 +14,7 @@ use arras_core::progress::Progress;
 use crate::error::{Error, Problem};
 use crate::text;
 
-/// For file dialogs. What a file is, is told from its contents.
+/// For file dialogs. A file's format is detected from its contents.
 pub const EXTENSIONS: &[&str] = &["bvh", "csv", "tsv", "txt"];
 
 /// About half an hour of a whole body at 120 frames a second.

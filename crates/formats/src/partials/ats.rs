@@ -27,7 +27,7 @@ const EDGES: [f32; 26] = [
 ];
 const BANDS: usize = EDGES.len() - 1;
 
-/// There is none unless the bytes begin an ATS file.
+/// `None` unless the bytes begin an ATS file.
 pub(crate) fn byte_order(start: &[u8]) -> Option<ByteOrder> {
     let magic = *start.first_chunk()?;
     [f64::from_le_bytes as ByteOrder, f64::from_be_bytes].into_iter().find(|order| order(magic) == MAGIC)
@@ -119,7 +119,7 @@ struct Input<R> {
 }
 
 impl<R: Read> Input<R> {
-    /// It is checked against the size of the file, so every frame that it counts is there.
+    /// The header is checked against the size of the file, so every frame that it counts is there.
     fn header(&mut self, size: u64) -> Result<Header, Problem> {
         const MOST: f64 = u32::MAX as f64;
         if size < HEADER_BYTES {

@@ -26,10 +26,10 @@ pub(super) fn each(
     let entry = |(index, point): (usize, usize)| {
         partials[index].times.get(point).map(|time| Reverse((time.abs().to_bits(), index, point)))
     };
-    // Those that have not begun are kept out of the heap, which then stays small. The earliest is last.
+    // Partials that have not begun are kept out of the heap, which then stays small. The earliest is last.
     let mut unborn: Vec<_> = (0..partials.len()).filter_map(|index| entry((index, 0))).collect();
     unborn.sort_unstable();
-    // So are those that follow the last frame's rows, since most of them are due in the next, and are in order already.
+    // Successors of the last frame's rows also skip the heap: most are due next, and are in order already.
     let (mut waiting, mut following) = (BinaryHeap::new(), Vec::new());
     let (mut rows, mut done, total) = (Vec::new(), 0, partials.iter().map(|it| it.times.len()).sum());
     while let Some(&Reverse((earliest, ..))) = waiting.peek().max(unborn.last()).max(following.iter().max()) {
@@ -82,7 +82,7 @@ pub(super) fn missed(tracks: &[Track], hop: Option<f64>) -> usize {
     hop_for(tracks, hop).map_or(0, count)
 }
 
-/// There is none if the tracks may keep their times, because no track skips the time of another.
+/// `None` if the tracks may keep their times, because no track skips the time of another.
 fn hop_for(tracks: &[Track], wanted: Option<f64>) -> Option<f64> {
     wanted.or_else(|| {
         let all = times(tracks);

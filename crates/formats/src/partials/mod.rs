@@ -61,7 +61,7 @@ pub enum Format {
 }
 
 impl Format {
-    /// The one that a file's extension stands for.
+    /// The format that a file's extension stands for.
     pub fn of(path: &Path) -> Result<Self, Error> {
         let format = [Self::Rbep, Self::SpearPartials].into_iter().find(|it| has_extension(path, it.extension()));
         format.ok_or_else(|| Error::new(path, Fault::UnknownExtension))

@@ -37,7 +37,7 @@ pub(crate) fn parse(text: &str, progress: &Progress) -> Result<Partials, Problem
 
 struct Reader<'a> {
     lines: Zip<Lines<'a>, RangeFrom<usize>>,
-    /// That of the last line that was not blank.
+    /// The number of the last line that was not blank.
     number: usize,
     collector: Collector,
 }

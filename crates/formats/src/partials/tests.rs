@@ -44,7 +44,7 @@ fn track(times: &[f64], frequencies: &[f32], amplitudes: &[f32], phases: &[f32])
     }
 }
 
-/// They overlap and begin in order, with breakpoints both nearer and further apart than a frame.
+/// Partials that overlap and begin in order, with breakpoints both nearer and further apart than a frame.
 fn irregular() -> Vec<Track> {
     let mut random = Random::seed_from_u64(1);
     let mut one = |index: u32| {

@@ -28,7 +28,7 @@ pub struct Keyboard {
 /// A scale that need not hold a sound's own pitch.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tuning {
-    /// The ratio of its unison to the sound's own pitch.
+    /// The ratio of the scale's unison to the sound's own pitch.
     pub root: f64,
     /// Ratios to the root, as [`read`](super::read) gives them.
     pub degrees: Vec<f64>,
@@ -89,7 +89,7 @@ impl Keyboard {
         Some(self.reference_hz * (ratio? / reference?) / equal_hz(key.into())).filter(|ratio| ratio.is_normal())
     }
 
-    /// That of a key, counted from the middle one, to the scale's unison.
+    /// The ratio of a key, counted from the middle one, to the scale's unison.
     fn ratio(&self, key: i32, scale: &[f64]) -> Option<f64> {
         let (degrees, keys) = (scale.len() as i32, self.keys.len() as i32);
         let degree = |degree: i32| {

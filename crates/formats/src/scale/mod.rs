@@ -85,7 +85,7 @@ fn decoded<T>(name: &Path, bytes: &[u8], parse: impl FnOnce(&str) -> Result<T, F
 
 /// What a list holds.
 struct Table {
-    /// Those that begin TAPESTREA's table of this kind.
+    /// The letters that begin TAPESTREA's table of this kind.
     letters: &'static str,
     expected: &'static str,
     entry: fn(Word<'_>) -> Result<Degree, Fault>,
@@ -162,7 +162,7 @@ fn parse_list(text: &str, table: &Table) -> Result<Vec<Degree>, Fault> {
         [letter, ..] if is_letter(&letter, PITCHES.letters) || is_letter(&letter, TIMES.letters) => {
             Err(letter.unexpected(table.expected))
         }
-        // Commas are decimal only if something else parts the entries, and nothing else marks a fraction.
+        // Commas are decimal only if something else separates the entries, and nothing else marks a fraction.
         [_, _, ..]
             if words.iter().all(|word| !word.text.contains('.') && word.text.matches([',', '/']).count() < 2) =>
         {

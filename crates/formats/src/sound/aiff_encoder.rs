@@ -4,7 +4,7 @@ use super::write::{Bits, Format};
 
 /// The sound chunk begins with an offset and a block size.
 pub(super) const SOUND_PREAMBLE_BYTES: u64 = 8;
-/// Of the 80-bit float that holds the rate.
+/// The exponent bias of the 80-bit float that holds the rate.
 pub(super) const EXPONENT_BIAS: u16 = 16_383;
 /// The sizes have 32 bits, and count the header too.
 pub(super) const MAX_SOUND_BYTES: u64 = (1 << 32) - 1024;

@@ -13,7 +13,7 @@ use super::vorbis::Vorbis;
 use super::{Fault, check_layout};
 use crate::error::Problem;
 
-/// symphonia decodes only its lower half of the spectrum.
+/// symphonia decodes only the lower half of HE-AAC's spectrum.
 pub(super) const HE_AAC: &str = "HE-AAC";
 /// The rates that an AAC configuration can name by an index.
 const AAC_RATES: [u32; 13] =

@@ -20,7 +20,7 @@ pub(super) enum Container {
 }
 
 impl Container {
-    /// The one that a file's extension names. A device or pipe that has no such extension gets WAV.
+    /// The format that a file's extension names. A device or pipe that has no such extension gets WAV.
     pub fn of(path: &Path) -> Result<Self, Fault> {
         // A folder passes here too, to be refused for what it is when the file is made.
         let is_special = || path.metadata().is_ok_and(|metadata| !metadata.is_file());
@@ -48,7 +48,7 @@ impl Container {
 pub(super) struct Encoder<W: Write + Seek> {
     format: Format,
     coder: Coder<W>,
-    /// Floats have none.
+    /// `None` for floats.
     dither: Option<Dither>,
     written: Written,
     /// Each sample of the last write, as an integer or as the bits of a float.

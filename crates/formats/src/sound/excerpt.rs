@@ -9,7 +9,7 @@ use symphonia::core::io::MediaSource;
 
 #[derive(Clone, Default)]
 pub(super) struct Excerpt {
-    /// Each with the offset in the excerpt at which it ends.
+    /// Each part, with the offset in the excerpt at which it ends.
     parts: Vec<(u64, Part)>,
 }
 
@@ -51,7 +51,7 @@ impl Excerpt {
         self.parts.last().map_or(0, |part| part.0)
     }
 
-    /// It keeps its own place, so others may read the file meanwhile.
+    /// The reader keeps its own place, so others may read the file meanwhile.
     pub fn reader(&self, file: Arc<File>) -> Reader {
         Reader { excerpt: self.clone(), file, position: 0 }
     }

@@ -50,9 +50,9 @@ pub fn mean_loudness(clip: &Clip) -> Option<f64> {
 }
 
 pub(super) struct Spool {
-    /// The file that it is for.
+    /// The file that the sound is for.
     path: PathBuf,
-    /// It has no name, so nothing is left of it however the program ends.
+    /// The file has no name, so nothing is left of it however the program ends.
     file: BufWriter<File>,
     channels: Channels,
     frames: u64,
@@ -60,7 +60,7 @@ pub(super) struct Spool {
 }
 
 impl Spool {
-    /// It lies beside `path`, since the system's temporary folder may be held in memory.
+    /// The temporary file lies beside `path`, since the system's temporary folder may be held in memory.
     pub fn create(path: &Path, channels: Channels) -> Result<Self, Error> {
         let is_special = path.metadata().is_ok_and(|metadata| !metadata.is_file());
         let file = if is_special { tempfile::tempfile() } else { tempfile::tempfile_in(paths::folder_of(path)) };

@@ -25,7 +25,7 @@ pub struct Mixed {
     /// For [`commit_all`](crate::atomic::commit_all).
     pub files: Vec<AtomicFile>,
     pub written: Vec<Written>,
-    /// What gave the mix its loudness. Silence gets none.
+    /// The gain that gave the mix its loudness. Silence gets none.
     pub gain_db: Option<f64>,
 }
 

@@ -73,7 +73,7 @@ impl Opus {
 
 impl Drop for Opus {
     fn drop(&mut self) {
-        // SAFETY: it is not used again.
+        // SAFETY: the decoder is not used again.
         unsafe { opus_multistream_decoder_destroy(self.decoder.as_ptr()) }
     }
 }

@@ -111,7 +111,7 @@ impl Packets {
             Demuxer::Table(table, _) => {
                 (Some((table.ticks as f64 / table.ticks_a_second * f64::from(rate)).round() as u64), false)
             }
-            // That of bare AAC is a guess, and ffmpeg rounds that of CAF up to whole packets.
+            // The length of bare AAC is a guess, and ffmpeg rounds CAF's up to whole packets.
             Demuxer::Symphonia { format, track, .. } => {
                 (track.num_frames, !matches!(format.format_info().short_name, "aac" | "caf"))
             }

@@ -144,7 +144,7 @@ fn load(path: &Path, selection: &Selection, progress: &Progress) -> Result<Loade
     Ok(Loaded { clip, regions, warnings: warnings.into_iter().flatten().collect() })
 }
 
-/// Gives also the frame that it reached, which is the length of a file that ends before the selection does.
+/// Also returns the frame reached, which is the length of a file that ends before the selection does.
 fn gather(
     source: &mut dyn Source,
     layout: &Layout,
@@ -156,7 +156,7 @@ fn gather(
     let mut clip = Clip::silence(layout.rate, channels.len(), 0);
     let expected = layout.frames.map(|frames| frames.min(end).saturating_sub(start));
     check_length(&clip, expected.unwrap_or(0))?;
-    // It saves copying as the clip grows. If the header overstates the length, the rest is never touched.
+    // Reserving saves copying as the clip grows. If the header overstates the length, the rest is never touched.
     let frames = expected.unwrap_or(0) as usize;
     if !arras_core::memory::has_room(frames * channels.len() * size_of::<f32>()) {
         return Err(Fault::OutOfMemory.into());

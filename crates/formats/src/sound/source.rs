@@ -21,7 +21,7 @@ pub(super) struct Layout {
 pub(super) trait Source {
     fn layout(&self) -> Layout;
 
-    /// The one that its codec gives its channels, if that has a say.
+    /// The layout that the codec gives its channels, if it defines one.
     fn channel_layout(&self) -> Option<ChannelLayout> {
         None
     }
@@ -39,7 +39,7 @@ pub(super) trait Source {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Damage {
-    /// Those that could not be decoded. Each became as much silence, so that what follows keeps its time.
+    /// Packets that could not be decoded. Each became as much silence, so that what follows keeps its time.
     pub packets: usize,
     /// The sound ended before the file said that it would.
     pub is_cut_short: bool,

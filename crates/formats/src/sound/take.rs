@@ -16,7 +16,7 @@ const HEADER_BYTES: u64 = 256;
 /// Dropping it leaves the file as it is, so that nothing but [`discard`](Self::discard) loses a take.
 pub struct TakeWriter {
     path: PathBuf,
-    /// It is gone once a write has failed.
+    /// `None` once a write has failed.
     encoder: Option<Encoder<BufWriter<File>>>,
     /// The encoder's file, with which it shares its position.
     file: File,

@@ -11,7 +11,7 @@ pub(super) const FORMAT_FLOAT: u16 = 3;
 pub(super) const FORMAT_EXTENSIBLE: u16 = 0xFFFE;
 /// What follows the format's number in the GUID of an extensible file.
 const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
-/// The same for Ambisonic B-format, as in `.amb` files.
+/// The GUID's tail for Ambisonic B-format, as in `.amb` files.
 pub(super) const B_FORMAT_GUID_TAIL: [u8; 14] = [0, 0, 0x21, 0x07, 0xD3, 0x11, 0x86, 0x44, 0xC8, 0xC1, 0xCA, 0, 0, 0];
 /// The size of a `ds64` chunk with no table.
 const DS64_BYTES: usize = 28;

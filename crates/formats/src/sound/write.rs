@@ -74,7 +74,7 @@ impl Writer {
         Self::with_metadata(path, rate, channels, bits, &Metadata::default())
     }
 
-    /// The same, with metadata that has been [fitted](Metadata::fit) to the file.
+    /// As [`create`](Self::create), with metadata that has been [fitted](Metadata::fit) to the file.
     pub fn with_metadata(
         path: &Path,
         rate: u32,

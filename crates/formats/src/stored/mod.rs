@@ -1,7 +1,7 @@
 //! Arras's own files of materials, which give back every bit: frozen outputs, and entries of the cache.
 //!
 //! `docs/cache.md` gives the layout. A file is read as a stream and checked as it comes, so whatever is given back
-//! keeps the promises of its type, even if a stranger wrote it with a correct checksum.
+//! keeps the promises of its type, even if it was forged with a correct checksum.
 
 mod input;
 mod output;

@@ -36,7 +36,7 @@ pub(super) type Parsed = Result<Body, &'static str>;
 
 /// A template on a timeline or in a bag.
 pub(super) enum Child {
-    /// Its index, unless it cannot be played.
+    /// The template's index, unless it cannot be played.
     Embedded(Option<usize>),
     /// A timeline on a timeline, or a bag in a bag, is saved only as its id.
     Named(usize),

@@ -29,7 +29,7 @@ pub fn locate(folder: &Path, file: &str) -> String {
 pub struct Scene {
     /// At least one. Each comes after those that it holds, so the last is the whole.
     pub templates: Vec<Template>,
-    /// Sines, transients and raw sounds, in the order of the file. Those of one name and content are one.
+    /// Sines, transients and raw sounds, in the order of the file. Equal names and contents are merged.
     pub sounds: Vec<Piece>,
     /// What the file refers to but does not hold.
     pub warnings: Vec<String>,
@@ -100,7 +100,7 @@ pub struct Placement {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Item {
     pub template: usize,
-    /// It sounds at the start, and is never drawn.
+    /// The item sounds at the start, and is never drawn.
     pub once: bool,
     pub likelihood: f64,
     pub randomness: f64,

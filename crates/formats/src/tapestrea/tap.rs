@@ -1,4 +1,4 @@
-//! Reads `.tap`: words parted by white space, with a template's kind and id, its name, its settings, and then its body.
+//! Reads `.tap`: words separated by white space, giving a template's kind and id, name, settings and body.
 
 use arras_core::progress::Progress;
 
@@ -26,7 +26,7 @@ pub(crate) fn parse(text: &str, progress: &Progress) -> Result<Scene, Problem> {
 struct Reader<'a> {
     rest: &'a str,
     size: usize,
-    /// That of the last word.
+    /// The line of the last word.
     line: usize,
     builder: Builder,
     progress: &'a Progress,

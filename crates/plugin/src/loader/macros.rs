@@ -9,9 +9,9 @@ use crate::state::Places;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Macro {
     pub place: usize,
-    /// That of its node in the flat patch.
+    /// The name of the macro's node in the flat patch.
     pub name: String,
-    /// What the patch holds.
+    /// The macro's value in the patch.
     pub value: f32,
     pub is_switch: bool,
     pub param: &'static Param,

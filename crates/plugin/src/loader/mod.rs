@@ -27,7 +27,7 @@ enum Job {
     Choose(PathBuf),
     Restore(Arc<PluginState>),
     Activate(u32, Sender<PluginProcessor>),
-    /// Is answered once all before it are done.
+    /// Answered once all earlier jobs are done.
     Finish(Sender<()>),
     Edit,
     Quit,
@@ -53,7 +53,7 @@ struct Shared {
     report: Mutex<Report>,
     /// What the host saves. It outlasts the worker.
     state: Mutex<Arc<PluginState>>,
-    /// Tells the host that this has changed.
+    /// Tells the host that the state has changed.
     on_change: OnceLock<Box<dyn Fn() + Send + Sync>>,
     /// The values that a patch has brought for places of the bank. Only a window can give them to the host.
     brought: Mutex<Vec<(usize, f32)>>,
@@ -63,7 +63,7 @@ pub struct Loader {
     shared: Arc<Shared>,
     jobs: Sender<Job>,
     thread: Option<JoinHandle<()>>,
-    /// The greatest since they were last taken. These are the bits of an `f32`, which order as the number does.
+    /// The highest peaks since they were last taken. These are the bits of an `f32`, which order as the number does.
     peaks: [AtomicU32; 2],
 }
 
@@ -100,7 +100,7 @@ impl Loader {
         self.wait(PATIENCE);
     }
 
-    /// That of the last patch that was asked for, or of the last that was reached if the worker has died.
+    /// The state of the last patch that was asked for, or of the last that was reached if the worker has died.
     pub fn state(&self) -> PluginState {
         self.ask(Job::Finish);
         PluginState::clone(&lock(&self.shared.state))

@@ -87,7 +87,7 @@ impl Worker {
         self.failure.iter().for_each(|failure| nice_plug::nice_error!("{failure}"));
     }
 
-    /// It is played from its state, so that it sounds now as it will when the project is next opened.
+    /// The patch is played from its state, so that it sounds now as it will when the project is next opened.
     fn begin(&mut self, PatchSource { name, opened, .. }: &PatchSource) -> Result<(), String> {
         let places = macros::places(&macros::find(&opened.patch, &Places::default()).0);
         let failed = |why| format!("{name} cannot be kept in the project: {why}");
@@ -175,7 +175,7 @@ impl Worker {
         }
     }
 
-    /// It is played from the editor's files, so that what has been analysed stays so from save to save.
+    /// The patch is played from the editor's files, so that what has been analysed stays so from save to save.
     fn reload(&mut self, file: &std::path::Path) -> Result<(), String> {
         let PatchSource { opened, .. } = sources::read(file)?;
         self.followed.iter_mut().for_each(|(_, watch)| watch.follow(files_of(&opened)));

@@ -9,7 +9,7 @@ use nice_plug_iced::iced::{Center, Element, Fill};
 use super::view::{DIM, ERROR, GAP, plain};
 use crate::sources;
 
-/// Any other can still be typed.
+/// The most files that are listed. Any other can still be typed.
 const MAX_SHOWN: usize = 400;
 
 #[derive(Clone, Debug)]

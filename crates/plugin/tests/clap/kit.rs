@@ -18,7 +18,7 @@ impl Kit {
         self.0.path().join(name)
     }
 
-    /// Its node `tick` or `tone` loads that sound, and its last node is wired to an output.
+    /// A patch whose node `tick` or `tone` loads that sound, and whose last node is wired to an output.
     pub fn patch(&self, sound: &str, nodes: &str, wires: &str, last: &str) -> PathBuf {
         let text = format!(
             r#"(format: 1, nodes: {{"{sound}": (kind: "loader", params: {{"file": "{sound}.wav"}}), {nodes},

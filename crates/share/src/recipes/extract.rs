@@ -50,7 +50,7 @@ impl Extract {
         }
     }
 
-    /// In the order that they are wired.
+    /// The nodes, in the order that they are wired.
     pub fn nodes(self, times: &Range<f64>, hz: &Range<f32>, catalog: &Catalog) -> Vec<Node> {
         let node = |name: &str, kind, params: &[(&str, Value)]| {
             let params = params.iter().map(|(param, value)| ((*param).to_owned(), value.clone())).collect();

@@ -15,7 +15,7 @@ const RECORDING_SECONDS: f64 = 60.0;
 const EVENT_SECONDS: f64 = 10.0;
 /// The rate at which tracks are measured.
 const RATE: u32 = 48_000;
-/// The gain is within these, and leaves the loudest event this far under full scale, where two can meet.
+/// The gain is within this range, and leaves the loudest event this far under full scale, where two can meet.
 const GAINS_DB: [f64; 2] = [-60.0, 24.0];
 const HEADROOM_DB: f64 = 3.0;
 

@@ -1,4 +1,5 @@
-//! Builds patches, and parts of patches, for the commands, the window and the plug-in. Those of a sound or of partials read it in a node called [`SOURCE`].
+//! Builds patches, and parts of patches, for the commands, the window and the plug-in. A patch for a sound or for
+//! partials reads that file in a node called [`SOURCE`].
 
 pub mod extract;
 pub mod flock;

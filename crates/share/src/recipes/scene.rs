@@ -245,7 +245,7 @@ impl SceneBuilder<'_> {
         }
     }
 
-    /// Each is held within its range, and rounded to a millionth, which is finer than a sample.
+    /// Each number is clamped to its range, and rounded to a millionth, which is finer than a sample.
     fn numbers(&mut self, owner: impl Into<Owner> + Copy, numbers: &[(&str, f64)]) {
         for &(name, number) in numbers {
             let declared = self.patch.declared(self.catalog, owner.into()).unwrap_or_default();

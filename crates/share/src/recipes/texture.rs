@@ -10,7 +10,7 @@ pub const GUIDE: &str = "guide";
 const TEXTURE: &str = "texture";
 const AVOIDED: &str = "avoided";
 
-/// What a texture is told.
+/// The directions that are given to a texture.
 pub struct TextureDirection<'a> {
     /// Seconds in the source.
     pub avoid: &'a [Range<f64>],

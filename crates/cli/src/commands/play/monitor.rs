@@ -31,12 +31,12 @@ const TROUBLES: [Trouble; 3] = [
 
 pub struct Monitor {
     line: ProgressBar,
-    /// The device or its fault, as last told.
+    /// The device or its fault, as last reported.
     device: Option<Result<String, String>>,
-    /// The same for the live input and the gamepad.
+    /// The last reported state of the live input and of the gamepad.
     inputs: [Option<Result<String, String>>; 2],
     problems: Vec<String>,
-    /// For each trouble, the count that was last told, and when.
+    /// For each trouble, the count that was last reported, and when.
     troubles: [Option<(u64, Instant)>; TROUBLES.len()],
 }
 

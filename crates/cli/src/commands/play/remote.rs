@@ -11,7 +11,7 @@ use super::session::Session;
 use crate::Error;
 use crate::document::catalog;
 
-/// The least time between two servings, so that a flood makes no more edits than a hand on a slider.
+/// The least time between two calls of `serve`, so that a flood makes no more edits than a dragged slider.
 const PAUSE: Duration = Duration::from_millis(5);
 /// Bad messages are reported no more often than this.
 const QUIET: Duration = Duration::from_secs(2);
@@ -19,7 +19,7 @@ const QUIET: Duration = Duration::from_secs(2);
 pub struct RemoteControl {
     osc: Osc,
     served_at: Instant,
-    /// How many had been ignored when the user was last told, and when that was.
+    /// How many messages had been ignored when the user was last told, and when that was.
     told: Option<(u64, Instant)>,
 }
 

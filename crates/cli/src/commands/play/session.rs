@@ -13,7 +13,7 @@ use crate::Error;
 use crate::document::Document;
 
 pub struct Session {
-    /// They are listened to for as long as they are kept. Each has whether it was connected when last looked at.
+    /// The open MIDI inputs, each with whether it was connected when last checked. Dropping one closes it.
     midi_devices: Vec<(MidiDevice, bool)>,
     /// The channel and number of each controller that has been named to the user.
     controllers: HashSet<(u8, u8)>,
@@ -55,7 +55,7 @@ impl Session {
         Ok(session)
     }
 
-    /// Acts on the player's news. Gives the seconds played so far, or nothing once the patch has ended.
+    /// Acts on the player's status. Gives the seconds played so far, or nothing once the patch has ended.
     pub fn follow(&mut self) -> Result<Option<f64>, Error> {
         self.name_controller();
         for (device, was_connected) in &mut self.midi_devices {
@@ -90,7 +90,7 @@ impl Session {
         Ok((status.transport != Transport::Stopped).then_some(seconds))
     }
 
-    /// Tells what a knob is called when it first moves, so that it can be put in the patch.
+    /// Prints a controller's name when it first moves, so that it can be put in the patch.
     fn name_controller(&mut self) {
         if let Some(Message { channel, action: Action::Control { number, .. } }) = self.player.moved_controller()
             && self.controllers.insert((channel, number))
@@ -109,7 +109,7 @@ impl Session {
         }
     }
 
-    /// They last until the patch is read again, and are not written to its file.
+    /// These edits last until the patch is read again, and are not written to its file.
     pub fn edit(&mut self, edits: Vec<Edit>) {
         if edits.is_empty() {
             return;

@@ -13,7 +13,7 @@ pub(super) struct Frame {
     pub signature: Signature,
     pub time: f64,
     pub stream: u32,
-    /// Those that were wanted and are not empty.
+    /// The matrices that were wanted and are not empty.
     matrices: Vec<Matrix>,
 }
 
@@ -21,7 +21,7 @@ pub(super) struct Matrix {
     signature: Signature,
     data_type: u32,
     columns: usize,
-    /// Where in the file its data is.
+    /// The offset of the matrix's data in the file.
     start: u64,
     pub data: Vec<u8>,
 }
@@ -48,7 +48,7 @@ impl Frame {
 }
 
 impl Row<'_> {
-    /// Its first columns, which it must have. `names` are for the message.
+    /// The matrix's first columns, which it must have. `names` are for the message.
     pub fn first<const N: usize>(&self, names: &str) -> Result<[f64; N], Fault> {
         if ![FLOAT32, FLOAT64, INT32, UINT32].contains(&self.data_type) {
             return Err(self.place.damaged(format!("its data type is {:#x}, and not a number", self.data_type)));

@@ -29,9 +29,9 @@ const POINT: &str = "index, frequency or amplitude";
 
 /// A resonance has a breakpoint each time that it has fallen by this much. Between them it errs by under 0.06 dB.
 const DECAY_STEP_DB: f64 = 2.0;
-/// It ends when it has fallen by 80 dB,
+/// A resonance ends when it has fallen by 80 dB.
 const DECAY_STEPS: u32 = 40;
-/// or after this many seconds.
+/// The longest that a resonance rings, in seconds.
 const LONGEST_RING: f64 = 600.0;
 
 /// What the frames of one type in one stream have left open.

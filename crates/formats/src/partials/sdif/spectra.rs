@@ -95,7 +95,7 @@ impl Spectra {
         Ok(())
     }
 
-    /// There are none if there was no spectrum.
+    /// Returns no partials if there was no spectrum.
     pub fn finish(self) -> Option<Partials> {
         Some(Partials { rate: Some(self.rate?), tracks: self.collector.finish(), ..Partials::default() })
     }

@@ -50,7 +50,7 @@ pub(super) fn read(file: &File, file_bytes: u64, opening: &[u8]) -> Result<Heade
     Ok(Header { is_unfinished: chunks.is_unfinished, layout, markers, extras, ..Header::of(sound) })
 }
 
-/// After a count, each has an id, a frame, and a name that begins with its length.
+/// After a count, each marker has an id, a frame, and a name that begins with its length.
 fn markers(body: &[u8]) -> Vec<Marker> {
     let (fields, mut at) = (Fields(body, Order::Big), 2);
     let next = |_| {

@@ -46,7 +46,7 @@ impl<'a> Fields<'a> {
 pub(super) struct Dialect {
     pub order: Order,
     pub first_chunk_at: u64,
-    /// Only the first four tell chunks apart.
+    /// Only the first four bytes tell chunks apart.
     pub id_bytes: usize,
     pub size_bytes: usize,
     /// Whether a size counts the id and itself.
@@ -59,7 +59,7 @@ pub(super) struct Dialect {
 #[derive(Clone, Copy)]
 pub(super) struct DeclaredSizes {
     pub file_bytes: u64,
-    /// In place of the sound chunk's own size.
+    /// Overrides the sound chunk's own size.
     pub sound_bytes: Option<u64>,
 }
 

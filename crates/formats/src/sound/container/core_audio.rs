@@ -28,7 +28,7 @@ pub(in crate::sound) fn layout(body: &[u8]) -> ChannelLayout {
     let fields = Fields(body, Order::Big);
     match fields.number(0, 2) {
         BY_DESCRIPTIONS => {
-            // Each begins with a label, which up to 18 is one more than the number of the speaker's bit.
+            // Each description begins with a label, which up to 18 is the number of the speaker's bit plus one.
             let labels =
                 fields.bytes(12, usize::MAX).chunks(DESCRIPTION_BYTES).map(|it| Fields(it, Order::Big).number(0, 4));
             let is_in_order = labels.clone().is_sorted() && labels.clone().all(|label| (1..=18).contains(&label));

@@ -53,7 +53,7 @@ fn chapter_mends(head: &[u8]) -> Vec<(usize, &'static [u8])> {
     }
 }
 
-/// That of a track with one of WAV's codecs or with 8-bit samples, of which symphonia tells nothing.
+/// The format of a track with one of WAV's codecs or with 8-bit samples, of which symphonia tells nothing.
 fn block_format(head: &[u8]) -> Option<Result<BlockFormat, Fault>> {
     if let Some(track) = after(head, b"A_MS/ACM") {
         // The size of the `fmt ` chunk has as many bytes as its first has leading zeros, and one more.

@@ -1,7 +1,7 @@
 //! Finds the sound and the markers in a file.
 //!
-//! symphonia's readers of WAV, AIFF, CAF, MP4 and MPEG audio refuse or misread many files that recorders and cameras
-//! write, and skip markers. So these are read here, and only their samples go to a decoder. It reads the other kinds.
+//! symphonia's readers of WAV, AIFF, CAF, MP4 and MPEG audio refuse or misread many files from recorders and cameras,
+//! and skip markers. So these are read here, and only their samples go to a decoder. symphonia reads other kinds.
 
 mod aiff;
 mod au;
@@ -55,7 +55,7 @@ pub(super) struct Header {
     pub sound: Sound,
     /// The file was cut short, or its sizes were never filled in.
     pub is_unfinished: bool,
-    /// If the header states one.
+    /// The channel layout, if the header states one.
     pub layout: Option<ChannelLayout>,
     /// The seconds that are meant to be heard, without an encoder's lead-in and padding.
     pub kept: Option<Range<f64>>,
@@ -120,7 +120,7 @@ impl Sound {
 /// Sound in blocks of one size, so that any frame's place can be worked out.
 pub(super) struct Blocks {
     pub format: BlockFormat,
-    /// As far as the file holds them.
+    /// The blocks' bytes, as far as the file holds them.
     pub bytes: Excerpt,
 }
 
@@ -156,10 +156,10 @@ pub(super) enum Coding {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Marker {
-    /// What loops and playlists call it by.
+    /// The id by which loops and playlists refer to the marker.
     pub id: u32,
     pub frame: u64,
-    /// It is 0 for a marker of one moment.
+    /// 0 for a marker of one moment.
     pub frames: u64,
     pub label: String,
     /// A comment besides the label.
@@ -177,7 +177,7 @@ enum Kind {
     /// MPEG audio, or a tag that may stand before any kind.
     Mpeg,
     Unsupported(&'static str),
-    /// One that symphonia knows by its signature.
+    /// A format that symphonia knows by its signature.
     Packets,
 }
 

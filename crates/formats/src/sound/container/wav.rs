@@ -74,7 +74,7 @@ fn format(fields: Fields<'_>) -> u16 {
     }
 }
 
-/// From the body of a `fmt ` chunk, which other containers hold too.
+/// Reads the format from the body of a `fmt ` chunk, which other containers hold too.
 pub(super) fn block_format(fields: Fields<'_>) -> Result<BlockFormat, Fault> {
     let (channels, rate) = (fields.number(2, 2) as usize, fields.number(4, 4) as u32);
     Ok(BlockFormat { rate, channels, coding: coding(format(fields), fields)? })
@@ -135,7 +135,7 @@ fn unsupported(format: u16) -> Fault {
     Fault::Unsupported(name.into())
 }
 
-/// Those of the `cue ` chunk, with the names and lengths that the list of associated data gives them.
+/// The markers of the `cue ` chunk, with the names and lengths that the list of associated data gives them.
 pub(super) fn markers(file: &File, chunks: &[Chunk], order: Order) -> Result<Vec<Marker>, Problem> {
     let cues = chunks::find(file, chunks, b"cue ", &[])?.unwrap_or_default();
     let list = chunks::find(file, chunks, b"LIST", b"adtl")?.unwrap_or_default();

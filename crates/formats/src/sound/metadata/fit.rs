@@ -51,7 +51,7 @@ impl Change {
 }
 
 impl Metadata {
-    /// Makes it that of the file at `path`. Gives, in a few words each, all that the source has and that file will lack.
+    /// Fits the metadata to the file at `path`. Returns a few words on each thing that the new file will lack.
     pub fn fit(&mut self, path: &Path, change: &Change) -> Vec<String> {
         let container = Container::of(path).unwrap_or(Container::Wav);
         let bits = container.format(change.rate, 1.into(), change.bits).map_or(0, |format| format.bits.count());

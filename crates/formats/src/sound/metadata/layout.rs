@@ -30,7 +30,7 @@ impl Metadata {
         [("WYZX", ChannelLayout::AmbiX), ("WXYZ", ChannelLayout::FuMa)].iter().find(|it| it.0 == names).map(|it| it.1)
     }
 
-    /// With the layout of the file that is to be written, in place of any that it had.
+    /// The metadata with the layout of the file that is to be written, in place of any that it had.
     pub(in crate::sound) fn with_layout(&self, container: Container, format: Format) -> Self {
         let mut metadata = self.clone();
         metadata.tags.retain(|(name, _)| ![MASK_TAG, LAYOUT_TAG].contains(&name.as_str()));

@@ -25,7 +25,7 @@ pub struct Metadata {
     chunks: Vec<([u8; 4], Vec<u8>)>,
     /// Where the chunks are from.
     family: Family,
-    /// The length of the file that it has been fitted to.
+    /// The length of the file that the metadata has been fitted to.
     frames: u64,
     /// In a few words each, what the source has and this lacks.
     lost: Vec<String>,

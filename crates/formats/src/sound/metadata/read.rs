@@ -175,7 +175,7 @@ impl Metadata {
         }
     }
 
-    /// So that the timecode stands in one place.
+    /// Keeps the timecode in one place only.
     fn move_timecode_into_bext(&mut self) {
         let tagged = self.tags.extract_if(.., |(name, _)| name == TIME_REFERENCE).last();
         if let (None, Some(Ok(frames))) = (self.chunk(b"bext"), tagged.map(|(_, text)| text.trim().parse::<u64>())) {

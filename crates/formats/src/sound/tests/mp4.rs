@@ -31,9 +31,9 @@ struct Track<'a> {
     flags: u32,
     entry: &'a [u8],
     rate: u32,
-    /// How many samples it has, and the bytes and the ticks of each.
+    /// How many samples the track has, and the bytes and the ticks of each.
     samples: [u32; 3],
-    /// Where they lie in the data.
+    /// Where the samples lie in the data.
     offset: u32,
     extra: &'a [u8],
 }

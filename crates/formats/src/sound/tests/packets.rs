@@ -139,7 +139,7 @@ fn element(id: &[u8], parts: &[&[u8]]) -> Vec<u8> {
     [id, &(1 << 28 | parts.concat().len() as u32).to_be_bytes(), &parts.concat()].concat()
 }
 
-/// Its size is unknown, its edition of chapters has no UID, and its samples have 8 bits.
+/// The file's size is unknown, its edition of chapters has no UID, and its samples have 8 bits.
 #[test]
 fn a_live_matroska_file_with_chapters_is_whole() {
     let audio = element(b"\xE1", &[b"\x9F\x81\x01\xB5\x88", &8000f64.to_be_bytes(), b"\x62\x64\x81\x08"]);

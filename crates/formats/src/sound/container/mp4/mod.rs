@@ -41,7 +41,7 @@ impl<'a> Mp4Box<'a> {
         self.children().filter(move |child| child.0 == id.as_bytes()).map(|child| child.1)
     }
 
-    /// The first at a path such as `mdia/mdhd`.
+    /// The first box at a path such as `mdia/mdhd`.
     fn get(self, path: &'static str) -> Self {
         path.split('/').fold(self, |parent, id| parent.all(id).next().unwrap_or_default())
     }
@@ -134,7 +134,7 @@ pub(super) fn read(file: &File, file_bytes: u64) -> Result<Header, Problem> {
 fn edit(movie: Mp4Box<'_>, track: Mp4Box<'_>) -> Option<Range<f64>> {
     let (list, [movie_rate, track_rate]) = (track.get("edts/elst"), [movie.get("mvhd"), track.get("mdia/mdhd")]);
     let width = list.time_bytes();
-    // Each has a length, a start and a speed. A start of -1 is a pause.
+    // Each edit has a length, a start and a speed. A start of -1 is a pause.
     let mut edits = list.rows(2 * width + 4).filter(|edit| edit.0[width] < 0x80);
     let first = edits.next()?;
     let start = first.number(width, width) as f64 / track_rate.after_dates() as f64;

@@ -14,7 +14,7 @@ use crate::sound::packet_table::PacketTable;
 /// The flags of `tfhd` for its optional fields, in their order, and the bytes of each: the base of the offsets, the
 /// description, and the usual duration and size of a sample.
 const FRAGMENT_FIELDS: [(u64, usize); 4] = [(0x1, 8), (0x2, 4), (0x8, 4), (0x10, 4)];
-/// Those of `trun`: the offset and the first sample's flags; and each sample's duration, size, flags and time.
+/// The flags of `trun`: the offset and the first sample's flags; and each sample's duration, size, flags and time.
 const RUN_FIELDS: [(u64, usize); 2] = [(0x1, 4), (0x4, 4)];
 const SAMPLE_FIELDS: [(u64, usize); 4] = [(0x100, 4), (0x200, 4), (0x400, 4), (0x800, 4)];
 
@@ -24,7 +24,7 @@ struct SampleTable {
     is_cut_short: bool,
 }
 
-/// Gives also whether the file ends before its sound does.
+/// Also returns whether the file ends before its sound does.
 pub(super) fn read(
     file: &File,
     file_bytes: u64,
@@ -95,7 +95,7 @@ impl SampleTable {
         Ok(())
     }
 
-    /// Each of these gives the offset that it has reached.
+    /// This method and the next each return the offset that they have reached.
     fn add_equal(
         &mut self,
         offset: u64,
