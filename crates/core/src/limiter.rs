@@ -15,7 +15,7 @@ const UNITY: u64 = 1 << 40;
 /// A gain that rounds to 0 in fixed point. Going lower would only slow the recovery.
 const MUTED: f64 = 0.5 / UNITY as f64;
 
-/// Below full scale it only delays the sound, by [`Limiter::latency_frames`].
+/// Below full scale the limiter only delays the sound, by [`Limiter::latency_frames`].
 #[derive(Debug)]
 pub struct Limiter {
     channels: usize,

@@ -2,7 +2,7 @@
 
 use crate::material::Curve;
 
-/// It is straight between its points, and level outside them. With no points it is 0.
+/// A line is straight between its points, and level outside them. With no points it is 0.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Line {
     points: Vec<(f64, f64)>,

@@ -63,7 +63,7 @@ impl Message {
         [SUSTAIN_PEDAL, ALL_NOTES_OFF].map(|number| Self { channel, action: Action::Control { number, value: 0 } })
     }
 
-    /// The controllers that it moves, and where to. A reset moves those that MIDI's RP-015 lists.
+    /// The controllers that the message moves, and where to. A reset moves those that MIDI's RP-015 lists.
     pub fn positions(self) -> impl Iterator<Item = (u8, u8)> {
         const RESET: [(u8, u8); 6] =
             [(MODULATION, 0), (EXPRESSION, MAX_VALUE), (SUSTAIN_PEDAL, 0), (65, 0), (66, 0), (67, 0)];
@@ -81,7 +81,7 @@ pub struct Sequence {
 }
 
 impl Sequence {
-    /// Times are in seconds. It lasts for `seconds`, or until its last message if that is later.
+    /// Times are in seconds. The sequence lasts for `seconds`, or until its last message if that is later.
     pub fn new(mut messages: Vec<(f64, Message)>, seconds: f64) -> Self {
         messages.sort_by(|a, b| a.0.total_cmp(&b.0));
         let seconds = messages.last().map_or(seconds, |(time, _)| time.max(seconds));
@@ -99,7 +99,7 @@ impl Sequence {
         self.seconds
     }
 
-    /// Tells it from another sequence. It is never 0.
+    /// A hash that tells this sequence from another. It is never 0.
     pub fn fingerprint(&self) -> u64 {
         self.fingerprint
     }
@@ -112,7 +112,7 @@ impl Sequence {
         self.due(times, 0)
     }
 
-    /// The same, after so many `late` ones from just before those times.
+    /// As [`between`](Self::between), preceded by the `late` messages from just before those times.
     pub fn due(&self, times: Range<f64>, late: usize) -> &[(f64, Message)] {
         let first_at = |from: f64| self.messages.partition_point(|(time, _)| *time < from);
         self.messages.get(first_at(times.start).saturating_sub(late)..first_at(times.end)).unwrap_or_default()

@@ -20,7 +20,7 @@ pub fn add_ramped(out: &mut Block, input: &Block, from: f32, to: f32) {
     add_ramped_to_each(std::array::from_mut(out), input, [from], [to]);
 }
 
-/// The same for several blocks, with gains for each.
+/// As [`add_ramped`], for several blocks, with gains for each.
 #[inline]
 pub fn add_ramped_to_each<const N: usize>(outs: &mut [Block; N], input: &Block, from: [f32; N], to: [f32; N]) {
     vectorised(

@@ -14,7 +14,7 @@ pub struct Region {
     /// Seconds in the clip. `start` is not after `end`, and both lie within it.
     pub start: f64,
     pub end: f64,
-    /// It may be empty.
+    /// May be empty.
     pub label: String,
 }
 
@@ -22,7 +22,7 @@ pub struct Region {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Call {
     pub start: f64,
-    /// It may be infinite.
+    /// May be infinite.
     pub end: f64,
     /// From -1 (never) to 1 (only these).
     pub weight: f64,
@@ -32,7 +32,7 @@ pub struct Call {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Regions {
-    /// What they were marked in.
+    /// The clip that the regions were marked in.
     pub clip: Arc<Clip>,
     /// In order of their starts. They may overlap.
     pub regions: Vec<Region>,
@@ -68,7 +68,7 @@ impl Regions {
         Events { events: frames.filter(|frames| !frames.is_empty()).map(cut).collect() }
     }
 
-    /// The memory that it holds, apart from the clip, which it shares.
+    /// The memory held, apart from the clip, which is shared.
     pub fn bytes(&self) -> usize {
         self.regions.iter().map(|region| size_of::<Region>() + region.label.len()).sum::<usize>()
             + self.calls.len() * size_of::<Call>()

@@ -53,13 +53,13 @@ pub struct Rectangle {
 impl Rectangle {
     pub const WHOLE: Self = Self { start: 0.0, end: None, low_hz: 0.0, high_hz: None, rolloff_hz: 100.0, fade: 0.01 };
 
-    /// The frames of a clip that it covers.
+    /// The frames of a clip that the rectangle covers.
     pub fn frames(&self, clip: &Clip) -> Range<usize> {
         let start = clip.frame_at(self.start);
         start..self.end.map_or(clip.frames(), |end| clip.frame_at(end)).max(start)
     }
 
-    /// Whether it covers any frequency that a clip of this rate can hold.
+    /// Whether the rectangle covers any frequency that a clip of this rate can hold.
     pub fn has_frequencies(&self, rate: u32) -> bool {
         self.low_hz < self.high_hz.unwrap_or(f64::INFINITY).min(0.5 * f64::from(rate))
     }

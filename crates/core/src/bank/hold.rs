@@ -72,7 +72,7 @@ fn follow(old: Option<Tone>, new: Option<Tone>) -> [Option<Tone>; 2] {
 }
 
 impl Tone {
-    /// One that fades in, if the lane sounds at that time.
+    /// A tone that fades in, if the lane sounds at that time.
     fn at(lanes: &PackedTracks, lane: usize, time: f64, seconds_per_frame: f32) -> Option<Self> {
         let index = lanes.point_at(lane, time);
         let (point, next) = (&lanes.points[index], &lanes.points[index + 1]);

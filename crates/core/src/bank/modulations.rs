@@ -14,15 +14,15 @@ use crate::{BLOCK, Block};
 
 const CENTS_PER_OCTAVE: f32 = 1200.0;
 
-/// Those of one point.
+/// The modulation of one point.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct TrackModulation {
     pub bandwidth: f32,
-    /// Its track's place among all that are laid out.
+    /// The track's place among all that are laid out.
     pub track: u32,
 }
 
-/// What modulation need to know of one block. The default leaves out both the noise and the vibrato.
+/// What modulation needs to know of one block. The default leaves out both the noise and the vibrato.
 #[derive(Default)]
 pub(crate) struct Moment<'a> {
     pub noise: Option<NoiseCursor<'a>>,

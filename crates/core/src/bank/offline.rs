@@ -23,7 +23,7 @@ pub fn synthesize(tracks: &Tracks, rate: u32, frames: usize, progress: &Progress
     sum(tracks, (rate, frames), true, progress)
 }
 
-/// The same without the noise, which could never cancel that of a recording.
+/// As [`synthesize`], but without the noise, which could never cancel that of a recording.
 pub fn synthesize_tones(tracks: &Tracks, rate: u32, frames: usize, progress: &Progress) -> Result<Clip, Cancelled> {
     sum(tracks, (rate, frames), false, progress)
 }

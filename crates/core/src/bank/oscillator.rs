@@ -38,7 +38,7 @@ pub(super) struct Oscillator {
 }
 
 impl Oscillator {
-    /// Adds it with a factor for each frame, if there are any.
+    /// Adds the oscillator, with a factor for each frame, if there are any.
     #[inline(always)]
     pub fn add_times<S: Simd>(&self, simd: S, factors: Option<&Block>, out: &mut Block) {
         let Some(factors) = factors else { return self.add_to(simd, out) };

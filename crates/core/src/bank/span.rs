@@ -62,7 +62,7 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
 #[derive(Clone, Copy, Default)]
 struct Steady {
     bin: f32,
-    /// Its phase at the middle.
+    /// The phase at the middle.
     cycles: f32,
     /// The phase's terms in the square and the cube of time, in radians.
     bend: [f32; 2],
@@ -191,7 +191,7 @@ impl IfftSynthesis {
             for (value, bin) in self.spectrum.iter_mut().zip(&self.bins) {
                 *value = Complex32::new(bin[2 * power], bin[2 * power + 1]);
             }
-            // It objects only to a phase in the first or last bin, where nothing is drawn.
+            // The FFT objects only to a phase in the first or last bin, where nothing is drawn.
             let _ = self.tables.fft.process_with_scratch(&mut self.spectrum, &mut self.wave, &mut self.scratch);
             self.wave.copy_within(..SPAN / 2, SPAN);
             self.wave.copy_within(SIZE - SPAN / 2.., SPAN / 2);

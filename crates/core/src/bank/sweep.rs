@@ -1,4 +1,4 @@
-//! One block's passage along the lanes: each segment that it meets becomes an oscillator for each channel.
+//! Sweeps the lanes for one block: each segment that the block meets becomes an oscillator for each channel.
 
 use bytemuck::{Pod, Zeroable};
 use pulp::{Arch, Simd, WithSimd};
@@ -69,7 +69,7 @@ pub(crate) struct Sweep {
     pub from: usize,
     pub to: usize,
     pub tuning: Tuning,
-    /// That of the block before.
+    /// The tuning of the previous block.
     pub previous: Tuning,
     /// Tracks fade between this many cycles a frame and the Nyquist frequency.
     pub fade_from: f32,
@@ -267,7 +267,7 @@ impl Sweep {
 /// What the channels of a segment share at one frame.
 #[derive(Clone, Copy)]
 pub(super) struct Ramp {
-    /// How far along the segment it is, from 0 to 1, and how much further with each frame.
+    /// How far along the segment the frame is, from 0 to 1, and how much further with each frame.
     along: f32,
     ratios: f32,
     phase: f32,

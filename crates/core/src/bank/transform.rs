@@ -40,7 +40,7 @@ impl SpectralTransform {
 /// The gain of a lane at the two ends of a block.
 pub(crate) type Gate = [f32; 2];
 
-/// One block's colour. Each pair holds its two ends.
+/// One block's spectral transform. Each pair holds the values at the block's two ends.
 #[derive(Clone, Copy)]
 pub(crate) struct TransformRamp {
     pub colours: [SpectralTransform; 2],

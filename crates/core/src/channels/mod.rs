@@ -62,7 +62,7 @@ impl Channels {
         self.layout
     }
 
-    /// In the order of their channels. There are none unless it has a speaker mask.
+    /// The speakers in the order of their channels. Empty without a speaker mask.
     pub fn speakers(self) -> impl Iterator<Item = Speaker> + Clone {
         Speaker::all_in(if let ChannelLayout::Speakers(mask) = self.layout { mask } else { 0 })
     }
@@ -76,7 +76,7 @@ impl Channels {
         }
     }
 
-    /// The fewer channels that it is best folded into.
+    /// The fewer channels that this layout is best folded into.
     pub fn narrowed(self, count: usize) -> Self {
         match self.layout {
             ChannelLayout::Plain | ChannelLayout::Ring => Self::new(count, self.layout),

@@ -10,7 +10,7 @@ pub mod masks {
     pub const FIVE_ONE: u32 = 0x3F;
     pub const SEVEN_ONE: u32 = 0x63F;
     pub const ALL: u32 = (1 << 18) - 1;
-    /// For three to eight channels (RFC 9639, 9.1.3).
+    /// The usual masks for three to eight channels (RFC 9639, 9.1.3).
     pub const USUAL: [u32; 6] = [0x7, QUAD, 0x607, 0x60F, 0x70F, SEVEN_ONE];
 }
 
@@ -72,8 +72,8 @@ impl Speaker {
         Some(degrees / 360.0)
     }
 
-    /// The speakers that take its sound where `mask` lacks it, and at what gain: ITU-R BS.775, table 2, which leaves
-    /// out the low-frequency channel. They may be lacking in their turn.
+    /// The speakers that take this one's sound where `mask` lacks it, and at what gain: ITU-R BS.775, table 2, which
+    /// leaves out the low-frequency channel. They may be lacking in their turn.
     pub(super) fn substitutes(self, mask: u32) -> (&'static [Self], f32) {
         let has = |speaker: Self| mask & speaker.bit() != 0;
         match self {

@@ -19,7 +19,7 @@ pub enum Material {
 }
 
 impl Material {
-    /// Those of its clip or its events.
+    /// The channels of the material's clip or events.
     pub fn channel_set(&self) -> Option<Channels> {
         let clip = match self {
             Self::Clip(clip) => clip,
@@ -31,7 +31,7 @@ impl Material {
         Some(clip.channel_set())
     }
 
-    /// A few words on what it holds.
+    /// A few words on what the material holds.
     pub fn summary(&self) -> String {
         let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         match self {
@@ -55,7 +55,7 @@ impl Material {
         }
     }
 
-    /// The recording that it is, or that it refers to.
+    /// The recording that the material is, or that it refers to.
     pub fn clip(&self) -> Option<&Arc<Clip>> {
         match self {
             Self::Clip(clip) => Some(clip),
@@ -65,7 +65,6 @@ impl Material {
         }
     }
 
-    /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         match self {
             Self::Clip(clip) => clip.bytes(),

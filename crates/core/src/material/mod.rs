@@ -63,7 +63,7 @@ impl Clip {
         self.channels.iter().flatten().fold(0.0, |peak, sample| peak.max(sample.abs()))
     }
 
-    /// Whether it is silent, apart from any offset.
+    /// Whether the clip is silent, apart from any offset.
     pub fn is_constant(&self) -> bool {
         self.channels.iter().all(|channel| channel.iter().all(|&sample| sample == channel[0]))
     }
@@ -74,7 +74,6 @@ impl Clip {
         self.channels.iter().map(|channel| (sum(channel) / self.frames().max(1) as f64) as f32).collect()
     }
 
-    /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         self.frames() * self.channels.len() * size_of::<f32>()
     }
@@ -98,7 +97,6 @@ pub struct Track {
 }
 
 impl Track {
-    /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         let values = self.frequencies.len() + self.amplitudes.len() + self.phases.len() + self.bandwidths.len();
         size_of::<Self>() + size_of_val(&self.times[..]) + values * size_of::<f32>()
@@ -113,9 +111,9 @@ pub struct Vibrato {
     pub rate: f32,
     /// Cents, to either side.
     pub depth: f32,
-    /// The seconds before it begins.
+    /// The seconds before the vibrato begins.
     pub delay: f32,
-    /// The seconds that it then takes to reach its depth.
+    /// The seconds that the vibrato then takes to reach its depth.
     pub rise: f32,
     /// Cycles of a sine, at the start of the voice.
     pub phase: f32,
@@ -131,7 +129,7 @@ pub struct Tracks {
     /// The time at which playing ends. No breakpoint is later.
     pub end: f64,
     pub tracks: Vec<Track>,
-    /// What plays along with them, from `start` to `end`. It has as many channels as they have.
+    /// The noise that plays with the tracks, from `start` to `end`, in as many channels as they have.
     pub noise: Option<Arc<Noise>>,
 }
 
@@ -140,7 +138,6 @@ impl Tracks {
         self.tracks.iter().map(|track| track.times.len()).sum()
     }
 
-    /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         self.tracks.iter().map(Track::bytes).sum::<usize>() + self.noise.as_deref().map_or(0, Noise::bytes)
     }
@@ -175,7 +172,6 @@ impl Noise {
         row(place as usize).iter().zip(row(place as usize + 1)).map(move |(from, to)| from + (to - from) * share)
     }
 
-    /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         (self.edges.len() + self.powers.len() + self.coherence.len()) * size_of::<f32>()
     }
@@ -243,7 +239,7 @@ impl Piece {
         if let Self::Clip(clip) = self { clip.channel_set() } else { self.channels().into() }
     }
 
-    /// Its own time when it begins.
+    /// The piece's own time at its beginning.
     pub fn start(&self) -> f64 {
         match self {
             Self::Clip(_) => 0.0,
@@ -265,7 +261,6 @@ impl Piece {
         }
     }
 
-    /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         match self {
             Self::Clip(clip) => clip.bytes(),
@@ -279,13 +274,13 @@ impl Piece {
 pub struct Event {
     /// When the piece begins among its events, in seconds.
     pub time: f64,
-    /// Where it begins in the recording, which differs once it has been moved.
+    /// Where the piece begins in the recording, which differs once it has been moved.
     pub source_time: f64,
     pub piece: Piece,
 }
 
 impl Event {
-    /// At its time in the recording.
+    /// An event at its time in the recording.
     pub fn new(time: f64, piece: Piece) -> Self {
         Self { time, source_time: time, piece }
     }

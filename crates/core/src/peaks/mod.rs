@@ -1,7 +1,7 @@
 //! The spectral peaks of a clip, as the sinusoidal analysis gives them.
 //!
-//! Frames lie on a grid of *ticks*, one hop of the shortest window apart. The window on *window size* `r` is `2^r` times as
-//! long as that one, and is applied at every `2^r`th tick.
+//! Frames lie on a grid of *ticks*, one hop of the shortest window apart. The window of *size index* `r` is `2^r` times
+//! as long as that one, and is applied at every `2^r`th tick.
 
 mod parts;
 mod settings;
@@ -26,11 +26,11 @@ const SHORTEST_HOP: usize = 4;
 /// The spectral peaks of a region of a clip, frame by frame.
 #[derive(Clone, Debug)]
 pub struct Peaks {
-    /// The sound that they were found in.
+    /// The sound that the peaks were found in.
     pub clip: Arc<Clip>,
     /// Where the analysed region begins, in seconds.
     pub start: f64,
-    /// Where it ends.
+    /// Where the region ends.
     pub end: f64,
     pub tick_seconds: f64,
     pub window_sizes: usize,
@@ -59,25 +59,24 @@ impl Frame {
 pub struct Peak {
     pub hz: f32,
     pub glide_hz_per_second: f32,
-    /// Of all channels together, relative to the region's swing.
+    /// The level of all channels together, relative to the region's swing.
     pub level_db: f32,
-    /// By how much it cleared the threshold or the prominence, whichever was closer. Below 0, only a halo takes it.
+    /// The peak's margin over the threshold or the prominence, whichever was closer. Below 0, only a halo takes it.
     pub margin_db: f32,
-    /// By how much it cleared the prominence over the ambience.
+    /// By how much the peak cleared the prominence over the ambience.
     pub lift_db: f32,
-    /// The noise around it: the variance of an amplitude measured over one second, summed over the channels.
+    /// The noise around the peak: the variance of an amplitude measured over one second, summed over the channels.
     pub noise: f32,
-    /// The part of that which is no part of its own sound: the ambience, or a knock.
+    /// The part of `noise` that is not the peak's own sound: the ambience, or a knock.
     pub foreign_noise: f32,
     pub size_index: u8,
-    /// The noise around it stands well over the ambience.
+    /// The noise around the peak stands well over the ambience.
     pub crowded: bool,
     /// A knock sounds at its frequency, within its window.
     pub struck: bool,
 }
 
 impl Peaks {
-    /// How many peaks there are.
     pub fn count(&self) -> usize {
         self.frames.iter().map(|frame| frame.peaks.len()).sum()
     }
@@ -87,7 +86,7 @@ impl Peaks {
         self.points_within(self.start..f64::INFINITY, 0.0)
     }
 
-    /// The same for a stretch of time, thinned to frames that are up to `spacing` seconds apart.
+    /// As [`points`](Self::points), for a stretch of time, thinned to frames that are up to `spacing` seconds apart.
     pub fn points_within(&self, times: Range<f64>, spacing: f64) -> impl Iterator<Item = (f64, f32, f32)> {
         // At a multiple of a power of two, all the windows up to that one were applied.
         let step = 1_usize << ((spacing / self.tick_seconds) as u32).max(1).ilog2();
@@ -100,7 +99,7 @@ impl Peaks {
         })
     }
 
-    /// The memory that it holds, apart from the clip, which is shared.
+    /// The memory held, apart from the clip, which is shared.
     pub fn bytes(&self) -> usize {
         size_of::<Self>() + self.frames.iter().map(Frame::bytes).sum::<usize>()
     }
@@ -153,7 +152,7 @@ pub struct Ambience {
 }
 
 impl Ambience {
-    /// The mean power that it gives a bin of a window with this `hop`, `centre` samples into the region.
+    /// The mean power that the ambience gives a bin of a window with this `hop`, `centre` samples into the region.
     pub fn power(&self, centre: usize, hz: f32, hop: usize) -> f32 {
         let bands = &self.stretches[(centre / self.stretch_samples).min(self.stretches.len() - 1)];
         bands[((hz / self.band_hz + 0.5) as usize).min(bands.len() - 1)] / hop as f32
@@ -165,7 +164,7 @@ impl Ambience {
 pub struct Section {
     /// From low to high. Each band is seen through the window that was chosen for it.
     pub bins: Vec<SectionBin>,
-    /// The frequency and level of each.
+    /// The frequency and level of each peak.
     pub peaks: Vec<(f32, f32)>,
 }
 

@@ -12,7 +12,7 @@ pub struct PeakSettings {
     pub resolution_hz: Option<f64>,
     /// Where the region begins, in seconds.
     pub start: f64,
-    /// Where it ends. `None` is the end of the clip.
+    /// Where the region ends. `None` is the end of the clip.
     pub end: Option<f64>,
     pub low_hz: f64,
     pub high_hz: f64,

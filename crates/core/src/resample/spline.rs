@@ -13,7 +13,7 @@ const TAPS: usize = 4;
 const FRACTION_BITS: u32 = 23;
 const FRACTION_MASK: u32 = (1 << FRACTION_BITS) - 1;
 const ONE: f64 = (1 << FRACTION_BITS) as f64;
-/// It holds the taps of every such position, so no index needs a check.
+/// A window holds the taps of every such position, so no index needs a check.
 const WINDOW: usize = (1 << (u32::BITS - FRACTION_BITS)) + TAPS;
 
 /// The frames of each margin that have knots too.

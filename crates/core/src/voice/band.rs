@@ -49,7 +49,7 @@ impl Edges {
 /// What a new band goes on from.
 #[derive(Clone, Copy)]
 pub(super) enum Phases<'a> {
-    /// At a position.
+    /// The clip's own phases at a position.
     OfClip(f64),
     OfBand(&'a Band),
 }
@@ -100,7 +100,7 @@ impl Band {
         (self.last_first + (self.size / OVERLAP) as i64) as f64 + self.read - self.finished as f64
     }
 
-    /// Makes up the last spectrum that it would have had, had it been playing what is now heard.
+    /// Makes up the last spectrum that the band would have had, had it been playing what is now heard.
     fn go_on_from(&self, phases: Phases<'_>, source: &ClipSource, memory: &mut VoiceMemory) {
         let (VoiceMemory { samples, spectra, .. }, copy) = (memory, &source.copies[self.copy]);
         let mut old_bins = None;
@@ -128,7 +128,7 @@ impl Band {
         });
     }
 
-    /// Adds the frames of the passage. `origin` is that of the time map.
+    /// Adds the frames that `part` covers. `origin` is that of the time map.
     pub fn add(
         &mut self,
         source: &ClipSource,

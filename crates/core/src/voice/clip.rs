@@ -1,4 +1,4 @@
-//! A voice that plays a clip: as tape while the pitch and stretch allows, and otherwise through the vocoder.
+//! A voice that plays a clip: as tape while the pitch and stretch allow, and otherwise through the vocoder.
 
 use super::sound::ClipSource;
 use super::vocoder::{Predecessor, Vocoder};
@@ -19,7 +19,7 @@ pub(super) struct ClipVoice {
 
 #[derive(Clone, Copy, Debug)]
 enum Method {
-    /// With its position in frames, which parts from the voice's if it has to go on at another pitch and stretch than tape's.
+    /// Tape and its position in frames, which leaves the voice's if the pitch and stretch are no longer tape's.
     Tape(f64),
     Vocoder(Vocoder),
 }
@@ -99,7 +99,7 @@ impl Method {
         Vocoder::start(source, memory, part, predecessor).map(Self::Vocoder)
     }
 
-    /// Overwrites the frames of the passage.
+    /// Overwrites the frames that `part` covers.
     fn render(&mut self, source: &ClipSource, memory: &mut VoiceMemory, part: BlockPart, out: &mut [Block]) {
         match self {
             Self::Vocoder(vocoder) => vocoder.render(source, memory, part, out),

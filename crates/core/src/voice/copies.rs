@@ -22,7 +22,7 @@ const REPORT_FRAMES: usize = 1 << 16;
 pub(super) struct RateCopy {
     clip: Arc<Clip>,
     margins: Vec<Margins>,
-    /// Its frames for each of the engine's.
+    /// The copy's frames for each of the engine's.
     pub scale: f64,
 }
 
@@ -84,7 +84,7 @@ impl Copies {
         Ok(Self { all, ultrasonic })
     }
 
-    /// About the memory that they take, beyond the clip's own.
+    /// About the memory that the copies take, beyond the clip's own.
     pub fn added_bytes(clip: &Clip, rate: u32) -> f64 {
         let scale = f64::from(clip.rate) / f64::from(rate);
         let ultrasonic = if scale >= 2.0 * ULTRASONIC_SCALE { 1.0 } else { 0.0 };

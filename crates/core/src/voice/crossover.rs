@@ -1,7 +1,7 @@
 //! Finds whether a clip needs long frames for its bass, and up to what frequency.
 //!
-//! The vocoder's usual frame cannot part steady tones that lie within 75 to 100 Hz of each other, as the harmonics of
-//! mains hum do, and it plays them out of tune. A frame four times as long can, but it blurs all that moves. So long
+//! The vocoder's usual frame cannot resolve steady tones that lie within 75 to 100 Hz of each other, as the harmonics
+//! of mains hum do, and it plays them out of tune. A frame four times as long can, but it blurs all that moves. So long
 //! frames get the band in which such tones outweigh what would be blurred. Most clips have none.
 
 use std::cmp::Ordering;
@@ -65,7 +65,7 @@ pub(super) fn find_crossover(copies: &Copies, rate: u32) -> Option<f64> {
     Some(quietest as f64 / size as f64 * copy.scale)
 }
 
-/// Of one bin, summed over the places.
+/// The powers of one bin, summed over the places.
 #[derive(Clone, Copy, Default)]
 struct Powers {
     all: f32,

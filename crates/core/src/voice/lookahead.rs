@@ -21,7 +21,7 @@ pub(super) struct Lookahead {
 }
 
 impl Lookahead {
-    /// Adds all the lanes of an untinted voice to `out`.
+    /// Adds all the lanes of a voice with no spectral transform to `out`.
     pub fn add(
         &mut self,
         (lanes, pages): (&PackedTracks, Chain),

@@ -39,7 +39,7 @@ const TAPE_TOLERANCE: f64 = 1e-6;
 /// A length this little over a whole number of frames is taken to be that number.
 const FRAME_TOLERANCE: f64 = 1e-3;
 
-/// How a voice plays. It may change at every block.
+/// How a voice plays. The values may change at every block.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PitchStretch {
     /// The factor on every frequency, from 0.01 to 100.
@@ -101,9 +101,9 @@ pub struct Voice {
     /// In the sound's own time: seconds while the voice is idle, and frames while it plays.
     position: f64,
     seed: u64,
-    /// The part of a frame by which its first frame comes after its true onset.
+    /// The part of a frame by which the voice's first frame comes after its true onset.
     lateness: f64,
-    /// That of the last note modulation that it followed.
+    /// The place given by the last note modulation that the voice followed.
     place: Option<f64>,
     state: State,
 }
@@ -132,7 +132,7 @@ struct BlockPart {
 }
 
 impl BlockPart {
-    /// Whether it does what no pitch and stretch can: it leaps, or is slower than the greatest stretch.
+    /// Whether the voice does what no pitch and stretch can: it leaps, or is slower than the greatest stretch.
     fn roams(&self) -> bool {
         self.leapt_from.is_some() || self.ratios.stretch > PitchStretch::MAX
     }
@@ -142,7 +142,7 @@ impl BlockPart {
         self.ratios.is_tape() && !self.is_looped
     }
 
-    /// Where tape would play it from: a whole frame, if that gives the very samples of the clip.
+    /// Where tape would play from: a whole frame, if that gives the very samples of the clip.
     fn tape_position(&self, source: &ClipSource) -> f64 {
         if self.ratios.resamples(source) { self.position } else { self.position.round() }
     }
@@ -159,8 +159,8 @@ impl Voice {
         Self { seed, ..self }
     }
 
-    /// Says that its first frame comes this part of a frame after its onset, which was rounded by [`ROUND_UP_FROM`].
-    /// Resampled tape allows for that, so that playings which follow on join without a click.
+    /// Says that the voice's first frame comes this part of a frame after its onset, which was rounded by
+    /// [`ROUND_UP_FROM`]. Resampled tape allows for that, so that playings which follow on join without a click.
     pub fn set_lateness(&mut self, frames: f64) {
         self.lateness = if frames.abs() < FRAME_TOLERANCE { 0.0 } else { frames };
     }
@@ -170,7 +170,7 @@ impl Voice {
         self.position += seconds;
     }
 
-    /// How far it has got, in seconds of the sound's own time.
+    /// How far the voice has got, in seconds of the sound's own time.
     pub fn position(&self, sound: &Sound) -> f64 {
         match self.state {
             State::Idle => self.position,

@@ -2,10 +2,10 @@
 
 use crate::bank::SpectralTransform;
 
-/// It may change at every block. Places are shares of the sound's length.
+/// A note's modulation, which may change at every block. Places are shares of the sound's length.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct NoteModulation {
-    /// It does nothing to a clip.
+    /// Has no effect on a clip.
     pub spectral: SpectralTransform,
     /// A factor on the speed of the pitch and stretch, from 0, which freezes the sound, to 1.
     pub speed: f64,

@@ -6,7 +6,7 @@ use crate::bank::{Cursor, Gate, PackedTracks};
 pub(super) struct PackedPage<'a> {
     pub first_lane: usize,
     pub cursors: &'a mut [Cursor],
-    /// These two are used only while the voice is tinted.
+    /// These two are used only while the voice has a spectral transform.
     pub outgoing: &'a mut [Cursor],
     pub gates: &'a mut [Gate],
     /// A bit for each lane that has been made ahead.

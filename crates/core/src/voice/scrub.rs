@@ -7,7 +7,7 @@ use super::{BlockPart, PitchStretch, Sound, VoiceMemory};
 use crate::bank::{Hold, SpectralTransform};
 use crate::{BLOCK, Block};
 
-/// It must always be given the same sound and memory, and keeps what it borrows from that.
+/// A scrub must always be given the same sound and memory, and keeps what it borrows from that.
 pub struct Scrub {
     method: Method,
     blocks: u64,

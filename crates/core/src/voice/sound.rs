@@ -157,7 +157,7 @@ impl Sound {
         self.frames / self.rate
     }
 
-    /// The memory that it holds, counting a clip that it shares with its piece.
+    /// The memory that the sound holds, counting a clip that it shares with its piece.
     pub fn bytes(&self) -> usize {
         let source = match &self.source {
             Source::Clip(clip) => {

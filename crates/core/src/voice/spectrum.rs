@@ -22,7 +22,7 @@ use crate::resample::copy_padded;
 use crate::resident;
 use crate::shapes::hann;
 
-/// The frame's length, to the nearest power of two: enough to part the harmonics of a low voice.
+/// The frame's length, to the nearest power of two: enough to resolve the harmonics of a low voice.
 const FRAME_SECONDS: f64 = 0.043;
 pub(super) const MIN_SIZE: usize = 32;
 const MAX_SIZE: usize = 16_384;
@@ -63,7 +63,7 @@ pub(super) struct Realignment {
     pub frame_seconds: f64,
 }
 
-/// Of one channel, in a bin or summed over a peak.
+/// The products of one channel, in a bin or summed over a peak.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
 struct Products {
@@ -95,10 +95,10 @@ struct Plan {
 
 struct Channel {
     back: Vec<Complex32>,
-    /// Locking turns it.
+    /// The frame's spectrum, which phase locking rotates.
     frame: Vec<Complex32>,
     products: Vec<Products>,
-    /// Their sum over the peak that is being locked, and whether the channel turns alone there.
+    /// The products' sum over the peak that is being locked, and whether the channel turns alone there.
     peak: Products,
     is_alone: bool,
 }

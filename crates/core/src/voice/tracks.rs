@@ -17,11 +17,11 @@ const FADE_SECONDS: f64 = 0.02;
 pub(super) struct TracksVoice {
     pages: Chain,
     ahead: Lookahead,
-    /// Those of the last block.
+    /// The tuning of the last block.
     tuning: Tuning,
     pitch: f32,
     spectral: SpectralTransform,
-    /// Whether the next block must be tinted to follow on from the last.
+    /// Whether the next block needs the spectral transform to follow on from the last.
     is_tinted: bool,
     /// After a leap, the position that is fading out, and how far the crossfade has got, from 0 to 1.
     outgoing: Option<(f64, f32)>,

@@ -21,13 +21,13 @@ pub(super) const BASS_OCTAVE: usize = 3;
 const MAX_SHRINK: usize = 8;
 /// A frame is at most this share of the clip, or there would be nothing between its two ends to stretch.
 pub(super) const CLIP_SHARE: f64 = 0.25;
-/// And at most this share of the stretched clip, or the middle would never be heard.
+/// A frame is also at most this share of the stretched clip, or the middle would never be heard.
 const STRETCHED_SHARE: f64 = 0.5;
-/// A vocoder is replaced when the pitch and stretch calls for frames this many times as long as its own.
+/// A vocoder is replaced when the pitch and stretch call for frames this many times as long as its own.
 const OUTGROWN: usize = 4;
 /// Turning phases spreads a little of the sound past its end, where it is cut. This fade hides the cut.
 const END_FADE_SECONDS: f64 = 0.002;
-/// But it takes no more than this share of the sound.
+/// The end fade takes no more than this share of the sound.
 const END_FADE_SHARE: f64 = 0.125;
 /// The time in which the slowest phase goes half a turn, and the longest frames are then heard out.
 const REALIGN_SECONDS: f64 = 0.5 / REALIGN_HZ + 0.4;
@@ -40,10 +40,10 @@ const ULTRASONIC: usize = 2;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Vocoder {
     bands: [Option<Band>; BANDS],
-    /// Where its [time map](super::time_map) begins. Without one, each frame is cut at the position of its passage,
+    /// Where the [time map](super::time_map) begins. Without one, each frame is cut at the position of its block part,
     /// wherever that goes. A frame takes its turn from its own back frame, so the position may stand still or leap.
     origin: Option<f64>,
-    /// The frames of the clip that it has played since its pitch and stretch became that of tape.
+    /// The frames of the clip played since the pitch and stretch became those of tape.
     realigned: f64,
 }
 
@@ -51,7 +51,7 @@ pub(super) struct Vocoder {
 #[derive(Clone, Copy)]
 pub(super) enum Predecessor<'a> {
     None,
-    /// With its position.
+    /// Tape playback, with its position.
     Tape(f64),
     Vocoder(&'a Vocoder),
 }
@@ -81,7 +81,7 @@ impl Vocoder {
         Some(vocoder)
     }
 
-    /// Whether it can go on at this pitch and stretch with its copies and its frame sizes.
+    /// Whether the vocoder can go on at this pitch and stretch with its copies and its frame sizes.
     pub fn suits(&self, source: &ClipSource, memory: &VoiceMemory, ratios: PitchStretch) -> bool {
         let wanted = copies_at(source, ratios.pitch);
         let reads_well = |index: usize, band: Band| {
@@ -94,12 +94,12 @@ impl Vocoder {
             && self.bands[ULTRASONIC].map_or(wanted[ULTRASONIC].is_none(), |band| reads_well(ULTRASONIC, band))
     }
 
-    /// Whether it has played at the pitch and stretch of tape for so long that it has the clip's own phases again.
+    /// Whether the vocoder has played at tape's pitch and stretch long enough to regain the clip's own phases.
     pub fn is_realigned(&self, rate: f64) -> bool {
         self.realigned > REALIGN_SECONDS * rate
     }
 
-    /// Overwrites the frames of the passage.
+    /// Overwrites the frames that `part` covers.
     pub fn render(&mut self, source: &ClipSource, memory: &mut VoiceMemory, part: BlockPart, out: &mut [Block]) {
         let frames = part.from..part.to;
         if part.roams() {

@@ -36,11 +36,11 @@ pub struct Director {
     rate: f64,
     now: u64,
     live: Vec<f64>,
-    /// Those in force, and those that begin within the horizon.
+    /// The demands in force, and those that begin within the horizon.
     demands: Vec<Demand>,
-    /// Those in force that have edges, and whether each requires.
+    /// The demands in force that have edges, and whether each requires.
     hard: Vec<(Origin, bool)>,
-    /// One that has just begun to require.
+    /// A demand that has just begun to require a sound.
     due: Option<Origin>,
     /// Calls that have been answered by one event, and the time that each event takes.
     events: Vec<(Origin, Range<u64>)>,
@@ -137,12 +137,12 @@ impl Director {
         self.marks.answers(demand).iter().filter_map(run).collect()
     }
 
-    /// Whether a grain lies in any region of the constraint that an entrance comes from.
+    /// Whether a grain lies in any region of the constraint that a required start comes from.
     pub fn is_marked(&self, entrance: RequiredStart, grain: usize) -> bool {
         self.marks.grains[entrance.origin.constraint].iter().any(|grains| grains.contains(&grain))
     }
 
-    /// Notes that an entrance has been made, with a sound that lasts so many frames.
+    /// Notes that a required start has been made, with a sound that lasts so many frames.
     pub fn answered(&mut self, entrance: RequiredStart, frames: u64) {
         let is_brief = |demand: &Demand| demand.time.end - demand.time.start < LENGTHS_OF_AN_EVENT * frames;
         if entrance.is_call() && self.demand(entrance).is_some_and(is_brief) {

@@ -36,7 +36,7 @@ const RELEASE_SECONDS: f64 = 0.3;
 #[derive(Clone, Debug)]
 pub struct Guide {
     pub clip: Arc<Clip>,
-    /// Whether it starts again at its end. If not, the texture then runs free.
+    /// Whether the guide starts again at its end. If not, the texture then runs free.
     pub repeats: bool,
 }
 
@@ -114,8 +114,8 @@ impl GuideFeatures {
         self.powers[self.frame(seconds)]
     }
 
-    /// For each grain, the natural logarithm of how much less likely it is to be played over these seconds.
-    /// There is none if the guide is over, or is not heeded.
+    /// For each grain, the natural logarithm of how much less likely it is to be played over these seconds. `None` if
+    /// the guide is over, or is not heeded.
     pub fn costs(&self, seconds: Range<f64>, guiding: &GuideWeights) -> Option<Vec<f32>> {
         let weights = [guiding.loudness, guiding.brightness, guiding.noisiness, guiding.mfcc];
         if self.hold(seconds.start) < 1.0 || weights == [0.0; 4] {
@@ -145,7 +145,7 @@ impl GuideFeatures {
 struct Scale {
     loudest: f32,
     mean: Traits,
-    /// That of the feature which each trait belongs to.
+    /// The spread of the feature that each trait belongs to.
     spread: Traits,
     /// The spread, or else the least one.
     unit: Traits,

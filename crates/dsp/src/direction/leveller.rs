@@ -1,4 +1,4 @@
-//! Rides a texture's gain so that its loudness is the guide's. Choosing grains cannot make steady rain swell.
+//! Adjusts a texture's gain so that its loudness is the guide's. Choosing grains cannot make steady rain swell.
 
 use std::collections::VecDeque;
 

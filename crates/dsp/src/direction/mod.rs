@@ -22,7 +22,7 @@ pub(crate) use rules::Marks;
 /// How much some regions of the source are wanted, from -1 (never) through 0 (as in the source) to 1 (only these).
 #[derive(Clone, Debug)]
 pub struct Constraint {
-    /// What a conflict calls it.
+    /// The constraint's name in conflict messages.
     pub name: String,
     /// While one of their calls lasts, its weight stands in for the constraint's on the regions that it names.
     pub regions: Arc<Regions>,
@@ -46,7 +46,7 @@ impl Direction {
 /// Hard constraints that could not all hold.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Conflict {
-    /// When it began, in seconds of the texture's own time.
+    /// When the conflict began, in seconds of the texture's own time.
     pub time: f64,
     /// Names the constraints, and says which gave way.
     pub message: String,

@@ -16,7 +16,7 @@ const SOFT: f64 = 0.99;
 #[derive(Debug)]
 pub struct Marks {
     pub constraints: Vec<Constraint>,
-    /// For each constraint, the grains of each of its regions. Those of a region outside the source are none.
+    /// For each constraint, the grains of each of its regions. A region outside the source has none.
     pub grains: Vec<Vec<Range<usize>>>,
     /// For each grain, whether it is long enough to fade into. Others are only passed through.
     pub is_entrance: Vec<bool>,

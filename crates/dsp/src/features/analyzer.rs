@@ -10,7 +10,7 @@ use realfft::{RealFftPlanner, RealToComplex};
 
 use super::{COEFFICIENTS, Frame, SILENCE_DB};
 
-/// Long enough to part the harmonics of a low voice. Most of a Hann window's weight lies in half of this.
+/// Long enough to resolve the harmonics of a low voice. Most of a Hann window's weight lies in half of this.
 const WINDOW_SECONDS: f64 = 0.04;
 const MIN_WINDOW: usize = 4;
 

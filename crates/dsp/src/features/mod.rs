@@ -22,7 +22,6 @@ pub const HOP: f64 = 0.01;
 /// Coefficients in a frame's cepstrum.
 pub const COEFFICIENTS: usize = 12;
 
-/// The loudness of silence, in dB.
 pub const SILENCE_DB: f32 = -120.0;
 
 /// Frames measured between two reports of progress.
@@ -30,7 +29,7 @@ const BATCH: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Frame {
-    /// Scaled so that the distance between two is the RMS difference of their smoothed mel spectra, in dB.
+    /// Scaled so that the distance between two cepstra is the RMS difference of their smoothed mel spectra, in dB.
     pub mfcc: [f32; COEFFICIENTS],
     /// The mean square over all channels, in dB. It is at least [`SILENCE_DB`].
     pub loudness: f32,
@@ -102,7 +101,6 @@ impl Features {
         &self.frames[start..=self.index_at(seconds.end - HOP / 2.0).max(start)]
     }
 
-    /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         size_of_val(&self.frames[..])
     }

@@ -23,7 +23,7 @@ pub struct Chain {
     director: Director,
     chooser: Chooser,
     tape: SpliceBuffer,
-    /// The frame of the source that continues the tape. There is none before the opening.
+    /// The frame of the source that continues the splice buffer. There is none before the opening.
     head: Option<usize>,
     /// Frames of the source that are played without a choice, as far as the rules allow.
     intact: Range<usize>,
@@ -33,7 +33,7 @@ pub struct Chain {
 }
 
 impl Chain {
-    /// It begins at frame `time` of its own time.
+    /// The chain begins at frame `time` of its own time.
     pub fn new(source: Arc<Source>, time: u64, random: Random) -> Self {
         Self {
             director: Director::new(source.marks.clone(), source.clip.rate),
@@ -80,7 +80,7 @@ impl Chain {
         self.director.take_conflicts()
     }
 
-    /// How far back from the tape's end a join can reach.
+    /// How far back from the splice buffer's end a join can reach.
     fn reach(&self) -> usize {
         self.source.frames_in(FADE_SECONDS.end() + SLACK_SECONDS)
     }

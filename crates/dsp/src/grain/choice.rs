@@ -35,7 +35,7 @@ const MAX_PULL: f64 = 4.0 * PULL;
 /// No grain is less likely for its distance from a guide than e to the minus this, which an `f64` still holds.
 const MAX_COST: f32 = 300.0;
 
-/// How grains are chained. It may change at any time.
+/// How grains are chained. The settings may change at any time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ChainSettings {
     /// About how often a grain is followed by the one after it in the source, from 0 to 1.
@@ -55,17 +55,17 @@ impl ChainSettings {
 /// Where a chain stands.
 pub struct ChainState<'a> {
     pub now: u64,
-    /// The cut that it has reached, or the nearest.
+    /// The cut that the chain has reached, or the nearest.
     pub cut: usize,
-    /// Whether it is just at that cut, and so can go on without a join.
+    /// Whether the chain is just at that cut, and so can go on without a join.
     pub can_go_on: bool,
     /// What the constraints make of each grain.
     pub bias: &'a [f32],
-    /// A cut that it will soon have to jump to, and how soon: from 0, far off, to 1.
+    /// A cut that the chain will soon have to jump to, and how soon: from 0, far off, to 1.
     pub goal: Option<(usize, f64)>,
 }
 
-/// One chain's memory, and its luck.
+/// One chain's history, and its random stream.
 pub struct Chooser {
     /// When each grain was last begun, in frames of the texture's own time.
     played: Vec<f64>,

@@ -1,4 +1,4 @@
-//! The two ways of hearing a source: where each would cut it, and what each compares at a join.
+//! The two ways of measuring a source: where each would cut it, and what each compares at a join.
 
 use std::array;
 use std::ops::Range;
@@ -14,7 +14,7 @@ use crate::wavelet::daubechies;
 /// A natural grain's frames: Cardle's 1,024 samples at 44.1 kHz. They overlap by half.
 const FRAME_SECONDS: f64 = 0.023;
 
-/// His six finest levels of the wavelet tree, and one for all that lies below them.
+/// Cardle's six finest levels of the wavelet tree, and one for all that lies below them.
 const BANDS: usize = 7;
 
 /// Frames on each side of a natural join that are compared.
@@ -137,7 +137,7 @@ impl Profile {
         ]
     }
 
-    /// Of at least the nearest row, scaled so that it counts for `share` in a squared distance.
+    /// The mean of at least the nearest row, scaled so that it counts for `share` in a squared distance.
     fn mean(&self, rows: Range<f64>, share: f32) -> Row {
         let first = (rows.start.round() as usize).min(self.rows.len() - 1);
         let rows = &self.rows[first..(rows.end.round() as usize).clamp(first + 1, self.rows.len())];

@@ -10,10 +10,10 @@ use super::choice::Chooser;
 use super::source::Source;
 use crate::direction::{Director, RequiredStart};
 
-/// The chain makes its last jump at the end of a grain that falls within this many seconds of the entrance.
+/// The chain makes its last jump at the end of a grain that falls within this many seconds of the required start.
 const LEAD_SECONDS: f64 = 0.3;
 
-/// If none has by this many seconds before it, it jumps from within a grain.
+/// If no grain has ended this many seconds before the required start, the chain jumps from within a grain.
 const LAST_LEAD_SECONDS: f64 = 0.08;
 
 /// A region that a curve requires is played as recorded for up to this long. After that it is a texture of its own.
@@ -21,7 +21,7 @@ const MAX_INTACT_SECONDS: f64 = 5.0;
 
 pub struct RegionPlayback {
     pub entrance: RequiredStart,
-    /// The frames of the source that answer it.
+    /// The frames of the source that answer the demand.
     pub frames: Range<usize>,
     /// Whether the chain is already on its way there.
     pub is_launched: bool,

@@ -34,7 +34,7 @@ const ENTRANCE_SECONDS: f64 = 0.01;
 pub enum UnusableClip {
     #[error("is too short to grow; give at least {MIN_SOURCE_SECONDS} s of sound, and a few seconds if you can")]
     Short,
-    /// It holds nothing but an offset.
+    /// The clip holds nothing but an offset.
     #[error("is silent, so there is nothing to grow; give another recording, or another part of it")]
     Silent,
 }
@@ -114,7 +114,7 @@ impl Source {
         self.offsets.len()
     }
 
-    /// The memory that it holds, with its clip.
+    /// The memory held, including its clip.
     pub fn bytes(&self) -> usize {
         let guide = self.guide.as_ref().map_or(0, GuideFeatures::bytes);
         self.clip.bytes() + size_of_val(&self.cuts[..]) + self.joins.bytes() + guide
@@ -137,7 +137,7 @@ impl Source {
         self.cuts[grain + 1] - self.cuts[grain]
     }
 
-    /// At least one.
+    /// The frames in so many seconds, and at least one.
     pub(super) fn frames_in(&self, seconds: f64) -> usize {
         ((seconds * f64::from(self.clip.rate)) as usize).max(1)
     }

@@ -39,7 +39,7 @@ impl SpliceSource<'_> {
 
 pub struct SpliceBuffer {
     channels: Vec<Vec<f32>>,
-    /// The time of the first frame that it holds.
+    /// The time of the first frame in the buffer.
     start: u64,
 }
 
@@ -67,8 +67,8 @@ impl SpliceBuffer {
         self.channels.iter_mut().for_each(|channel| channel.resize(channel.len() + frames, 0.0));
     }
 
-    /// Crossfades its last frames into as many of a reel, or into the last of those if it holds fewer. First it drops
-    /// up to `slack` frames, if the two then agree better.
+    /// Crossfades the buffer's last frames into as many of a source, or into the last of those if it holds fewer. First
+    /// drops up to `slack` frames, if the two then agree better.
     pub fn splice(&mut self, splice_source: SpliceSource<'_>, frames: Range<usize>, slack: usize) {
         let fade = frames.len().min(self.frames());
         let incoming = splice_source.copy(frames.end - fade..frames.end);

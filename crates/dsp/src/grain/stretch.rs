@@ -5,7 +5,7 @@ use rand::RngExt;
 
 use super::splice_buffer::{SLACK_SECONDS, SpliceBuffer, SpliceSource};
 
-/// The step in which it reads, and how far it may stray from the stretched time. A splice fades over half of this.
+/// The stretcher's read step, and how far it may stray from the stretched time. A splice fades over half of this.
 const HOP_SECONDS: f64 = 0.04;
 
 /// Hops of input that are kept behind the place that is read.
@@ -17,7 +17,7 @@ pub struct Stretcher {
     input: Vec<Vec<f32>>,
     /// Frames of input that have been dropped.
     dropped: u64,
-    /// The frame of `input` that continues the tape.
+    /// The frame of `input` that continues the splice buffer.
     head: usize,
     tape: SpliceBuffer,
     random: Random,

@@ -39,7 +39,7 @@ impl Default for Controls {
 pub struct Texture {
     stages: Stages,
     stretcher: Stretcher,
-    /// The frame of its own time at which it began, and the frames of that time that it has given out since.
+    /// The frame of its own time at which the texture began, and the frames of that time that it has given out since.
     origin: u64,
     position: f64,
 }
@@ -54,7 +54,7 @@ struct Stages {
 }
 
 impl Texture {
-    /// It begins at `seconds` of its own time, which is the time of its direction.
+    /// The texture begins at `seconds` of its own time, which is the time of its direction.
     pub fn new(source: Arc<Source>, seconds: f64, mut random: Random) -> Self {
         let (rate, channels) = (source.clip.rate, source.channels());
         let origin = (seconds * f64::from(rate)).round() as u64;
@@ -86,7 +86,7 @@ impl Texture {
         self.position += output.first_mut().map_or(0, |channel| channel.as_mut().len()) as f64 / stretch;
     }
 
-    /// Hands over the conflicts that it has met since it was last asked. They lie a little ahead of its sound.
+    /// Hands over the conflicts met since the last call. They lie a little ahead of the texture's sound.
     pub fn take_conflicts(&mut self) -> Vec<Conflict> {
         self.stages.chain.take_conflicts()
     }

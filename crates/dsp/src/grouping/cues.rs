@@ -69,7 +69,7 @@ impl Pair {
         difference(&a[0], &b[0]).min(difference(a.as_flattened(), b.as_flattened()))
     }
 
-    /// Whether they wander over the same frequencies, as the tracks of one rough sound or of its echo do.
+    /// Whether the strands wander over the same frequencies, as the tracks of one rough sound or of its echo do.
     pub fn is_tangled(&self) -> bool {
         let [a, b] = self.0.map(|points| range(points.into_iter()));
         a[1].min(b[1]) > a[0].max(b[0]) * MIN_TANGLE

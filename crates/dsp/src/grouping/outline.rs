@@ -20,7 +20,7 @@ pub struct Outline {
     /// The energy before each point.
     energies: Vec<f64>,
     pub peak: f32,
-    /// The first and last moments at which it is heard.
+    /// The first and last moments at which the track is heard.
     pub onset: Point,
     pub offset: Point,
 }

@@ -9,7 +9,7 @@ use super::outline::{Point, peak_within, points};
 /// A strike rises within this time, and a swell does not.
 const ATTACK_SECONDS: f64 = 0.03;
 
-/// It rises over all of this much time before it. A beat or a tremolo only comes back to where it just was.
+/// A strike rises above all of this much time before it. A beat or a tremolo only comes back to where it just was.
 const MEMORY_SECONDS: f64 = 0.1;
 
 /// Whether `after` at `time` is `rise` times as loud as `before` had been.

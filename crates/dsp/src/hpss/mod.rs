@@ -1,5 +1,5 @@
-//! Parts held sound from struck sound by median filtering (Fitzgerald 2010), and leaves what is neither in a residual
-//! (Driedger, Müller and Disch 2014).
+//! Separates held sound from struck sound by median filtering (Fitzgerald 2010), and leaves what is neither in a
+//! residual (Driedger, Müller and Disch 2014).
 //!
 //! In a spectrogram, a median along time keeps horizontal lines, and a median along frequency keeps vertical ones.
 //! Each cell goes to the side whose median is larger by a margin. The spectrogram is that of all channels' power, and

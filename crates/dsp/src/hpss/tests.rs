@@ -9,7 +9,7 @@ fn tone(rate: u32, seconds: usize) -> Vec<f32> {
     (0..rate as usize * seconds).map(|at| 0.1 * (TAU * 440.0 * at as f64 / f64::from(rate)).sin() as f32).collect()
 }
 
-/// Two a second, each with the same spectrum level at any rate.
+/// Two clicks a second, each with the same spectrum level at any rate.
 fn clicks(rate: u32, seconds: usize) -> Vec<f32> {
     let rate = rate as usize;
     (0..rate * seconds).map(|at| if at % (rate / 2) == rate / 4 { rate as f32 / 8000.0 } else { 0.0 }).collect()

@@ -20,7 +20,7 @@ pub struct Match {
     pub end: f64,
     /// 1 for a perfect copy, and 0 or less for something unrelated.
     pub similarity: f64,
-    /// Which of the examples it is like.
+    /// Which of the examples the match is like.
     pub example: usize,
 }
 

@@ -123,7 +123,7 @@ fn speeds(poses: &Poses, axis: &[f32]) -> Vec<f64> {
     places.windows(2).map(|pair| (pair[1] - pair[0]) / poses.hop()).collect()
 }
 
-/// They cover the whole motion, so there is at least one.
+/// The fragments cover the whole motion, so there is at least one.
 fn fragments(speeds: &[f64], hop: f64, rest: f64) -> Vec<Range<f64>> {
     let (mut cuts, mut last) = (Vec::new(), None::<(usize, bool)>);
     for (step, speed) in speeds.iter().enumerate().filter(|(_, speed)| speed.abs() > rest) {

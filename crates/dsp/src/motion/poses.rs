@@ -16,7 +16,7 @@ const ROUNDING: f32 = 1e-6;
 pub enum Compare {
     /// How each column changes, wherever it stands.
     Shapes,
-    /// Where it stands, too.
+    /// Where each column stands, as well as how it changes.
     Values,
 }
 
@@ -102,7 +102,7 @@ impl Gesture {
         self.size <= ROUNDING * ROUNDING * dot(&self.centre, &self.centre)
     }
 
-    /// The RMS distance between their poses.
+    /// The RMS distance between two gestures' poses.
     pub fn distance(&self, other: &Self, compare: Compare) -> f64 {
         let shapes = (self.size + other.size - 2.0 * dot(&self.shape, &other.shape) / POINTS as f32).max(0.0);
         let apart = || self.centre.iter().zip(&other.centre).map(|(a, b)| (a - b) * (a - b)).sum::<f32>();

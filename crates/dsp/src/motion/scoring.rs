@@ -11,7 +11,7 @@ pub struct Scoring {
     pub moment: f64,
     /// The sound goes on to the movement's end, in place of playing once.
     pub holds: bool,
-    /// That of a perfect match.
+    /// The weight of a perfect match.
     pub weight: f64,
     /// The least similarity that a match can have, and the share of the weight that it loses: the thesis's θ and c.
     pub threshold: f64,

@@ -37,8 +37,8 @@ pub fn normalize(motion: &mut Motion, how: Normalize) {
     }
 }
 
-/// Its least value is moved to `low` and its greatest to `high`, where they are given. The curve has a gap wherever
-/// it is no frequency.
+/// The trace's least value is moved to `low` and its greatest to `high`, where they are given. The curve has a gap
+/// wherever it is no frequency.
 pub fn pitch_curve(motion: &Motion, trace: Trace, low: Option<f64>, high: Option<f64>) -> Curve {
     let at = |frame: usize| match trace {
         Trace::Position => {

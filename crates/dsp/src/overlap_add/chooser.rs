@@ -55,7 +55,7 @@ pub struct ChoiceSettings {
     pub evenness: f64,
     /// From 0 to 1: how closely a segment must match the loudness and treble of what it fades from.
     pub continuity: f64,
-    /// Without one, the choice is random.
+    /// With `None`, the choice is random.
     pub distance: Option<Distance>,
     /// From 0 to 1: the share of the candidates, nearest first by `distance`, that are close enough.
     pub randomness: f64,
@@ -79,9 +79,9 @@ impl ChoiceSettings {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Segment {
     pub start: usize,
-    /// How long it plays before the next begins. Its fade in lies within this.
+    /// How long the segment plays before the next begins. Its fade in lies within this.
     pub hop: usize,
-    /// How long it then fades out for.
+    /// How long the segment then fades out for.
     pub tail: usize,
     pub gain: f32,
 }
@@ -114,7 +114,7 @@ impl Chooser {
         Segment { start: 0, hop: 0, tail: self.source.frames_in(MIN_FADE) as usize, gain: 0.0 }
     }
 
-    /// The source is fit to grow.
+    /// The source must be usable.
     pub fn next(&mut self, last: &Segment, choosing: &ChoiceSettings) -> Segment {
         let mut candidates = self.draw(last.tail, choosing);
         if last.hop > 0 {
@@ -171,13 +171,13 @@ impl Chooser {
     }
 }
 
-/// Keeps those whose cost is within `slack` of the lowest.
+/// Keeps the candidates whose cost is within `slack` of the lowest.
 fn keep_within(candidates: &mut Vec<Segment>, slack: f64, cost: impl Fn(&Segment) -> f64) {
     let most = candidates.iter().map(&cost).fold(f64::INFINITY, f64::min) + slack;
     candidates.retain(|it| cost(it) <= most);
 }
 
-/// Keeps a share of them, and at least one, by lowest cost.
+/// Keeps a share of the candidates, and at least one, by lowest cost.
 fn keep_best(candidates: &mut Vec<Segment>, share: f64, cost: impl Fn(&Segment) -> f64) {
     let mut costed: Vec<_> = candidates.drain(..).map(|it| (cost(&it), it)).collect();
     costed.sort_by(|a, b| a.0.total_cmp(&b.0));

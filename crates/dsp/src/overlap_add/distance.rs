@@ -9,7 +9,7 @@ pub enum Distance {
     EuclideanHop,
     /// The waveforms that would overlap, at equal power, with more weight towards the end.
     WeightedOverlap,
-    /// The same, at their own powers.
+    /// As `WeightedOverlap`, but with the waveforms at their own powers.
     WeightedOverlapNoPower,
     /// The last segment's power against the candidate's.
     PowerOnly,

@@ -27,12 +27,12 @@ pub struct Source {
     /// The squares of the sound and of its slope, summed over the channels: its loudness and its treble.
     squares: [RunningSum; 2],
     floor: f64,
-    /// Textures made from an [`UnusableClip`] clip are silence.
+    /// Textures made from an [`UnusableClip`] are silent.
     pub(super) is_unfit: bool,
 }
 
 impl Source {
-    /// It does not copy the clip.
+    /// Does not copy the clip.
     pub fn new(clip: Arc<Clip>) -> Self {
         let offsets = clip.offsets();
         let energy = |channel: usize, frames: Range<usize>| -> f64 {

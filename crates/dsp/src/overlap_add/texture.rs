@@ -20,7 +20,7 @@ const SLACK_SECONDS: f64 = 0.025;
 pub struct Texture {
     chain: Chain,
     stretcher: Stretcher,
-    /// The frames of its own time that it has given out.
+    /// The frames of the texture's own time that have been given out.
     position: f64,
 }
 
@@ -49,9 +49,9 @@ struct Chain {
     source: Arc<Source>,
     chooser: Chooser,
     segment: Segment,
-    /// Its opening in each channel, crossfaded with the tail of the one before.
+    /// The segment's opening in each channel, crossfaded with the tail of the one before.
     fade: Vec<Vec<f32>>,
-    /// Frames since it began.
+    /// Frames since the segment began.
     done: usize,
 }
 

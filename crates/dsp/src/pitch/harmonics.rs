@@ -62,7 +62,7 @@ impl<'a> PitchSegment<'a> {
         (0..grid.len()).map(point).collect()
     }
 
-    /// Each harmonic's amplitude, and its phase against the course's, for one channel after another.
+    /// Each harmonic's amplitude, and its phase against the segment's, for one channel after another.
     fn measure(&self, clip: &Clip, time: f64, harmonics: usize) -> Vec<Complex32> {
         let ((hz, centre), rate) = (self.at(time), f64::from(clip.rate));
         let (half, audible) = (window_cycles(hz) / 2.0, harmonics.min((0.5 * rate / hz).ceil() as usize - 1));
@@ -147,7 +147,7 @@ pub fn harmonics(clip: &Clip, fundamental: &Curve, count: usize, progress: &Prog
         let grid = course.grid();
         let measured = course.measure_all(clip, &grid, count, progress)?;
         let (first, last) = (grid[0], grid[grid.len() - 1]);
-        // It rises from silence and falls to it in one more cycle at either end, or at the clip's edge.
+        // A track rises from silence and falls to it in one more cycle at either end, or at the clip's edge.
         let margin = |time: f64| (1.0 / course.at(time).0).max(WINDOW_SECONDS / 2.0);
         let ends = [(first - margin(first)).max(0.0), (last + margin(last)).min(clip.seconds())];
         let inner = grid.iter().copied().zip(&measured).filter(|(time, _)| ends[0] < *time && *time < ends[1]);

@@ -11,7 +11,7 @@ use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use crate::wavelet::{LearningSettings, Source, Texture};
 
-/// The shortest window; it is rounded up to a power of two. It parts a tone from a knock's body, and smears little.
+/// The shortest window; it is rounded up to a power of two. It separates a tone from a knock's body, and smears little.
 const WINDOW_SECONDS: f64 = 0.008;
 
 /// Windows over each frame.
@@ -83,9 +83,9 @@ pub fn smoothed_powers(spectra: &Spectra) -> Vec<f32> {
 
 /// What one stretch of event-free sound says of a hole beside it.
 pub struct Background {
-    /// Its usual [`smoothed_powers`]. They come from medians, so a tick that was not detected does not raise them.
+    /// The usual [`smoothed_powers`]. They come from medians, so a tick that was not detected does not raise them.
     pub powers: Vec<f32>,
-    /// New sound like it.
+    /// New sound like the background.
     pub sound: Vec<Vec<f32>>,
 }
 

@@ -134,7 +134,7 @@ fn gains(power: f32, learned_power: f32, usual: f32) -> (f32, f32) {
     if power <= EVENT_MARGIN * usual {
         return (1.0, 0.0);
     }
-    // A Wiener gain. Merely scaled to the background's level, a click is still heard, as a ghost.
+    // A Wiener gain. Merely scaled to the background's level, a click is still heard, faintly.
     let keep = EVENT_MARGIN * usual / power;
     let missing = if usual > 0.0 { (1.0 - keep * keep * power / usual).max(0.0) } else { 0.0 };
     (keep, missing.sqrt() * (STRAY_MARGIN * usual / (learned_power + f32::MIN_POSITIVE)).min(1.0))

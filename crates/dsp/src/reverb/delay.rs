@@ -12,11 +12,11 @@ const MAX_GLIDE_PER_FRAME: f32 = 0.125;
 
 /// A ring of the latest samples.
 struct DelayLine {
-    /// A power of two of them.
+    /// The count of samples is a power of two.
     samples: Vec<f32>,
     /// Where the next block goes.
     head: usize,
-    /// How many have gone in since the last reset. Older ones count as silence, so a reset clears nothing.
+    /// How many samples have gone in since the last reset. Older ones count as silence, so a reset clears nothing.
     written: usize,
 }
 
@@ -128,7 +128,7 @@ impl Predelay {
 pub(super) struct Diffuser {
     samples: Vec<f32>,
     head: usize,
-    /// That at the end of the last block.
+    /// The feedback at the end of the last block.
     feedback: Option<f32>,
 }
 

@@ -95,11 +95,11 @@ struct Feed {
 /// A line, and the shelving filter that makes it decay.
 struct Loop {
     line: Line,
-    /// Its length over the longest that any may have.
+    /// The line's length over the longest that any line may have.
     share: f32,
     input_sign: f32,
     bass: f32,
-    /// Those of the bass and the treble at the end of the last block.
+    /// The gains of the bass and the treble at the end of the last block.
     gains: [f32; 2],
 }
 
@@ -168,7 +168,7 @@ impl Reverb {
         self.ringing_frames > 0
     }
 
-    /// Silences it at once.
+    /// Silences the reverb at once.
     pub fn reset(&mut self) {
         for feed in &mut self.feeds[..std::mem::take(&mut self.used_feeds)] {
             feed.predelay.reset();

@@ -19,7 +19,7 @@ const PROMINENCE_DB: f32 = 12.0;
 const NEIGHBOURS: usize = 12;
 const MAX_TONES: usize = 48;
 const RANGE_DB: f32 = 60.0;
-/// A tone is measured over at least this long, which parts the harmonics of 20 Hz.
+/// A tone is measured over at least this long, which resolves the harmonics of 20 Hz.
 const MEASURED_SECONDS: f64 = 0.15;
 
 /// The frequencies that sound through most of a clip, in radians a frame.
@@ -57,7 +57,7 @@ impl Tones {
         self.0.is_empty()
     }
 
-    /// Measures them around a fade of so many `frames` from `start`, that is played at a gain.
+    /// Measures the tones around a fade of so many `frames` from `start`, that is played at a gain.
     pub fn measure(&self, clip: &Clip, start: usize, frames: usize, gain: f32) -> Phasors {
         let size = frames.max((MEASURED_SECONDS * f64::from(clip.rate)) as usize).min(clip.frames());
         let first = (start + frames / 2).saturating_sub(size / 2).min(clip.frames() - size);
@@ -95,7 +95,7 @@ impl Tones {
         }
     }
 
-    /// Adds them, gliding from the old amplitudes and phases to the new.
+    /// Adds the tones, gliding from the old amplitudes and phases to the new.
     pub(super) fn add_glides(&self, old: &Phasors, new: &Phasors, channels: &mut [Vec<f32>]) {
         for ((samples, old), new) in channels.iter_mut().zip(&old.0).zip(&new.0) {
             let frames = samples.len() as f64;

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::spectrum::{PADDING, Source, Spectrum, Window};
 
-/// The resolution of its window, which parts the harmonics of the lowest voices.
+/// The resolution of the window, which resolves the harmonics of the lowest voices.
 const AMBIENCE_HZ: f64 = 25.0;
 /// Hops from one frame to the next. Closer frames would say much the same.
 const STRIDE: usize = 3;

@@ -20,7 +20,7 @@ const REACH: usize = 2;
 /// A frame that ends before a sinusoid's onset reaches its centre has its reassigned time later than this. Leaving
 /// such peaks out keeps the track from beginning early.
 const LATEST: f32 = 0.16;
-/// The same for endings. It is looser, because a quick decay also moves the reassigned time.
+/// The limit of the reassigned time at endings. It is looser, because a quick decay also moves that time.
 const EARLIEST: f32 = -0.22;
 /// A maximum whose frequency is reassigned by more window bins than this is a side lobe.
 const FARTHEST_BINS: f32 = 1.2;
@@ -152,7 +152,7 @@ fn response(slope: Complex32, glide: f32, weights: &[f32; POINTS]) -> Complex32 
     sum
 }
 
-/// By its series, which is good to 1e-7 for the steepest slope that is believed.
+/// Computed by its series, which is good to 1e-7 for the steepest slope that is believed.
 #[inline(always)]
 fn hyperbolic_cosine(value: Complex32) -> Complex32 {
     let (square, mut sum) = (value * value, Complex32::ONE);

@@ -14,16 +14,16 @@ use super::residue::Residue;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Origin {
     Peak,
-    /// It lies in a gap between peaks.
+    /// The breakpoint lies in a gap between peaks.
     Bridge,
-    /// It is the silent first or last breakpoint.
+    /// The silent first or last breakpoint.
     Silence,
 }
 
 #[derive(Clone, Copy)]
 pub struct Evidence {
     pub origin: Origin,
-    /// The place in the chain of the peak that it belongs with.
+    /// The place in the chain of the peak that the breakpoint belongs with.
     pub link: usize,
     /// That peak's foreign noise.
     pub noise: f32,

@@ -51,7 +51,7 @@ struct Open {
 #[derive(Clone, Copy)]
 struct Crossing {
     hz_per_tick: f32,
-    /// How long it lasts, from the track's last peak.
+    /// How long the crossing lasts, from the track's last peak.
     ticks: usize,
 }
 
@@ -84,7 +84,7 @@ impl Open {
         (self.last, self.last_tick, self.crossing) = (peak, link.tick as usize, None);
     }
 
-    /// The most ticks from its last peak to its next, on `size_index`, that do not make a gap.
+    /// The most ticks from its last peak to its next, at `size_index`, that do not make a gap.
     fn due(&self, size_index: u8) -> usize {
         (1 << size_index.max(self.last.size_index)) + self.crossing.map_or(0, |crossing| crossing.ticks)
     }
@@ -93,7 +93,7 @@ impl Open {
         self.crossing.is_some_and(|crossing| tick <= self.last_tick + crossing.ticks)
     }
 
-    /// Its recent glide in Hz a tick, and by how much that differs from the one before.
+    /// The track's recent glide in Hz a tick, and by how much that differs from the one before.
     fn course(&self, peaks: &Peaks) -> Option<(f32, f32)> {
         let links = &self.links[self.links.len().checked_sub(2 * ESTABLISHED + 1)?..];
         let [earlier, later] = [0, ESTABLISHED].map(|first| {
@@ -178,12 +178,12 @@ struct Linker<'a> {
     peaks: &'a Peaks,
     method: Method,
     gap_ticks: usize,
-    /// The greatest jump on each window size.
+    /// The greatest jump at each window size.
     jumps_hz: Vec<f32>,
 }
 
 impl Linker<'_> {
-    /// The most ticks from a track's last peak to its next, on `size_index`.
+    /// The most ticks from a track's last peak to its next, at `size_index`.
     fn reach(&self, track: &Open, size_index: u8) -> usize {
         track.due(size_index) + self.gap_ticks.min(track.credit / GAP_PRICE)
     }
@@ -249,7 +249,7 @@ impl Linker<'_> {
         }
     }
 
-    /// The track that each peak goes to, cheapest bid first. Rivals for a peak may begin a crossing.
+    /// The track that each peak goes to, cheapest candidate first. Rivals for a peak may begin a crossing.
     fn award(&self, open: &mut [Open], tick: usize, offers: usize, candidates: &[Candidate]) -> Vec<Option<usize>> {
         let (mut winners, mut served) = (vec![None; offers], vec![false; open.len()]);
         for candidate in candidates {

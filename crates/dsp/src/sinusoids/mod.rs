@@ -1,9 +1,9 @@
 //! Sinusoidal analysis: a clip's spectral peaks, and the tracks that join them through time.
 //!
-//! [`find_peaks`] chooses a window for each time and band (`survey`), finds the maxima that stand above the noise
-//! floor or the ambience (`spectrum`, `floor`, `ambience`, `picker`) and measures them (`estimate`). [`track`] joins the peaks
-//! (`link`, `predict`, `chain`), gathers what lies around rough tracks (`halo`), and fits the tracks to the clip
-//! (`refine`). `docs/analysis.md` explains the method.
+//! [`find_peaks`] chooses a window for each time and band (`window_map`), finds the maxima that stand above the noise
+//! floor or the ambience (`spectrum`, `floor`, `ambience`, `picker`) and measures them (`estimate`). [`track`] joins
+//! the peaks (`link`, `predict`, `chain`), gathers what lies around rough tracks (`halo`), and fits the tracks to the
+//! clip (`refine`). `docs/analysis.md` explains the method.
 
 mod ambience;
 mod bridge;

@@ -1,7 +1,7 @@
 //! The vectorised loop that compares carriers with a stretch of sound, and adds them to it.
 //!
-//! All the carriers of a track are first laid out as strokes, and then swept. So the long chain of latencies that sets
-//! up one stroke overlaps those of the next, and the loop reads only whole, aligned vectors.
+//! All the carriers of a track are first laid out as runs, and then swept. So the long chain of latencies that sets up
+//! one run overlaps those of the next, and the loop reads only whole, aligned vectors.
 
 use arras_core::vectors::{ROUNDER, polynomial};
 use bytemuck::{Pod, Zeroable};
@@ -40,7 +40,7 @@ struct CarrierRun {
     first: usize,
     count: usize,
     turns: [f32; 4],
-    /// How far along the carrier it is, from 0 to 1.
+    /// How far along the carrier the run is, from 0 to 1.
     ramp: [f32; 2],
     amplitude: [f32; 2],
 }

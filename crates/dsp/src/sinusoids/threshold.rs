@@ -5,7 +5,6 @@ use arras_core::units::db_to_amplitude;
 
 use super::halo::FAINTEST_DB;
 
-/// The frequency about which the threshold tilts.
 const TILT_PIVOT_HZ: f32 = 1000.0;
 
 /// Powers are relative to the region's swing, and summed over the channels.

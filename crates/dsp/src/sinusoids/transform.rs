@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-/// Takes even and odd samples as the two parts of half as many complex ones, and then parts their spectra.
+/// Takes even and odd samples as the two parts of half as many complex ones, and then separates their spectra.
 #[derive(Clone)]
 pub struct Transform {
     half: Arc<dyn Fft<f32>>,
@@ -32,7 +32,7 @@ impl Transform {
         vec![Complex32::ZERO; self.half.get_inplace_scratch_len()]
     }
 
-    /// Spoils `samples`.
+    /// Overwrites `samples`.
     #[inline(always)]
     pub fn apply(&self, samples: &mut [f32], bins: &mut [Complex32], scratch: &mut [Complex32]) {
         let pairs: &mut [Complex32] = bytemuck::cast_slice_mut(samples);

@@ -35,8 +35,8 @@ const STEP_COST: f32 = 0.015;
 /// The lowest peak that a window may find, in multiples of its resolution. Lower down, it cannot tell a tone from a
 /// rumble.
 const LOWEST_PEAK: f32 = 3.0;
-/// The highest, likewise. Higher up, it would take the pulses of a regular trill for a row of steady tones, which lie
-/// far closer together than the ear resolves.
+/// The highest peak, in the same units. Higher up, a window would take the pulses of a regular trill for a row of
+/// steady tones, which lie far closer together than the ear resolves.
 const HIGHEST_PEAK: f32 = 160.0;
 /// A score too low for any sound to give.
 const MIN_SCORE: f32 = 1e-12;
@@ -108,7 +108,7 @@ fn bands(size_index: usize) -> Range<usize> {
     band(LOWEST_PEAK)..if size_index <= USUAL_WINDOW { BANDS } else { band(HIGHEST_PEAK) }
 }
 
-/// Every second frame is enough for the survey. A row is one cell, or one such frame if that is longer.
+/// Every second frame is enough to choose by. A row is one cell, or one such frame if that is longer.
 fn cells_per_row(size_index: usize) -> usize {
     (2_usize << size_index).div_ceil(CELL_TICKS)
 }

@@ -10,7 +10,7 @@ use arras_core::progress::{Cancelled, Progress};
 use rayon::prelude::*;
 use realfft::RealFftPlanner;
 
-/// About 512 frames at 44.1 kHz: short enough to part a drum roll's strokes.
+/// About 512 frames at 44.1 kHz: short enough to resolve a drum roll's strokes.
 const WINDOW_SECONDS: f64 = 0.0116;
 
 /// Steps in a window. A step is about 3 ms at any rate.

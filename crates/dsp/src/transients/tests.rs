@@ -114,7 +114,7 @@ fn each_methods_own_times_bear_on_what_it_finds() {
 #[test]
 fn a_piece_lasts_until_its_event_sinks_into_the_background() {
     for decay in [0.06, 0.3, 0.9] {
-        // It starts 40 dB over the background, so it meets it after two thirds of its decay.
+        // The knock starts 40 dB over the background, so it meets it after two thirds of its decay.
         let mut samples = noise(64_000, 7);
         add_knock(&mut samples, 8000, 100.0, (decay * 32_000.0) as usize);
         let clip = Clip::mono(32_000, samples);

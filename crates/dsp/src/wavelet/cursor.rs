@@ -85,7 +85,7 @@ impl Source {
 /// One texture's place in the source.
 pub(super) struct TreeCursor {
     source: Arc<Source>,
-    /// Its own stream, so that the controls of learning do not change the path.
+    /// A separate random stream, so that the controls of learning do not change the path.
     random: Random,
     unplayed: Vec<Range<usize>>,
     passage: Range<usize>,

@@ -53,7 +53,7 @@ impl Learner {
         self.frames() + RING
     }
 
-    /// Whether it needs more of the stream for the next batch.
+    /// Whether the learner needs more of the stream for the next batch.
     pub fn is_hungry(&self) -> bool {
         self.plain[0].len() < self.frames() + 2 * MARGIN
     }

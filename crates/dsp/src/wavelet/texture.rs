@@ -1,4 +1,4 @@
-//! The generator: reads segments along a walk, learns a new tree from each, and hands out the result.
+//! The generator: reads segments along a path, learns a new tree from each, and hands out the result.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;

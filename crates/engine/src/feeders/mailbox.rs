@@ -79,14 +79,14 @@ impl Mailbox {
         self.lock().names = names.into();
     }
 
-    /// It reaches every instance that is playing.
+    /// Passes a call to every instance that is playing.
     pub fn call(&self, call: Call) {
         let calls = &mut self.lock().calls;
         calls.drain(..(calls.len() + 1).saturating_sub(MAX_CALLS));
         calls.push_back(call);
     }
 
-    /// Oldest first, and each once.
+    /// The script's messages, oldest first and each once.
     pub fn messages(&self) -> Vec<String> {
         self.lock().messages.iter().cloned().collect()
     }

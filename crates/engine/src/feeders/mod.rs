@@ -14,7 +14,7 @@ pub use script::{ScriptConfig, playing};
 pub use stream::StreamFeed;
 pub use stream_status::StreamStatus;
 
-/// The far end of an asset that a worker makes as it plays.
+/// The worker's end of an asset that a worker makes as it plays.
 pub enum Feed {
     Stream(StreamFeed),
     Script(script::ScriptFeed),

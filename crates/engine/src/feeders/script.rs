@@ -20,7 +20,7 @@ use crate::node::script::{Call, Interface, Run, Script, ScriptAction, ScriptEven
 /// How far ahead a script runs if it listens to anything, in seconds: the latency of its handlers and sliders. It must
 /// cover a device's buffer and the worker's pause.
 const LISTENING_LEAD: f64 = 0.05;
-/// The same if it does not, where only safety counts.
+/// How far ahead a script runs if it listens to nothing, so that only avoiding underruns matters.
 const LEAD: f64 = 0.5;
 
 /// What runs are made from.
@@ -28,7 +28,7 @@ const LEAD: f64 = 0.5;
 pub struct ScriptConfig {
     pub script: Arc<dyn Script>,
     pub params: Params,
-    /// What its MIDI handlers hear in place of the MIDI input.
+    /// What the script's MIDI handlers receive in place of the MIDI input.
     pub sequence: Option<Arc<Sequence>>,
     pub seed: u64,
 }
@@ -41,7 +41,7 @@ pub struct ScriptRun {
     ended_at: Option<f64>,
 }
 
-/// The run of a number. That of 0 is the one that is given a dry run, and the first to be heard.
+/// The run with a given number. Run 0 gets the dry run, and is the first to be heard.
 pub fn playing(config: &ScriptConfig, number: u64) -> Result<ScriptRun, String> {
     let run = config.script.open(config.seed.wrapping_add(number))?;
     let mut playing = ScriptRun { run, sequence: config.sequence.clone(), reached: 0.0, ended_at: None };
@@ -60,7 +60,7 @@ impl ScriptRun {
         &*self.run
     }
 
-    /// The time at which it ran out of things to do and to wait for.
+    /// The time at which the script ran out of things to do and to wait for.
     pub fn ended_at(&self) -> Option<f64> {
         self.ended_at
     }
@@ -110,12 +110,12 @@ pub struct ScriptFeed {
     ends: Vec<QueueEnd>,
 }
 
-/// The far end of one queue.
+/// The worker's end of one queue.
 struct QueueEnd {
     requests: Consumer<Request>,
     commands: Producer<ScriptCommand>,
     run: u32,
-    /// There is none once it has ended.
+    /// `None` once the run has ended.
     playing: Option<ScriptRun>,
     /// An instance has borrowed the queue.
     is_heard: bool,
@@ -222,7 +222,7 @@ impl QueueEnd {
         }
     }
 
-    /// Gives whether it went without a failure.
+    /// Returns whether the run advanced without a failure.
     fn advance(&mut self, until: f64, names: &ScriptNames) -> bool {
         // If the audio thread cannot keep up with a script, the script waits.
         let Some(playing) = self.playing.as_mut().filter(|_| self.backlog.len() < COMMANDS) else { return true };

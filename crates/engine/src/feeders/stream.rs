@@ -1,4 +1,4 @@
-//! The worker's end of the queues.
+//! The worker's end of a stream's prefetch queues.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -26,7 +26,7 @@ pub struct StreamFeed {
 struct RunConfig {
     stream: Arc<dyn Stream>,
     rate: f64,
-    /// In each chunk.
+    /// The frames in each chunk.
     frames: usize,
     /// The parameters that a chunk carries, and which of them belong to the node and to each wire.
     ids: Vec<u32>,
@@ -38,7 +38,7 @@ struct Run {
     generator: Box<dyn Generator>,
     /// Seeds the queue's later runs.
     random: Random,
-    /// The last that the queue sent.
+    /// The last values that the queue sent.
     numbers: Vec<f64>,
     requests: Consumer<Request>,
     filled: Producer<Chunk>,
@@ -81,7 +81,7 @@ impl StreamFeed {
                 was_idle = false;
                 match request {
                     Request::Fill(mut chunk) => {
-                        // Only now is it being heard.
+                        // Only now is the chunk being heard.
                         chunk.conflicts.drain(..).for_each(|conflict| self.stream_status.note(conflict));
                         run.numbers.clone_from(&chunk.numbers);
                         run.fill(&self.config, Chunk { begins_run: false, ..chunk });
@@ -100,7 +100,7 @@ impl StreamFeed {
         self.runs.first().is_some_and(|run| !run.requests.is_abandoned())
     }
 
-    /// After a panic. Gives false, since it is to be served no more.
+    /// Stops after a panic. Returns false, so that the stream is served no more.
     pub fn give_up(&mut self) -> bool {
         self.stream_status
             .note(Conflict { time: self.stream_status.time(0).unwrap_or_default(), message: PANICKED.into() });

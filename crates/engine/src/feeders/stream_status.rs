@@ -9,14 +9,14 @@ use crate::node::stream::Conflict;
 
 /// A conflict that comes up again within this many seconds is the same one, going on.
 const SAME_SECONDS: f64 = 2.0;
-/// More would bury the first, which are the ones to mend.
+/// More would bury the first, which are the ones to fix.
 const MAX_CONFLICTS: usize = 20;
 
 #[derive(Default)]
 pub struct StreamStatus {
     /// The bits of each queue's time, or 0 if it has no voice.
     times: [AtomicU64; QUEUES],
-    /// Each with the time up to which it has lasted. The audio thread never takes this lock.
+    /// Each conflict, with the time up to which it has lasted. The audio thread never takes this lock.
     conflicts: Mutex<Vec<(Conflict, f64)>>,
 }
 
@@ -43,7 +43,7 @@ impl StreamStatus {
         }
     }
 
-    /// In words for the user. A line never changes once it has been given.
+    /// The conflicts, in words for the user. A line never changes once it has been given.
     pub fn conflicts(&self) -> Vec<String> {
         let told = |(count, (Conflict { time, message }, _)): (usize, &(Conflict, f64))| match count {
             MAX_CONFLICTS => format!("from {time:.2} s on there are more conflicts, which are not listed"),

@@ -16,7 +16,7 @@ use crate::feeders::{Feed, start_feeder};
 use crate::missing_output;
 use crate::node::Library;
 
-/// Each is served by a thread of its own, and in a bounce also by the processor.
+/// Each feed is served by a thread of its own, and in a bounce also by the processor.
 type Feeds = Arc<Mutex<Vec<Weak<Mutex<Feed>>>>>;
 
 /// The half that loads and compiles. Its owner calls [`update`](Self::update) on a thread that may wait.

@@ -1,4 +1,4 @@
-//! The half of a hosted engine that lives on the host's audio thread.
+//! The half of the plug-in's engine that lives on the host's audio thread.
 
 use std::sync::Weak;
 
@@ -9,7 +9,7 @@ use arras_core::midi::{ALL_SOUND_OFF, Action, CHANNELS, Message, SUSTAIN_PEDAL};
 use super::{Feeds, serve};
 use crate::audio::{Position, Runner};
 
-/// All that it is told takes effect [`LATENCY`](Self::LATENCY) frames after the next frame that it fills.
+/// Every change takes effect [`LATENCY`](Self::LATENCY) frames after the next frame that it fills.
 pub struct PluginProcessor {
     runner: Runner,
     rate: f64,
@@ -60,7 +60,7 @@ impl PluginProcessor {
         self.runner.expect(frames);
     }
 
-    /// In a bounce it locks and allocates, to do the work that textures and scripts would else do ahead of it.
+    /// In a bounce this locks and allocates, to do the work that the feeders would otherwise do ahead.
     pub fn fill(&mut self, left: &mut [f32], right: &mut [f32], is_bounce: bool) {
         let mut frames = left.iter_mut().zip(right);
         while frames.len() > 0 {
@@ -77,7 +77,7 @@ impl PluginProcessor {
         }
     }
 
-    /// Runs it now, so that what is told next falls within the block after it.
+    /// Runs a block now, so that the next change falls within the block after it.
     fn run_block(&mut self, is_bounce: bool) {
         if is_bounce && let Ok(feeds) = self.feeds.lock() {
             feeds.iter().filter_map(Weak::upgrade).for_each(|feed| _ = serve(&feed));

@@ -30,7 +30,7 @@ impl<'a> Stroke<'a> {
         Self { brush, legs: places.iter().copied().zip(ends.copied()).collect() }
     }
 
-    /// Gives whether it reached the selected part of the track. If not, the track is left as it was.
+    /// Gives whether the brush reached the selected part of the track. If not, the track is left as it was.
     pub fn paint(&self, track: &mut Track, spans: &[Span]) -> bool {
         let (brush, life) = (self.brush, life(track));
         let hz = Interval::round(track.frequencies.iter().map(|&hz| hz.into()));

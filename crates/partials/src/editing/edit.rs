@@ -18,7 +18,7 @@ impl Interval {
     /// What [`with`](Self::with) starts from.
     pub(super) const NOTHING: Self = Self(f64::INFINITY, f64::NEG_INFINITY);
 
-    /// The least that holds all the values.
+    /// The smallest interval that holds all the values.
     pub fn round(values: impl IntoIterator<Item = f64>) -> Self {
         values.into_iter().fold(Self::NOTHING, Self::with)
     }
@@ -82,7 +82,7 @@ pub enum Height {
 pub struct Brush {
     /// The gain on the path, which eases to none at the brush's edge.
     pub db: f64,
-    /// How far it reaches before and after its path.
+    /// How far the brush reaches before and after its path.
     pub seconds: f64,
     pub height: Height,
     pub path: Vec<Spot>,
@@ -98,7 +98,7 @@ pub enum Operation {
     Move(f64),
     /// By a factor, about the start of the selection.
     Stretch(f64),
-    /// The same about the start of each partial.
+    /// By a factor, about the start of each partial.
     StretchEach(f64),
     /// In dB.
     Gain(f64),
@@ -122,7 +122,7 @@ pub enum Operation {
 }
 
 impl Operation {
-    /// Whether it works on a selection. The others add partials.
+    /// Whether the operation works on a selection. The others add partials.
     pub fn needs_selection(&self) -> bool {
         !matches!(self, Self::Paste(_) | Self::Draw(..))
     }
@@ -132,7 +132,7 @@ impl Operation {
 pub struct Edit {
     pub operation: Operation,
     pub steps: Vec<Step>,
-    /// How many partials it worked on when it was made.
+    /// How many partials the edit worked on when it was made.
     pub found: Option<usize>,
 }
 

@@ -24,7 +24,7 @@ pub(super) fn semitones(from_hz: f64, to_hz: f64) -> f64 {
     12.0 * (to_hz.max(1.0) / from_hz.max(1.0)).log2()
 }
 
-/// Of two that are as near it is the later, so that a pasted copy is taken before its original.
+/// Of two equally near partials the later wins, so that a pasted copy is taken before its original.
 fn nearest(tracks: &[Track], spot: Spot) -> Option<usize> {
     let around = Interval(spot.time - REACH_SECONDS, spot.time + REACH_SECONDS);
     let distances = tracks.iter().enumerate().rev().filter(|(_, it)| life(it).meets(around)).map(|(index, track)| {

@@ -98,7 +98,7 @@ impl EditedTracks {
         })
     }
 
-    /// Makes as much of an edit as it can. Gives how many partials it worked on, unless there was a mishap.
+    /// Makes as much of an edit as it can. Gives how many partials it worked on, or else the mismatch.
     pub fn apply(&mut self, edit: &Edit) -> Result<usize, ReplayMismatch> {
         let (selection, missed) = self.select(&edit.steps);
         self.selected = selection;
@@ -115,7 +115,7 @@ impl EditedTracks {
         }
     }
 
-    /// The same for an edit's line.
+    /// As [`apply`](Self::apply), for an edit's line.
     pub fn replay(&mut self, line: &str) -> Result<usize, ReplayMismatch> {
         let edit =
             line.parse().map_err(ReplayMismatch::Unreadable).inspect_err(|_| self.selected = Selection::default())?;
@@ -125,7 +125,7 @@ impl EditedTracks {
 
 /// A line up to its path or its selection, to name it by.
 pub fn title_of(line: &str) -> &str {
-    /// Characters.
+    /// The most characters of a title.
     const LONGEST: usize = 40;
     let title = line.split([':', ';']).next().and_then(|title| title.split(" along").next()).unwrap_or_default().trim();
     title.char_indices().nth(LONGEST).map_or(title, |(end, _)| &title[..end])

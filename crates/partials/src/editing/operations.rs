@@ -17,7 +17,7 @@ use crate::reshape::{amplify, close_ends, delay, map_frequencies, map_times};
 const FADE_POINTS: u32 = 8;
 
 impl Operation {
-    /// The frequency that it gives a selected breakpoint.
+    /// The frequency that the operation gives a selected breakpoint.
     pub fn new_hz(&self, hz: f64) -> f64 {
         match *self {
             Self::Transpose(semitones) => hz * (semitones / 12.0).exp2(),
@@ -269,7 +269,7 @@ fn is_whole(spans: &[Span]) -> bool {
     matches!(spans, [span] if span.times == Interval::ANY)
 }
 
-/// Nothing needs to be parted from a track that is selected whole.
+/// Nothing needs to be split from a track that is selected whole.
 fn parting(track: Track, index: usize, spans: &[Span]) -> Option<TrackSplitter> {
     (!is_whole(spans)).then(|| TrackSplitter::new(track, index, spans))
 }
@@ -303,7 +303,7 @@ fn drag(track: &mut Track, near: f64, to: Spot) {
     }
 }
 
-/// It lies in the middle, and its level is that of all its channels together.
+/// A drawn partial lies in the middle, and its level is that of all its channels together.
 fn drawn(db: f64, path: &[Spot], channels: usize) -> Track {
     let amplitude = (db_to_amplitude(db) / (channels as f64).sqrt()) as f32;
     let mut track = Track {

@@ -19,7 +19,7 @@ impl Span {
         Self { track, times: Interval::ANY }
     }
 
-    /// Its times, held to those of its track.
+    /// The span's times, clamped to those of its track.
     pub fn within(&self, track: &Track) -> Interval {
         let life = life(track);
         Interval(self.times.0.max(life.0), self.times.1.min(life.1))
@@ -58,7 +58,7 @@ impl Selection {
         self.by_track().count()
     }
 
-    /// From its lowest frequency to its highest.
+    /// The range from the lowest selected frequency to the highest.
     pub fn frequencies(&self, tracks: &[Track]) -> Interval {
         Interval::round(self.0.iter().flat_map(|span| {
             let track = &tracks[span.track];
@@ -68,7 +68,7 @@ impl Selection {
         }))
     }
 
-    /// From its earliest time to its latest.
+    /// The range from the earliest selected time to the latest.
     pub fn times(&self, tracks: &[Track]) -> Interval {
         Interval::round(self.0.iter().map(|span| span.within(&tracks[span.track])).flat_map(|it| [it.0, it.1]))
     }

@@ -23,7 +23,7 @@ fn draft(tracks: Vec<Track>) -> EditedTracks {
     EditedTracks::new(Tracks { channels: 1, start: 0.0, end: 2.0, tracks, noise: None }.into())
 }
 
-/// Three harmonics of 200 Hz for the first second, and a short stranger at 530 Hz after them.
+/// Three harmonics of 200 Hz for the first second, and a short unrelated partial at 530 Hz after them.
 fn scene(hop: f64) -> EditedTracks {
     let harmonics = [200.0, 400.0, 600.0].map(|hz| steady(hz, 0.0, 1.0, hop));
     draft(harmonics.into_iter().chain([steady(530.0, 1.2, 1.4, hop)]).collect())

@@ -42,7 +42,7 @@ pub(super) struct NoiseAccumulator {
 }
 
 impl NoiseAccumulator {
-    /// It keeps the bands that `models` have in common. With none, it has bands that anything can be moved to.
+    /// Keeps the bands that `models` have in common. With none, it has bands that anything can be moved to.
     pub fn new(start: f64, end: f64, channels: usize, models: &[&Noise]) -> Self {
         let edge = |index: usize| LOWEST_HZ * (index as f32 / BANDS_PER_OCTAVE as f32).exp2();
         let edges: Vec<f32> = match models {

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::frames::{Frames, Peak, power};
 use super::fundamental;
 
-/// It is kept in sixteenths of an octave, from 24 Hz to 24.6 kHz.
+/// The envelope is kept in sixteenths of an octave, from 24 Hz to 24.6 kHz.
 const LOWEST_HZ: f64 = 24.0;
 const BINS_PER_OCTAVE: f64 = 16.0;
 const BINS: usize = 161;
@@ -31,12 +31,12 @@ const SKIRT_DB_PER_OCTAVE: f64 = 18.0;
 pub struct FineStructure {
     /// The narrowest formant in Hz. Without it, that is the fundamental.
     pub resolution: Option<f64>,
-    /// The seconds over which it is averaged.
+    /// The seconds over which the envelope is averaged.
     pub smoothing: f64,
 }
 
 impl FineStructure {
-    /// Its smoothing is shorter than a spoken vowel.
+    /// The default smoothing is shorter than a spoken vowel.
     pub const DEFAULT: Self = Self { resolution: None, smoothing: 0.03 };
 }
 
@@ -82,7 +82,7 @@ impl Envelope {
         Ok(Self { rows, is_silent: weights.iter().all(|weight| *weight == 0.0) })
     }
 
-    /// Whether its sound had no partials. It is flat then.
+    /// Whether the sound had no partials. The envelope is then flat.
     pub fn is_silent(&self) -> bool {
         self.is_silent
     }

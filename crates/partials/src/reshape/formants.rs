@@ -16,7 +16,7 @@ const MAX_BOOST: f64 = 100.0;
 pub struct Formants<'a> {
     /// The envelope to take on, stretched to the sound's length. Without one it is the sound's own.
     pub model: Option<&'a Envelope>,
-    /// The ratio by which its formants are moved.
+    /// The ratio by which the formants are moved.
     pub shift: f64,
     /// From 0 to 1.
     pub amount: f64,

@@ -14,14 +14,14 @@ use super::{time_between, total_seconds};
 pub(super) const HOP_SECONDS: f64 = 0.01;
 const MAX_FRAMES: f64 = 120_000.0;
 const MAX_PEAKS: f64 = 8e6;
-/// A clip's window, to the nearest power of two. It parts the harmonics of a low voice.
+/// A clip's window, to the nearest power of two. It resolves the harmonics of a low voice.
 const WINDOW_SECONDS: f64 = 0.043;
 /// Noise has a peak in about every fourth bin under a Hann window.
 const BINS_PER_PEAK: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Peak {
-    /// The index of its track. In a clip it is 0.
+    /// The index of the peak's track. In a clip it is 0.
     pub track: u32,
     pub hz: f32,
     /// Above 0.
@@ -31,7 +31,7 @@ pub(super) struct Peak {
 pub(super) struct Frames {
     start: f64,
     end: f64,
-    /// At least two, each in order of frequency.
+    /// At least two frames, each in order of frequency.
     pub rows: Vec<Vec<Peak>>,
 }
 
@@ -115,7 +115,7 @@ fn hops_within_limits(wanted: f64, peaks_at_once: f64) -> usize {
     (wanted.ceil().min(MAX_FRAMES).min(MAX_PEAKS / peaks_at_once.max(1.0)) as usize).max(1)
 }
 
-/// Each is the top of a parabola through the logarithms of three bins.
+/// Each maximum is the top of a parabola through the logarithms of three bins.
 fn maxima(powers: &[f32], bin_hz: f32) -> Vec<Peak> {
     let tops = powers.windows(3).enumerate().filter(|(_, three)| three[1] > three[0] && three[1] >= three[2]);
     let peak = |(below, three): (usize, &[f32])| {

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::frames::{Frames, HOP_SECONDS, Peak, power};
 
-/// The loudest partials of a frame are heard, and the loudest few of those are divided by each number up to a limit.
+/// The loudest partials of a frame are used, and the loudest few of those are divided by each number up to a limit.
 const HEARD: usize = 24;
 const DIVIDED: usize = 3;
 const MAX_DIVISOR: usize = 20;
@@ -59,7 +59,7 @@ pub(super) fn of_frames(frames: &Frames, progress: &Progress) -> Result<Vec<Opti
     let weigh = |(frame, row): (usize, &Vec<Peak>)| {
         progress.report(frame, frames.rows.len())?;
         let share = power(row) / loudest;
-        // Faint frames have less say.
+        // Faint frames count for less.
         let weight = share.powf(0.125) * frames.hop() / HOP_SECONDS;
         Ok(if share < FAINTEST_POWER { Vec::new() } else { candidates(row, weight) })
     };
@@ -123,7 +123,7 @@ struct Hit {
     number: f64,
     hz: f64,
     power: f64,
-    /// The root of its level, so that one formant does not decide, lessened as it is further from the harmonic.
+    /// The root of the partial's level, so that one formant does not decide. It falls with distance from the harmonic.
     worth: f64,
 }
 

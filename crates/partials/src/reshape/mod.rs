@@ -95,7 +95,6 @@ fn finished(mut track: Track) -> Option<Track> {
     (track.times.len() > 1 && track.amplitudes.iter().any(|level| *level != 0.0)).then_some(track)
 }
 
-/// The lengths of all the tracks, added up.
 fn total_seconds(tracks: &Tracks) -> f64 {
     tracks.tracks.iter().filter_map(|track| Some(track.times.last()? - track.times.first()?)).sum()
 }

@@ -2,7 +2,7 @@
 //! continuous partials rather than overlapped frames, and like harmonics glide to one another, as in Loris.
 //!
 //! Both sounds are read at the same share of their lengths. In each frame their partials are paired (`pairing`), and
-//! each pair, or partial left alone, carries on the strand that its stronger member was in.
+//! each pair, or partial left alone, carries on the track that its stronger member was in.
 
 use arras_core::line::Line;
 use arras_core::material::{Track, Tracks};
@@ -35,10 +35,10 @@ pub struct Morph {
 /// A track of the result, as it grows.
 struct GrowingTrack {
     track: Track,
-    /// The frame that it last sounded in, and the tracks that it was made of there.
+    /// The frame that the track last sounded in, and the tracks that it was made of there.
     frame: usize,
     members: [Option<u32>; 2],
-    /// Its pitch there, and how far that was behind its pair's, both in octaves.
+    /// The pitch in that frame, and how far that was behind its pair's, both in octaves.
     octaves: f64,
     lag: f64,
 }
@@ -50,11 +50,11 @@ struct MorphBuilder<'a> {
     /// The time of each frame in the result.
     times: Vec<f64>,
     strands: Vec<GrowingTrack>,
-    /// The strand that each track of each sound was last in.
+    /// The growing track that each track of each sound was last in.
     strand_of: [Vec<Option<usize>>; 2],
 }
 
-/// It starts when the first sound does. Its pace is that of each sound, as far as that is in the mix.
+/// The result starts when the first sound does. Its speed blends those of the two sounds, by the mix.
 pub fn morph(sounds: [&Tracks; 2], morph: &Morph, progress: &Progress) -> Result<Tracks, ReshapeError> {
     let hops = Frames::hops(&sounds, HOP_SECONDS);
     let frames = [
@@ -115,7 +115,7 @@ fn powers(pair: &Pair, mix: f64) -> [f64; 2] {
 }
 
 impl MorphBuilder<'_> {
-    /// The strand that a track was in, in the frame before this one, if no other pair has carried it on.
+    /// The growing track that a track was in, in the previous frame, if no other pair has continued it.
     fn open_strand(&self, side: usize, track: u32, frame: usize) -> Option<usize> {
         let is_open = |strand: &GrowingTrack| strand.frame + 1 == frame && strand.members[side] == Some(track);
         self.strand_of[side][track as usize].filter(|&index| is_open(&self.strands[index]))
@@ -146,7 +146,7 @@ impl MorphBuilder<'_> {
         }
     }
 
-    /// Starts a strand, which rises from silence in the frame before. It has the vibrato of the member on one side.
+    /// Starts a track, which rises from silence in the frame before. It has the vibrato of the member on one side.
     fn begin(&mut self, frame: usize, members: [Option<u32>; 2], side: usize, octaves: f64) -> usize {
         let vibrato = members[side].and_then(|track| self.sounds[side].tracks[track as usize].vibrato);
         let mut strand =
@@ -158,7 +158,7 @@ impl MorphBuilder<'_> {
         self.strands.len() - 1
     }
 
-    /// Adds the breakpoint for a strand's frame and members.
+    /// Adds the breakpoint for a growing track's frame and members.
     fn extend(&mut self, index: usize, mix: f64) {
         let GrowingTrack { frame, members, .. } = self.strands[index];
         let mut places = [None; 2];
@@ -210,7 +210,7 @@ impl GrowingTrack {
         self.track.bandwidths.push(bandwidth);
     }
 
-    /// It falls to silence in the frame after its last.
+    /// The track falls to silence in the frame after its last.
     fn finish(mut self, times: &[f64], channels: usize) -> Option<Track> {
         if let Some(&time) = times.get(self.frame + 1) {
             self.push(time, std::iter::repeat_n(0.0, channels), 0.0);

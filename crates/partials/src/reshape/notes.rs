@@ -10,7 +10,7 @@ pub(super) const SAME_OCTAVES: f64 = 1.0 / 24.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Note {
-    /// The index of its first moment, and one past that of its last.
+    /// The index of the note's first moment, and one past that of its last.
     pub first: usize,
     pub past: usize,
     /// The mean of the logarithm to base 2 of its frequency.
@@ -20,7 +20,7 @@ pub(super) struct Note {
 }
 
 impl Note {
-    /// What joining it to the next would cost, unless they must stay apart. The bits of the number order as it does.
+    /// The cost of joining this note to the next, unless they must stay apart. The number's bits order as it does.
     fn cost(&self, next: &Self, shortest: f64) -> Option<u64> {
         let interval = (self.octaves - next.octaves).abs();
         let cost = interval * interval * self.weight * next.weight / (self.weight + next.weight);
@@ -39,7 +39,7 @@ pub(super) fn notes(moments: &[Moment], shortest: f64) -> Vec<Note> {
     let note = |(first, at): (usize, &Moment)| {
         Some(Note { first, past: first + 1, octaves: at.hz.max(1.0).log2(), weight: at.weight(), seconds: at.seconds })
     };
-    // Each is kept at the index of its first moment, and `firsts` leads there from its last.
+    // Each note is kept at the index of its first moment, and `firsts` leads there from its last.
     let mut notes: Vec<Option<Note>> = moments.iter().enumerate().map(note).collect();
     let mut firsts: Vec<usize> = (0..notes.len()).collect();
     let pair = |notes: &[Option<Note>], first: usize| {

@@ -16,12 +16,12 @@ use super::{Measure, ReshapeError, change_each, fine_step, fundamental, map_freq
 pub struct Targets {
     /// Logarithms to base 2, in order.
     degrees: Vec<f64>,
-    /// The octaves after which they repeat, counted from the first.
+    /// The octaves after which the degrees repeat, counted from the first.
     period: Option<f64>,
 }
 
 impl Targets {
-    /// Ratios to a root, of which the last is the period. There is none if that is not above 1.
+    /// Ratios to a root, of which the last is the period. `None` if that is not above 1.
     pub fn scale(root_hz: f64, ratios: &[f64]) -> Option<Self> {
         let period = Some(ratios.last()?.log2()).filter(|period| *period > 0.0)?;
         let degrees = ratios.iter().map(|ratio| ratio.log2().rem_euclid(period)).chain([0.0, period]);
@@ -67,7 +67,7 @@ impl Targets {
 /// All partials move by the interval that tunes the fundamental, so that harmonics stay harmonics.
 #[derive(Clone, Copy, Debug)]
 pub struct CommonTuning<'a> {
-    /// In Hz. Without it, it is found from the partials.
+    /// In Hz. With `None`, the fundamental is found from the partials.
     pub fundamental: Option<&'a Curve>,
 }
 

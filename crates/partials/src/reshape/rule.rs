@@ -43,12 +43,12 @@ pub(super) struct Moment {
     pub time: f64,
     pub hz: f64,
     pub level: f64,
-    /// The time that is nearer to it than to any other.
+    /// The time that is nearer to this breakpoint than to any other.
     pub seconds: f64,
 }
 
 impl Moment {
-    /// What it counts for in a mean. It is never 0, so that a silent track has a mean too.
+    /// The moment's weight in a mean. It is never 0, so that a silent track has a mean too.
     pub fn weight(&self) -> f64 {
         self.level * self.seconds + 1e-30
     }
@@ -72,11 +72,11 @@ fn seconds_about(times: &[f64], row: usize) -> f64 {
 pub struct Rule {
     /// Seconds.
     pub lengths: RangeInclusive<f64>,
-    /// Of its peak, in dB from full scale.
+    /// The range of a track's peak, in dB from full scale.
     pub levels_db: RangeInclusive<f64>,
-    /// Of its mean frequency.
+    /// The range of a track's mean frequency.
     pub hz: RangeInclusive<f64>,
-    /// It must sound at some time within these.
+    /// A track must sound at some time in this range.
     pub times: RangeInclusive<f64>,
 }
 

@@ -1,4 +1,4 @@
-//! Parts a sound into the partials that pass some tests, and the rest.
+//! Splits a sound into the partials that pass some tests, and the rest.
 
 use arras_core::line::Line;
 use arras_core::material::{Curve, Track, Tracks};
@@ -23,7 +23,7 @@ pub struct Selection<'a> {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Harmonics<'a> {
-    /// In Hz. Without it, it is found from the partials.
+    /// In Hz. With `None`, the fundamental is found from the partials.
     pub fundamental: Option<&'a Curve>,
     /// Which harmonic numbers are wanted.
     pub takes: fn(usize) -> bool,
@@ -35,7 +35,7 @@ pub struct Harmonics<'a> {
 pub enum Loudest {
     /// The partials with the most energy.
     InAll(usize),
-    /// Those that are loudest at each moment, which fade in and out as others overtake them (Shier, section 8.1.6).
+    /// The loudest partials at each moment, which fade in and out as others overtake them (Shier, section 8.1.6).
     AtOnce(usize),
 }
 

@@ -6,7 +6,7 @@ use arras_core::bank::synthesize;
 
 use super::*;
 
-/// It rises from `hz` to twice that in a second, and has the phases of that glide.
+/// A track that rises from `hz` to twice that in a second, and has the phases of that glide.
 fn glide(hz: f32) -> Track {
     let times = vec![1.0, 1.25, 1.5, 2.0];
     Track {

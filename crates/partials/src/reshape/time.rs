@@ -18,8 +18,7 @@ const MEETING_COST: usize = 8;
 /// The steps are taken in the order of the fields.
 #[derive(Clone, Debug)]
 pub struct TimeWarp {
-    /// How far through the source it is, over how far through the result, both from 0 to 1. It may stand still, go
-    /// back, or jump.
+    /// The position in the source against that in the result, both from 0 to 1. It may stand still, go back, or jump.
     pub position: Line,
     pub stretch: f64,
     pub reverse: bool,
@@ -38,7 +37,7 @@ struct Stop {
 
 /// The way that the result takes through the source.
 struct Route {
-    /// Each takes some time.
+    /// Each leg has a length above 0.
     legs: Vec<[Stop; 2]>,
     /// The earliest and latest source times of each group of legs.
     groups: Vec<[f64; 2]>,

@@ -39,18 +39,18 @@ pub fn shift(track: &mut Track, by_hz: f64) {
     map_frequencies(track, |_, hz| hz + by_hz);
 }
 
-/// Mirrors it, so that the two frequencies change places (SPEAR, section 4.5).
+/// Mirrors a track, so that the two frequencies change places (SPEAR, section 4.5).
 pub fn flip(track: &mut Track, low_hz: f64, high_hz: f64) {
     map_frequencies(track, |_, hz| low_hz + high_hz - hz);
 }
 
-/// Moves it later, or earlier if `seconds` is negative. Its waveform stays the same.
+/// Moves a track later, or earlier if `seconds` is negative. Its waveform stays the same.
 pub fn delay(track: &mut Track, seconds: f64) {
     track.times.iter_mut().for_each(|time| *time += seconds);
     drop_crowded(track);
 }
 
-/// Makes it `ratio` times as long, while the time `about` stays where it is. The ratio is above 0.
+/// Makes a track `ratio` times as long, while the time `about` stays where it is. The ratio is above 0.
 pub fn stretch(track: &mut Track, about: f64, ratio: f64) {
     if ratio != 1.0 {
         map_times(track, |time| about + (time - about) * ratio);

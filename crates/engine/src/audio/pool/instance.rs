@@ -13,47 +13,47 @@ use crate::node::template::{State, Transform};
 pub struct Instance {
     pub is_live: bool,
     pub step: usize,
-    /// The wire through which its parent started it. A root has none, and nor has a pass or a piece of events.
+    /// The wire through which the parent started this instance. A root, a pass and a piece of events have none.
     pub link: Option<usize>,
     pub parent: Option<usize>,
     pub children: usize,
-    /// The next in its instance list.
+    /// The next instance in the list.
     pub next: Option<usize>,
     /// The nearest instance downstream that is a quantizer.
     pub quantizer: Option<usize>,
     /// The instance that keeps the endless children of this one: itself, or the one that it is a pass of.
     pub keeper: usize,
-    /// The head of the list that it keeps, and its successor in the list that it is in.
+    /// The head of the list that this instance keeps, and its successor in the list that keeps it.
     pub first_kept: Option<usize>,
     pub next_kept: Option<usize>,
-    /// The part of its transform that was fixed at its start.
+    /// The part of the transform that was fixed at its start.
     pub own: Transform,
-    /// Events that it leads to play as one piece.
+    /// Events that this instance leads to play as one piece.
     pub draws: bool,
-    /// The frame at which it begins, not yet rounded, so that nesting adds no error.
+    /// The frame at which the instance begins, not yet rounded, so that nesting adds no error.
     pub start: f64,
-    /// Its parent's time at which its own was 0.
+    /// The parent's time at which this instance's time was 0.
     pub born: f64,
-    /// How much of its own time had gone by at `start`.
+    /// How much of the instance's time had gone by at `start`.
     pub skip: f64,
-    /// Its parent's time at which it will end by itself. It is known only if its wire has a fade.
+    /// The parent's time at which this instance ends by itself. Known only if its wire has a fade.
     pub natural_end: f64,
     pub is_first: bool,
-    /// The user started it.
+    /// The user started this instance.
     pub is_triggered: bool,
-    /// It is only an ancestor for one that the user started.
+    /// The instance is only an ancestor of one that the user started.
     pub is_passive: bool,
-    /// What the script that started it knows it by.
+    /// The tag by which the script that started this instance knows it.
     pub tag: u64,
     pub rise: Option<Ramp>,
     pub fall: Option<Ramp>,
-    /// The frame from which it starts nothing more.
+    /// The frame from which the instance starts nothing more.
     pub cutoff: f64,
     pub inherited: Inherited,
     pub body: Body,
 }
 
-/// Worked out afresh in each block, parents first.
+/// What an instance takes from its ancestors. It is recomputed in each block, parents first.
 #[derive(Clone, Copy, Debug)]
 pub struct Inherited {
     /// All transforms and fades from here to the root. The pitch goes only as far as the nearest quantizer.
@@ -64,11 +64,11 @@ pub struct Inherited {
     pub cutoff: f64,
     /// The frame at which its endless children fade.
     pub closes_at: f64,
-    /// It has faded to nothing by the end of this block.
+    /// The instance has faded to nothing by the end of this block.
     pub is_over: bool,
     /// The nearest instance downstream that is a note.
     pub note: Option<usize>,
-    /// That note started it, directly or through nodes that only pass it on.
+    /// That note started this instance, directly or through nodes that only pass it on.
     pub is_struck: bool,
 }
 
@@ -77,7 +77,7 @@ pub enum Body {
     Template(State),
     /// Starts the pieces of events at their times.
     Score,
-    /// It has a queue of its asset from its first block until its program ends.
+    /// A script has a queue of its asset from its first block until its program ends.
     Script {
         asset: usize,
         queue: Option<usize>,
@@ -91,12 +91,12 @@ pub struct VoiceState {
     pub asset: usize,
     pub source: Source,
     pub event_number: u64,
-    /// The gains that its last block ended on: left, right, and any other channel. None until it sounds.
+    /// The gains that the last block ended on: left, right, and any other channel. None until it sounds.
     pub gains: Option<[f32; 3]>,
-    /// Its last pan, and the gains for it.
+    /// The last pan, and the gains for it.
     pub sides: (f64, [f64; 2]),
     pub ring_position: RingPosition,
-    /// It is fading to make room, or to give way to a newer asset.
+    /// The voice is fading to make room, or to give way to a newer asset.
     pub is_leaving: bool,
 }
 
@@ -146,7 +146,7 @@ impl Ramp {
 }
 
 impl Instance {
-    /// Its own fades, at a frame.
+    /// The level of the instance's own fades at a frame.
     pub fn level(&self, frame: f64) -> f64 {
         self.rise.map_or(1.0, |rise| rise.at(frame)) * self.fall.map_or(1.0, |fall| 1.0 - fall.at(frame))
     }

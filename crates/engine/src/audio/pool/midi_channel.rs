@@ -32,7 +32,7 @@ pub struct MidiChannel {
     is_set: u8,
     /// The two halves of the chosen parameter's number, each counted down from 127, which means none.
     chosen: [u8; 2],
-    /// The two halves of each one's value.
+    /// The two halves of each parameter's value.
     values: [[u8; 2]; 3],
 }
 

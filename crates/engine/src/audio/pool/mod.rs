@@ -54,7 +54,7 @@ pub struct VoicePool {
     loudness: Vec<(f32, usize)>,
     /// The steps and links from a triggered template down to its audio.
     path: Vec<(usize, usize)>,
-    /// Those of the buffer that is being performed into.
+    /// The channels of the buffer that is being rendered into.
     bus: Channels,
     memory: VoiceMemory,
     scratch: Vec<Block>,
@@ -65,7 +65,7 @@ pub struct VoicePool {
 pub struct Started {
     pub frame: u64,
     pub step: usize,
-    /// Which piece of events it is.
+    /// Which piece of the events the voice plays.
     pub piece: Option<usize>,
     pub transform: Transform,
 }
@@ -82,8 +82,8 @@ pub struct ScheduleView<'a> {
 }
 
 impl ScheduleView<'_> {
-    /// Moves the parameters at an address. A template's jump at once, so that what starts next has the new value. Those of
-    /// a signal wait for its next block, across which they ramp.
+    /// Moves the parameters at an address. A template's parameters jump at once, so that what starts next has the new
+    /// value. A signal's wait for its next block, across which they ramp.
     fn steer(&mut self, address: Name, value: f64, blocks: u32) {
         let first = self.addresses.partition_point(|(name, _)| *name < address);
         for &(_, param_index) in self.addresses[first..].iter().take_while(|(name, _)| *name == address) {

@@ -25,12 +25,12 @@ const MAX_NOTES: usize = 512;
 #[derive(Clone, Copy, Debug)]
 pub struct Note {
     pub modulation: NoteModulation,
-    /// It rises from nothing in this block.
+    /// The note rises from nothing in this block.
     pub is_opening: bool,
     channel: u8,
     pub note_on: NoteOn,
     envelope_state: EnvelopeState,
-    /// Its key is down. Once it is not, the pedal may still hold it.
+    /// The note's key is down. Once it is not, the pedal may still hold it.
     is_down: bool,
     /// A frame, or infinity.
     released_at: f64,
@@ -40,7 +40,7 @@ pub struct Note {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Keys {
-    /// The fingerprint of the sequence that it follows, or 0 for the MIDI input.
+    /// The fingerprint of the sequence being followed, or 0 for the MIDI input.
     source: u64,
     /// How many of that sequence's messages earlier blocks had no room for.
     late: u64,
@@ -163,7 +163,7 @@ impl VoicePool {
     ) {
         let (state, is_here) = (&mut keys.channels[usize::from(channel)], |note: &Note| note.channel == channel);
         match action {
-            // Only presses are filtered, so that a change of the compass leaves no note hanging.
+            // Only presses are filtered, so that a change of the key range leaves no note hanging.
             Action::Press { key, velocity } => {
                 if zone.keys.contains(&key) && zone.channel.is_none_or(|heard| heard == channel) {
                     self.release(keyboard, frame, |note| is_here(note) && note.note_on.key == key);

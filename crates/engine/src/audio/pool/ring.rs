@@ -9,10 +9,10 @@ use crate::node::template::Ring;
 /// Where a voice is in its ring. Angles are in turns.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RingPosition {
-    /// Its place within the ring's scatter, from -0.5 to 0.5.
+    /// The voice's place within the ring's scatter, from -0.5 to 0.5.
     pub lot: f32,
     travelled: f64,
-    /// What its last block ended on.
+    /// The place that the last block ended on.
     last: Option<Place>,
 }
 
@@ -29,7 +29,7 @@ impl RingPosition {
         Self { last: None, ..self }
     }
 
-    /// `rises` has its first block come up from silence.
+    /// `rises` makes the first block fade in from silence.
     pub fn mix(
         &mut self,
         (ring, seconds): (Ring, f64),

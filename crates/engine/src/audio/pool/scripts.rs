@@ -53,7 +53,7 @@ impl VoicePool {
         ends_at
     }
 
-    /// Gives what it cost.
+    /// Returns the command's cost.
     fn run_command(
         &mut self,
         list: &mut InstanceList,

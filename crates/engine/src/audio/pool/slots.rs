@@ -12,11 +12,11 @@ use super::instance::Instance;
 pub struct InstanceList {
     pub(super) first: Option<usize>,
     last: Option<usize>,
-    /// That of its step, when it last ran. Once it is over, it starts again only for something newer.
+    /// The `newest_id` of the list's step when it last ran. A finished list restarts only for a newer id.
     pub(super) newest_id: u64,
 }
 
-/// It is a slice of all slots, live or not. Neither list ever outgrows its capacity.
+/// Dereferences to a slice of all slots, live or not. Neither list ever outgrows its capacity.
 pub struct InstanceSlots {
     slots: Vec<Instance>,
     free: Vec<usize>,

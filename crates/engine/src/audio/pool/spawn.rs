@@ -73,7 +73,7 @@ impl VoicePool {
         Some(index)
     }
 
-    /// Starts one piece of the events that a score plays.
+    /// Starts one piece of the events that a `Body::Score` plays.
     pub(super) fn start_piece(
         &mut self,
         list: &mut InstanceList,

@@ -1,6 +1,6 @@
-//! Starts and stops a template on the user's word.
+//! Starts and stops a template when the user asks.
 //!
-//! One that is started sounds through all that lies downstream of it. So it gets a line of passive ancestors, which
+//! A triggered template sounds through all that lies downstream of it. So it gets a line of passive ancestors, which
 //! hand their transforms down and start nothing themselves.
 
 use super::instance::Instance;

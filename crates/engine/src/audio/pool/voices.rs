@@ -179,7 +179,7 @@ impl VoicePool {
         }
     }
 
-    /// The transform that a voice plays with: shaped, and within range.
+    /// The transform that a voice plays with: quantized, and within range.
     fn final_transform(&self, index: usize, event_number: u64, tables: &ScheduleView<'_>) -> Transform {
         let mut total = self.instances[index].inherited.total;
         let note = self.instances[index].inherited.note.map(|note| &self.instances[note]);
